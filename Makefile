@@ -14,7 +14,7 @@ $(READY): pyproject.toml requirements.txt
 	$(BIN)/uv pip install --quiet --compile-bytecode --python .venv \
 		--requirement requirements.txt --editable . \
 		|| $(BIN)/python -m pip install --quiet --requirement requirements.txt --editable .
-	$(BIN)/python -m companion.warm_up
+	$(BIN)/python -m companion.site.warm_up
 	touch $@
 
 lint: $(READY)
@@ -27,20 +27,20 @@ test: lint
 		--nbval-sanitize-with tests/nbval_sanitize.cfg tests notebooks/*.ipynb mplc_lib/methods.py --doctest-modules
 
 book: $(READY)
-	$(BIN)/python -m companion.build
+	$(BIN)/python -m companion.site.build
 
 # make run NAME=table2 SET="nodes=[60] networks=5"
 run: $(READY)
 	@set -f; $(BIN)/python -m companion.run $(NAME) $(SET)
 
 studies: $(READY)
-	$(BIN)/python -m companion.build --recompute $(NAME)
+	$(BIN)/python -m companion.site.build --recompute $(NAME)
 
 lab: $(READY)
 	$(BIN)/jupyter lab notebooks $(if $(filter 0,$(shell id -u)),--allow-root)
 
 notebooks: $(READY)
-	$(BIN)/python -m companion.pairs $(NAME)
+	$(BIN)/python -m companion.site.pairs $(NAME)
 
 bench: $(READY)
 	$(BIN)/python -m benchmarks.speed

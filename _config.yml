@@ -22,7 +22,7 @@ parse:
 sphinx:
   recursive_update: true
   extra_extensions:
-    - companion.sphinx_hooks
+    - companion.site.sphinx_hooks
     - sphinx-mathjax-offline
     - sphinx.ext.autodoc
     - sphinx.ext.napoleon

@@ -10,7 +10,7 @@ from companion.experiment import run_folder
 from companion.parameters import EXPERIMENTS, Parameters, checked
 from companion.places import NOTEBOOKS
 from mplc_lib import InputError
-from mplc_lib.report import run_notebook
+from mplc_lib.show.report import run_notebook
 
 
 def execute(experiment: str, values: Parameters, target: Path) -> None:

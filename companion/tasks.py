@@ -5,14 +5,14 @@ from typing import Any
 import numpy as np
 
 import mplc_lib as mplc
-from mplc_lib.engine.heuristics import TreeRule
-from mplc_lib.engine.hindsight import hindsight_durations
-from mplc_lib.engine.layout import Layout
-from mplc_lib.engine.plan_following import PlanFollower
-from mplc_lib.engine.simulator import Policy, simulate
-from mplc_lib.engine.weights import Tuning
 from mplc_lib.files.radio_file import radio_from_dict
 from mplc_lib.methods import DEFAULT_DELTA, DEFAULT_UPDATE_INTERVAL
+from mplc_lib.methods.exact.hindsight import hindsight_durations
+from mplc_lib.methods.layout import Layout
+from mplc_lib.methods.online.rules import TreeRule
+from mplc_lib.methods.online.simulator import Policy, simulate
+from mplc_lib.methods.online.weights import Tuning
+from mplc_lib.methods.plan_following import PlanFollower
 
 Data = dict[str, Any]
 

@@ -10,13 +10,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from mplc_lib.arrays import Floats
-from mplc_lib.batteries import bottlenecks as bottleneck_table
-from mplc_lib.curve import SECONDS_IN_A_DAY, Curve, Period, link_traffic
 from mplc_lib.errors import InputError, expect, require
-from mplc_lib.holes import find_holes
-from mplc_lib.planning import Comparison
-from mplc_lib.problem import Problem
+from mplc_lib.model.arrays import Floats
+from mplc_lib.model.curve import SECONDS_IN_A_DAY, Curve, Period, link_traffic
+from mplc_lib.model.holes import find_holes
+from mplc_lib.model.problem import Problem
+from mplc_lib.planning.batteries import bottlenecks as bottleneck_table
+from mplc_lib.planning.starts import Comparison
 
 require("seaborn", "plots")
 import matplotlib.pyplot as plt  # noqa: E402

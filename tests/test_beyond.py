@@ -6,10 +6,10 @@ import pytest
 import mplc_lib as mplc
 from benchmarks.cases import case_problem
 from benchmarks.hard_networks import hard_problem
-from mplc_lib.engine.hindsight import hindsight_durations
-from mplc_lib.engine.layout import Layout
-from mplc_lib.engine.plan_following import PlanFollower
-from mplc_lib.engine.simulator import simulate
+from mplc_lib.methods.exact.hindsight import hindsight_durations
+from mplc_lib.methods.layout import Layout
+from mplc_lib.methods.online.simulator import simulate
+from mplc_lib.methods.plan_following import PlanFollower
 from tests.problems import shared_battery, small_problem, unit_problem
 
 

@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 from benchmarks.cases import CASES
-from mplc_lib import report
+from mplc_lib.show import report
 
 CASE = CASES / "by-hand-replan"
 REPLAN = [

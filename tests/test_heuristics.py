@@ -3,7 +3,7 @@ import pytest
 
 import mplc_lib as mplc
 from benchmarks.cases import case_problem
-from mplc_lib.engine.weights import paper_weights
+from mplc_lib.methods.online.weights import paper_weights
 from tests.problems import UNIT_RADIO, small_problem, unit_problem
 
 

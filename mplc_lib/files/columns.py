@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from mplc_lib.arrays import Floats
 from mplc_lib.errors import InputError
 from mplc_lib.files.headings import METRES, SPELLINGS, role_of, split_heading
 from mplc_lib.files.numbers import decimal_evidence, is_number, read_number
 from mplc_lib.files.table import Table
+from mplc_lib.model.arrays import Floats
 
 DECIMAL_MARKS = {"point": ".", "comma": ","}
 _SUMMARIES = ("total", "totals", "grand total", "sum", "average", "mean")

@@ -3,8 +3,8 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from mplc_lib.arrays import Floats, frozen_floats
 from mplc_lib.errors import InputError
+from mplc_lib.model.arrays import Floats, frozen_floats
 
 # Within this distance of its centre, the projection stretches a link by less than 0.1%.
 _MAX_KILOMETRES = 450

@@ -4,12 +4,12 @@ import re
 
 import numpy as np
 
-from mplc_lib.arrays import Floats
 from mplc_lib.errors import InputError, number
 from mplc_lib.files.columns import Columns
 from mplc_lib.files.geography import Projection
 from mplc_lib.files.headings import COULOMBS, JOULES, unit_name
-from mplc_lib.levels import Level
+from mplc_lib.model.arrays import Floats
+from mplc_lib.model.levels import Level
 
 NODE_ROLES = ("id", "x", "y", "z", "latitude", "longitude", "energy", "voltage")
 _MOST_VOLTS = 100

@@ -9,7 +9,7 @@ from typing import Any
 
 from mplc_lib.errors import InputError
 from mplc_lib.files.disk import decode, read_bytes
-from mplc_lib.radio import NAMED_RADIOS, PathLoss, PowerLevel, Radio
+from mplc_lib.model.radio import NAMED_RADIOS, PathLoss, PowerLevel, Radio
 
 
 def read_radio(source: str | os.PathLike[str]) -> Radio:

@@ -7,7 +7,6 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from mplc_lib.arrays import Floats
 from mplc_lib.errors import InputError
 from mplc_lib.files.columns import Columns, by_position
 from mplc_lib.files.geography import Projection
@@ -21,10 +20,11 @@ from mplc_lib.files.nodes import (
 )
 from mplc_lib.files.radio_file import read_radio
 from mplc_lib.files.sources import read_table
-from mplc_lib.levels import Field, grid_levels
-from mplc_lib.network import Network
-from mplc_lib.problem import Problem
-from mplc_lib.radio import Radio
+from mplc_lib.model.arrays import Floats
+from mplc_lib.model.levels import Field, grid_levels
+from mplc_lib.model.network import Network
+from mplc_lib.model.problem import Problem
+from mplc_lib.model.radio import Radio
 
 _DEFAULTS = {"min_precision": 1, "tolerance": 0.3, "rate": 1000, "radio": "micaz"}
 

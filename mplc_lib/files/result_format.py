@@ -8,12 +8,12 @@ import math
 from dataclasses import asdict
 from typing import Any
 
-from mplc_lib.curve import Certificate, Curve, Period, Route, Skipped, UtilityCertificate
 from mplc_lib.errors import InputError
 from mplc_lib.files.radio_file import radio_from_dict, radio_to_dict
-from mplc_lib.levels import Level
-from mplc_lib.network import Network
-from mplc_lib.problem import Problem
+from mplc_lib.model.curve import Certificate, Curve, Period, Route, Skipped, UtilityCertificate
+from mplc_lib.model.levels import Level
+from mplc_lib.model.network import Network
+from mplc_lib.model.problem import Problem
 
 FORMAT = 1
 Data = dict[str, Any]

@@ -12,7 +12,7 @@ from mplc_lib.files.delimited import from_text
 from mplc_lib.files.disk import decode, read_bytes
 from mplc_lib.files.table import Table, check_length, tidy
 from mplc_lib.files.workbook import from_workbook
-from mplc_lib.network import MAX_NODES
+from mplc_lib.model.network import MAX_NODES
 
 
 def read_table(

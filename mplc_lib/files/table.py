@@ -8,7 +8,7 @@ from typing import Any
 from mplc_lib.errors import InputError
 from mplc_lib.files.headings import role_of
 from mplc_lib.files.numbers import is_number
-from mplc_lib.network import MAX_NODES
+from mplc_lib.model.network import MAX_NODES
 
 Cells = list[Any]
 NumberedRow = tuple[int, Cells]

@@ -9,7 +9,7 @@ import pytest
 
 import mplc_lib as mplc
 from companion.places import ROOT
-from mplc_lib.report import run_notebook
+from mplc_lib.show.report import run_notebook
 from tests.released.surface import surface
 
 RELEASES = {

@@ -1,0 +1,1 @@
+"""The tools that build the book's site and keep its notebooks fresh."""

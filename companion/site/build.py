@@ -1,0 +1,79 @@
+"""`make book`: run the experiments through papermill, then render the site from what they made.
+
+The site is built from a copy in _build/source, so a build changes no notebook in the checkout.
+"""
+
+import argparse
+import os
+import shutil
+import subprocess
+import sys
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+
+import nbformat
+
+from companion.experiment import PUBLISH
+from companion.parameters import EXPERIMENTS, published
+from companion.places import DATA, NOTEBOOKS, ROOT
+from companion.run import execute
+from companion.site.pairs import tidy
+from companion.studies import STUDIES
+from mplc_lib.show.report import run_notebook
+
+BUILD = ROOT / "_build"
+SOURCE = BUILD / "source"
+_SHORT = list(dict.fromkeys(study.experiment for study in STUDIES.values() if not study.long))
+
+
+def _execute(notebook: Path) -> None:
+    target = SOURCE / "notebooks" / notebook.name
+    print(f"Running {notebook.stem}", flush=True)
+    if notebook.stem in EXPERIMENTS:
+        execute(notebook.stem, published(notebook.stem), target)
+    else:
+        run_notebook(notebook, target, {})
+    nbformat.write(tidy(nbformat.read(target, 4)), target)
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument(
+        "--recompute",
+        nargs="*",
+        choices=EXPERIMENTS,
+        help="long studies to run again (default: all)",
+    )
+    again = parser.parse_args().recompute
+    os.environ[PUBLISH] = "1"
+    if again is not None:
+        for name in again or [name for name in EXPERIMENTS if name not in _SHORT]:
+            execute(
+                name, published(name) | {"recompute": True}, BUILD / "studies" / f"{name}.ipynb"
+            )
+        return 0
+
+    shutil.rmtree(SOURCE, ignore_errors=True)
+    shutil.copytree(ROOT / "book", SOURCE / "book")
+    shutil.copytree(DATA, SOURCE / "data")
+    (SOURCE / "notebooks").mkdir()
+    for name in ("_config.yml", "_toc.yml"):
+        shutil.copy(ROOT / name, SOURCE)
+    # The paper's experiments come first: each uses every core, and later pages read their rows.
+    for name in _SHORT:
+        _execute(NOTEBOOKS / f"{name}.ipynb")
+    with ThreadPoolExecutor(2) as pool:
+        list(
+            pool.map(
+                _execute, [n for n in sorted(NOTEBOOKS.glob("*.ipynb")) if n.stem not in _SHORT]
+            )
+        )
+    for stale in ("html", ".doctrees", "jupyter_execute"):
+        shutil.rmtree(BUILD / stale, ignore_errors=True)
+    jupyter_book = Path(sys.executable).with_name("jupyter-book")
+    options = ["--path-output", str(ROOT), "--warningiserror", "--keep-going", "--quiet"]
+    return subprocess.run([jupyter_book, "build", SOURCE, *options], check=False).returncode
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,1 +1,0 @@
-"""The machinery behind `solve`. Nothing in here is public."""

@@ -1,0 +1,50 @@
+"""The lexicographic optimum for someone who knows when each node will fail."""
+
+import math
+from collections.abc import Mapping
+
+import numpy as np
+
+from mplc_lib.methods.exact.master import Master
+from mplc_lib.methods.exact.pricing import point_costs
+from mplc_lib.methods.exact.remedies import at_any_scaling
+from mplc_lib.methods.graph import pack_sets
+from mplc_lib.methods.layout import Layout
+from mplc_lib.methods.online.simulator import failure_times
+from mplc_lib.model.curve import shortest_period
+
+_SLACK = 1e-6
+
+
+def hindsight_durations(layout: Layout, failures: Mapping[str, float]) -> dict[int, float]:
+    """Each failure splits a period into two stages, the later of which cannot use that node."""
+    return at_any_scaling(
+        lambda full: _scan(layout, failures, full),
+        "rounding errors hide the optimum with hindsight",
+    )
+
+
+def _scan(layout: Layout, failures: Mapping[str, float], full: float) -> dict[int, float]:
+    fails_at = failure_times(layout.problem.network, failures)
+    master = Master(layout, len(layout.candidates) * (1 + len(failures)), full=full)
+    durations, now = {}, 0.0
+    for precision, candidates in layout.candidates.items():
+        start, stages = now, []
+        for failure in sorted({*fails_at[fails_at > now].tolist(), math.inf}):
+            failed = fails_at <= now
+            costs = point_costs(layout.graph, pack_sets(candidates), np.where(failed, np.inf, 1.0))
+            if np.isinf(costs).any():
+                break
+            stages.append(master.open(precision, failed))
+            end = min(failure, now + master.maximise({stages[-1]: 1.0}) * (1 - _SLACK))
+            master.fix(stages[-1], end - now)
+            now = end
+            if end < failure:
+                break
+        if now - start >= shortest_period(start):
+            durations[precision] = now - start
+        else:
+            now = start
+            for stage in stages:
+                master.fix(stage, 0.0)
+    return durations

@@ -1,0 +1,285 @@
+"""The linear programme over paths, kept warm in HiGHS while columns are generated for it.
+
+A stage is a level that runs for some duration q_s. With x_p the time spent on path p:
+
+    maximise    the sum of value_s·q_s
+    such that   the energy that the paths cost node i <= E_i    for each node
+                the sum of x_p over a point's paths >= q_s      for each point of each stage
+
+The duals of the first rows are the battery prices. Those of the second say what serving a point
+is worth, so a path that costs less than that improves the objective. When Dijkstra finds no such
+path, the programme is optimal over all paths, though it has seen only a few.
+"""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from mplc_lib.methods.exact.pricing import balance, find_paths, point_costs
+from mplc_lib.methods.exact.simplex import TOLERANCE, Stalled, add_rows, new_programme, optimise
+from mplc_lib.methods.graph import pack_sets
+from mplc_lib.methods.jit import kernel
+from mplc_lib.methods.layout import Layout
+from mplc_lib.methods.paths import Paths, energy_spent, join, no_paths, select
+from mplc_lib.model.arrays import Flags, Floats, Ints
+from mplc_lib.model.curve import Route
+
+# A full battery in the programme's units. HiGHS's tolerance is absolute, so 100 makes it 1e-12 of
+# a battery: well under the default slack, and well over rounding errors.
+FULL = 100.0
+# The objective is scaled to keep the largest dual near this, for the same two reasons.
+_LARGEST_DUAL = 1e4
+_MAX_RESCALINGS = 8
+_MAX_ROUNDS = 2_000
+_MAX_REPAIRS = 3
+_FIRST_TREES = 10
+_PATHS_FOR_EACH_ROW = 5
+_SMOOTHING = 0.4
+# Most prices are zero, and paths through free nodes wander. So we search with some of the running
+# average blended in, and with the bare prices only to prove that nothing is left.
+_SEARCHES = ((np.array([[1.0], [1e-4]]), 4), (np.array([[1e-9], [0.0]]), 1))
+
+
+@dataclass(frozen=True)
+class Plan:
+    """The paths in use, each with its share of its point, and the worst relative overdraft."""
+
+    paths: Paths
+    shares: Floats
+    overdraft: float
+
+
+class Master:
+    """The programme for up to `stages` stages, with `budget` joules to add wherever they help."""
+
+    def __init__(
+        self, layout: Layout, stages: int, *, budget: float = 0, full: float = FULL
+    ) -> None:
+        energy = layout.problem.network.energy
+        self.layout = layout
+        self.energy = np.where(energy > 0, energy, energy.max() or 1.0)  # Dead nodes have no links.
+        self.prices = np.zeros(len(energy))
+        self._full, self._loan = full, 0.0
+        # Each row is in units of its own battery, unless that would give it enormous entries.
+        self._row_units = np.maximum(self.energy, 1e-8 * self.energy.max())
+        self._remaining = self.energy
+        self._paths = no_paths()
+        self._stage_units = np.ones(stages)
+        self._candidates: list[Ints] = []
+        self._first_point = [0]
+        self._stage_of_point = np.empty(0, np.intp)
+        self._outages: dict[bytes, tuple[Floats, Flags]] = {}
+        self._lp = new_programme()
+        self._lp.addVars(stages, np.zeros(stages), np.zeros(stages))
+        self._limits = limits = full * self.energy / self._row_units
+        add_rows(self._lp, -np.inf * limits, limits, np.empty(0, np.int32), np.empty(0))
+        self._budget = budget
+        if budget:
+            self._add_budget()
+        self._first_point_row, self._first_path = self._lp.getNumRow(), self._lp.getNumCol()
+
+    def _add_budget(self) -> None:
+        """A column for each node: the part of the budget that goes into its battery."""
+        count = len(self.energy)
+        nodes, zeros = np.arange(count, dtype=np.int32), np.zeros(count)
+        relief = -self._budget / self._row_units
+        self._lp.addCols(count, zeros, zeros, zeros + np.inf, count, nodes, nodes, relief)
+        self._lp.addRow(-np.inf, self._full, count, nodes + len(self._stage_units), zeros + 1)
+
+    def open(self, precision: int, failed: Flags | None = None) -> int:
+        """Add a stage at this precision, in which the `failed` nodes take no part."""
+        graph, flow = self.layout.graph, self.layout.problem.flow
+        candidates = self.layout.candidates[precision]
+        stage, points = len(self._first_point) - 1, len(candidates)
+        ban = np.zeros(len(self.energy)) if failed is None else np.where(failed, np.inf, 0)
+
+        stages = np.zeros(len(self._stage_units), bool)
+        self._outages.setdefault(ban.tobytes(), (ban, stages))[1][stage] = True
+
+        # Earlier stages may be routed anew, so even their empty batteries count for something.
+        available = np.maximum(self._remaining, 0.2 * self.energy)
+        weight = 1 / available + ban
+        rough_duration = balance(graph, pack_sets(candidates), available, weight) / flow
+        self._stage_units[stage] = max(1, rough_duration)
+        self._average_prices = np.where(ban, 1 / available, weight)
+        self._average_prices /= self._worth(self._average_prices)
+
+        self._candidates += candidates
+        self._sets = pack_sets(self._candidates)
+        self._first_point.append(len(self._candidates))
+        self._stage_of_point = np.concatenate([self._stage_of_point, np.full(points, stage)])
+        self._point_flow = self._stage_units[self._stage_of_point] * flow
+        zeros = np.zeros(points)
+        add_rows(self._lp, zeros, zeros + np.inf, np.full(points, stage, np.int32), zeros - 1)
+        self._lp.changeColBounds(stage, 0, np.inf)
+
+        worth = np.where(self._stage_of_point == stage, np.inf, 0)
+        self._add(self._find(worth, weight[None], _FIRST_TREES))
+        return stage
+
+    def fix(self, stage: int, duration: float) -> None:
+        """Hold the stage to `duration` at least. An equation would make the basis infeasible."""
+        scaled = duration / self._stage_units[stage] * self._full
+        self._lp.changeColBounds(stage, scaled, np.inf)
+
+    def close(self, stage: int) -> None:
+        self._lp.changeColBounds(stage, 0, 0)
+
+    def demand(self, stages: list[int], duration: float) -> None:
+        """Make these stages last `duration` together. No stage may be opened afterwards."""
+        units = self._stage_units[stages]
+        self._lp.addRow(
+            self._full, np.inf, len(stages), np.array(stages, np.int32), units / duration
+        )
+
+    def rounds(self, values: Mapping[int, float]) -> Iterator[float]:
+        """Maximise the stages' total value, yielding it and setting `prices` in each round."""
+        costs = np.zeros(len(self._stage_units))
+        costs[list(values)] = list(values.values())
+        costs *= self._stage_units
+        scale = self._set_costs(costs, costs.max() / _LARGEST_DUAL)
+        first_demand = self._first_point_row + len(self._candidates)
+        previous, rescalings, eased = np.inf, _MAX_RESCALINGS, False
+        for _ in range(_MAX_ROUNDS):
+            try:
+                optimise(self._lp, self.layout.report)
+            except Stalled:
+                if previous == np.inf or eased:
+                    raise
+                # Where many batteries tie, the last digits are out of reach. Stop asking for them.
+                scale, rescalings, eased = self._set_costs(costs, scale * _LARGEST_DUAL), 0, True
+                self._lp.clearSolver()
+                continue
+            self._solution = self._lp.getSolution()
+            duals = np.array(self._solution.row_dual) * scale
+            self.prices = np.maximum(-duals[: len(self.energy)], 0) / self._row_units
+            self.demand_values = np.maximum(duals[first_demand:], 0)
+            value = -self._lp.getObjectiveValue() * scale / self._full
+            yield value
+            fitting = max(costs.max(), -duals.min()) / _LARGEST_DUAL
+            if rescalings and not scale / 10 < fitting < scale * 100:
+                scale, rescalings = self._set_costs(costs, fitting), rescalings - 1
+                continue
+            # The margin keeps out paths that HiGHS would see no gain in.
+            worth = duals[self._first_point_row : first_demand] - 2 * TOLERANCE * scale
+            new = self._search(worth / self._point_flow)
+            if not len(new.point):
+                return
+            # Only after progress, or a dropped path could come back for ever.
+            if value > previous * (1 + 1e-9):
+                self._drop_stale_paths()
+            previous = value
+            self._add(new)
+            self.layout.report()
+        raise Stalled
+
+    def _set_costs(self, costs: Floats, scale: float) -> float:
+        self._lp.changeColsCost(len(costs), np.arange(len(costs), dtype=np.int32), -costs / scale)
+        return scale
+
+    def lend(self, fraction: float) -> None:
+        """Let every battery be overdrawn by this fraction of itself."""
+        self._loan = fraction
+        for node, limit in enumerate(self._limits):
+            self._lp.changeRowBounds(node, -np.inf, limit * (1 + fraction))
+
+    def maximise(self, values: Mapping[int, float]) -> float:
+        return list(self.rounds(values))[-1]
+
+    def _worth(self, prices: Floats) -> float:
+        # BLAS rounds differently on each processor, which would pick another of the optimal plans.
+        return float((prices * self.energy).sum())
+
+    def _search(self, worth: Floats) -> Paths:
+        total = self._worth(self.prices)
+        if total == 0:
+            raise Stalled
+        average = self._average_prices * total
+        self._average_prices = (_SMOOTHING * average + (1 - _SMOOTHING) * self.prices) / total
+        self._average_prices += 1e-9 / len(average) / self.energy
+        for blends, trees in _SEARCHES:
+            new = no_paths()
+            for ban, stages in self._outages.values():
+                guides = self.prices + ban + blends * average
+                new = join(new, self._find(worth * stages[self._stage_of_point], guides, trees))
+            if len(new.point):
+                break
+        return new
+
+    def _find(self, worth: Floats, guides: Floats, trees: int) -> Paths:
+        graph, known = self.layout.graph, self._paths.key
+        return find_paths(graph, self._sets, self.energy, self.prices, worth, guides, trees, known)
+
+    def _add(self, new: Paths) -> None:
+        first, rows, values = _columns(
+            new, self._point_flow, self._row_units, self._first_point_row
+        )
+        zeros = np.zeros(len(first))
+        self._lp.addCols(len(first), zeros, zeros, zeros + np.inf, len(rows), first, rows, values)
+        self._paths = join(self._paths, new)
+
+    def _drop_stale_paths(self) -> None:
+        if len(self._paths.point) > _PATHS_FOR_EACH_ROW * self._lp.getNumRow():
+            loss = np.array(self._solution.col_dual)[self._first_path :]
+            keep = loss <= max(1e-9, float(np.median(loss)))
+            stale = (np.flatnonzero(~keep) + self._first_path).astype(np.int32)
+            self._lp.deleteCols(len(stale), stale)
+            self._paths = select(self._paths, keep)
+
+    def stage_costs(self, prices: Floats) -> Floats:
+        """The least that one time unit of each open stage can cost at these prices."""
+        costs = point_costs(self.layout.graph, self._sets, prices)
+        return np.add.reduceat(costs, self._first_point[:-1]) * self.layout.problem.flow
+
+    def durations(self) -> Floats:
+        scaled = np.array(self._solution.col_value[: len(self._first_point) - 1])
+        return np.asarray(np.maximum(scaled, 0) * self._stage_units[: len(scaled)] / self._full)
+
+    def extra_energy(self) -> Floats:
+        """The joules of the budget that each node gets."""
+        parts = self._solution.col_value[len(self._stage_units) : self._first_path]
+        return np.asarray(np.maximum(parts, 0) * self._budget / self._full)
+
+    def plan(self, durations: Floats) -> Plan:
+        """The last solution's paths, with the energy that they take over these durations."""
+        scaled = np.array(self._solution.col_value)[self._first_path :]
+        needed = durations[self._stage_of_point]
+        used = (scaled > 1e-15 * self._full) & (needed[self._paths.point] > 0)
+        paths, time = select(self._paths, used), scaled[used]
+        if needed[np.bincount(paths.point, time, len(needed)) == 0].any():
+            raise Stalled
+        for _ in range(_MAX_REPAIRS):
+            shares = time / np.bincount(paths.point, time)[paths.point]
+            flow = shares * needed[paths.point] * self.layout.problem.flow
+            used_up = energy_spent(paths, flow, len(self.energy)) / self.energy
+            excess = np.maximum(used_up / (1 + self._loan), 1)
+            if excess.max() < 1 + 1e-13:
+                break
+            # A rounding error in a large battery is an overdraft in a tiny one: move it back.
+            time = shares / np.maximum.reduceat(excess[paths.node], paths.first[:-1])
+        self._remaining = self.energy * (1 - used_up)
+        return Plan(paths, shares, float(used_up.max()) - 1)
+
+    def routes(self, plan: Plan, stage: int) -> tuple[Route, ...]:
+        mine = self._stage_of_point[plan.paths.point] == stage
+        return self.layout.routes(
+            select(plan.paths, mine), plan.shares[mine], self._first_point[stage]
+        )
+
+
+@kernel
+def _columns(
+    paths: Paths, flow: Floats, energy: Floats, first_point_row: int
+) -> tuple[Ints, Ints, Floats]:
+    """The paths as sparse columns: a part of each battery on the way, and a 1 for the point."""
+    count = len(paths.point)
+    first = np.empty(count, np.int32)
+    rows, values = np.empty(len(paths.node) + count, np.int32), np.empty(len(paths.node) + count)
+    for path in range(count):
+        first[path], end = paths.first[path] + path, paths.first[path + 1] + path
+        for at in range(first[path], end):
+            rows[at] = paths.node[at - path]
+            values[at] = paths.joules[at - path] * flow[paths.point[path]] / energy[rows[at]]
+        rows[end], values[end] = first_point_row + paths.point[path], 1.0
+    return first, rows, values

@@ -1,0 +1,167 @@
+"""The lexicographic optimum, level by level, each with the prices that prove it.
+
+At any prices y >= 0, a time unit of stage s costs at least C_s(y), the sum of its points'
+cheapest paths. No plan can spend more than the batteries are worth, so
+
+    q_m <= (y·E - sum over earlier s of q_s·C_s(y)) / C_m(y).
+
+At the programme's duals that bound is tight. Its numerator can be a tiny difference of large
+numbers. Where rounding then spoils the proof, we start again with one of the `remedies`.
+"""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from mplc_lib.errors import SolverError
+from mplc_lib.methods.exact.master import Master, Plan
+from mplc_lib.methods.exact.pricing import point_costs
+from mplc_lib.methods.exact.remedies import ATTEMPTS, MAX_LOAN, Settings
+from mplc_lib.methods.exact.simplex import Stalled
+from mplc_lib.methods.graph import pack_sets
+from mplc_lib.methods.layout import Layout, too_short
+from mplc_lib.model.arrays import Floats
+from mplc_lib.model.curve import MAX_GAP, Certificate, Curve, Period, Skipped, shortest_period
+
+_MAX_OVERDRAFT = 1e-11
+_ROUNDING = 5e-16  # Of the batteries' total worth: a few units in the last place.
+_FRAGILE_SENSITIVITY = 1e3
+
+
+@dataclass(frozen=True)
+class _Bound:
+    """What `prices` prove of the newest stage, give or take `noise` from rounding."""
+
+    prices: Floats
+    value: float
+    noise: float
+    earlier_costs: Floats
+
+    def certificate(self) -> Certificate:
+        return Certificate(tuple(self.prices.tolist()), float(self.value + self.noise))
+
+
+def solve_exact(layout: Layout, slack: float) -> Curve:
+    for full, gap in ATTEMPTS:
+        settings = Settings(dict.fromkeys(layout.candidates, slack), full, gap)
+        while True:
+            scan = _Scan(layout, settings)
+            try:
+                return scan.run()
+            except Stalled:
+                if not settings.remedy(scan.precision, scan.leverage()):
+                    break
+    raise SolverError(
+        f"precision {scan.precision} is so sensitive to the periods before it that rounding "
+        "errors hide its optimum: try a larger slack, such as 1e-4"
+    )
+
+
+class _Scan:
+    """One pass down the levels. The first that can last the shortest period is MP-IP's answer."""
+
+    def __init__(self, layout: Layout, settings: Settings) -> None:
+        self.layout, self.settings = layout, settings
+        self.master = Master(layout, len(layout.candidates), full=settings.full)
+        self.borrowed = 0.0
+        self.precision = 0
+        self.durations = np.empty(0)  # Of every stage so far: zero where its level was skipped.
+        self.periods: dict[int, Period] = {}
+        self.skipped: list[Skipped] = []
+        self.plan: Plan | None = None
+
+    def run(self) -> Curve:
+        for level in self.layout.problem.levels:
+            self.precision = level.precision
+            self.layout.report(f"precision {level.precision}")
+            if level.precision in self.layout.holes:
+                self.skipped.append(Skipped(level.precision, self.layout.holes[level.precision]))
+            else:
+                self._solve_level()
+        periods = tuple(
+            replace(period, routes=self.master.routes(self.plan, stage))
+            for stage, period in self.periods.items()
+            if self.plan
+        )
+        return Curve(self.layout.problem, "exact", periods, tuple(self.skipped))
+
+    def _solve_level(self) -> None:
+        start = sum((period.duration for period in self.periods.values()), 0.0)
+        shortest = shortest_period(start)
+        if self._skip(self._bound(self.master.prices), shortest):
+            return
+        # Each period on a loan takes half of what may still be lent.
+        loan = (self.borrowed + MAX_LOAN) / 2 if self.precision <= self.settings.loan_from else 0.0
+        if loan:
+            self.master.lend(loan)
+        stage = self.master.open(self.precision)
+        for longest in self.master.rounds({stage: 1.0}):
+            if longest < shortest and self._skip(self._bound(self.master.prices), shortest):
+                self._fix(stage, 0.0)
+                return
+        bound = self._tightest_bound(longest)
+        longest = float(min(longest, bound.value))
+        if longest < shortest * (1 - 1e-12):
+            if not self._skip(bound, shortest * (1 + MAX_GAP / 2)):
+                raise Stalled
+            self._fix(stage, 0.0)
+            return
+
+        slack = self.settings.slacks[self.precision]
+        duration = max(shortest, longest * (1 - slack))
+        allowed_gap = max(self.settings.gap, slack + MAX_GAP / 5)
+        if not duration >= (bound.value + bound.noise) * (1 - allowed_gap) or math.isinf(duration):
+            raise Stalled
+        self.plan = self.master.plan(np.append(self.durations, duration))
+        if self.plan.overdraft > _MAX_OVERDRAFT + loan:
+            raise Stalled
+        self.borrowed = loan
+        leverage = bound.earlier_costs / duration
+        sensitivity = float(leverage.sum())
+        fragile = sensitivity > _FRAGILE_SENSITIVITY or any(
+            period.fragile and leverage[earlier] * _FRAGILE_SENSITIVITY > 1
+            for earlier, period in self.periods.items()
+        )
+        self.periods[stage] = Period(
+            self.precision, start, duration, (), bound.certificate(), slack, sensitivity, fragile
+        )
+        self._fix(stage, duration)
+
+    def _fix(self, stage: int, duration: float) -> None:
+        self.master.fix(stage, duration)
+        self.durations = np.append(self.durations, duration)
+
+    def _skip(self, bound: _Bound, shortest: float) -> bool:
+        """Record the level as skipped if the bound proves it too short."""
+        proven = bound.value + bound.noise < shortest
+        if proven:
+            self.skipped.append(Skipped(self.precision, too_short(shortest), bound.certificate()))
+        return proven
+
+    def _tightest_bound(self, longest: float) -> _Bound:
+        """A battery too small to matter may get no price, which makes its paths look free."""
+        bound = self._bound(self.master.prices)
+        if bound.value <= longest * (1 + 1e-8):
+            return bound
+        floor = longest / len(self.master.energy) / self.master.energy
+        others = [self._bound(self.master.prices + part * floor) for part in (1e-9, 1e-6)]
+        return min([bound, *others], key=lambda bound: bound.value)
+
+    def _bound(self, prices: Floats) -> _Bound:
+        layout, earlier = self.layout, len(self.durations)
+        sets = pack_sets(layout.candidates[self.precision])
+        cost = point_costs(layout.graph, sets, prices).sum() * layout.problem.flow
+        if cost == 0:
+            return _Bound(prices, math.inf, 0.0, np.zeros(earlier))
+        prices = prices / cost  # Now in time units of this level for a joule.
+        worth = math.fsum((prices * layout.problem.network.energy).tolist())
+        costs = (
+            self.master.stage_costs(prices)[:earlier] * self.durations if earlier else np.empty(0)
+        )
+        return _Bound(prices, worth - math.fsum(costs.tolist()), _ROUNDING * worth, costs)
+
+    def leverage(self) -> dict[int, float]:
+        """How much the level at hand leans on each earlier period, by precision."""
+        costs = self._bound(self.master.prices).earlier_costs
+        return {period.precision: costs[stage] for stage, period in self.periods.items()}

@@ -1,0 +1,1 @@
+"""Rules that decide as the network runs, and the simulator that runs them."""

@@ -1,0 +1,90 @@
+"""Run a network through time under a policy, dropping a level whenever the policy gives up."""
+
+import math
+from collections import defaultdict
+from collections.abc import Mapping
+from typing import Protocol
+
+import numpy as np
+
+from mplc_lib.methods.jit import kernel
+from mplc_lib.methods.layout import Layout, in_order, too_short
+from mplc_lib.model.arrays import Floats
+from mplc_lib.model.curve import Curve, Period, Route, Skipped, shortest_period
+from mplc_lib.model.network import Network
+
+# How long each (point, path) was in use.
+Usage = dict[tuple[int, tuple[str, ...]], float]
+
+
+class Policy(Protocol):
+    def begin(self, precision: int, energy: Floats) -> None:
+        """Take up a level with these batteries."""
+
+    def advance(self, energy: Floats, span: float, usage: Usage) -> float:
+        """Drain `energy` and add to `usage` for `span`. Return less if the level ends sooner."""
+
+
+def simulate(
+    layout: Layout, policy: Policy, method: str, failures: Mapping[str, float] | None = None
+) -> Curve:
+    """`failures` gives the times at which nodes stop working, whatever their batteries hold."""
+    network = layout.problem.network
+    fails_at = failure_times(network, failures or {})
+    energy, now = network.energy.copy(), 0.0
+    periods, skipped = [], []
+    for level in layout.problem.levels:
+        precision = level.precision
+        if precision in layout.holes:
+            skipped.append(Skipped(precision, layout.holes[precision]))
+            continue
+        layout.report(f"precision {precision}")
+        left, duration = np.where(fails_at > now, energy, 0), 0.0
+        usage: Usage = defaultdict(float)
+        policy.begin(precision, left)
+        for failure in sorted({*fails_at[fails_at > now].tolist(), math.inf}):
+            span = failure - now - duration
+            elapsed = policy.advance(left, span, usage)
+            duration += elapsed
+            if elapsed < span:
+                break
+            left[fails_at == failure] = 0
+        if duration < shortest_period(now) * (1 - 1e-12):
+            # A level that does not count as a period costs no energy either.
+            skipped.append(Skipped(precision, too_short(shortest_period(now))))
+        else:
+            periods.append(Period(precision, now, duration, routes_of(usage)))
+            energy, now = left, now + duration
+    return Curve(layout.problem, method, tuple(periods), tuple(skipped))
+
+
+def routes_of(usage: Usage) -> tuple[Route, ...]:
+    """Each path's share of the time for which its point was served."""
+    served: dict[int, float] = defaultdict(float)
+    for (point, _), time in usage.items():
+        served[point] += time
+    return in_order(
+        Route(point, path, time / served[point])
+        for (point, path), time in usage.items()
+        if time > 0
+    )
+
+
+@kernel
+def drain(energy: Floats, draw: Floats, span: float) -> float:
+    """Spend `draw` for `span`, or until a battery is empty. Returns the time that passed."""
+    elapsed = span
+    for node in range(len(energy)):
+        if draw[node] > 0:
+            elapsed = min(elapsed, energy[node] / draw[node])
+    for node in range(len(energy)):
+        if draw[node] > 0:
+            left = energy[node] - draw[node] * elapsed
+            energy[node] = left if left > 1e-13 * energy[node] else 0.0
+    return elapsed
+
+
+def failure_times(network: Network, failures: Mapping[str, float]) -> Floats:
+    times = np.full(len(network), np.inf)
+    times[[network.index(node) for node in failures]] = list(failures.values())
+    return times

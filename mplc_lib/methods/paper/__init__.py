@@ -1,0 +1,1 @@
+"""The optimum as the paper finds it, with TTP-LP and MP-IP."""

@@ -1,0 +1,164 @@
+"""TTP-LP and MP-IP in Pyomo. `mplc_lib.paper_lp` is their public face, and explains the names."""
+
+import shutil
+import sys
+from collections import defaultdict
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from mplc_lib.errors import InputError, require
+from mplc_lib.model.curve import shortest_period
+from mplc_lib.model.network import Network
+from mplc_lib.model.problem import Problem
+
+pyo: Any = require("pyomo.environ", "paper")
+Node = int | str
+SINK = 0
+MAX_VARIABLES = 600_000
+
+
+def glpk() -> Any:
+    """Pyomo's GLPK solver, found beside this Python or on the PATH."""
+    executable = shutil.which("glpsol", path=Path(sys.executable).parent) or shutil.which("glpsol")
+    if executable is None:
+        raise InputError("glpsol was not found: install mplc-lib[paper], or use the solver highs")
+    # The LP presolver can call a point optimal that breaks a constraint. The MIP one is just slow.
+    return pyo.SolverFactory(
+        "glpk", executable=executable, options={"nopresol": "", "nointopt": ""}
+    )
+
+
+def ttp_lp(problem: Problem, precision: int, earlier: Mapping[int, float] | None = None) -> Any:
+    """Model (1)-(8): the longest `duration` at `precision`.
+
+    `earlier` maps the precisions that came before to their durations. Their flows are free again.
+    """
+    model = _circulation(problem, "TTP-LP", earlier or {}, [precision])
+    model.duration = pyo.Var(domain=pyo.NonNegativeReals, doc="q_M, (6)")
+
+    @model.Objective(sense=pyo.maximize, doc="(1)")
+    def time_to_partition(m: Any) -> Any:
+        return m.duration
+
+    @model.Constraint(model.NEW, doc="(3)")
+    def new_demand(m: Any, level: int, point: int) -> Any:
+        return m.sensed[level, point] == problem.flow * m.duration
+
+    return model
+
+
+def mp_ip(
+    problem: Problem,
+    earlier: Mapping[int, float],
+    precisions: Iterable[int] | None = None,
+    shortest: float | None = None,
+) -> Any:
+    """Model (9)-(13): the highest of `precisions` that can still run for `shortest`.
+
+    By default those are all precisions below the `earlier` ones, and the shortest period.
+    """
+    if precisions is None:
+        precisions = [
+            lv.precision for lv in problem.levels if all(lv.precision < k for k in earlier)
+        ]
+    choices = list(precisions)
+    if not choices:
+        raise InputError("no lower precision is left to choose from")
+    least = shortest_period(sum(earlier.values())) if shortest is None else shortest
+    model = _circulation(problem, "MP-IP", earlier, choices)
+    model.chosen = pyo.Var(choices, domain=pyo.Binary, doc="z_mu")
+
+    @model.Objective(sense=pyo.maximize, doc="(9)")
+    def next_precision(m: Any) -> Any:
+        return sum(level * m.chosen[level] for level in choices)
+
+    @model.Constraint(doc="(10)")
+    def one_level(m: Any) -> Any:
+        return sum(m.chosen[level] for level in choices) == 1
+
+    @model.Constraint(model.NEW, doc="(12)")
+    def new_demand(m: Any, level: int, point: int) -> Any:
+        return m.sensed[level, point] == problem.flow * least * m.chosen[level]
+
+    return model
+
+
+def check_size(problem: Problem, precisions: Iterable[int]) -> None:
+    """Refuse a model over these levels if it would not finish. Counting stops at the limit."""
+    commodities = sum(len(problem.level(precision).points) for precision in precisions)
+    network, variables = problem.network, 0
+    for place in network.positions[network.energy > 0]:
+        costs = network.radio.transmit(np.linalg.norm(network.positions - place, axis=1))
+        variables += commodities * (1 + int(np.isfinite(costs).sum()))
+        if variables > MAX_VARIABLES:
+            raise InputError(
+                f"the paper's model of this problem has more than {MAX_VARIABLES:,} variables, "
+                "too many to finish: the method exact finds the same curve"
+            )
+
+
+def _transmission_arcs(network: Network) -> dict[tuple[Node, Node], tuple[int, float]]:
+    """The finite entries of e' apart from sensing, each with the real node that pays it."""
+    live = [int(row) + 1 for row in np.flatnonzero(network.energy > 0)]
+    places = np.vstack([network.sink, network.positions])
+    arcs: dict[tuple[Node, Node], tuple[int, float]] = {}
+    for i in live:
+        costs = network.radio.transmit(np.linalg.norm(places - places[i], axis=1)).tolist()
+        arcs[f"{i}'", i] = (i, network.radio.receive)
+        for j in [SINK, *live]:
+            if j != i and costs[j] < np.inf:
+                arcs[i, f"{j}'" if j else SINK] = (i, costs[j])
+    return arcs
+
+
+def _circulation(problem: Problem, name: str, earlier: Mapping[int, float], new: list[int]) -> Any:
+    """What both models share: (2) or (11), and (4), (5), (7) and (8)."""
+    if repeated := set(earlier) & set(new):
+        raise InputError(f"precision {max(repeated)} has already had its period")
+    check_size(problem, [*earlier, *new])
+    network = problem.network
+    sensors = {
+        (precision, point): [int(row) + 1 for row in rows]
+        for precision in [*earlier, *new]
+        for point, rows in enumerate(problem.candidates(precision))
+    }
+    shared = _transmission_arcs(network)
+    arcs = {
+        commodity: shared | {(SINK, i): (i, network.radio.sense) for i in nodes}
+        for commodity, nodes in sensors.items()
+    }
+    model = pyo.ConcreteModel(name)
+    model.REAL = pyo.Set(initialize=range(1, len(network) + 1))
+    model.EARLIER = pyo.Set(dimen=2, initialize=[c for c in sensors if c[0] in earlier])
+    model.NEW = pyo.Set(dimen=2, initialize=[c for c in sensors if c[0] in new])
+    model.ARCS = pyo.Set(dimen=4, initialize=[(*c, *arc) for c in sensors for arc in arcs[c]])
+    model.flow = pyo.Var(model.ARCS, domain=pyo.NonNegativeReals, doc="f, (7)")
+    model.residual = pyo.Var(model.REAL, domain=pyo.NonNegativeReals, doc="L_i, (8)")
+
+    leaving, entering, spending = defaultdict(list), defaultdict(list), defaultdict(list)
+    for (level, point, tail, head), flow in model.flow.items():
+        leaving[level, point, tail].append(flow)
+        entering[level, point, head].append(flow)
+        payer, cost = arcs[level, point][tail, head]
+        spending[payer].append(cost * flow)
+
+    @model.Expression(list(sensors))
+    def sensed(m: Any, level: int, point: int) -> Any:
+        return sum(m.flow[level, point, SINK, i] for i in sensors[level, point])
+
+    @model.Constraint(model.EARLIER, doc="(2), (11)")
+    def earlier_demand(m: Any, level: int, point: int) -> Any:
+        return m.sensed[level, point] == problem.flow * earlier[level]
+
+    @model.Constraint(list(leaving | entering), doc="(4)")
+    def conservation(m: Any, *commodity_at_node: Any) -> Any:
+        return sum(leaving[commodity_at_node]) == sum(entering[commodity_at_node])
+
+    @model.Constraint(model.REAL, doc="(5)")
+    def battery(m: Any, i: int) -> Any:
+        return sum(spending[i]) + m.residual[i] == float(network.energy[i - 1])
+
+    return model

@@ -1,0 +1,130 @@
+"""Nodes, their batteries, the sink and the radio that they share."""
+
+from collections import Counter
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from mplc_lib.errors import InputError, whole_number
+from mplc_lib.model.arrays import (
+    ComparedByValue,
+    Floats,
+    assign,
+    coordinates,
+    frozen_floats,
+    one_each,
+)
+from mplc_lib.model.levels import Field
+from mplc_lib.model.radio import Radio
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+MAX_NODES = 50_000
+
+
+@dataclass(frozen=True, init=False, eq=False, repr=False)
+class Network(ComparedByValue):
+    """Nodes at `positions` (metres; 1 to 3 columns) holding `energy` (E_i, joules).
+
+    A node with no energy is dead. A z coordinate counts in link lengths only, and a `sink`
+    without one stands at z = 0. `ids` default to n1, n2, ...
+    """
+
+    positions: Floats
+    energy: Floats
+    sink: Floats
+    radio: Radio
+    ids: tuple[str, ...]
+
+    def __init__(
+        self,
+        positions: ArrayLike,
+        energy: ArrayLike,
+        sink: ArrayLike,
+        radio: Radio,
+        ids: Iterable[object] | None = None,
+    ) -> None:
+        places = coordinates("positions", positions, 3)
+        count, axes = places.shape
+        _check_size(count)
+        names = tuple(map(str, (f"n{i + 1}" for i in range(count)) if ids is None else ids))
+        if len(names) != count:
+            raise InputError(f"ids needs one value for each node: {count}, not {len(names)}")
+        if len(set(names)) != count:
+            raise InputError(f"the id {Counter(names).most_common(1)[0][0]!r} is repeated")
+        joules = one_each("energy", energy, count, "node")
+        if joules.min() < 0:
+            raise InputError(f"node {names[joules.argmin()]} has negative energy: {joules.min():g}")
+        station = frozen_floats("sink", sink)
+        if axes == 3 and station.shape == (2,):
+            station = frozen_floats("sink", [*station, 0.0])
+        if station.shape != (axes,):
+            raise InputError(
+                f"the sink needs {axes} coordinate(s) like the nodes, not {station.size}"
+            )
+        if not isinstance(radio, Radio):
+            raise InputError(f"radio must be a Radio, such as Radio.micaz(), not {radio!r}")
+        assign(self, positions=places, energy=joules, sink=station, radio=radio, ids=names)
+
+    def __len__(self) -> int:
+        return len(self.ids)
+
+    def __repr__(self) -> str:
+        axes = self.positions.shape[1]
+        return f"<Network: {len(self):,} nodes in {axes}-D, {self.energy.sum():,.6g} J in all>"
+
+    def index(self, node: str) -> int:
+        """The row of the node with this id."""
+        try:
+            return self._rows[str(node)]
+        except KeyError:
+            raise InputError(f"the network has no node {node!r}") from None
+
+    @cached_property
+    def _rows(self) -> dict[str, int]:
+        return {node: row for row, node in enumerate(self.ids)}
+
+    def with_energy(self, energy: ArrayLike | Mapping[str, float]) -> "Network":
+        """A copy with other batteries: one for each node, or some of them by id."""
+        energy = by_id_if_labelled(energy)
+        if isinstance(energy, Mapping):
+            joules = self.energy.tolist()
+            for node, value in energy.items():
+                joules[self.index(node)] = value
+            return self.with_energy(joules)
+        return Network(self.positions, energy, self.sink, self.radio, self.ids)
+
+    def to_frame(self) -> "pd.DataFrame":
+        """One row for each node, with the columns of a node file."""
+        import pandas as pd
+
+        axes = dict(zip("xyz", self.positions.T, strict=False))
+        return pd.DataFrame({"id": self.ids, **axes, "energy": self.energy})
+
+
+def by_id_if_labelled(energy: Any) -> Any:
+    """A pandas Series with a named or textual index means what a dict does, whatever its order."""
+    labels = getattr(energy, "index", None)
+    if hasattr(labels, "dtype") and (energy.index.name or energy.index.dtype.kind not in "iu"):
+        return {str(node): joules for node, joules in energy.items()}
+    return energy
+
+
+def _check_size(nodes: int) -> None:
+    if nodes > MAX_NODES:
+        raise InputError(f"{nodes:,} nodes are more than the limit of {MAX_NODES:,}")
+
+
+def random_network(
+    nodes: int, field: Field, radio: Radio, *, seed: int, energy: tuple[float, float] = (1.5, 3.3)
+) -> Network:
+    """Section VI's networks: positions and batteries uniform, the sink at the field's origin."""
+    _check_size(whole_number("nodes", nodes))
+    random = np.random.default_rng(whole_number("seed", seed, least=0))
+    positions = field.origin + random.uniform(0, field.size, (nodes, len(field.size)))
+    return Network(positions, random.uniform(*energy, nodes), field.origin, radio)

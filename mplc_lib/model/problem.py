@@ -1,0 +1,111 @@
+"""What every method is given: a network, the levels it may run, and the traffic."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
+from itertools import pairwise
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from mplc_lib.errors import InputError, number
+from mplc_lib.model.arrays import Ints, assign
+from mplc_lib.model.levels import MAX_POINTS, Level
+from mplc_lib.model.network import Network
+from mplc_lib.model.radio import EDGE
+
+_DISTANCES_AT_ONCE = 1_000_000
+
+
+@dataclass(frozen=True, init=False, repr=False)
+class Problem:
+    """A network and its levels, highest precision first.
+
+    Each point sends `rate` (ρ) packets in a time unit, each of `packet_size` units of flow (bits,
+    for the built-in radios). `time_unit`, in seconds, only lets lifetimes be shown in days.
+    `notes` say how files were read and which defaults were taken.
+    """
+
+    network: Network
+    levels: tuple[Level, ...]
+    rate: float
+    packet_size: float
+    time_unit: float | None
+    notes: tuple[str, ...]
+
+    def __init__(
+        self,
+        network: Network,
+        levels: Iterable[Level],
+        *,
+        rate: float = 1000,
+        packet_size: float = 1,
+        time_unit: float | None = None,
+        notes: Iterable[str] = (),
+    ) -> None:
+        ordered = tuple(sorted(levels, key=lambda level: -level.precision))
+        if not ordered:
+            raise InputError("a problem needs at least one level")
+        for higher, lower in pairwise(ordered):
+            if higher.precision == lower.precision:
+                raise InputError(f"two levels have precision {lower.precision}")
+        if sum(len(level.points) for level in ordered) > MAX_POINTS:
+            raise InputError(f"the levels have more than {MAX_POINTS:,} points, which is the limit")
+        axes = min(network.positions.shape[1], 2)
+        for level in ordered:
+            if level.points.shape[1] != axes:
+                raise InputError(
+                    f"the nodes lie in {axes}-D, but the points of precision {level.precision} "
+                    f"lie in {level.points.shape[1]}-D"
+                )
+        assign(
+            self,
+            network=network,
+            levels=ordered,
+            rate=number("rate", rate),
+            packet_size=number("packet_size", packet_size),
+            time_unit=None if time_unit is None else number("time_unit", time_unit),
+            notes=tuple(notes),
+        )
+
+    def __repr__(self) -> str:
+        precisions = ", ".join(str(level.precision) for level in self.levels)
+        return (
+            f"<Problem: {len(self.network):,} nodes, precisions {precisions}, rate {self.rate:g}>"
+        )
+
+    @property
+    def flow(self) -> float:
+        """Units of flow from each point in one time unit."""
+        return self.rate * self.packet_size
+
+    def level(self, precision: int) -> Level:
+        """The level with this precision."""
+        for level in self.levels:
+            if level.precision == precision:
+                return level
+        known = ", ".join(str(level.precision) for level in self.levels)
+        raise InputError(f"no level has precision {precision!r}: the problem has {known}")
+
+    def candidates(self, precision: int) -> list[Ints]:
+        """The sets S_k: for each point, the rows of the live nodes within its radius."""
+        level = self.level(precision)
+        live = self.network.energy > 0
+        step = max(1, _DISTANCES_AT_ONCE // len(self.network))
+        sets: list[Ints] = []
+        for first in range(0, len(level.points), step):
+            points, radius = level.points[first : first + step], level.radius[first : first + step]
+            squared = sum(
+                (self.network.positions[:, axis] - points[:, axis, None]) ** 2
+                for axis in range(points.shape[1])
+            )
+            inside = (squared <= (radius[:, None] * EDGE) ** 2) & live
+            sets += [row.nonzero()[0].astype(np.int32) for row in inside]
+        return sets
+
+    def starting_at(self, precision: int) -> "Problem":
+        """The same problem without the levels above `precision`."""
+        return replace(self, levels=self.levels[self.levels.index(self.level(precision)) :])
+
+    def with_energy(self, energy: ArrayLike | Mapping[str, float]) -> "Problem":
+        """The same problem with other batteries: one for each node, or some of them by id."""
+        return replace(self, network=self.network.with_energy(energy))

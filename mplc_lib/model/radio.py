@@ -1,0 +1,147 @@
+"""What it costs to sense, send and receive one unit of flow."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from mplc_lib.errors import InputError, number
+from mplc_lib.model.arrays import Floats, assign
+
+# A distance this close to a reach or radius is inside it, so that rounding never decides.
+EDGE = 1 + 1e-9
+
+# One bit on a MICAz takes its current at 3 V for 1/250,000 s.
+_JOULES_PER_MILLIAMP = 1e-3 * 3 / 250_000
+# Crossbow MPR/MIB manual 7430-0021-06, tables 6-1 to 6-3.
+_RECEIVE_MILLIAMPS = 19.7
+_SENSE_MILLIAMPS = 5.0
+# CC2420 transmit current by output power in dBm, as in Avrora's CC2420Energy.java.
+_TRANSMIT_MILLIAMPS = {
+    -25: 8.5,
+    -15: 9.9,
+    -10: 11.2,
+    -7: 12.5,
+    -5: 13.9,
+    -3: 15.2,
+    -1: 16.5,
+    0: 17.4,
+}
+# Castalia's WirelessChannel.ned loses 55 dB + 24 log10(d), which reaches -95 dBm at 46 m.
+_DECIBELS_PER_DECADE = 24
+_FULL_REACH = 46.0
+
+
+@dataclass(frozen=True)
+class PowerLevel:
+    """A transmitter setting: `transmit` joules carry one unit of flow up to `reach` metres."""
+
+    reach: float
+    transmit: float
+
+    def __post_init__(self) -> None:
+        assign(
+            self,
+            reach=number("a power level's reach", self.reach, infinite=True),
+            transmit=number("a power level's transmit", self.transmit, zero=True),
+        )
+
+
+@dataclass(frozen=True)
+class PathLoss:
+    """Sending over d metres costs `electronics + amplifier * d**exponent`, up to `reach`."""
+
+    electronics: float
+    amplifier: float
+    exponent: float
+    reach: float = math.inf
+
+    def __post_init__(self) -> None:
+        assign(
+            self,
+            electronics=number("electronics", self.electronics, zero=True),
+            amplifier=number("amplifier", self.amplifier, zero=True),
+            exponent=number("exponent", self.exponent),
+            reach=number("reach", self.reach, infinite=True),
+        )
+
+
+@dataclass(frozen=True)
+class Radio:
+    """Joules for one unit of flow: `receive` (e_r), `sense` (ξ) and sending (e_ij).
+
+    Give either `power_levels` or `path_loss`. In the built-in radios the unit is one bit.
+    """
+
+    receive: float
+    sense: float
+    power_levels: tuple[PowerLevel, ...] = ()
+    path_loss: PathLoss | None = None
+
+    def __post_init__(self) -> None:
+        if bool(self.power_levels) == (self.path_loss is not None):
+            raise InputError("a radio needs either power levels or a path loss, and not both")
+        if not all(isinstance(level, PowerLevel) for level in self.power_levels):
+            raise InputError("power_levels must hold PowerLevel objects")
+        assign(
+            self,
+            receive=number("receive", self.receive, zero=True),
+            sense=number("sense", self.sense, zero=True),
+            power_levels=tuple(sorted(self.power_levels, key=lambda level: level.reach)),
+        )
+        if self.sense + float(self.transmit(0.0)) == 0:
+            raise InputError("sensing and sending cannot both be free: no battery would run down")
+
+    @classmethod
+    def micaz(cls, reach: float = _FULL_REACH) -> "Radio":
+        """A MICAz mote with eight power levels, the highest of which covers `reach` metres."""
+        reach = number("reach", reach, infinite=True)
+        return cls(
+            receive=_RECEIVE_MILLIAMPS * _JOULES_PER_MILLIAMP,
+            sense=_SENSE_MILLIAMPS * _JOULES_PER_MILLIAMP,
+            power_levels=tuple(
+                PowerLevel(reach * 10 ** (dbm / _DECIBELS_PER_DECADE), mA * _JOULES_PER_MILLIAMP)
+                for dbm, mA in _TRANSMIT_MILLIAMPS.items()
+            ),
+        )
+
+    @classmethod
+    def constant(cls) -> "Radio":
+        """A MICAz whose lowest power level covers every link, as in the paper's Table I."""
+        micaz = cls.micaz()
+        lowest = PowerLevel(math.inf, micaz.power_levels[0].transmit)
+        return cls(micaz.receive, micaz.sense, (lowest,))
+
+    @classmethod
+    def first_order(cls, amplifier: float = 100e-12, reach: float = math.inf) -> "Radio":
+        """The first-order model of Heinzelman, Chandrakasan and Balakrishnan (2000).
+
+        Sending costs 50 nJ + 100 pJ/m², and receiving 50 nJ. That model has no sensing cost:
+        we assume 50 nJ.
+        """
+        return cls(50e-9, 50e-9, path_loss=PathLoss(50e-9, amplifier, 2, reach))
+
+    @property
+    def reach(self) -> float:
+        """The longest possible link, in metres."""
+        return self.path_loss.reach if self.path_loss else self.power_levels[-1].reach
+
+    def transmit(self, distance: ArrayLike) -> Floats:
+        """e_ij for links of these lengths; infinite beyond the radio's reach."""
+        distance = np.asarray(distance, dtype=np.float64)
+        if loss := self.path_loss:
+            cost = loss.electronics + loss.amplifier * distance**loss.exponent
+            return np.where(distance <= loss.reach * EDGE, cost, np.inf)
+        reaches = np.array([level.reach * EDGE for level in self.power_levels])
+        costs = [level.transmit for level in self.power_levels] + [np.inf]
+        cheapest_from_here = np.minimum.accumulate(costs[::-1])[::-1]
+        return np.asarray(cheapest_from_here[reaches.searchsorted(distance)])
+
+
+NAMED_RADIOS = {
+    "micaz": Radio.micaz(),
+    "micaz-10m": Radio.micaz(reach=10),
+    "constant": Radio.constant(),
+    "first-order": Radio.first_order(),
+}

@@ -1,0 +1,118 @@
+"""What the prices say about batteries: which ones bind, and where more energy should go."""
+
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from mplc_lib.errors import InputError, expect, number, whole_number
+from mplc_lib.methods.progress import status_line
+from mplc_lib.model.arrays import Floats
+from mplc_lib.model.curve import Curve
+from mplc_lib.model.holes import find_holes
+from mplc_lib.model.problem import Problem
+from mplc_lib.planning.utility import Utility, earned, solve_utility, utility_table
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+# A battery that holds less than this part of all batteries' worth is priced by rounding alone.
+_NEGLIGIBLE = 1e-6
+
+
+def _dearest(prices: tuple[float, ...], energy: Floats) -> list[int]:
+    """The rows of the nodes that have a price, the highest first."""
+    worth = np.array(prices) * energy
+    priced = np.flatnonzero(worth > _NEGLIGIBLE * worth.sum()).tolist()
+    return sorted(priced, key=lambda node: -prices[node])
+
+
+def bottlenecks(curve: Curve) -> "pd.DataFrame":
+    """The nodes that limit each period of an exact curve, dearest first.
+
+    `price` is the most that one more joule adds to that period, the earlier ones held fixed.
+    """
+    import pandas as pd
+
+    expect(curve, Curve, "bottlenecks")
+    network, rows = curve.problem.network, []
+    for period in curve.periods:
+        if period.certificate is None:
+            raise InputError(f"bottlenecks come from the method exact, not from {curve.method}")
+        prices = period.certificate.prices
+        rows += [
+            (period.precision, network.ids[node], network.energy[node], prices[node])
+            for node in _dearest(prices, network.energy)
+        ]
+    return pd.DataFrame(rows, columns=["precision", "id", "energy", "price"])
+
+
+def rank_batteries(
+    problem: Problem, utility: Utility | None = None, *, joules: float = 1.0, top: int = 10
+) -> "pd.DataFrame":
+    """The `top` nodes by what extra energy buys, checked by solving again for each.
+
+    The goal is `utility`, or by default the time at the highest precision without holes. `price`
+    is the most that a joule can buy, and `gain` is what `joules` more did buy. The gain falls
+    short of the price where another battery binds too, or soon after.
+    """
+    import pandas as pd
+
+    expect(problem, Problem, "rank_batteries")
+    joules, top = number("joules", joules), whole_number("top", top)
+    values, network = _goal(problem, utility), problem.network
+    curve = solve_utility(problem, values)
+    assert curve.certificate is not None
+    prices, before, rows = curve.certificate.prices, earned(curve, values), []
+    for node in _dearest(prices, network.energy)[:top]:
+        richer = problem.with_energy({network.ids[node]: network.energy[node] + joules})
+        gain = earned(solve_utility(richer, values), values) - before
+        rows.append((network.ids[node], network.energy[node], prices[node], max(gain, 0.0)))
+    return pd.DataFrame(rows, columns=["id", "energy", "price", "gain"])
+
+
+@dataclass(frozen=True)
+class Placement:
+    """`extra` joules by node id, which raise the goal from `before` to `after`.
+
+    `promised` is the optimum of the programme that placed them. `after` comes from solving the
+    resulting `problem` afresh, as a check.
+    """
+
+    extra: dict[str, float]
+    before: float
+    after: float
+    promised: float
+    problem: Problem = field(repr=False)
+
+    def to_frame(self) -> "pd.DataFrame":
+        """One row for each node that gets energy, the largest share first."""
+        import pandas as pd
+
+        return pd.DataFrame(list(self.extra.items()), columns=["id", "extra"])
+
+
+def place_energy(problem: Problem, budget: float, utility: Utility | None = None) -> Placement:
+    """Share `budget` joules among the live nodes in the best way, for `rank_batteries`' goal."""
+    from mplc_lib.methods.exact.weighted import best_extra_energy
+    from mplc_lib.methods.layout import Layout
+
+    expect(problem, Problem, "place_energy")
+    budget, values = number("budget", budget), _goal(problem, utility)
+    with status_line() as status:
+        extra, promised = best_extra_energy(Layout(problem, status), values, budget)
+    extra[extra < 1e-12 * budget] = 0
+    richer = problem.with_energy(problem.network.energy + extra)
+    before, after = (earned(solve_utility(p, values), values) for p in (problem, richer))
+    ids = problem.network.ids
+    by_id = {ids[n]: float(extra[n]) for n in np.argsort(-extra, kind="stable") if extra[n]}
+    return Placement(by_id, before, after, float(promised), richer)
+
+
+def _goal(problem: Problem, utility: Utility | None) -> dict[int, float]:
+    whole = {lv.precision for lv in problem.levels} - {h.precision for h in find_holes(problem)}
+    if whole:
+        values = utility_table(problem, {max(whole): 1.0} if utility is None else utility)
+        if any(values[precision] for precision in whole):
+            return values
+    raise InputError("every level that counts has holes, and no battery fills a hole")

@@ -1,0 +1,62 @@
+"""Curves for a utility U(K) of the planner's own, in place of the paper's lexicographic order."""
+
+from collections.abc import Callable, Mapping
+
+from mplc_lib.errors import InputError, expect, number
+from mplc_lib.methods.progress import status_line
+from mplc_lib.model.curve import Curve
+from mplc_lib.model.problem import Problem
+
+Utility = Mapping[int, float] | Callable[[int], float]
+
+
+def solve_utility(
+    problem: Problem, utility: Utility, *, min_durations: Mapping[int, float] | None = None
+) -> Curve:
+    """Maximise the sum of U(K) times the duration at K. The curve carries a certificate.
+
+    Args:
+        problem: The network, its levels and its traffic.
+        utility: What a time unit at each precision is worth: a function, or a mapping in which a
+            missing precision is worth nothing.
+        min_durations: `{4: 365}` demands 365 time units at precision 4 or better.
+
+    Raises:
+        InfeasibleError: If no plan meets `min_durations`.
+    """
+    from mplc_lib.methods.exact.weighted import solve_weighted
+    from mplc_lib.methods.layout import Layout
+
+    expect(problem, Problem, "solve_utility")
+    values = utility_table(problem, utility)
+    demands = {
+        problem.level(k).precision: number(
+            f"the minimum duration at precision {k}", least, zero=True
+        )
+        for k, least in (min_durations or {}).items()
+    }
+    binding = {k: demands[k] for k in sorted(demands, reverse=True) if demands[k] > 0}
+    with status_line() as status:
+        layout = Layout(problem, status)
+        layout.report("all levels at once")
+        return solve_weighted(layout, values, binding)
+
+
+def utility_table(problem: Problem, utility: Utility) -> dict[int, float]:
+    """U(K) for each of the problem's levels, checked."""
+    precisions = [level.precision for level in problem.levels]
+    if callable(utility):
+        given = {k: utility(k) for k in precisions}
+    else:
+        expect(utility, Mapping, "a utility that is not a function")
+        given = {problem.level(k).precision: value for k, value in utility.items()}
+    table = {
+        k: number(f"the utility of precision {k}", given.get(k, 0), zero=True) for k in precisions
+    }
+    if not any(table.values()):
+        raise InputError("the utility is zero at every precision")
+    return table
+
+
+def earned(curve: Curve, utility: Mapping[int, float]) -> float:
+    return sum((utility[k] * duration for k, duration in curve.durations.items()), 0.0)

@@ -1,0 +1,1 @@
+"""Answers as pages for people to read."""
