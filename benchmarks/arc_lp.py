@@ -9,7 +9,7 @@ import numpy as np
 from scipy.sparse import coo_array
 
 import mplc_lib as mplc
-from mplc_lib.model.curve import shortest_period
+from mplc_lib.model.periods import shortest_period
 
 _SLACK = 1e-7  # Any less, and HiGHS fails on some networks.
 

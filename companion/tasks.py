@@ -6,13 +6,7 @@ import numpy as np
 
 import mplc_lib as mplc
 from mplc_lib.files.radio_file import radio_from_dict
-from mplc_lib.methods import DEFAULT_DELTA, DEFAULT_UPDATE_INTERVAL
-from mplc_lib.methods.exact.hindsight import hindsight_durations
-from mplc_lib.methods.layout import Layout
-from mplc_lib.methods.online.rules import TreeRule
-from mplc_lib.methods.online.simulator import Policy, simulate
-from mplc_lib.methods.online.weights import Tuning
-from mplc_lib.methods.plan_following import PlanFollower
+from mplc_lib.methods.trials import look_ahead_with, under_surprises
 
 Data = dict[str, Any]
 
@@ -72,9 +66,7 @@ def race(
     first, rows = optimum.periods[0], []
     for rule in rules:
         if "tuning" in rule:
-            layout, labels = Layout(problem), {"variant": rule["variant"]}
-            policy = TreeRule(layout, DEFAULT_UPDATE_INTERVAL, tuning=Tuning(**rule["tuning"]))
-            curve = simulate(layout, policy, "lookahead")
+            curve, labels = look_ahead_with(problem, rule["tuning"]), {"variant": rule["variant"]}
         else:
             curve, labels = mplc.solve(problem, **rule), rule
         rows.append(
@@ -111,14 +103,9 @@ def stress(
     fails = random.random(nodes) < failure_rate
     times = random.uniform(0, _proven_optimum(believed).lifetime, nodes)
     failures = {believed.network.ids[node]: float(times[node]) for node in np.flatnonzero(fails)}
-    layout = Layout(believed.with_energy(believed.network.energy * factors))
-    best = sum(2**k * duration for k, duration in hindsight_durations(layout, failures).items())
-    policies: dict[str, Policy] = {
-        "fixed plan": PlanFollower(believed),
-        "replanning": PlanFollower(believed, replan_interval),
-        "paper-heuristic": TreeRule(layout, DEFAULT_UPDATE_INTERVAL, DEFAULT_DELTA),
-        "lookahead": TreeRule(layout, DEFAULT_UPDATE_INTERVAL, tuning=Tuning()),
-    }
+    actual = believed.with_energy(believed.network.energy * factors)
+    hindsight, curves = under_surprises(believed, actual, failures, replan_interval)
+    best = sum(2**k * duration for k, duration in hindsight.items())
     return [
         {
             "nodes": nodes,
@@ -129,7 +116,7 @@ def stress(
             "failure_rate": failure_rate,
             "policy": name,
             "hindsight_score": best,
-            "ratio": simulate(layout, policy, name, failures).score / best,
+            "ratio": curve.score / best,
         }
-        for name, policy in policies.items()
+        for name, curve in curves.items()
     ]

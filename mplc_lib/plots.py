@@ -12,10 +12,12 @@ import pandas as pd
 
 from mplc_lib.errors import InputError, expect, require
 from mplc_lib.model.arrays import Floats
-from mplc_lib.model.curve import SECONDS_IN_A_DAY, Curve, Period, link_traffic
-from mplc_lib.model.holes import find_holes
+from mplc_lib.model.curve import Curve, link_traffic
+from mplc_lib.model.display import SECONDS_IN_A_DAY
+from mplc_lib.model.periods import Period
 from mplc_lib.model.problem import Problem
 from mplc_lib.planning.batteries import bottlenecks as bottleneck_table
+from mplc_lib.planning.coverage import find_holes
 from mplc_lib.planning.starts import Comparison
 
 require("seaborn", "plots")

@@ -4,8 +4,8 @@ import pytest
 import mplc_lib as mplc
 from benchmarks.cases import case_problem
 from benchmarks.hard_networks import hard_problem
+from mplc_lib.errors import Stalled
 from mplc_lib.methods.exact import master
-from mplc_lib.methods.exact.simplex import Stalled
 from tests.problems import shared_battery
 
 # Seeds that are known to be hard on the solver.

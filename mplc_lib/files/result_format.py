@@ -10,9 +10,10 @@ from typing import Any
 
 from mplc_lib.errors import InputError
 from mplc_lib.files.radio_file import radio_from_dict, radio_to_dict
-from mplc_lib.model.curve import Certificate, Curve, Period, Route, Skipped, UtilityCertificate
+from mplc_lib.model.curve import Curve
 from mplc_lib.model.levels import Level
 from mplc_lib.model.network import Network
+from mplc_lib.model.periods import Certificate, Period, Route, Skipped, UtilityCertificate
 from mplc_lib.model.problem import Problem
 
 FORMAT = 1

@@ -2,7 +2,8 @@
 
 from mplc_lib.errors import InputError, expect, number
 from mplc_lib.methods.progress import status_line
-from mplc_lib.model.curve import DEFAULT_SLACK, Curve
+from mplc_lib.model.curve import Curve
+from mplc_lib.model.periods import DEFAULT_SLACK
 from mplc_lib.model.problem import Problem
 
 DEFAULT_DELTA = 0.1

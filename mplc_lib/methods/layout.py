@@ -1,16 +1,23 @@
 """A problem in the form that every method starts from."""
 
-from collections.abc import Iterable
+from collections import defaultdict
+from collections.abc import Iterable, Mapping
 from itertools import pairwise
+
+import numpy as np
 
 from mplc_lib.methods.graph import build_graph, connected
 from mplc_lib.methods.paths import Paths
 from mplc_lib.methods.progress import Status, silent
 from mplc_lib.model.arrays import Floats, Ints
-from mplc_lib.model.curve import Route
 from mplc_lib.model.display import amount
 from mplc_lib.model.holes import level_holes
+from mplc_lib.model.network import Network
+from mplc_lib.model.periods import Route
 from mplc_lib.model.problem import Problem
+
+# How long each (point, path) was in use.
+Usage = dict[tuple[int, tuple[str, ...]], float]
 
 
 class Layout:
@@ -54,3 +61,21 @@ def in_order(routes: Iterable[Route]) -> tuple[Route, ...]:
 def too_short(shortest: float) -> str:
     unit = "time unit" if shortest == 1 else "time units"
     return f"the batteries cannot keep it up for the shortest period, {amount(shortest)} {unit}"
+
+
+def routes_of(usage: Usage) -> tuple[Route, ...]:
+    """Each path's share of the time for which its point was served."""
+    served: dict[int, float] = defaultdict(float)
+    for (point, _), time in usage.items():
+        served[point] += time
+    return in_order(
+        Route(point, path, time / served[point])
+        for (point, path), time in usage.items()
+        if time > 0
+    )
+
+
+def failure_times(network: Network, failures: Mapping[str, float]) -> Floats:
+    times = np.full(len(network), np.inf)
+    times[[network.index(node) for node in failures]] = list(failures.values())
+    return times

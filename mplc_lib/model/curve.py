@@ -1,96 +1,19 @@
 """What every method returns: periods, their plan, the skipped levels and any certificates."""
 
 from collections import defaultdict
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from itertools import pairwise
 from typing import TYPE_CHECKING
 
 import numpy as np
 
+from mplc_lib.model import display
 from mplc_lib.model.arrays import Floats
+from mplc_lib.model.periods import Period, Route, Skipped, UtilityCertificate
 from mplc_lib.model.problem import Problem
 
 if TYPE_CHECKING:
     import pandas as pd
-
-DEFAULT_SLACK = 1e-9
-MAX_GAP = 1e-5
-SECONDS_IN_A_DAY = 86_400
-
-
-def shortest_period(start: float) -> float:
-    """A period beginning at `start` lasts this long at least, or its level is skipped."""
-    return max(1.0, 1e-6 * start)
-
-
-@dataclass(frozen=True, slots=True)
-class Route:
-    """`share` of a point's traffic follows `path`: ids from the sensor to the last relay."""
-
-    point: int
-    path: tuple[str, ...]
-    share: float
-
-
-@dataclass(frozen=True)
-class Certificate:
-    """A price for a joule at each node, which proves that a level lasts `bound` at most."""
-
-    prices: tuple[float, ...] = field(repr=False)
-    bound: float
-
-
-@dataclass(frozen=True)
-class UtilityCertificate:
-    """Proof that no curve which meets `min_durations` earns more utility than `bound`.
-
-    `utility` and `min_durations` hold (precision, value) pairs. `premiums` are the dual prices
-    of the minimum durations, in their order.
-    """
-
-    utility: tuple[tuple[int, float], ...]
-    min_durations: tuple[tuple[int, float], ...]
-    prices: tuple[float, ...] = field(repr=False)
-    premiums: tuple[float, ...]
-    bound: float
-
-
-@dataclass(frozen=True)
-class Period:
-    """A stretch of `duration` (q_m) at one precision, and the routes that serve it.
-
-    `slack` is the fraction of its longest possible length that the period gave up.
-    `sensitivity` is its relative gain for a small relative loss in all earlier periods, and
-    `fragile` marks a duration that moves a lot with the slack.
-    """
-
-    precision: int
-    start: float
-    duration: float
-    routes: tuple[Route, ...] = field(repr=False)
-    certificate: Certificate | None = field(default=None, repr=False)
-    slack: float | None = field(default=None, repr=False)
-    sensitivity: float | None = field(default=None, repr=False)
-    fragile: bool = field(default=False, repr=False)
-
-    @property
-    def end(self) -> float:
-        """The drop point t_m."""
-        return self.start + self.duration
-
-    @property
-    def gap(self) -> float | None:
-        """How far the duration may be below the optimum, as a fraction of the proven bound."""
-        return None if self.certificate is None else 1 - self.duration / self.certificate.bound
-
-
-@dataclass(frozen=True)
-class Skipped:
-    """A level that never runs. It has a certificate when the batteries are the reason."""
-
-    precision: int
-    reason: str
-    certificate: Certificate | None = field(default=None, repr=False)
 
 
 @dataclass(frozen=True, repr=False)
@@ -130,25 +53,20 @@ class Curve:
 
     def to_frame(self) -> "pd.DataFrame":
         """One row for each period."""
-        from mplc_lib.model import display
-
-        return display.period_frame(self)
+        return display.period_frame(self.periods, self.problem.time_unit)
 
     def plan_frame(self) -> "pd.DataFrame":
         """One row for each route of each period."""
-        from mplc_lib.model import display
+        return display.plan_frame(self.periods)
 
-        return display.plan_frame(self)
+    def _summary(self) -> display.Summary:
+        return display.summarise(self.method, self.periods, self.skipped, self.problem.time_unit)
 
     def __repr__(self) -> str:
-        from mplc_lib.model import display
-
-        return display.as_text(self)
+        return self._summary().as_text()
 
     def _repr_html_(self) -> str:
-        from mplc_lib.model import display
-
-        return display.as_html(self)
+        return self._summary().as_html()
 
 
 def power_draw(problem: Problem, routes: tuple[Route, ...]) -> Floats:

@@ -5,11 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from mplc_lib.errors import expect
 from mplc_lib.model.arrays import Flags, Ints
 from mplc_lib.model.levels import Level
 from mplc_lib.model.network import Network
-from mplc_lib.model.problem import Problem
 
 _POINTS_NAMED = 6
 
@@ -44,20 +42,6 @@ class Holes:
         else:
             cure = f"a tolerance of {_round_up(self.tolerance)} would fill the holes"
         return "; ".join([*causes, cure])
-
-
-def find_holes(problem: Problem) -> tuple[Holes, ...]:
-    """The holes of each level that has any, highest precision first."""
-    from mplc_lib.methods.graph import build_graph, connected
-
-    expect(problem, Problem, "find_holes")
-    network = problem.network
-    reaches_sink = connected(build_graph(network))
-    found = (
-        level_holes(network, level, problem.candidates(level.precision), reaches_sink)
-        for level in problem.levels
-    )
-    return tuple(holes for holes in found if holes)
 
 
 def level_holes(

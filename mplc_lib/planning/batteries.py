@@ -9,8 +9,8 @@ from mplc_lib.errors import InputError, expect, number, whole_number
 from mplc_lib.methods.progress import status_line
 from mplc_lib.model.arrays import Floats
 from mplc_lib.model.curve import Curve
-from mplc_lib.model.holes import find_holes
 from mplc_lib.model.problem import Problem
+from mplc_lib.planning.coverage import find_holes
 from mplc_lib.planning.utility import Utility, earned, solve_utility, utility_table
 
 if TYPE_CHECKING:

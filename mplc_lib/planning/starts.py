@@ -1,16 +1,13 @@
-"""A planner's decisions: where to start, and how to go on from measured batteries."""
+"""Which precision to start at."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
-from numpy.typing import ArrayLike
-
-from mplc_lib.errors import InputError, expect
+from mplc_lib.errors import expect
 from mplc_lib.methods import solve
 from mplc_lib.model import display
 from mplc_lib.model.curve import Curve
-from mplc_lib.model.network import by_id_if_labelled
 from mplc_lib.model.problem import Problem
 
 if TYPE_CHECKING:
@@ -34,7 +31,7 @@ class Comparison:
             {
                 "start": start,
                 "lifetime": curve.lifetime,
-                "days": display.days(curve, curve.lifetime),
+                "days": display.days(curve.lifetime, curve.problem.time_unit),
                 **{f"at {k}": curve.durations.get(k, 0.0) for k in running},
             }
             for start, curve in self.curves.items()
@@ -44,7 +41,7 @@ class Comparison:
     def _as_shown(self) -> "pd.DataFrame":
         """In days throughout, where the time unit is known."""
         frame = self.to_frame()
-        one_unit = display.days(next(iter(self.curves.values())), 1)
+        one_unit = display.days(1, next(iter(self.curves.values())).problem.time_unit)
         if one_unit is None:
             return frame
         in_days = frame.drop(columns="days").set_index("start") * one_unit
@@ -75,28 +72,3 @@ def compare_starts(problem: Problem, method: str = "exact", **options: Any) -> C
             above = solve(lower, method, **options)
         curves[level.precision] = above
     return Comparison(curves)
-
-
-def replan(
-    problem: Problem,
-    precision: int,
-    energy: ArrayLike | Mapping[str, float],
-    *,
-    failed: Iterable[str] = (),
-    method: str = "exact",
-    **options: Any,
-) -> Curve:
-    """Solve again from the current `precision`, with measured batteries and no `failed` nodes.
-
-    `energy` gives joules for every node in the network's order, or for every working node by id.
-    Time starts again from zero. Options are `solve`'s.
-    """
-    expect(problem, Problem, "replan")
-    dead = dict.fromkeys([failed] if isinstance(failed, str) else failed, 0.0)
-    energy = by_id_if_labelled(energy)
-    if isinstance(energy, Mapping):
-        for node, joules in zip(problem.network.ids, problem.network.energy, strict=True):
-            if joules > 0 and node not in energy and node not in dead:
-                raise InputError(f"node {node} has no measured energy, and is not listed as failed")
-    now = problem.starting_at(precision).with_energy(energy).with_energy(dead)
-    return solve(now, method, **options)

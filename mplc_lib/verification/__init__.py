@@ -12,8 +12,9 @@ import numpy as np
 
 from mplc_lib.errors import expect
 from mplc_lib.model.arrays import Flags, Floats
-from mplc_lib.model.curve import Certificate, Curve, Period, UtilityCertificate
+from mplc_lib.model.curve import Curve
 from mplc_lib.model.levels import Level
+from mplc_lib.model.periods import Certificate, Period, UtilityCertificate
 from mplc_lib.model.problem import Problem
 from mplc_lib.model.radio import Radio
 

@@ -9,9 +9,8 @@ from mplc_lib.methods.exact.master import Master
 from mplc_lib.methods.exact.pricing import point_costs
 from mplc_lib.methods.exact.remedies import at_any_scaling
 from mplc_lib.methods.graph import pack_sets
-from mplc_lib.methods.layout import Layout
-from mplc_lib.methods.online.simulator import failure_times
-from mplc_lib.model.curve import shortest_period
+from mplc_lib.methods.layout import Layout, failure_times
+from mplc_lib.model.periods import shortest_period
 
 _SLACK = 1e-6
 

@@ -16,14 +16,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from mplc_lib.methods.exact.pricing import balance, find_paths, point_costs
-from mplc_lib.methods.exact.simplex import TOLERANCE, Stalled, add_rows, new_programme, optimise
+from mplc_lib.errors import Stalled
+from mplc_lib.methods.balancing import balance
+from mplc_lib.methods.exact.pricing import find_paths, point_costs
+from mplc_lib.methods.exact.simplex import TOLERANCE, add_rows, new_programme, optimise
 from mplc_lib.methods.graph import pack_sets
 from mplc_lib.methods.jit import kernel
 from mplc_lib.methods.layout import Layout
 from mplc_lib.methods.paths import Paths, energy_spent, join, no_paths, select
 from mplc_lib.model.arrays import Flags, Floats, Ints
-from mplc_lib.model.curve import Route
+from mplc_lib.model.periods import Route
 
 # A full battery in the programme's units. HiGHS's tolerance is absolute, so 100 makes it 1e-12 of
 # a battery: well under the default slack, and well over rounding errors.

@@ -1,7 +1,8 @@
-"""Finding paths: a first stock from multiplicative weights, then those that the prices favour."""
+"""Finding the paths that the prices favour."""
 
 import numpy as np
 
+from mplc_lib.methods.balancing import reweigh
 from mplc_lib.methods.graph import (
     SINK,
     Graph,
@@ -16,9 +17,7 @@ from mplc_lib.methods.jit import kernel
 from mplc_lib.methods.paths import Keys, Paths, join_all, no_paths, path_key, trace
 from mplc_lib.model.arrays import Flags, Floats, Ints
 
-# These only affect speed, and little: halving or doubling any of them changes it by a tenth or so.
-_BALANCING_TREES = 20
-_REWEIGHING_STEP = 0.4
+# This only affects speed, and little: halving or doubling it changes it by a tenth or so.
 _SENSORS_FROM_A_TREE = 8
 
 
@@ -27,40 +26,6 @@ def point_costs(graph: Graph, sets: Sets, price: Floats) -> Floats:
     """The cheapest way to serve each point with one unit of flow, at these prices."""
     tree = cheapest_tree(graph, price, members(sets, len(price)))
     return cheapest_sensors(graph, sets, tree, price)[1]
-
-
-@kernel
-def balance(graph: Graph, sets: Sets, energy: Floats, weight: Floats) -> float:
-    """Route again and again, each time raising the `weight` of the nodes that drained fastest.
-
-    Returns how much flow each point could send by the average of those routings.
-    """
-    wanted = members(sets, len(energy))
-    total = np.zeros(len(energy))
-    for _ in range(_BALANCING_TREES):
-        tree = cheapest_tree(graph, weight, wanted)
-        draw = np.zeros(len(energy))
-        for sensor in cheapest_sensors(graph, sets, tree, weight)[0]:
-            add_draw(graph, tree, sensor, 1.0, draw)
-        total += draw
-        _reweigh(weight, draw, energy)
-    return _BALANCING_TREES / _fastest_drain(total, energy)
-
-
-@kernel
-def _fastest_drain(draw: Floats, energy: Floats) -> float:
-    fastest = 0.0
-    for node in range(len(draw)):
-        fastest = max(fastest, draw[node] / energy[node])
-    return fastest
-
-
-@kernel
-def _reweigh(weight: Floats, draw: Floats, energy: Floats) -> None:
-    fastest = _fastest_drain(draw, energy)
-    for node in range(len(draw)):
-        if draw[node] > 0:
-            weight[node] *= 1 + _REWEIGHING_STEP * draw[node] / energy[node] / fastest
 
 
 @kernel
@@ -103,7 +68,7 @@ def find_paths(
                             points[found], sensors[found] = point, sensor
                             found += 1
             batches.append(trace(graph, tree, points[:found], sensors[:found]))
-            _reweigh(weight, draw, energy)
+            reweigh(weight, draw, energy)
     return join_all(batches)
 
 

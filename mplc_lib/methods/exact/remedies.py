@@ -14,10 +14,9 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import TypeVar
 
-from mplc_lib.errors import SolverError
+from mplc_lib.errors import SolverError, Stalled
 from mplc_lib.methods.exact.master import FULL
-from mplc_lib.methods.exact.simplex import Stalled
-from mplc_lib.model.curve import MAX_GAP
+from mplc_lib.model.periods import MAX_GAP
 
 Answer = TypeVar("Answer")
 

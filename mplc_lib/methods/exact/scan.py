@@ -14,15 +14,15 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from mplc_lib.errors import SolverError
+from mplc_lib.errors import SolverError, Stalled
 from mplc_lib.methods.exact.master import Master, Plan
 from mplc_lib.methods.exact.pricing import point_costs
 from mplc_lib.methods.exact.remedies import ATTEMPTS, MAX_LOAN, Settings
-from mplc_lib.methods.exact.simplex import Stalled
 from mplc_lib.methods.graph import pack_sets
 from mplc_lib.methods.layout import Layout, too_short
 from mplc_lib.model.arrays import Floats
-from mplc_lib.model.curve import MAX_GAP, Certificate, Curve, Period, Skipped, shortest_period
+from mplc_lib.model.curve import Curve
+from mplc_lib.model.periods import MAX_GAP, Certificate, Period, Skipped, shortest_period
 
 _MAX_OVERDRAFT = 1e-11
 _ROUNDING = 5e-16  # Of the batteries' total worth: a few units in the last place.

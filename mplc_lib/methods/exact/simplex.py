@@ -5,6 +5,7 @@ from collections.abc import Callable, Mapping
 import highspy
 import numpy as np
 
+from mplc_lib.errors import Stalled
 from mplc_lib.model.arrays import Floats, Ints
 
 TOLERANCE = 1e-10  # The tightest that HiGHS accepts.
@@ -35,10 +36,6 @@ _FALLBACKS: tuple[tuple[str, dict[str, object]], ...] = (
     ("none", {}),
     ("none", {"simplex_strategy": _DUAL, "presolve": "on", "simplex_scale_strategy": 2}),
 )
-
-
-class Stalled(Exception):
-    """Rounding errors keep this programme from being solved as it stands."""
 
 
 def new_programme() -> highspy.Highs:

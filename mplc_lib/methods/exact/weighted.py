@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from mplc_lib.errors import InfeasibleError
+from mplc_lib.errors import InfeasibleError, Stalled
 from mplc_lib.methods.exact.master import Master
 from mplc_lib.methods.exact.remedies import MAX_LOAN, at_any_scaling
-from mplc_lib.methods.exact.simplex import Stalled
 from mplc_lib.methods.layout import Layout
 from mplc_lib.model.arrays import Floats
-from mplc_lib.model.curve import Curve, Period, Skipped, UtilityCertificate, shortest_period
+from mplc_lib.model.curve import Curve
+from mplc_lib.model.periods import Period, Skipped, UtilityCertificate, shortest_period
 
 
 def solve_weighted(layout: Layout, utility: dict[int, float], demands: dict[int, float]) -> Curve:

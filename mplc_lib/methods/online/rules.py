@@ -15,8 +15,8 @@ from mplc_lib.methods.graph import (
     pack_sets,
 )
 from mplc_lib.methods.jit import kernel
-from mplc_lib.methods.layout import Layout
-from mplc_lib.methods.online.simulator import Usage, drain
+from mplc_lib.methods.layout import Layout, Usage
+from mplc_lib.methods.online.simulator import drain
 from mplc_lib.methods.online.weights import (
     Outlook,
     Tuning,

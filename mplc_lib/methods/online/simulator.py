@@ -8,13 +8,10 @@ from typing import Protocol
 import numpy as np
 
 from mplc_lib.methods.jit import kernel
-from mplc_lib.methods.layout import Layout, in_order, too_short
+from mplc_lib.methods.layout import Layout, Usage, failure_times, routes_of, too_short
 from mplc_lib.model.arrays import Floats
-from mplc_lib.model.curve import Curve, Period, Route, Skipped, shortest_period
-from mplc_lib.model.network import Network
-
-# How long each (point, path) was in use.
-Usage = dict[tuple[int, tuple[str, ...]], float]
+from mplc_lib.model.curve import Curve
+from mplc_lib.model.periods import Period, Skipped, shortest_period
 
 
 class Policy(Protocol):
@@ -58,18 +55,6 @@ def simulate(
     return Curve(layout.problem, method, tuple(periods), tuple(skipped))
 
 
-def routes_of(usage: Usage) -> tuple[Route, ...]:
-    """Each path's share of the time for which its point was served."""
-    served: dict[int, float] = defaultdict(float)
-    for (point, _), time in usage.items():
-        served[point] += time
-    return in_order(
-        Route(point, path, time / served[point])
-        for (point, path), time in usage.items()
-        if time > 0
-    )
-
-
 @kernel
 def drain(energy: Floats, draw: Floats, span: float) -> float:
     """Spend `draw` for `span`, or until a battery is empty. Returns the time that passed."""
@@ -82,9 +67,3 @@ def drain(energy: Floats, draw: Floats, span: float) -> float:
             left = energy[node] - draw[node] * elapsed
             energy[node] = left if left > 1e-13 * energy[node] else 0.0
     return elapsed
-
-
-def failure_times(network: Network, failures: Mapping[str, float]) -> Floats:
-    times = np.full(len(network), np.inf)
-    times[[network.index(node) for node in failures]] = list(failures.values())
-    return times

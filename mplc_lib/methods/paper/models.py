@@ -10,8 +10,8 @@ from typing import Any
 import numpy as np
 
 from mplc_lib.errors import InputError, require
-from mplc_lib.model.curve import shortest_period
 from mplc_lib.model.network import Network
+from mplc_lib.model.periods import shortest_period
 from mplc_lib.model.problem import Problem
 
 pyo: Any = require("pyomo.environ", "paper")

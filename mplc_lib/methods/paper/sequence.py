@@ -8,15 +8,14 @@ from typing import Any
 
 import numpy as np
 
-from mplc_lib.errors import InputError, SolverError
-from mplc_lib.methods.exact.pricing import balance
-from mplc_lib.methods.exact.simplex import Stalled
+from mplc_lib.errors import InputError, SolverError, Stalled
+from mplc_lib.methods.balancing import balance
 from mplc_lib.methods.graph import pack_sets
-from mplc_lib.methods.layout import Layout, too_short
-from mplc_lib.methods.online.simulator import Usage, routes_of
+from mplc_lib.methods.layout import Layout, Usage, routes_of, too_short
 from mplc_lib.methods.paper import models
 from mplc_lib.methods.paper.models import SINK, pyo
-from mplc_lib.model.curve import MAX_GAP, Curve, Period, Route, Skipped, power_draw, shortest_period
+from mplc_lib.model.curve import Curve, power_draw
+from mplc_lib.model.periods import MAX_GAP, Period, Route, Skipped, shortest_period
 from mplc_lib.model.problem import Problem
 
 _MAX_VIOLATION = 1e-6

@@ -45,7 +45,7 @@ def figure(ax: Axes, caption: str) -> None:
 
 
 def span(curve: Curve, time: float) -> str:
-    in_days = days(curve, time)
+    in_days = days(time, curve.problem.time_unit)
     return f"{amount(time)} time units" if in_days is None else f"{amount(in_days)} days"
 
 

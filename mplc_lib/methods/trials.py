@@ -1,0 +1,35 @@
+"""What the long studies ask of the methods beyond `solve`. They reach no further in than this."""
+
+from collections.abc import Mapping
+
+from mplc_lib.methods import DEFAULT_DELTA, DEFAULT_UPDATE_INTERVAL
+from mplc_lib.methods.exact.hindsight import hindsight_durations
+from mplc_lib.methods.layout import Layout
+from mplc_lib.methods.online.rules import TreeRule
+from mplc_lib.methods.online.simulator import Policy, simulate
+from mplc_lib.methods.online.weights import Tuning
+from mplc_lib.methods.plan_following import PlanFollower
+from mplc_lib.model.curve import Curve
+from mplc_lib.model.problem import Problem
+
+
+def look_ahead_with(problem: Problem, constants: Mapping[str, float]) -> Curve:
+    """The look-ahead rule, with some of its constants changed."""
+    layout = Layout(problem)
+    rule = TreeRule(layout, DEFAULT_UPDATE_INTERVAL, tuning=Tuning(**constants))
+    return simulate(layout, rule, "lookahead")
+
+
+def under_surprises(
+    believed: Problem, actual: Problem, failures: Mapping[str, float], replan_interval: float
+) -> tuple[dict[int, float], dict[str, Curve]]:
+    """The optimum's durations with hindsight, and the curve that each policy achieves."""
+    layout = Layout(actual)
+    policies: dict[str, Policy] = {
+        "fixed plan": PlanFollower(believed),
+        "replanning": PlanFollower(believed, replan_interval),
+        "paper-heuristic": TreeRule(layout, DEFAULT_UPDATE_INTERVAL, DEFAULT_DELTA),
+        "lookahead": TreeRule(layout, DEFAULT_UPDATE_INTERVAL, tuning=Tuning()),
+    }
+    curves = {name: simulate(layout, policy, name, failures) for name, policy in policies.items()}
+    return hindsight_durations(layout, failures), curves

@@ -1,0 +1,81 @@
+"""The parts of a curve: periods, their routes, skipped levels and certificates."""
+
+from dataclasses import dataclass, field
+
+DEFAULT_SLACK = 1e-9
+MAX_GAP = 1e-5
+
+
+def shortest_period(start: float) -> float:
+    """A period beginning at `start` lasts this long at least, or its level is skipped."""
+    return max(1.0, 1e-6 * start)
+
+
+@dataclass(frozen=True, slots=True)
+class Route:
+    """`share` of a point's traffic follows `path`: ids from the sensor to the last relay."""
+
+    point: int
+    path: tuple[str, ...]
+    share: float
+
+
+@dataclass(frozen=True)
+class Certificate:
+    """A price for a joule at each node, which proves that a level lasts `bound` at most."""
+
+    prices: tuple[float, ...] = field(repr=False)
+    bound: float
+
+
+@dataclass(frozen=True)
+class UtilityCertificate:
+    """Proof that no curve which meets `min_durations` earns more utility than `bound`.
+
+    `utility` and `min_durations` hold (precision, value) pairs. `premiums` are the dual prices
+    of the minimum durations, in their order.
+    """
+
+    utility: tuple[tuple[int, float], ...]
+    min_durations: tuple[tuple[int, float], ...]
+    prices: tuple[float, ...] = field(repr=False)
+    premiums: tuple[float, ...]
+    bound: float
+
+
+@dataclass(frozen=True)
+class Period:
+    """A stretch of `duration` (q_m) at one precision, and the routes that serve it.
+
+    `slack` is the fraction of its longest possible length that the period gave up.
+    `sensitivity` is its relative gain for a small relative loss in all earlier periods, and
+    `fragile` marks a duration that moves a lot with the slack.
+    """
+
+    precision: int
+    start: float
+    duration: float
+    routes: tuple[Route, ...] = field(repr=False)
+    certificate: Certificate | None = field(default=None, repr=False)
+    slack: float | None = field(default=None, repr=False)
+    sensitivity: float | None = field(default=None, repr=False)
+    fragile: bool = field(default=False, repr=False)
+
+    @property
+    def end(self) -> float:
+        """The drop point t_m."""
+        return self.start + self.duration
+
+    @property
+    def gap(self) -> float | None:
+        """How far the duration may be below the optimum, as a fraction of the proven bound."""
+        return None if self.certificate is None else 1 - self.duration / self.certificate.bound
+
+
+@dataclass(frozen=True)
+class Skipped:
+    """A level that never runs. It has a certificate when the batteries are the reason."""
+
+    precision: int
+    reason: str
+    certificate: Certificate | None = field(default=None, repr=False)
