@@ -207,11 +207,13 @@ def add_draw(graph: Graph, tree: Tree, sensor: int, flow: float, draw: Floats) -
 
 
 @kernel
-def members(sets: Sets, count: int) -> Flags:
-    """Which of `count` nodes are a candidate for some point."""
+def members(sets: Sets, count: int, points: Flags | None = None) -> Flags:
+    """Which of `count` nodes are a candidate for one of these points (default: any)."""
     flags = np.zeros(count, np.bool_)
-    for node in sets.node:
-        flags[node] = True
+    for point in range(len(sets.first) - 1):
+        if points is None or points[point]:
+            for node in sets.node[sets.first[point] : sets.first[point + 1]]:
+                flags[node] = True
     return flags
 
 

@@ -15,7 +15,7 @@ from mplc_lib.methods.graph import (
 )
 from mplc_lib.methods.jit import kernel
 from mplc_lib.methods.paths import Keys, Paths, join_all, no_paths, path_key, trace
-from mplc_lib.model.arrays import Flags, Floats, Ints
+from mplc_lib.model.arrays import Floats, Ints
 
 # This only affects speed, and little: halving or doubling it changes it by a tenth or so.
 _SENSORS_FROM_A_TREE = 8
@@ -45,7 +45,7 @@ def find_paths(
     `trees`, pushed apart by reweighing, and a tree gives each point its few cheapest sensors.
     """
     seen = set(known)
-    wanted = _candidates_of(sets, worth > 0, len(energy))
+    wanted = members(sets, len(energy), worth > 0)
     batches = [no_paths()]
     points, sensors = np.empty(len(sets.node), np.int32), np.empty(len(sets.node), np.int32)
     for guide in guides:
@@ -70,15 +70,6 @@ def find_paths(
             batches.append(trace(graph, tree, points[:found], sensors[:found]))
             reweigh(weight, draw, energy)
     return join_all(batches)
-
-
-@kernel
-def _candidates_of(sets: Sets, points: Flags, count: int) -> Flags:
-    flags = np.zeros(count, np.bool_)
-    for point in np.flatnonzero(points):
-        for node in sets.node[sets.first[point] : sets.first[point + 1]]:
-            flags[node] = True
-    return flags
 
 
 @kernel

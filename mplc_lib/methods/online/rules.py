@@ -154,7 +154,8 @@ def _follow_trees(
 
         until_update -= passed
         if until_update <= 0:
-            raise_paper_weights(log_weight, energy, initial, draw, delta)
+            if outlook is None:
+                raise_paper_weights(log_weight, energy, initial, draw, delta)
             until_update = interval
         if passed >= left:
             elapsed = span
