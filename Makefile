@@ -21,10 +21,11 @@ lint: $(READY)
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	$(BIN)/lint-imports --no-cache --no-logo
 
 test: lint
 	$(BIN)/pytest -n 2 --dist loadscope --nbval --nbval-current-env \
-		--nbval-sanitize-with tests/nbval_sanitize.cfg tests notebooks/*.ipynb mplc_lib/methods.py --doctest-modules
+		--nbval-sanitize-with tests/nbval_sanitize.cfg tests notebooks/*.ipynb mplc_lib/methods/__init__.py --doctest-modules
 
 book: $(READY)
 	$(BIN)/python -m companion.site.build

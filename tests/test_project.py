@@ -99,3 +99,10 @@ def test_the_readme_quotes_the_front_pages_figures():
     readme = " ".join((ROOT / "README.md").read_text().split())
     assert len(figures) == 4
     assert all(figure in readme for figure in figures)
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_a_notebook_keeps_out_of_the_methods(name):
+    """import-linter sees only packages, so the notebooks are checked here."""
+    code = [cell.source for cell in cells(name, ".py") if cell.cell_type == "code"]
+    assert not re.search(r"(mplc|mplc_lib)\.methods|import.*\bmethods\b", "\n".join(code))
