@@ -1,3 +1,4 @@
+import math
 import subprocess
 import sys
 from dataclasses import replace
@@ -82,6 +83,49 @@ def test_a_tampered_utility_certificate_is_rejected(changes):
     curve = mplc.solve_utility(shared_battery(), {1: 1, 2: 1}, min_durations={2: 5})
     assert mplc.verify(curve).optimal
     assert not mplc.verify(replace(curve, certificate=replace(curve.certificate, **changes)))
+
+
+def test_a_debt_within_rounding_cannot_pay_for_skipping_a_level(curve):
+    """At a huge price for n1, overdrawing it by 5e-10 cancels all that n3 is worth."""
+    first = replace(curve.periods[0], duration=20 * (1 + 5e-10))
+    for price in (1e6, 1e9, 1e9 / 3, 1e12):
+        forged = mplc.Certificate((price, 0, 1 / 3), 0.0)
+        skipped = (*curve.skipped, mplc.Skipped(1, "too short", forged))
+        verdict = mplc.verify(replace(curve, periods=(first,), skipped=skipped))
+        assert "precision 1 is skipped with no proof" in str(verdict)
+
+
+def test_shares_that_add_up_to_under_one_save_no_energy(curve):
+    stingy = {"duration": 20 * (1 + 1.8e-9), **routed("n2", "n1", share=1 - 9e-10)}
+    assert "node n1 spends" in str(mplc.verify(with_first(curve, **stingy)))
+
+
+def test_a_dead_node_cannot_relay(curve):
+    dead = replace(curve, problem=curve.problem.with_energy({"n1": 0}))
+    assert "uses a dead node" in str(mplc.verify(dead))
+
+
+@pytest.mark.parametrize("method", ["paper-heuristic", "exact", "utility"])
+@pytest.mark.parametrize("bound", [0.0, -1.0, math.inf, math.nan])
+@pytest.mark.parametrize("utility", [(), ((2, 0.0), (1, 0.0)), ((2, 1.0), (1, 1.0))])
+@pytest.mark.parametrize("price", [0.0, 1.0])
+def test_an_empty_utility_or_a_senseless_bound_proves_nothing(method, bound, utility, price):
+    certificate = mplc.UtilityCertificate(utility, (), (price,), (), bound)
+    heuristic = mplc.solve(shared_battery(), "paper-heuristic")
+    assert not mplc.verify(replace(heuristic, method=method, certificate=certificate))
+
+
+@pytest.mark.parametrize("bound", [0.0, -20.0, math.inf])
+def test_a_senseless_bound_is_no_gap_of_zero(curve, bound):
+    forged = with_first(curve, certificate=replace(curve.periods[0].certificate, bound=bound))
+    assert forged.periods[0].gap is None
+    assert not mplc.verify(forged)
+
+
+@pytest.mark.parametrize("price", [1e307, 1e-320])
+def test_only_the_ratios_of_the_prices_matter(curve, price):
+    assert mplc.verify(with_first(curve, certificate=mplc.Certificate((price, 0, 0), 20))).optimal
+    assert not mplc.verify(with_first(curve, certificate=mplc.Certificate((price,) * 3, 20)))
 
 
 def test_verifying_loads_no_solver(curve, tmp_path):

@@ -107,8 +107,14 @@ def _typed(value: Any, kind: type) -> Any:
     return value
 
 
+def _number(value: Any) -> float:
+    if type(value) not in (int, float):
+        raise TypeError(f"{value!r} is not a number")
+    return float(value)
+
+
 def _optional(value: Any) -> float | None:
-    return None if value is None else float(value)
+    return None if value is None else _number(value)
 
 
 def _problem(data: Data) -> Problem:
@@ -128,13 +134,15 @@ def _problem(data: Data) -> Problem:
 
 def _period(data: Data) -> Period:
     routes = tuple(
-        Route(_typed(r["point"], int), tuple(map(str, _typed(r["path"], list))), float(r["share"]))
+        Route(
+            _typed(r["point"], int), tuple(map(str, _typed(r["path"], list))), _number(r["share"])
+        )
         for r in data["routes"]
     )
     return Period(
         _typed(data["precision"], int),
-        float(data["start"]),
-        float(data["duration"]),
+        _number(data["start"]),
+        _number(data["duration"]),
         routes,
         _certificate(data),
         _optional(data["slack"]),
@@ -148,7 +156,7 @@ def _certificate(owner: Data) -> Certificate | None:
     return (
         None
         if data is None
-        else Certificate(tuple(map(float, data["prices"])), float(data["bound"]))
+        else Certificate(tuple(map(_number, data["prices"])), _number(data["bound"]))
     )
 
 
@@ -156,9 +164,9 @@ def _utility_certificate(data: Data | None) -> UtilityCertificate | None:
     if data is None:
         return None
     return UtilityCertificate(
-        tuple((_typed(k, int), float(value)) for k, value in data["utility"]),
-        tuple((_typed(k, int), float(value)) for k, value in data["min_durations"]),
-        tuple(map(float, data["prices"])),
-        tuple(map(float, data["premiums"])),
-        float(data["bound"]),
+        tuple((_typed(k, int), _number(value)) for k, value in data["utility"]),
+        tuple((_typed(k, int), _number(value)) for k, value in data["min_durations"]),
+        tuple(map(_number, data["prices"])),
+        tuple(map(_number, data["premiums"])),
+        _number(data["bound"]),
     )

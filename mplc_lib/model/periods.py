@@ -1,5 +1,6 @@
 """The parts of a curve: periods, their routes, skipped levels and certificates."""
 
+import math
 from dataclasses import dataclass, field
 
 DEFAULT_SLACK = 1e-9
@@ -69,7 +70,9 @@ class Period:
     @property
     def gap(self) -> float | None:
         """How far the duration may be below the optimum, as a fraction of the proven bound."""
-        return None if self.certificate is None else 1 - self.duration / self.certificate.bound
+        if self.certificate is None or not 0 < self.certificate.bound < math.inf:
+            return None
+        return 1 - self.duration / self.certificate.bound
 
 
 @dataclass(frozen=True)

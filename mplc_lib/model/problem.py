@@ -2,7 +2,8 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
-from itertools import pairwise
+from functools import cached_property
+from itertools import accumulate, pairwise
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -13,6 +14,7 @@ from mplc_lib.model.levels import MAX_POINTS, Level
 from mplc_lib.model.network import Network
 from mplc_lib.model.radio import EDGE
 
+MAX_CANDIDATES = 100_000_000
 _DISTANCES_AT_ONCE = 1_000_000
 
 
@@ -88,6 +90,7 @@ class Problem:
 
     def candidates(self, precision: int) -> list[Ints]:
         """The sets S_k: for each point, the rows of the live nodes within its radius."""
+        check_candidates(self)
         level = self.level(precision)
         live = self.network.energy > 0
         step = max(1, _DISTANCES_AT_ONCE // len(self.network))
@@ -102,6 +105,19 @@ class Problem:
             sets += [row.nonzero()[0].astype(np.int32) for row in inside]
         return sets
 
+    @cached_property
+    def _too_many_candidates(self) -> bool:
+        if len(self.network) * sum(len(level.points) for level in self.levels) <= MAX_CANDIDATES:
+            return False
+        from scipy.spatial import KDTree
+
+        tree = KDTree(self.network.positions[:, :2])
+        counts = (
+            tree.query_ball_point(level.points, level.radius, return_length=True).sum()
+            for level in self.levels
+        )
+        return any(so_far > MAX_CANDIDATES for so_far in accumulate(counts))
+
     def starting_at(self, precision: int) -> "Problem":
         """The same problem without the levels above `precision`."""
         return replace(self, levels=self.levels[self.levels.index(self.level(precision)) :])
@@ -109,3 +125,12 @@ class Problem:
     def with_energy(self, energy: ArrayLike | Mapping[str, float]) -> "Problem":
         """The same problem with other batteries: one for each node, or some of them by id."""
         return replace(self, network=self.network.with_energy(energy))
+
+
+def check_candidates(problem: Problem) -> None:
+    """Refuse candidate sets that would not fit in memory."""
+    if problem._too_many_candidates:
+        raise InputError(
+            f"the points have more than {MAX_CANDIDATES:,} candidates in all, which is the limit: "
+            "lower the tolerance or the radii, or use fewer levels"
+        )

@@ -1,0 +1,111 @@
+"""The second half of a proof: prices at which no plan can afford to do better."""
+
+import math
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from mplc_lib.model.curve import Curve
+from mplc_lib.model.periods import Certificate, UtilityCertificate
+from mplc_lib.verification.market import Market, total
+from mplc_lib.verification.rules import GAP, ROUNDING, shortest
+
+# A bound can be a tiny difference of large sums, whose last two digits we do not trust.
+_NOISE = 2 * math.ulp(1.0)
+
+
+class _Bound(NamedTuple):
+    """`value` holds for the true batteries, give or take `noise`. The plan's debts add to it."""
+
+    value: float
+    noise: float
+    debts: float
+
+    @property
+    def most(self) -> float:
+        return self.value + self.noise + self.debts
+
+    def agrees_with(self, stated: float) -> bool:
+        return math.isclose(self.value, stated, rel_tol=GAP, abs_tol=10 * self.noise)
+
+
+def _bound(
+    curve: Curve, market: Market, precision: int, certificate: Certificate | None
+) -> _Bound | None:
+    """How long this level could last after the periods before it, if the prices tell."""
+    quote = market.quote(certificate.prices) if certificate else None
+    if quote is None or not (cost := quote.cost[precision]) > 0:
+        return None
+    earlier = (p for p in curve.periods if p.precision > precision)
+    spare = quote.worth - total(p.duration * quote.cost[p.precision] for p in earlier)
+    bound = _Bound(spare / cost, _NOISE * quote.worth / cost, quote.debts / cost)
+    # The plan has paid for the earlier periods, so only an error can leave less than nothing.
+    return bound if -10 * bound.noise <= bound.most < math.inf else None
+
+
+def check_periods(curve: Curve, market: Market, gaps: list[float]) -> Iterator[str]:
+    for period in curve.periods:
+        name = f"precision {period.precision}"
+        bound = _bound(curve, market, period.precision, period.certificate)
+        if period.certificate is None or bound is None or not bound.most > 0:
+            yield f"{name} has no prices that bound it"
+            continue
+        gap, margin = 1 - period.duration / bound.most, GAP + 10 * bound.noise / bound.most
+        gaps.append(max(abs(gap), bound.noise / bound.most))
+        if not bound.agrees_with(period.certificate.bound):
+            yield f"{name}: its prices prove {bound.value:.10g}, not the stated bound"
+        elif not -margin <= gap <= (period.slack or 0) + margin:
+            yield f"{name} lasts {period.duration:.10g}, but its bound is {bound.most:.10g}"
+    for level in curve.skipped:
+        if level.precision in market.without_holes:
+            start = sum(p.duration for p in curve.periods if p.precision > level.precision)
+            bound = _bound(curve, market, level.precision, level.certificate)
+            if bound is None or not bound.most <= shortest(start) * (1 + GAP):
+                yield f"precision {level.precision} is skipped with no proof that it cannot run"
+
+
+def check_utility(
+    curve: Curve, proof: UtilityCertificate, market: Market, gaps: list[float]
+) -> Iterator[str]:
+    utility = dict(proof.utility)
+    if (
+        sorted(k for k, _ in proof.utility) != sorted(lv.precision for lv in curve.problem.levels)
+        or not all(0 <= value < math.inf for value in utility.values())
+        or not any(utility.values())
+    ):
+        yield "the utility must give each level one value, none negative and not all zero"
+        return
+    amounts = [*proof.premiums, *(least for _, least in proof.min_durations)]
+    if len(proof.premiums) != len(proof.min_durations) or not all(
+        0 <= amount < math.inf for amount in amounts
+    ):
+        yield "the certificate's minimum durations or their premiums are not valid"
+        return
+
+    earns, required, shortfall = dict(utility), 0.0, 0.0
+    for (precision, least), premium in zip(proof.min_durations, proof.premiums, strict=True):
+        lasts = sum(p.duration for p in curve.periods if p.precision >= precision)
+        if lasts < least * (1 - ROUNDING):
+            yield f"precision {precision} or better lasts less than the required {least:g}"
+        earns |= {k: value + premium for k, value in earns.items() if k >= precision}
+        required += premium * least
+        shortfall += premium * max(least - lasts, 0)
+
+    if not any(utility[k] for k in market.without_holes):
+        if proof.bound != 0:
+            yield f"each level with a utility has a hole, so the bound is 0, not {proof.bound:.10g}"
+        return
+    quote = market.quote(proof.prices)
+    if quote is None or any(earns[k] and not cost for k, cost in quote.cost.items()):
+        yield "the certificate has no prices that bound the utility"
+        return
+    # Raise the prices until no level earns more than it costs: then none outearns the batteries.
+    markup = max(earns[k] / cost for k, cost in quote.cost.items() if earns[k])
+    worth = markup * quote.worth
+    bound = _Bound(worth - required, _NOISE * worth, markup * quote.debts + shortfall)
+    earned = sum(utility[period.precision] * period.duration for period in curve.periods)
+    if not (0 < bound.most < math.inf and bound.agrees_with(proof.bound)):
+        yield f"the prices bound the utility by {bound.value:.10g}, not by {proof.bound:.10g}"
+    elif not earned <= bound.most * (1 + GAP):
+        yield f"the curve earns {earned:.10g}, which is more than its bound"
+    else:
+        gaps.append(max(1 - earned / bound.most, bound.noise / bound.most))

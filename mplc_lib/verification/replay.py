@@ -1,0 +1,73 @@
+"""The first half of a proof: the plan can be carried out."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from mplc_lib.model.arrays import Floats
+from mplc_lib.model.curve import Curve
+from mplc_lib.model.periods import Period, Route
+from mplc_lib.model.problem import Problem
+from mplc_lib.verification.rules import ROUNDING, send_cost, shortest, within
+
+
+def check_order(curve: Curve) -> Iterator[str]:
+    running = [period.precision for period in curve.periods]
+    listed = sorted(running + [level.precision for level in curve.skipped], reverse=True)
+    if listed != [level.precision for level in curve.problem.levels]:
+        yield "each level must appear once, as a period or as skipped"
+    if running != sorted(running, reverse=True):
+        yield "the precisions do not fall"
+    time = 0.0
+    for period in curve.periods:
+        if not math.isclose(period.start, time, rel_tol=ROUNDING):
+            yield f"precision {period.precision} does not start when the period before it ends"
+        if not shortest(time) * (1 - ROUNDING) <= period.duration < math.inf:
+            yield f"precision {period.precision} does not last the shortest period"
+        time += period.duration
+
+
+def _name(route: Route) -> str:
+    return f"the route {' > '.join(route.path)} for point {route.point}"
+
+
+def replay(problem: Problem, period: Period, spent: Floats) -> Iterator[str]:
+    """Check the period's routes, and add what they cost to `spent`."""
+    network, level = problem.network, problem.level(period.precision)
+    rows = {node: row for row, node in enumerate(network.ids)}
+    routes = []
+    for route in period.routes:
+        known = route.path and all(node in rows for node in route.path)
+        if known and 0 <= route.point < len(level.points) and route.share > 0:
+            routes.append(route)
+        else:
+            yield f"{_name(route)} names an unknown node or point, or carries nothing"
+
+    # All the routes end to end, with one entry for each hop.
+    nodes = np.array([rows[node] for route in routes for node in route.path], np.intp)
+    hops = np.array([len(route.path) for route in routes], np.intp)
+    points = np.array([route.point for route in routes], np.intp)
+    route_of, first = np.arange(len(routes)).repeat(hops), hops.cumsum() - hops
+    places = network.positions[nodes]
+    onward = np.roll(places, -1, axis=0)
+    onward[first + hops - 1] = network.sink
+    send = send_cost(network.radio, np.linalg.norm(onward - places, axis=1))
+    intake = np.full(len(nodes), network.radio.receive)
+    intake[first] = network.radio.sense
+
+    off_point = np.linalg.norm(places[first, :2] - level.points[points], axis=1)
+    for fault, faulty in {
+        "starts too far from the point": np.flatnonzero(~within(off_point, level.radius[points])),
+        "has a link beyond the radio's reach": route_of[np.isinf(send)],
+        "uses a dead node": route_of[network.energy[nodes] == 0],
+    }.items():
+        yield from (f"{_name(routes[at])} {fault}" for at in np.unique(faulty))
+
+    shares = np.array([route.share for route in routes], np.float64)
+    served = np.bincount(points, shares, len(level.points))
+    for point in np.flatnonzero(~(abs(served - 1) <= ROUNDING)):
+        yield f"the shares of point {point} add up to {served[point]:.10g}, not 1"
+    # Shares that add up to a little under 1 would be a hidden debt.
+    flow = (shares / served[points] * period.duration * problem.flow)[route_of]
+    spent += np.bincount(nodes, np.where(np.isinf(send), 0, (intake + send) * flow), len(spent))
