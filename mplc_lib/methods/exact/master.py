@@ -30,8 +30,9 @@ from mplc_lib.model.periods import Route
 # A full battery in the programme's units. HiGHS's tolerance is absolute, so 100 makes it 1e-12 of
 # a battery: well under the default slack, and well over rounding errors.
 FULL = 100.0
-# The objective is scaled to keep the largest dual near this, for the same two reasons.
-_LARGEST_DUAL = 1e4
+# The objective is scaled to keep the largest dual near this many times that, for the same reasons.
+_LARGEST_DUAL = 100
+MAX_OVERDRAFT = 1e-11
 _MAX_RESCALINGS = 8
 _MAX_ROUNDS = 2_000
 _MAX_REPAIRS = 3
@@ -45,11 +46,15 @@ _SEARCHES = ((np.array([[1.0], [1e-4]]), 4), (np.array([[1e-9], [0.0]]), 1))
 
 @dataclass(frozen=True)
 class Plan:
-    """The paths in use, each with its share of its point, and the worst relative overdraft."""
+    """The paths in use, each with its share of its point, and the part of each battery spent."""
 
     paths: Paths
     shares: Floats
-    overdraft: float
+    used_up: Floats
+
+    @property
+    def overdraft(self) -> float:
+        return float(self.used_up.max()) - 1
 
 
 class Master:
@@ -62,19 +67,23 @@ class Master:
         self.layout = layout
         self.energy = np.where(energy > 0, energy, energy.max() or 1.0)  # Dead nodes have no links.
         self.prices = np.zeros(len(energy))
-        self._full, self._loan = full, 0.0
+        self._full = full
         # Each row is in units of its own battery, unless that would give it enormous entries.
         self._row_units = np.maximum(self.energy, 1e-8 * self.energy.max())
         self._remaining = self.energy
         self._paths = no_paths()
         self._stage_units = np.ones(stages)
+        # One time unit, unless even the largest battery is too small to sense and send for it.
+        radio = layout.problem.network.radio
+        cheapest = layout.problem.flow * (radio.sense + float(radio.transmit(0)))
+        self._least_unit = self.energy.max() / max(self.energy.max(), cheapest)
         self._candidates: list[Ints] = []
         self._first_point = [0]
         self._stage_of_point = np.empty(0, np.intp)
         self._outages: dict[bytes, tuple[Floats, Flags]] = {}
         self._lp = new_programme()
         self._lp.addVars(stages, np.zeros(stages), np.zeros(stages))
-        self._limits = limits = full * self.energy / self._row_units
+        limits = full * self.energy / self._row_units
         add_rows(self._lp, -np.inf * limits, limits, np.empty(0, np.int32), np.empty(0))
         self._budget = budget
         if budget:
@@ -103,7 +112,7 @@ class Master:
         available = np.maximum(self._remaining, 0.2 * self.energy)
         weight = 1 / available + ban
         rough_duration = balance(graph, pack_sets(candidates), available, weight) / flow
-        self._stage_units[stage] = max(1, rough_duration)
+        self._stage_units[stage] = max(self._least_unit, rough_duration)
         self._average_prices = np.where(ban, 1 / available, weight)
         self._average_prices /= self._worth(self._average_prices)
 
@@ -140,7 +149,8 @@ class Master:
         costs = np.zeros(len(self._stage_units))
         costs[list(values)] = list(values.values())
         costs *= self._stage_units
-        scale = self._set_costs(costs, costs.max() / _LARGEST_DUAL)
+        largest_dual = _LARGEST_DUAL * self._full
+        scale = self._set_costs(costs, costs.max() / largest_dual)
         first_demand = self._first_point_row + len(self._candidates)
         previous, rescalings, eased = np.inf, _MAX_RESCALINGS, False
         for _ in range(_MAX_ROUNDS):
@@ -150,7 +160,7 @@ class Master:
                 if previous == np.inf or eased:
                     raise
                 # Where many batteries tie, the last digits are out of reach. Stop asking for them.
-                scale, rescalings, eased = self._set_costs(costs, scale * _LARGEST_DUAL), 0, True
+                scale, rescalings, eased = self._set_costs(costs, scale * largest_dual), 0, True
                 self._lp.clearSolver()
                 continue
             self._solution = self._lp.getSolution()
@@ -159,7 +169,7 @@ class Master:
             self.demand_values = np.maximum(duals[first_demand:], 0)
             value = -self._lp.getObjectiveValue() * scale / self._full
             yield value
-            fitting = max(costs.max(), -duals.min()) / _LARGEST_DUAL
+            fitting = max(costs.max(), -duals.min()) / largest_dual
             if rescalings and not scale / 10 < fitting < scale * 100:
                 scale, rescalings = self._set_costs(costs, fitting), rescalings - 1
                 continue
@@ -179,12 +189,6 @@ class Master:
     def _set_costs(self, costs: Floats, scale: float) -> float:
         self._lp.changeColsCost(len(costs), np.arange(len(costs), dtype=np.int32), -costs / scale)
         return scale
-
-    def lend(self, fraction: float) -> None:
-        """Let every battery be overdrawn by this fraction of itself."""
-        self._loan = fraction
-        for node, limit in enumerate(self._limits):
-            self._lp.changeRowBounds(node, -np.inf, limit * (1 + fraction))
 
     def maximise(self, values: Mapping[int, float]) -> float:
         return list(self.rounds(values))[-1]
@@ -255,13 +259,13 @@ class Master:
             shares = time / np.bincount(paths.point, time)[paths.point]
             flow = shares * needed[paths.point] * self.layout.problem.flow
             used_up = energy_spent(paths, flow, len(self.energy)) / self.energy
-            excess = np.maximum(used_up / (1 + self._loan), 1)
+            excess = np.maximum(used_up, 1)
             if excess.max() < 1 + 1e-13:
                 break
             # A rounding error in a large battery is an overdraft in a tiny one: move it back.
             time = shares / np.maximum.reduceat(excess[paths.node], paths.first[:-1])
         self._remaining = self.energy * (1 - used_up)
-        return Plan(paths, shares, float(used_up.max()) - 1)
+        return Plan(paths, shares, used_up)
 
     def routes(self, plan: Plan, stage: int) -> tuple[Route, ...]:
         mine = self._stage_of_point[plan.paths.point] == stage

@@ -15,17 +15,16 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from mplc_lib.errors import SolverError, Stalled
-from mplc_lib.methods.exact.master import Master, Plan
+from mplc_lib.methods.exact.master import MAX_OVERDRAFT, Master, Plan
 from mplc_lib.methods.exact.pricing import point_costs
-from mplc_lib.methods.exact.remedies import ATTEMPTS, MAX_LOAN, Settings
+from mplc_lib.methods.exact.remedies import Settings, attempts
 from mplc_lib.methods.graph import pack_sets
 from mplc_lib.methods.layout import Layout, too_short
 from mplc_lib.model.arrays import Floats
 from mplc_lib.model.curve import Curve
 from mplc_lib.model.periods import MAX_GAP, Certificate, Period, Skipped, shortest_period
 
-_MAX_OVERDRAFT = 1e-11
-_ROUNDING = 5e-16  # Of the batteries' total worth: a few units in the last place.
+_ROUNDING = 1e-15  # Of the batteries' total worth: a few units in the last place.
 _FRAGILE_SENSITIVITY = 1e3
 
 
@@ -43,18 +42,17 @@ class _Bound:
 
 
 def solve_exact(layout: Layout, slack: float) -> Curve:
-    for full, gap in ATTEMPTS:
-        settings = Settings(dict.fromkeys(layout.candidates, slack), full, gap)
+    for settings in attempts(dict.fromkeys(layout.candidates, slack)):
         while True:
             scan = _Scan(layout, settings)
             try:
                 return scan.run()
             except Stalled:
-                if not settings.remedy(scan.precision, scan.leverage()):
+                if not settings.remedy(scan.leverage()):
                     break
     raise SolverError(
         f"precision {scan.precision} is so sensitive to the periods before it that rounding "
-        "errors hide its optimum: try a larger slack, such as 1e-4"
+        "errors hide its optimum: try a larger slack, such as 0.05"
     )
 
 
@@ -64,10 +62,10 @@ class _Scan:
     def __init__(self, layout: Layout, settings: Settings) -> None:
         self.layout, self.settings = layout, settings
         self.master = Master(layout, len(layout.candidates), full=settings.full)
-        self.borrowed = 0.0
         self.precision = 0
         self.durations = np.empty(0)  # Of every stage so far: zero where its level was skipped.
         self.periods: dict[int, Period] = {}
+        self.noise: dict[int, float] = {}
         self.skipped: list[Skipped] = []
         self.plan: Plan | None = None
 
@@ -79,6 +77,8 @@ class _Scan:
                 self.skipped.append(Skipped(level.precision, self.layout.holes[level.precision]))
             else:
                 self._solve_level()
+        if self.plan:
+            self._check_debts(self.plan)
         periods = tuple(
             replace(period, routes=self.master.routes(self.plan, stage))
             for stage, period in self.periods.items()
@@ -91,10 +91,10 @@ class _Scan:
         shortest = shortest_period(start)
         if self._skip(self._bound(self.master.prices), shortest):
             return
-        # Each period on a loan takes half of what may still be lent.
-        loan = (self.borrowed + MAX_LOAN) / 2 if self.precision <= self.settings.loan_from else 0.0
-        if loan:
-            self.master.lend(loan)
+        # Where every battery is all but empty, the programme would see nothing but rounding.
+        energy = self.master.energy
+        if not self.periods and self._skip(self._bound(energy.min() / energy), shortest):
+            return
         stage = self.master.open(self.precision)
         for longest in self.master.rounds({stage: 1.0}):
             if longest < shortest and self._skip(self._bound(self.master.prices), shortest):
@@ -108,15 +108,13 @@ class _Scan:
             self._fix(stage, 0.0)
             return
 
-        slack = self.settings.slacks[self.precision]
+        slack, self.noise[self.precision] = self.settings.slacks[self.precision], bound.noise
         duration = max(shortest, longest * (1 - slack))
-        allowed_gap = max(self.settings.gap, slack + MAX_GAP / 5)
-        if not duration >= (bound.value + bound.noise) * (1 - allowed_gap) or math.isinf(duration):
+        if not self._close_enough(self.precision, duration, bound.value + bound.noise):
             raise Stalled
         self.plan = self.master.plan(np.append(self.durations, duration))
-        if self.plan.overdraft > _MAX_OVERDRAFT + loan:
+        if self.plan.overdraft > MAX_OVERDRAFT:
             raise Stalled
-        self.borrowed = loan
         leverage = bound.earlier_costs / duration
         sensitivity = float(leverage.sum())
         fragile = sensitivity > _FRAGILE_SENSITIVITY or any(
@@ -127,6 +125,29 @@ class _Scan:
             self.precision, start, duration, (), bound.certificate(), slack, sensitivity, fragile
         )
         self._fix(stage, duration)
+
+    def _close_enough(self, precision: int, duration: float, bound: float) -> bool:
+        """Whether the gap is small, or no more than the slack and rounding account for."""
+        given_up = self.settings.slacks[precision] + MAX_GAP / 5
+        rounding = min(given_up + 4 * self.noise[precision] / duration, self.settings.gap)
+        return math.inf > duration >= bound * (1 - max(MAX_GAP, given_up, rounding))
+
+    def _check_debts(self, plan: Plan) -> None:
+        """Rounding overdraws some batteries. At high prices, even that may spoil a bound."""
+        debts = np.maximum(plan.used_up - 1, 0) * self.layout.problem.network.energy
+
+        def most(proof: Certificate) -> float:
+            return proof.bound + float((debts * proof.prices).sum())
+
+        for period in self.periods.values():
+            assert period.certificate
+            if not self._close_enough(period.precision, period.duration, most(period.certificate)):
+                raise Stalled
+        for level in self.skipped:
+            start = sum(p.duration for p in self.periods.values() if p.precision > level.precision)
+            limit = shortest_period(start) * (1 + MAX_GAP / 2)
+            if level.certificate and most(level.certificate) > limit:
+                raise Stalled
 
     def _fix(self, stage: int, duration: float) -> None:
         self.master.fix(stage, duration)

@@ -3,8 +3,8 @@
 import numpy as np
 
 from mplc_lib.errors import InfeasibleError, Stalled
-from mplc_lib.methods.exact.master import Master
-from mplc_lib.methods.exact.remedies import MAX_LOAN, at_any_scaling
+from mplc_lib.methods.exact.master import MAX_OVERDRAFT, Master
+from mplc_lib.methods.exact.remedies import at_any_scaling
 from mplc_lib.methods.layout import Layout
 from mplc_lib.model.arrays import Floats
 from mplc_lib.model.curve import Curve
@@ -56,7 +56,7 @@ def _solve(
     periods: list[Period] = []
     if durations.any():
         plan = master.plan(durations)
-        if plan.overdraft > MAX_LOAN:
+        if plan.overdraft > MAX_OVERDRAFT:
             raise Stalled
         for stage in np.flatnonzero(durations).tolist():
             start = periods[-1].end if periods else 0.0
