@@ -13,7 +13,7 @@ from companion.parameters import CONTROLS, Parameters
 from companion.places import DATA, RESULTS, ROOT, RUNS
 from companion.studies import STUDIES
 from mplc_lib.files.disk import write_whole
-from mplc_lib.sweeps import fingerprint
+from mplc_lib.sweeps.checkpoints import fingerprint
 
 # Only `make book` and `make studies` set this. No parameter can reach the published results.
 PUBLISH = "COMPANION_PUBLISH"

@@ -85,9 +85,13 @@ with tempfile.TemporaryDirectory() as folder:
 assert resumed.equals(rows.head(3))
 
 # %% [markdown]
-# A stored row is reused only for the same arguments, the same source of the task and of the library,
-# and the same values of the variables that the task reads. It cannot see a change in a file, or in
-# another function of yours that the task calls: delete the checkpoint after such a change.
+# A stored row is reused only if nothing that made it has changed: the case, the library, the task,
+# the functions of yours that it calls, and the content of every variable that they read. A value that
+# cannot be compared, such as an open file, counts as changed. A checkpoint cannot see inside a file
+# that the task opens, or that another package was upgraded: delete it after such a change.
+#
+# A local worker that dies, for want of memory perhaps, is replaced and costs only the case that it
+# was running. With an executor of your own, that is up to the executor.
 #
 # ## On a cluster
 #

@@ -1,12 +1,19 @@
+import os
+import subprocess
+import sys
+import threading
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
+import numpy as np
+import pandas as pd
 import pytest
 from distributed import LocalCluster
 
 import mplc_lib as mplc
 from companion.parameters import published
 from companion.studies import STUDIES
+from tests.problems import shared_battery
 
 
 def test_rows_are_the_same_on_any_workers_and_on_dask():
@@ -19,6 +26,10 @@ def test_rows_are_the_same_on_any_workers_and_on_dask():
         n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None
     ) as cluster:
         assert alone.equals(mplc.sweep(study.task, cases, executor=cluster.scheduler_address))
+        named_like_options = {"priority": 3, "retries": 2, "key": "k", "workers": 1, "fn": 0}
+        for where in ({"workers": 1}, {"executor": cluster.scheduler_address}):
+            rows = mplc.sweep(lambda **case: case, [named_like_options], **where)
+            assert rows.to_dict("records") == [named_like_options]
 
 
 def square(seed, folder, offset=0):
@@ -81,3 +92,56 @@ def test_another_file_is_not_taken_for_a_checkpoint(run, tmp_path):
     with pytest.raises(mplc.InputError, match="not a sweep's checkpoint"):
         run()
     assert (tmp_path / "checkpoint").read_text() == "my,data"
+
+
+def long_array(middle):
+    return np.concatenate([np.zeros(2000), [middle], np.zeros(2000)])
+
+
+@pytest.mark.parametrize(
+    ("body", "make"),
+    [
+        ("GIVEN.network.energy[0]", lambda v: shared_battery().with_energy([v])),
+        ("sum([GIVEN for _ in range(1)])", lambda v: v),
+        ("(lambda: GIVEN)()", lambda v: v),
+        ("helper()", lambda v: v),
+        ("GIVEN.max()", long_array),
+        ("GIVEN['a'][0].max()", lambda v: {"a": [long_array(v)]}),
+        ("GIVEN[0].max()", lambda v: pd.DataFrame(long_array(v))),
+        ("GIVEN()", lambda v: lambda: v),
+        ("GIVEN[1]", lambda v: (threading.Lock(), v)),
+    ],
+)
+def test_a_change_in_anything_that_the_task_reads_runs_it_again(run, body, make):
+    scope = {}
+    exec(f"def helper(): return GIVEN\ndef task(seed, folder): return {{'value': {body}}}", scope)
+    for value in (1.0, 2.0):
+        scope["GIVEN"] = make(value)
+        assert run(scope["task"])[0] == [value] * 4
+
+
+def test_a_new_process_reuses_the_rows_of_an_unchanged_task(tmp_path):
+    (tmp_path / "study.py").write_text("""
+from concurrent.futures import ThreadPoolExecutor
+import mplc_lib as mplc
+network = mplc.Network([1], [9], 0, mplc.Radio.constant())
+PROBLEM, NAMES = mplc.Problem(network, [mplc.Level(1, [1], 0)]), {"a", "b", "c", "d"}
+def depth(n): return n and depth(n - 1)
+def task(seed):
+    print("ran")
+    return {"value": depth(2) + len(PROBLEM.candidates(1)) + len(NAMES)}
+for _ in range(2):
+    mplc.sweep(task, [{"seed": 0}], executor=ThreadPoolExecutor(1), checkpoint="rows")
+""")
+    command = [sys.executable, "study.py"]
+    assert [subprocess.check_output(command, cwd=tmp_path) for _ in range(2)] == [b"ran\n", b""]
+
+
+def test_a_worker_that_dies_costs_its_own_case_alone():
+    def task(seed):
+        return os._exit(1) if seed == 1 else sys.exit(1) if seed == 4 else {"seed": seed}
+
+    with pytest.raises(mplc.SweepError, match="2 case") as caught:
+        mplc.sweep(task, [{"seed": seed} for seed in range(12)], workers=2)
+    assert [case for case, _ in caught.value.failures] == [{"seed": 1}, {"seed": 4}]
+    assert len(caught.value.rows) == 10
