@@ -19,14 +19,17 @@ _MARKS = (
 
 
 def read_bytes(path: Path, megabytes: int = MAX_MEGABYTES) -> bytes:
+    pieces: list[bytes] = []
     try:
         with path.open("rb") as file:
-            content = file.read(megabytes * 2**20 + 1)
+            # One read up to the limit would reserve that much memory, whatever the file's size.
+            while piece := file.read(2**20):
+                pieces.append(piece)
+                if len(pieces) > megabytes:
+                    raise InputError(f"{path} is larger than the limit of {megabytes} MB")
     except OSError as error:
         raise InputError(f"cannot read {path}: {error.strerror}") from None
-    if len(content) > megabytes * 2**20:
-        raise InputError(f"{path} is larger than the limit of {megabytes} MB")
-    return content
+    return b"".join(pieces)
 
 
 def decode(content: bytes, name: str, encoding: str | None = None) -> tuple[str, bool]:

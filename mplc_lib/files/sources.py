@@ -10,7 +10,7 @@ from typing import Any
 from mplc_lib.errors import InputError
 from mplc_lib.files.delimited import from_text
 from mplc_lib.files.disk import decode, read_bytes
-from mplc_lib.files.table import Table, check_length, tidy
+from mplc_lib.files.table import Table, check_cells, check_length, tidy
 from mplc_lib.files.workbook import from_workbook
 from mplc_lib.model.network import MAX_NODES
 
@@ -81,5 +81,7 @@ def _from_json(name: str, text: str) -> Table:
     if not isinstance(records, list) or not all(isinstance(r, Mapping) for r in records):
         raise InputError(f'{name} must hold a list of records, such as [{{"id": "a", "x": 1}}]')
     headings = list(dict.fromkeys(key for record in records for key in record))
-    rows = [(n, tidy([record.get(key) for key in headings])) for n, record in enumerate(records, 1)]
+    check_cells(name, len(records), len(headings))
+    tidied = (dict(zip(record, tidy(list(record.values())), strict=True)) for record in records)
+    rows = [(n, list(map(record.get, headings))) for n, record in enumerate(tidied, 1)]
     return Table(name, headings, rows, "record")

@@ -14,6 +14,7 @@ Cells = list[Any]
 NumberedRow = tuple[int, Cells]
 SPACES = " "
 MAX_ROWS = 2 * MAX_NODES
+MAX_CELLS = 25_000_000
 HEADER_WITHIN = 50
 _COMMENT_MARKS = ("#", "//")
 
@@ -36,6 +37,14 @@ class Table:
 def check_length(name: str, rows: int, most: int) -> None:
     if rows > most:
         raise InputError(f"{name} has more rows than the limit of {MAX_NODES:,}")
+
+
+def check_cells(name: str, rows: int, columns: int) -> None:
+    if rows * columns > MAX_CELLS:
+        raise InputError(
+            f"{name} has {columns:,} columns in {rows:,} rows, which is more than the limit of "
+            f"{MAX_CELLS:,} cells: keep only the columns that describe the nodes"
+        )
 
 
 def tidy(cells: Cells) -> Cells:
@@ -110,6 +119,7 @@ def assemble(table: Table, wanted: Collection[str]) -> Table:
         table.notes.append(f"has a title or comment in {table.row_word} {listed}")
 
     width = len(table.headings) if table.headings else width
+    check_cells(table.name, len(data), width)
     shifts = table.delimiter == SPACES or not table.headings
     for number, cells in data:
         if len(cells) > width or (len(cells) < width and shifts):

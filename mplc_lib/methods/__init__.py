@@ -39,7 +39,7 @@ def solve(
         method: `exact` finds the optimum and proves it. `paper-lp` finds it with models (1)-(13).
             `paper-heuristic` is the online rule of Section V, and `lookahead` improves on it.
         slack: The fraction of its longest length that a period gives up (default 1e-9). It is
-            widened, to 1e-5 at most, where rounding errors call for that.
+            changed where rounding errors call for that, and each period reports its own.
         solver: `glpk` (default) or `highs`, for `paper-lp`.
         delta: δ in equation (15), for `paper-heuristic` (default 0.1).
         update_interval: t_upd, the time between an online rule's updates (default 15).
@@ -59,14 +59,14 @@ def solve(
         "update_interval", DEFAULT_UPDATE_INTERVAL if update_interval is None else update_interval
     )
 
-    # Imported here so that `import mplc_lib` waits for no compiler and no solver.
-    from mplc_lib.methods.exact.scan import solve_exact
-    from mplc_lib.methods.layout import Layout
-    from mplc_lib.methods.online.rules import TreeRule
-    from mplc_lib.methods.online.simulator import simulate
-    from mplc_lib.methods.online.weights import Tuning
-
     with status_line() as status:
+        # Imported here so that `import mplc_lib` waits for no compiler and no solver.
+        from mplc_lib.methods.exact.scan import solve_exact
+        from mplc_lib.methods.layout import Layout
+        from mplc_lib.methods.online.rules import TreeRule
+        from mplc_lib.methods.online.simulator import simulate
+        from mplc_lib.methods.online.weights import Tuning
+
         layout = Layout(problem, status)
         if method == "exact":
             return solve_exact(layout, slack)

@@ -31,18 +31,21 @@ def status_line() -> Iterator[Status]:
 
 @contextmanager
 def _safe_interrupts() -> Iterator[Callable[[], None]]:
-    """Ctrl-C acts at once, unless a kernel is returning: it then waits for the next status."""
-    postponed = False
+    """Ctrl-C acts at once, unless a kernel is returning. Either way, the next status raises it too.
+
+    The compiler calls back into Python from C, where an exception is dropped without effect.
+    """
+    asked = False
 
     def stop_if_asked() -> None:
-        if postponed:
+        if asked:
             raise KeyboardInterrupt
 
     def handle(number: int, frame: FrameType | None) -> None:
-        nonlocal postponed
+        nonlocal asked
+        asked = True
         if not (frame and frame.f_globals.get("__name__", "").startswith(_CALLED_BY_KERNELS)):
             raise KeyboardInterrupt
-        postponed = True
 
     in_main_thread = threading.current_thread() is threading.main_thread()
     ours = in_main_thread and signal.getsignal(signal.SIGINT) is signal.default_int_handler
