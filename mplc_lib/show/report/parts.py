@@ -33,9 +33,7 @@ def table(frame: pd.DataFrame) -> None:
 
 def figure(ax: Axes, caption: str) -> None:
     picture = io.BytesIO()
-    plt.figure(ax.get_figure(root=True)).savefig(
-        picture, format="png", dpi=130, bbox_inches="tight"
-    )
+    plt.figure(ax.figure.figure).savefig(picture, format="png", dpi=130, bbox_inches="tight")
     plt.close()
     source, text = base64.b64encode(picture.getvalue()).decode(), escape(caption)
     _show(
