@@ -173,17 +173,19 @@ plt.show()
 # The soak solves and verifies seeded networks that are meant to be awkward. They mix every kind of
 # radio, sparse and dense layouts, overlapping sets, shared positions, equal, empty and nearly empty
 # batteries, batteries from a millijoule to 100 kJ in one network, and free sensing. A quarter are the
-# worst kind that we know: lines of 100 nodes with a path-loss radio. A network fails unless its curve
-# is verified with every gap at most $10^{-5}$.
+# worst kind that we know: lines of 100 nodes with a path-loss radio. A network fails if it gets no
+# curve, if `verify` finds a fault, or if a level was lost: for each skipped level, the soak solves
+# again on the energy left at its turn, which relies on no certificate.
 
 # %% tags=["prose"]
 families = pd.DataFrame(soak["families"])
 say(f"""
 Of {soak["networks"]:,} networks, **{len(soak["failed"])} failed**{f" (seeds {soak['failed']})" if soak["failed"] else ""}.
-Their seeds start at {soak["first_seed"]:,}.
+Their seeds start at {soak["first_seed"]:,}. **{(families["verified"] - families["optimal"]).sum()}
+have a gap above $10^{{-5}}$**, so they are verified but not called optimal.
 """)
 families = families.set_index("family")
-table(families[["verified", "empty", "fragile", "widened", "on_loan"]])
+table(families[["verified", "optimal", "empty", "fragile", "widened"]])
 table(
     families[["worst_gap", "worst_overdraft", "slowest"]].rename(
         columns={"slowest": "slowest (s)"}
@@ -192,5 +194,5 @@ table(
 )
 
 # %% [markdown]
-# The first table counts networks with an empty curve, a fragile period, a changed slack, and a plan
-# on loan. [Limits and numerics](../book/limits.md#numerics) explains the last two.
+# The first table counts networks with an empty curve, a fragile period and a changed slack.
+# [Limits and numerics](../book/limits.md#numerics) explains those, and the wider gaps.

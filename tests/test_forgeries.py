@@ -19,7 +19,7 @@ from tests.problems import small_problem
 SEEDED = settings(
     derandomize=True, database=None, deadline=None, suppress_health_check=list(HealthCheck)
 )
-ORIGINALS = [(seed, m) for seed in (0, 1, 2, 6) for m in ("exact", "utility", "paper-heuristic")]
+ORIGINALS = [(seed, m) for seed in (0, 1, 2, 13) for m in ("exact", "utility", "paper-heuristic")]
 EXTREMES = [0, -1, 1e-320, 1e-200, 1e200, 1e307, math.inf, math.nan]
 FACTORS = [0, -1, 0.5, 2, 1e-12, 1e12, *(1 + s * e for s in (1, -1) for e in (5e-10, 1e-6, 1e-3))]
 JUNK = [None, True, "", "n1", "exact", "utility", [], {}, [[]], [0], 10**400, *EXTREMES]
@@ -121,7 +121,7 @@ def forgeries(draw):
     """Changes of the kind that a careful forger would make, so that most results still load."""
     data = json.loads(original(*draw(st.sampled_from(ORIGINALS))))
     factors, periods = st.sampled_from(FACTORS), data["curve"]
-    for move in draw(st.lists(st.integers(0, 5), min_size=1, max_size=3)):
+    for move in draw(st.lists(st.integers(0, 7), min_size=1, max_size=3)):
         proofs = [p["certificate"] for p in (*periods, *data["skipped"], data) if p["certificate"]]
         period = draw(st.sampled_from(periods)) if periods else None
         if move == 0 and period:
@@ -144,6 +144,27 @@ def forgeries(draw):
         elif move == 4:
             energy = data["problem"]["energy"]
             energy[draw(st.integers(0, len(energy) - 1))] *= draw(st.sampled_from([0, 1.001, 2]))
+        elif move == 5 and period and period["certificate"] and period is not periods[-1]:
+            # Overdraw within rounding, and let that debt at a huge price excuse the next level.
+            period["duration"] *= draw(st.sampled_from([1 + 1.2e-9, 1 + 1.9e-9]))
+            dropped = periods.pop(periods.index(period) + 1)
+            prices = scaled(period["certificate"]["prices"], draw(st.sampled_from([1, 1e12])))
+            prices = [price + 1e-9 for price in prices]
+            proof = {"prices": prices, "bound": 0.0}
+            data["skipped"].append(
+                {"precision": dropped["precision"], "reason": "", "certificate": proof}
+            )
+        elif move == 6:
+            values = st.sampled_from([0.0, 1.0, 1e-320, 1e307])
+            levels = data["problem"]["levels"][: draw(st.sampled_from([0, 1, None]))]
+            data["method"] = draw(st.sampled_from([data["method"], "utility"]))
+            data["certificate"] = {
+                "utility": [[level["precision"], draw(values)] for level in levels],
+                "min_durations": [],
+                "prices": [draw(values)] * data["nodes"],
+                "premiums": [],
+                "bound": draw(st.sampled_from(EXTREMES)),
+            }
         else:
             owner, key = somewhere(draw, {k: data[k] for k in ("curve", "skipped", "certificate")})
             if owner[key] is not periods:
@@ -159,7 +180,7 @@ def test_the_independent_programme_tells_an_optimum_from_a_heuristic(seed, metho
     assert mplc.verify(curve).optimal == (shortfall(curve) < 2e-5) == (method != "paper-heuristic")
 
 
-@settings(SEEDED, max_examples=600)
+@settings(SEEDED, max_examples=1500)
 @given(forgeries())
 def test_a_changed_result_is_optimal_only_if_no_plan_does_better(data):
     try:

@@ -98,8 +98,8 @@ def _is_users(item: FunctionType | ModuleType) -> bool:
         file = getattr(item, "__file__", None) or sys.prefix
     else:
         file = item.__code__.co_filename
-    installed = (_LIBRARY, sys.prefix, Path(inspect.__file__).parent)
-    return "site-packages" not in file and not any(map(Path(file).is_relative_to, installed))
+    installed = (_LIBRARY, Path(sys.prefix), Path(inspect.__file__).parent)
+    return "site-packages" not in file and not any(Path(file).is_relative_to(p) for p in installed)
 
 
 def _names(code: CodeType) -> Iterator[str]:
