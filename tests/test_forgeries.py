@@ -146,7 +146,7 @@ def forgeries(draw):
             energy[draw(st.integers(0, len(energy) - 1))] *= draw(st.sampled_from([0, 1.001, 2]))
         elif move == 5 and period and period["certificate"] and period is not periods[-1]:
             # Overdraw within rounding, and let that debt at a huge price excuse the next level.
-            period["duration"] *= draw(st.sampled_from([1 + 1.2e-9, 1 + 1.9e-9]))
+            period["duration"] *= draw(st.sampled_from([1 + 5e-10, 1 + 1.5e-9]))
             dropped = periods.pop(periods.index(period) + 1)
             prices = scaled(period["certificate"]["prices"], draw(st.sampled_from([1, 1e12])))
             prices = [price + 1e-9 for price in prices]
