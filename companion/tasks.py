@@ -31,7 +31,7 @@ def _verified(curve: mplc.Curve) -> mplc.Curve:
     return curve
 
 
-def _proven_optimum(problem: mplc.Problem) -> mplc.Curve:
+def proven_optimum(problem: mplc.Problem) -> mplc.Curve:
     optimum = _verified(mplc.solve(problem))
     if not optimum.periods:
         raise mplc.InputError("the batteries cannot keep up any level for one time unit")
@@ -43,7 +43,7 @@ def two_starts(
 ) -> Data:
     """Figure 3 for one network."""
     problem = draw(design, nodes, seed, precision)
-    high, low = _proven_optimum(problem), _verified(mplc.solve(problem.starting_at(lower)))
+    high, low = proven_optimum(problem), _verified(mplc.solve(problem.starting_at(lower)))
     return {
         "nodes": nodes,
         "precision": precision,
@@ -62,7 +62,7 @@ def race(
 ) -> list[Data]:
     """Online rules against the optimum. A rule holds `solve`'s options, or a `tuning`."""
     problem = draw(design, nodes, seed, precision)
-    optimum = _proven_optimum(problem)
+    optimum = proven_optimum(problem)
     first, rows = optimum.periods[0], []
     for rule in rules:
         if "tuning" in rule:
@@ -101,7 +101,7 @@ def stress(
     random = np.random.default_rng([seed, 1])
     factors = 1 + battery_error * random.uniform(-1, 1, nodes)
     fails = random.random(nodes) < failure_rate
-    times = random.uniform(0, _proven_optimum(believed).lifetime, nodes)
+    times = random.uniform(0, proven_optimum(believed).lifetime, nodes)
     failures = {believed.network.ids[node]: float(times[node]) for node in np.flatnonzero(fails)}
     actual = believed.with_energy(believed.network.energy * factors)
     hindsight, curves = under_surprises(believed, actual, failures, replan_interval)

@@ -2,6 +2,7 @@
 
 import math
 import os
+import re
 import tomllib
 from dataclasses import asdict
 from pathlib import Path
@@ -13,11 +14,16 @@ from mplc_lib.model.radio import NAMED_RADIOS, PathLoss, PowerLevel, Radio
 
 
 def read_radio(source: str | os.PathLike[str]) -> Radio:
-    """The radio in a TOML file, or one of `micaz`, `micaz-10m`, `constant` and `first-order`."""
+    """The radio in a TOML file, or one of `micaz`, `mica2`, `constant` and `first-order`.
+
+    A mote's name may end in another full reach, as in `micaz-10m`.
+    """
     if source in NAMED_RADIOS:
         return NAMED_RADIOS[str(source)]
     path = Path(source)
     if not path.exists():
+        if mote := re.fullmatch(r"mica([z2])-(\d+(?:\.\d+)?)m", str(source)):
+            return (Radio.micaz if mote[1] == "z" else Radio.mica2)(float(mote[2]))
         raise InputError(
             f"the radio {str(source)!r} is neither a file nor one of {', '.join(NAMED_RADIOS)}"
         )

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from mplc_lib.methods import DEFAULT_DELTA, DEFAULT_UPDATE_INTERVAL
 from mplc_lib.methods.exact.hindsight import hindsight_durations
 from mplc_lib.methods.layout import Layout
-from mplc_lib.methods.online.rules import TreeRule
+from mplc_lib.methods.online.rules import AFTER_A_DEATH, TreeRule
 from mplc_lib.methods.online.simulator import Policy, simulate
 from mplc_lib.methods.online.weights import Tuning
 from mplc_lib.methods.plan_following import PlanFollower
@@ -18,6 +18,15 @@ def look_ahead_with(problem: Problem, constants: Mapping[str, float]) -> Curve:
     layout = Layout(problem)
     rule = TreeRule(layout, DEFAULT_UPDATE_INTERVAL, tuning=Tuning(**constants))
     return simulate(layout, rule, "lookahead")
+
+
+def readings_of_section_v(problem: Problem) -> dict[str, Curve]:
+    """The paper's heuristic with each of the things that may follow a node's death."""
+    layout, curves = Layout(problem), {}
+    for reading in AFTER_A_DEATH:
+        rule = TreeRule(layout, DEFAULT_UPDATE_INTERVAL, DEFAULT_DELTA, after_a_death=reading)
+        curves[reading] = simulate(layout, rule, "paper-heuristic")
+    return curves
 
 
 def under_surprises(

@@ -12,25 +12,19 @@ from mplc_lib.model.arrays import Floats, assign
 # A distance this close to a reach or radius is inside it, so that rounding never decides.
 EDGE = 1 + 1e-9
 
-# One bit on a MICAz takes its current at 3 V for 1/250,000 s.
-_JOULES_PER_MILLIAMP = 1e-3 * 3 / 250_000
-# Crossbow MPR/MIB manual 7430-0021-06, tables 6-1 to 6-3.
-_RECEIVE_MILLIAMPS = 19.7
+# Both motes run at 3 V, and their sensor board draws 5 mA. This and the MICAz's receive current
+# are from Crossbow's MPR/MIB manual 7430-0021-06, tables 6-1 to 6-3.
 _SENSE_MILLIAMPS = 5.0
-# CC2420 transmit current by output power in dBm, as in Avrora's CC2420Energy.java.
-_TRANSMIT_MILLIAMPS = {
-    -25: 8.5,
-    -15: 9.9,
-    -10: 11.2,
-    -7: 12.5,
-    -5: 13.9,
-    -3: 15.2,
-    -1: 16.5,
-    0: 17.4,
-}
-# Castalia's WirelessChannel.ned loses 55 dB + 24 log10(d), which reaches -95 dBm at 46 m.
+_MICAZ_RECEIVE_MILLIAMPS = 19.7
+# Transmit current by output power in dBm. The CC2420's is as in Avrora's CC2420Energy.java.
+_MICAZ_MILLIAMPS = {-25: 8.5, -15: 9.9, -10: 11.2, -7: 12.5, -5: 13.9, -3: 15.2, -1: 16.5, 0: 17.4}
+# The CC1000 at 433 MHz, as in Castalia's CC1000.txt.
+_MICA2_MILLIAMPS = {-20: 5.3, -15: 7.4, -10: 7.9, -5: 8.9, 0: 10.4, 5: 14.8, 10: 26.7}
+_MICA2_RECEIVE_MILLIAMPS = 7.4
+# Castalia's WirelessChannel.ned loses 55 dB + 24 log10(d). At full power, that reaches a MICAz's
+# sensitivity of -95 dBm at 46 m, and a MICA2's of -98 dBm at 161 m.
 _DECIBELS_PER_DECADE = 24
-_FULL_REACH = 46.0
+_MICAZ_REACH, _MICA2_REACH = 46.0, 161.0
 
 
 @dataclass(frozen=True)
@@ -94,17 +88,23 @@ class Radio:
             raise InputError("sensing and sending cannot both be free: no battery would run down")
 
     @classmethod
-    def micaz(cls, reach: float = _FULL_REACH) -> "Radio":
+    def micaz(cls, reach: float = _MICAZ_REACH) -> "Radio":
         """A MICAz mote with eight power levels, the highest of which covers `reach` metres."""
-        reach = number("reach", reach, infinite=True)
-        return cls(
-            receive=_RECEIVE_MILLIAMPS * _JOULES_PER_MILLIAMP,
-            sense=_SENSE_MILLIAMPS * _JOULES_PER_MILLIAMP,
-            power_levels=tuple(
-                PowerLevel(reach * 10 ** (dbm / _DECIBELS_PER_DECADE), mA * _JOULES_PER_MILLIAMP)
-                for dbm, mA in _TRANSMIT_MILLIAMPS.items()
-            ),
+        return cls._mote(250_000, _MICAZ_RECEIVE_MILLIAMPS, _MICAZ_MILLIAMPS, reach)
+
+    @classmethod
+    def mica2(cls, reach: float = _MICA2_REACH) -> "Radio":
+        """A MICA2 mote at 38.4 kb/s with seven power levels, the highest covering `reach` m."""
+        return cls._mote(38_400, _MICA2_RECEIVE_MILLIAMPS, _MICA2_MILLIAMPS, reach)
+
+    @classmethod
+    def _mote(cls, bit_rate: int, receive: float, send: dict[int, float], reach: float) -> "Radio":
+        reach, per_milliamp = number("reach", reach, infinite=True), 1e-3 * 3 / bit_rate
+        levels = (
+            PowerLevel(reach * 10 ** ((dbm - max(send)) / _DECIBELS_PER_DECADE), mA * per_milliamp)
+            for dbm, mA in send.items()
         )
+        return cls(receive * per_milliamp, _SENSE_MILLIAMPS * per_milliamp, tuple(levels))
 
     @classmethod
     def constant(cls) -> "Radio":
@@ -142,6 +142,7 @@ class Radio:
 NAMED_RADIOS = {
     "micaz": Radio.micaz(),
     "micaz-10m": Radio.micaz(reach=10),
+    "mica2": Radio.mica2(),
     "constant": Radio.constant(),
     "first-order": Radio.first_order(),
 }

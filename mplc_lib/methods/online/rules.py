@@ -29,6 +29,9 @@ from mplc_lib.model.arrays import Floats
 
 MAX_UPDATES = 5_000_000
 _WORK_AT_A_TIME = 100_000_000  # In links; between slices, Python can see Ctrl-C.
+# Section V does not say what follows a death between two updates. `solve` routes again at once.
+AFTER_A_DEATH = ("route again", "wait for the update", "drop a level")
+_WAIT, _DROP = 1, 2
 
 
 class TreeRule:
@@ -40,6 +43,7 @@ class TreeRule:
         update_interval: float,
         delta: float = 0.0,
         tuning: Tuning | None = None,
+        after_a_death: str = AFTER_A_DEATH[0],
     ) -> None:
         graph = layout.graph
         self._layout, self._interval, self._delta, self._tuning = (
@@ -48,6 +52,7 @@ class TreeRule:
             delta,
             tuning,
         )
+        self._on_death = AFTER_A_DEATH.index(after_a_death)
         self._steps = 1 + _WORK_AT_A_TIME // (len(graph.sender) + 20 * len(graph.to_sink))
         cheapest = graph.to_sink.copy()
         np.minimum.at(cheapest, graph.sender, graph.transmit)
@@ -74,7 +79,7 @@ class TreeRule:
             passed, self._until_update, served, paths, times = _follow_trees(
                 layout.graph, self._sets, self._outlook, energy, self._initial, self._log_weight,
                 self._delta, layout.problem.flow, self._interval, self._until_update, left,
-                self._steps,
+                self._steps, self._on_death,
             )  # fmt: skip
             for point, path, time in zip(
                 paths.point.tolist(), layout.names(paths), times.tolist(), strict=True
@@ -114,6 +119,7 @@ def _follow_trees(
     until_update: float,
     span: float,
     steps: int,
+    on_death: int,
 ) -> tuple[float, float, bool, Paths, Floats]:
     """Route and drain until `span` is over, `steps` trees are used, or a point has no route.
 
@@ -138,7 +144,12 @@ def _follow_trees(
         for sensor in sensors:
             add_draw(graph, tree, sensor, flow, draw)
         left = span - elapsed
-        passed = drain(energy, draw, min(until_update, left))
+        passed = min(until_update, left)
+        if on_death == _WAIT:  # Nobody notices, so the dead carry on until then.
+            for node in range(len(energy)):
+                energy[node] = max(energy[node] - draw[node] * passed, 0.0)
+        else:
+            passed = drain(energy, draw, passed)
 
         is_new = np.zeros(len(sensors), np.bool_)
         for point, sensor in enumerate(sensors):
@@ -161,4 +172,7 @@ def _follow_trees(
             elapsed = span
             break
         elapsed += passed
+        if on_death == _DROP and until_update < interval:
+            served = False
+            break
     return elapsed, until_update, served, join_all(batches), np.array(times)

@@ -1,0 +1,117 @@
+"""The plausible readings of the paper's Section VI, and the networks that test each of them.
+
+A reading is a mote, a full reach, a way to draw networks, and two open points of Section V.
+"""
+
+from collections.abc import Iterator
+from functools import cache
+from itertools import count, islice
+
+import mplc_lib as mplc
+from companion.parameters import Parameters, published
+from companion.tasks import Data, proven_optimum
+from mplc_lib.methods.trials import readings_of_section_v
+
+# A mote's radio and its rate ρ: half the bit rate doubles every cost.
+MOTES = {
+    "MICAz": (mplc.Radio.micaz, 1000),
+    "MICA2": (mplc.Radio.mica2, 1000),
+    "MICA2 at 19.2 kb/s": (mplc.Radio.mica2, 2000),
+}
+DRAWS = ("any curve", "starts at K0")
+# The grid picks a reading, so it must not use the networks that then test or publish it.
+_FIRST_SEED_OF_THE_GRID = 2_000_000
+
+
+def _problem(experiment: str, mote: str, reach: float, nodes: int, seed: int) -> mplc.Problem:
+    design, (radio, rate) = published(experiment), MOTES[mote]
+    field = mplc.Field(design.get("field") or design["length"])
+    top = max(design.get("precisions") or [design["precision"]])
+    levels = mplc.grid_levels(
+        field, top, min_precision=design["min_precision"], tolerance=design["tolerance"]
+    )
+    network = mplc.random_network(nodes, field, radio(reach), seed=seed)
+    return mplc.Problem(network, levels, rate=rate)
+
+
+def _runnable(problem: mplc.Problem) -> set[int]:
+    holes = {holes.precision for holes in mplc.find_holes(problem)}
+    return {level.precision for level in problem.levels} - holes
+
+
+def _ratios(problem: mplc.Problem) -> Data:
+    """A column for each pair of answers to Section V's open points."""
+    best, ratios = proven_optimum(problem).score, {}
+    for after_a_death, curve in readings_of_section_v(problem).items():
+        top = max(curve.durations, default=0)
+        unbroken = [(k, q) for at, (k, q) in enumerate(curve.durations.items()) if k == top - at]
+        ratios[f"{after_a_death}, skip"] = round(curve.score / best, 4)
+        ratios[f"{after_a_death}, stop"] = round(sum(2**k * q for k, q in unbroken) / best, 4)
+    return ratios
+
+
+def trial(
+    experiment: str, mote: str, reach: float, draw: str, nodes: int, seed: int, starts: list[int]
+) -> list[Data]:
+    """One network of one experiment, from each of its starts."""
+    problem = _problem(experiment, mote, reach, nodes, seed)
+    labels = {"experiment": experiment, "mote": mote, "reach": reach, "draw": draw}
+    runnable, rows = _runnable(problem), []
+
+    @cache
+    def measure(first: int) -> Data:
+        if experiment == "figure3":
+            return {"lifetime": round(proven_optimum(problem.starting_at(first)).lifetime)}
+        return _ratios(problem.starting_at(first))
+
+    for start in starts:
+        first = max(precision for precision in runnable if precision <= start)
+        rows.append(labels | {"nodes": nodes, "precision": start, "seed": seed} | measure(first))
+    return rows
+
+
+def _cases(experiment: str, mote: str, reach: float, draw: str, size: int, seed: int) -> list[Data]:
+    design = published(experiment)
+    figure = experiment == "figure3"
+    starts = [design["precision"], design["lower_precision"]] if figure else design["precisions"]
+
+    def seeds(nodes: int, group: list[int]) -> Iterator[int]:
+        for candidate in count(seed + 1000 * nodes):
+            runnable = _runnable(_problem(experiment, mote, reach, nodes, candidate))
+            if runnable >= set(group) or (
+                draw == DRAWS[0] and min(runnable, default=99) <= min(group)
+            ):
+                yield candidate
+
+    # Networks that must start at K_0 are drawn for each cell. Otherwise the starts share them.
+    groups = [starts] if figure or draw == DRAWS[0] else [[start] for start in starts]
+    labels = {"experiment": experiment, "mote": mote, "reach": reach, "draw": draw}
+    return [
+        labels | {"nodes": nodes, "seed": each, "starts": group}
+        for nodes in ([design["nodes"]] if figure else design["nodes"])
+        for group in groups
+        for each in islice(seeds(nodes, group), size)
+    ]
+
+
+def _cases_of(
+    mote: str, reaches: list[float], draws: tuple[str, ...], size: int, seed: int
+) -> list[Data]:
+    """On Table I's square, a mote's own reach gives every link the lowest power level."""
+    cases = _cases("table1", mote, MOTES[mote][0]().reach, DRAWS[0], size, seed)
+    for reach in reaches:
+        cases += _cases("figure3", mote, reach, DRAWS[1], size, seed)
+        for draw in draws:
+            cases += _cases("table2", mote, reach, draw, size, seed)
+    return cases
+
+
+def grid(p: Parameters) -> list[Data]:
+    seed = p["seed"] + _FIRST_SEED_OF_THE_GRID
+    return [
+        case
+        for mote, (radio, _) in MOTES.items()
+        for case in _cases_of(
+            mote, sorted({*p["reaches"], radio().reach}), DRAWS, p["reach_networks"], seed
+        )
+    ]
