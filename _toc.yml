@@ -7,9 +7,9 @@ parts:
       - file: notebooks/system_model
       - file: notebooks/ttp_lp
       - file: notebooks/mp_ip
-      - file: notebooks/exact_method
-      - file: notebooks/proof
       - file: notebooks/heuristic
+      - file: notebooks/proof
+      - file: notebooks/exact_method
       - file: book/explorer
   - caption: Run it again
     chapters:

@@ -14,8 +14,8 @@ import mplc_lib as mplc
 from benchmarks.arc_lp import arc_lp_durations
 from benchmarks.cases import CASES, case_problem, reference
 from benchmarks.record import save_record
-from companion.parameters import published
 from companion.studies import STUDIES
+from mplc_lib.show.parameters import published
 
 RACED = ("line-100", "square-350", "square-multihop", "path-loss-300")
 # Radio, the field's side in metres, K_0, and the sizes tried.

@@ -1,9 +1,7 @@
 """Where things are in the checkout."""
 
-from pathlib import Path
+from mplc_lib.show.places import DATA, RESULTS, ROOT, RUNS
 
-ROOT = Path(__file__).resolve().parents[1]
+__all__ = ["DATA", "NOTEBOOKS", "RESULTS", "ROOT", "RUNS"]
+
 NOTEBOOKS = ROOT / "notebooks"
-DATA = ROOT / "data"
-RESULTS = DATA / "results"
-RUNS = ROOT / "runs"

@@ -8,9 +8,9 @@ from functools import cache
 from itertools import count, islice
 
 import mplc_lib as mplc
-from companion.parameters import Parameters, published
 from companion.tasks import Data, proven_optimum
 from mplc_lib.methods.trials import readings_of_section_v
+from mplc_lib.show.parameters import Parameters, published
 
 # A mote's radio and its rate ρ: half the bit rate doubles every cost.
 MOTES = {

@@ -6,16 +6,18 @@ from pathlib import Path
 
 from papermill import PapermillExecutionError
 
-from companion.experiment import run_folder
-from companion.parameters import EXPERIMENTS, Parameters, checked
 from companion.places import NOTEBOOKS
 from mplc_lib import InputError
+from mplc_lib.show.experiment import run_folder
+from mplc_lib.show.parameters import CONTROLS, EXPERIMENTS, Parameters, checked
 from mplc_lib.show.report import run_notebook
 
 
 def execute(experiment: str, values: Parameters, target: Path) -> None:
     target.parent.mkdir(parents=True, exist_ok=True)
-    run_notebook(NOTEBOOKS / f"{experiment}.ipynb", target, values, stderr_file=sys.stderr)
+    # Not every notebook has every control, and papermill warns of one that it lacks.
+    given = {name: value for name, value in values.items() if (name, value) not in CONTROLS.items()}
+    run_notebook(NOTEBOOKS / f"{experiment}.ipynb", target, given, stderr_file=sys.stderr)
 
 
 def main(argv: list[str] | None = None) -> int:

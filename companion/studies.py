@@ -1,17 +1,18 @@
 """Which networks each experiment runs: one study for each file in data/results."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import dataclass
-from itertools import count, product
+from itertools import product
 
 import mplc_lib as mplc
-from companion.parameters import Parameters, published
-from companion.places import ROOT
 from companion.tasks import Data, draw, race, stress, two_starts
 from mplc_lib.files.radio_file import radio_to_dict
+from mplc_lib.show.experiment import radio_source, usable_seeds
+from mplc_lib.show.parameters import Parameters, published
 from mplc_lib.sweeps import Task
 
-_MAX_REDRAWS = 2_000
+# The studies beyond the paper use the MICAz throughout, with Table I's and Table II's designs.
+_MICAZ = {"table1": "constant", "table2": "micaz-10m"}
 _BOTH_RULES = [{"method": "paper-heuristic"}, {"method": "lookahead"}]
 ABLATIONS = {
     "the whole rule": {},
@@ -23,8 +24,7 @@ ABLATIONS = {
 
 
 def design_of(parameters: Parameters) -> Data:
-    name = parameters["radio"]
-    radio = mplc.read_radio(ROOT / name if (ROOT / name).is_file() else name)
+    radio = mplc.read_radio(radio_source(parameters["radio"]))
     shared = {key: parameters[key] for key in ("tolerance", "min_precision", "rate")}
     return {
         **shared,
@@ -33,19 +33,15 @@ def design_of(parameters: Parameters) -> Data:
     }
 
 
-def _seeds(design: Data, nodes: int, first: int, precision: int) -> Iterator[Data]:
+def _networks(design: Data, nodes: int, p: Parameters, precision: int) -> list[Data]:
     """Seeds in order, passing over those whose optimum from `precision` would be empty."""
-    redraws = 0
-    for seed in count(first + 1000 * nodes):
+
+    def has_a_curve(seed: int) -> bool:
         problem = draw(design, nodes, seed, precision)
-        if len(mplc.find_holes(problem)) < len(problem.levels):
-            yield {"nodes": nodes, "seed": seed, "redraws": redraws}
-            redraws = 0
-        elif (redraws := redraws + 1) > _MAX_REDRAWS:
-            raise mplc.InputError(
-                f"{_MAX_REDRAWS:,} networks of {nodes} nodes in a row had holes at every level "
-                f"from {precision}: raise nodes or tolerance"
-            )
+        return len(mplc.find_holes(problem)) < len(problem.levels)
+
+    seeds = usable_seeds(nodes, p["seed"], p["networks"], has_a_curve)
+    return [{"nodes": nodes, "seed": seed, "redraws": redraws} for seed, redraws in seeds.items()]
 
 
 def _cells(parameters: Parameters, design: Data | None = None, **extra: object) -> list[Data]:
@@ -54,11 +50,7 @@ def _cells(parameters: Parameters, design: Data | None = None, **extra: object) 
     return [
         {**network, "precision": precision, "design": design, **extra}
         for nodes in parameters["nodes"]
-        for _, network in zip(
-            range(parameters["networks"]),
-            _seeds(design, nodes, parameters["seed"], min(precisions)),
-            strict=False,
-        )
+        for network in _networks(design, nodes, parameters, min(precisions))
         for precision in precisions
     ]
 
@@ -69,11 +61,9 @@ def _figure3(p: Parameters) -> list[Data]:
             "lower_precision must be below precision, and not below min_precision"
         )
     design = design_of(p)
-    seeds = _seeds(
-        design | {"min_precision": p["precision"]}, p["nodes"], p["seed"], p["precision"]
-    )
+    only_the_top = design | {"min_precision": p["precision"]}
     shared = {"precision": p["precision"], "lower": p["lower_precision"], "design": design}
-    return [next(seeds) | shared for _ in range(p["networks"])]
+    return [each | shared for each in _networks(only_the_top, p["nodes"], p, p["precision"])]
 
 
 def _papers_rule(p: Parameters) -> Data:
@@ -89,7 +79,7 @@ def _table(p: Parameters) -> list[Data]:
 
 
 def _resized(table: str, p: Parameters, size: str) -> Parameters:
-    return published(table) | {"networks": p[size], "seed": p["seed"]}
+    return published(table) | {"networks": p[size], "seed": p["seed"], "radio": _MICAZ[table]}
 
 
 def _reaches(p: Parameters) -> list[Data]:
@@ -105,7 +95,8 @@ def _reaches(p: Parameters) -> list[Data]:
 
 
 def _ablation(p: Parameters) -> list[Data]:
-    rules = [{"variant": name, "tuning": tuning} for name, tuning in ABLATIONS.items()]
+    rules: list[Data] = [{"variant": name, "tuning": tuning} for name, tuning in ABLATIONS.items()]
+    rules.append({"variant": "the paper's rule", "tuning": None})
     return _cells(_resized("table2", p, "ablation_networks") | {"precisions": [8]}, rules=rules)
 
 

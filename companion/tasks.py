@@ -66,7 +66,13 @@ def race(
     first, rows = optimum.periods[0], []
     for rule in rules:
         if "tuning" in rule:
-            curve, labels = look_ahead_with(problem, rule["tuning"]), {"variant": rule["variant"]}
+            tuning, labels = rule["tuning"], {"variant": rule["variant"]}
+            papers = tuning is None
+            curve = (
+                mplc.solve(problem, "paper-heuristic")
+                if papers
+                else look_ahead_with(problem, tuning)
+            )
         else:
             curve, labels = mplc.solve(problem, **rule), rule
         rows.append(

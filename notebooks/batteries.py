@@ -24,7 +24,7 @@ import matplotlib.pyplot as plt
 import numpy as np
 
 import mplc_lib as mplc
-from companion.page import say, table
+from mplc_lib.show.page import say, table
 
 
 def utility(precision):
@@ -99,12 +99,18 @@ plt.gca().set(
 plt.legend()
 plt.show()
 
+# %% tags=["prose"]
+best, even = gains["best placement"][-1], gains["spread evenly"][-1]
+say(f"""
+On this line, {budgets[-1]:g} J placed well buy {best / even:.0f} times as much as the same energy spread
+evenly.
+""")
+
 # %% [markdown]
 # ## What we learnt
 #
-# - A few well-placed joules buy far more than the same energy spread evenly.
-# - Prices rank the first joule, and a programme places the rest. Neither adds a node, so neither can
-#   fill a hole.
+# - Prices rank the first joule, and a programme places the rest.
+# - Neither adds a node, so neither can fill a hole.
 #
 # ## Exercises
 #
@@ -112,12 +118,24 @@ plt.show()
 
 # %% tags=["solution"]
 first_only = mplc.place_energy(problem, budget=5)
-print(f"{first_only.before:,.0f} -> {first_only.after:,.0f} time units")
 table(first_only.to_frame(), ".2f")
+say(f"""
+The first period grows from {first_only.before:,.0f} to {first_only.after:,.0f} time units. The budget
+goes to the poorest candidate set until it is level with the next poorest, and from then on to both.
+""")
 
 # %% [markdown]
 # **2.** Show that the gain for a joule approaches the price as the extra energy gets small.
 
+
 # %% tags=["solution"]
-small = mplc.rank_batteries(problem, utility, joules=0.001, top=3)
-(small["gain"] / 0.001 / small["price"]).round(3).tolist()
+def share_of_price(joules):
+    top = mplc.rank_batteries(problem, utility, joules=joules, top=1)
+    return (top["gain"] / joules / top["price"]).iloc[0]
+
+
+say(f"""
+At the dearest node, 10 J earn {share_of_price(10):.0%} of what its price promises, 1 J earns
+{share_of_price(1):.0%}, and a millijoule {share_of_price(0.001):.0%}. The best score is a concave,
+piecewise linear function of a battery, and the price is the slope of its first piece.
+""")

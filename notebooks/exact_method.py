@@ -13,193 +13,272 @@
 # %% [markdown]
 # # The same curve, much faster
 #
-# **Why are the paper's models so slow, and what can we remove without changing the answer?**
+# **Why are the paper's models slow, and what can we remove without changing the answer?**
 
 # %%
+import math
+
 import matplotlib.pyplot as plt
 import numpy as np
-from scipy.optimize import linprog
+import pyomo.environ as pyo
 from scipy.sparse.csgraph import csgraph_from_dense, dijkstra
 
 import mplc_lib as mplc
-from companion.experiment import measurement
-from companion.page import say
+from mplc_lib import paper_lp
+from mplc_lib.show.example import running_example, sketch
+from mplc_lib.show.page import say
+
+problem = running_example()
 
 # %% [markdown]
 # ## The wall
 #
-# [TTP-LP](ttp_lp.ipynb#the-model) has a variable for each link and each commodity.
-
-# %% tags=["prose"]
-commodities = 3**2 + 2**2 + 1
-say(f"""
-A network from the paper's Table I has up to 350 nodes, all in reach of each other, and
-{commodities} points over its three levels. That makes {commodities * 350 * 351:,} variables. The
-paper names such sizes as its reason for testing higher precisions on lines only.
-""")
-
-# %% [markdown]
-# Three observations remove the wall.
+# [TTP-LP](ttp_lp.ipynb#the-model) has a variable for each arc and each commodity. A network from the paper's
+# Table I has up to 350 nodes, all in reach of each other, and $9 + 4 + 1 = 14$ points over its three levels.
+# That makes some $14 \cdot 350^2$, or 1.7 million, variables. The paper names such sizes as its reason for
+# testing higher precisions on lines only. Four observations remove the wall.
 #
-# **1. The commodities merge.** All data goes to the same sink, and a battery does not care whose
-# packet it forwards, or when. One flow can stand for them all. Any such flow splits back into paths
-# from the sensors to the sink {cite:p}`ahuja`, so nothing is lost.
+# **1. The commodities merge.** All packets go to the same sink, and a battery does not care whose packet it
+# forwards, or in which period. So one flow can stand for them all, as long as each point's candidates sense
+# enough. Any such flow splits back into paths from the sensors to the sink
+# ([Ahuja, Magnanti and Orlin](../book/bibliography.md)), so nothing is lost.
 #
-# **2. MP-IP is a scan.** Its answer is the highest level that can last one time unit. So we try the
-# levels from the top, find each one's longest period, and skip those that fall short.
+# **2. MP-IP is a scan.** Its answer is the highest level that can last one time unit. So we try the levels
+# from the top, find each one's longest period, and skip those that fall short. No integer variable is left.
 #
-# **3. Few paths matter.** Let $x_p$ be the time for which path $p$ carries its point's data, and
-# $a_{ip}$ the power that it then draws from node $i$. The longest period is
+# **3. Many links are useless.** If sending to a neighbour costs a node as much as sending to the sink, that
+# link helps nobody.
 #
-# $$
-# \begin{aligned}
-# \max\; & q \\
-# \text{such that } & \textstyle\sum_{p \text{ serves } k} x_p \ge q && \text{for each point } k, \\
-# & \textstyle\sum_p a_{ip}\, x_p \le E_i && \text{for each node } i,
-# \end{aligned}
-# $$
+# **4. Few paths matter.** The programme over paths from [the last chapter](proof.ipynb#the-dual) has a row for
+# each point and each node, and a column for each path. There are exponentially many paths, but an LP has an
+# optimal solution that uses no more columns than it has rows. The trick is to find those without listing the
+# rest.
 #
-# with more rows of the first kind for the points of earlier periods. There are exponentially many
-# paths, but a basic solution uses no more of them than there are rows.
+# On the paper's own networks, the first three give most of the gain. The fourth matters where many nodes
+# relay. [Performance](performance.ipynb) measures each step.
 #
 # ## Finding the paths that matter
 #
-# Solve the programme over a few paths. Its duals give each battery a price $y_i$, and each point a
-# worth. A new path helps only if it costs less, at those prices, than its point is worth. The
-# cheapest path is a shortest path on the lengths
+# Start with any one path for each point, and repeat:
 #
-# $$l_{ij} = e_{ij}\, y_i + e_r\, y_j,$$
+# 1. Solve the programme over the paths that we have. Its duals give each battery a price $y_i$, and each
+#    point a worth $v_k$.
+# 2. Find each point's cheapest path at those prices, among *all* paths. That is a shortest-path problem, and
+#    is called *pricing*.
+# 3. If that path costs less than its point is worth, it breaks a row of [the dual](proof.ipynb#the-dual), so
+#    add it. If no point has such a path, the prices are a proof, and we stop.
 #
-# plus $\xi y_i$ at the sensor, and one run of Dijkstra's algorithm from the sink finds it for every
-# candidate at once. This is *column generation*. Let us do it for one level.
+# This is *column generation*. Here is step 1. A path is a dict of the joules that each of its nodes pays in a
+# time unit.
+
 
 # %%
-field = mplc.Field(10)
-network = mplc.random_network(
-    30, field, mplc.Radio.first_order(amplifier=1e-8), seed=1
-)
-problem = mplc.Problem(
-    network, mplc.grid_levels(field, 3, min_precision=3, tolerance=0.3)
-)
-radio, sets, sink = network.radio, problem.candidates(3), len(network)
+def longest_period(problem, paths):
+    """Solve over these (point, path) pairs: q, times, prices, worths."""
+    ids, points = problem.network.ids, sorted({k for k, _ in paths})
+    model = pyo.ConcreteModel()
+    model.dual = pyo.Suffix(direction=pyo.Suffix.IMPORT)
+    model.q = pyo.Var(domain=pyo.NonNegativeReals)
+    model.x = pyo.Var(range(len(paths)), domain=pyo.NonNegativeReals)
+    model.longest = pyo.Objective(expr=model.q, sense=pyo.maximize)
 
-places = np.append(network.positions, network.sink)
-send = radio.transmit(abs(places[:, None] - places))
+    @model.Constraint(points)
+    def served(m, k):
+        return m.q <= sum(m.x[p] for p in m.x if paths[p][0] == k)
+
+    @model.Constraint(range(len(ids)))
+    def battery(m, row):
+        spent = sum(paths[p][1].get(ids[row], 0) * m.x[p] for p in m.x)
+        return spent <= float(problem.network.energy[row])
+
+    pyo.assert_optimal_termination(paper_lp.glpk().solve(model))
+    prices = np.abs([model.dual[row] for row in model.battery.values()])
+    worths = np.abs([model.dual[row] for row in model.served.values()])
+    return (
+        model.q.value,
+        [x.value for x in model.x.values()],
+        prices,
+        worths,
+    )
 
 
-def cheapest_paths(prices):
-    """For each point, the power that its cheapest path draws from each node."""
-    y = np.append(prices, 0)
+# %% [markdown]
+# Step 2 is the heuristic's routing, with prices for weights. This time SciPy runs Dijkstra's algorithm. Most
+# prices are zero, so many paths tie, and a trace of $1/E_i$ breaks the ties in favour of large batteries.
+
+
+# %%
+def cheapest_paths(problem, precision, prices):
+    """Each point's cheapest path, with its price."""
+    network, radio = problem.network, problem.network.radio
+    sink, places = (
+        len(network),
+        np.vstack([network.positions, network.sink]),
+    )
+    send = radio.transmit(np.linalg.norm(places[:, None] - places, axis=2))
+    y = np.append(prices + 1e-9 / network.energy, 1e-30)  # The sink last.
     lengths = send * y[:, None] + radio.receive * y
-    cost, hop = dijkstra(
-        csgraph_from_dense(lengths.T, np.inf),
-        indices=sink,
-        return_predecessors=True,
+    backwards = csgraph_from_dense(lengths.T, null_value=np.inf)
+    length, hop = dijkstra(
+        backwards, indices=sink, return_predecessors=True
     )
-    for nodes in sets:
-        node = nodes[np.argmin(cost[nodes] + radio.sense * y[nodes])]
-        power, intake = np.zeros(sink), radio.sense
-        while node != sink:
-            power[node] = problem.rate * (intake + send[node, hop[node]])
-            node, intake = hop[node], radio.receive
-        yield power
+    length += radio.sense * y
+    for rows in problem.candidates(precision):
+        i = sensor = rows[np.argmin(length[rows])]
+        path, intake = {}, radio.sense
+        while i != sink:
+            path[network.ids[i]] = problem.flow * (intake + send[i, hop[i]])
+            i, intake = hop[i], radio.receive
+        yield path, problem.flow * length[sensor]
 
+
+def rounds(problem, precision, paths):
+    while True:
+        q, times, prices, worths = longest_period(problem, paths)
+        yield q, list(zip(paths, times, strict=True)), prices
+        offers = enumerate(cheapest_paths(problem, precision, prices))
+        better = [
+            (k, path)
+            for k, (path, cost) in offers
+            if cost < worths[k] - 1e-6
+        ]
+        if not better:
+            return
+        paths = paths + better
+
+
+# %% [markdown]
+# ## Round by round
+#
+# We start the six nodes with a poor choice on purpose: point 3 goes through D.
 
 # %%
-def longest_period(paths):
-    """Solve over these (point, power) pairs. Returns q, the prices and the points' worths."""
-    serves = np.array(
-        [[point == k for point, _ in paths] for k in range(len(sets))],
-        float,
+start = [
+    (0, {"B": 3}),
+    (1, {"C": 2, "A": 3}),
+    (2, {"D": 2, "B": 3}),
+    (3, {"G": 2, "D": 2, "B": 3}),
+]
+history = list(rounds(problem, 2, start))
+[round(q, 6) for q, _, _ in history]
+
+
+# %% alt="Point 3 is routed from G through D, which has a price of a quarter." caption="The start. Arrows count the period's packets, and a red node has a price." tags=["prose"]
+def draw_round(number):
+    q, plan, prices = history[number]
+    priced = {
+        i: round(price, 6)
+        for i, price in zip(problem.network.ids, prices, strict=True)
+        if price > 1e-9
+    }
+    sketch(
+        problem,
+        2,
+        traffic=[(path, time) for (_, path), time in plan],
+        notes={i: f"y = {price:g}" for i, price in priced.items()},
+        marked=priced,
+        title=f"{len(plan)} paths: q = {q:g}",
     )
-    draws = np.transpose([power for _, power in paths])
-    rows = np.block(
-        [[np.ones((len(sets), 1)), -serves], [np.zeros((sink, 1)), draws]]
-    )
-    limits = np.append(np.zeros(len(sets)), network.energy)
-    solved = linprog([-1] + [0] * len(paths), A_ub=rows, b_ub=limits)
-    duals = np.maximum(-solved.ineqlin.marginals, 0)
-    return -solved.fun, duals[len(sets) :], duals[: len(sets)]
+    return round(q, 6), priced, "".join(plan[-1][0][1])
 
 
-paths, history = list(enumerate(cheapest_paths(1 / network.energy))), []
-while True:
-    duration, prices, worth = longest_period(paths)
-    history.append(duration)
-    offers = enumerate(cheapest_paths(prices))
-    better = [
-        (k, power)
-        for k, power in offers
-        if prices @ power < worth[k] - 1e-7
-    ]
-    if not better:
-        break
-    paths += better
+assert draw_round(0) == (15, {"D": 0.25}, "GDB")
+plt.show()
 
-curve = mplc.solve(problem)
-assert np.isclose(duration, curve.lifetime, rtol=1e-6)
-assert np.isclose(
-    duration, mplc.solve(problem, "paper-lp").lifetime, rtol=1e-6
+# %% [markdown]
+# D pays 2 J for its own point and 2 J for point 3, so its 60 J last 15 time units. It is the only bottleneck,
+# with a price of $\frac14$. Points 2 and 3 are each worth $2 \cdot \frac14 = \frac12$.
+#
+# **First pricing.** Point 2 cannot avoid D, so its cheapest path costs just what it is worth. But point 3 has
+# the path G → C → A, which costs nothing. Zero is less than $\frac12$, so we add it.
+
+# %% alt="Point 3 is routed from G, which now has a price of one half." caption="After the first pricing, point 3 has a way round D, and G becomes the bottleneck." tags=["prose"]
+assert draw_round(1) == (25, {"G": 0.5}, "GCA")
+plt.show()
+
+# %% [markdown]
+# Both of point 3's paths start at G, whose 50 J last 25 time units. Now G has the price, $\frac12$, and point 3
+# is worth $2 \cdot \frac12 = 1$.
+#
+# **Second pricing.** H → C → A avoids G, and costs nothing. We add it.
+
+# %% alt="Point 3 is routed from both G and H, and D has a price of one half." caption="After the second pricing, G and H share point 3, and D is the bottleneck again." tags=["prose"]
+assert draw_round(2) == (30, {"D": 0.5}, "HCA") and len(history) == 3
+plt.show()
+
+# %% [markdown]
+# The period is now 30. Point 2 is worth 1, and none of its paths costs less. The other points are worth
+# nothing, and no path costs less than that. So we stop, with the same prices that
+# [proved the period](proof.ipynb#the-dual) in the last chapter, after looking at only six paths.
+#
+# ## A larger network
+#
+# The same functions work on any network with no hole. Here are 60 random nodes.
+
+# %%
+field = mplc.Field((30, 30))
+nodes = mplc.random_network(
+    60, field, problem.network.radio, seed=0, energy=(50, 250)
+)
+larger = mplc.Problem(
+    nodes, mplc.grid_levels(field, 2, tolerance=0.4), rate=1
 )
 
-# %% alt="The period's length rises round by round to a dashed line that marks the optimum." caption="Each round adds at most one path for each point, until no path is worth adding." tags=["hide-input"]
+first_paths = cheapest_paths(larger, 2, prices=1 / nodes.energy)
+start = [(k, path) for k, (path, _) in enumerate(first_paths)]
+progress = list(rounds(larger, 2, start))
+best = mplc.solve(larger).durations[2]
+assert math.isclose(progress[-1][0], best, rel_tol=1e-5)
+
+# %% alt="The period's length rises round by round to a dashed line that marks the optimum." caption="Each round adds at most one path for each point, until none is worth adding." tags=["prose"]
 plt.plot(
-    range(1, len(history) + 1),
-    history,
-    marker=".",
-    label="over the paths found so far",
+    [q for q, _, _ in progress], marker=".", label="over the paths so far"
 )
-plt.axhline(
-    curve.lifetime,
-    color="black",
-    ls="--",
-    label="optimum of the paper's model",
-)
-plt.gca().set(xlabel="round", ylabel="period (time units)", ylim=(0, None))
+plt.axhline(best, color="black", ls="--", label="the library's optimum")
+plt.gca().set(xlabel="rounds of pricing", ylabel="period (time units)")
+plt.gca().xaxis.get_major_locator().set_params(integer=True)
+plt.ylim(0)
 plt.legend(loc="lower right")
 plt.show()
 
-# %% tags=["prose"]
-race = measurement("benchmark")["races"][0]
-say(f"""
-After {len(history)} rounds and {len(paths)} paths, our loop agrees with the library and with the
-paper's model. The library's plan needs just {len(curve.periods[0].routes)} routes.
-
-`solve` is this loop with care taken. It keeps one HiGHS model warm across rounds and levels, starts
-from a good stock of paths, adds many in a round, and leaves out any link that costs its sender as
-much as the sink would. On a network from Table II it is
-{round(race["paper-lp"] / race["exact"], -2):,.0f} times faster than the paper's models on GLPK; see
-[Performance](performance.ipynb).
-""")
-
 # %% [markdown]
+# A later period adds rows for its own points, and keeps the rows of the earlier ones with their lengths fixed.
+# Pricing then looks for better paths for all of them, which is how the past is planned again.
+#
+# `mplc.solve` is this loop with care taken. It keeps one model warm in the solver HiGHS across rounds and
+# levels, starts from a good stock of paths, and adds many in a round.
+#
 # ## What we learnt
 #
-# - Merging the commodities and scanning the levels change nothing in the answer.
-# - Battery prices and one shortest-path tree find the few paths that matter, and those are the plan.
+# - Merging the commodities, scanning the levels and dropping useless links change nothing in the answer.
+# - Prices and one shortest-path tree find the few paths that matter. Those paths are the plan, and the last
+#   prices are its proof.
 #
-# The prices have a second use: they [prove the answer](proof.ipynb).
+# Try the optimum and the heuristic yourself in [the explorer](../book/explorer.md), or go on to
+# [the paper's experiments](figure3.ipynb).
 #
 # ## Exercises
 #
-# **1.** At the last round's prices, what do the points' cheapest paths cost together? Why?
+# **1.** Every round's prices give [a bound](proof.ipynb#one-bound-by-hand). Work out the first round's for the
+# six nodes. What do we know of the optimum at that moment?
 
 # %% tags=["solution"]
-# Prices are in time units for a joule, and at the optimum a time unit costs exactly one.
-round(float(sum(prices @ power for power in cheapest_paths(prices))), 5)
+q, _, prices = history[0]
+cost = sum(price for _, price in cheapest_paths(problem, 2, prices))
+say(f"""
+At a price of ¼ on D, the batteries are worth 15. The cheapest paths cost {cost:.1f} together, all of it
+for point 2, so the bound is {prices @ problem.network.energy / cost:.0f}. After one round we know that
+the optimum lies between {q:g} and that. One can stop as soon as the two are close enough.
+""")
 
 # %% [markdown]
-# **2.** How long would the period be with no relays, if every sensor sent straight to the sink?
+# **2.** How many paths does the larger network's plan use? Compare that with the number of rows.
 
 # %% tags=["solution"]
-direct = [
-    (
-        k,
-        np.eye(sink)[node]
-        * problem.rate
-        * (radio.sense + send[node, sink]),
-    )
-    for k, nodes in enumerate(sets)
-    for node in nodes
-]
-print(f"{longest_period(direct)[0] / duration:.0%} of the optimum")
+plan = progress[-1][1]
+used = sum(time > 1e-9 for _, time in plan)
+say(f"""
+The loop found {len(plan)} paths, and the plan uses {used}. The programme has 4 + 60 rows, so a basic
+solution could use no more than that. It uses far fewer, because a battery that is not a bottleneck needs
+no path to keep it in balance.
+""")

@@ -15,85 +15,172 @@
 #
 # **How long can a sensor network keep measuring, and how finely?**
 #
-# Battery-powered nodes lie along a line, and a monitoring station, the *sink*, stands at one end.
-# We want readings from $K$ evenly spaced points, and call $K$ the *precision*. When the batteries can
-# no longer serve $K$ points we settle for fewer. Five lines find the best way down from precision 8, for
-# 100 MICAz motes on a line of 10 m.
+# A grower wants a map of soil temperature, all season long. She scatters small battery-powered devices,
+# *nodes*, over her field. Each can take a reading, and can pass readings by radio from neighbour to
+# neighbour until they reach a station with mains power, the *sink*. Nobody will change the batteries.
+#
+# She asks for readings at the *points* of a regular grid. A grid with $K$ points on each side has
+# *precision* $K$: the larger $K$, the finer her map, and the faster the batteries drain. Any node close
+# enough to a point may read for it, and is called one of its *candidates*.
+#
+# Here is a network small enough to work by hand. It stays with us for the whole of this part.
 
 # %%
-import mplc_lib as mplc
-
-field = mplc.Field(10)
-network = mplc.random_network(100, field, mplc.Radio.micaz(10), seed=0)
-levels = mplc.grid_levels(field, 8, min_precision=4, tolerance=0.1)
-curve = mplc.solve(mplc.Problem(network, levels))
-
-# %%
-curve
-
-# %% tags=["hide-input"]
 import matplotlib.pyplot as plt
 
-from companion.page import listed, say
+import mplc_lib as mplc
 from mplc_lib import plots
+from mplc_lib.show.example import running_example, sketch
+from mplc_lib.show.page import listed, say
 
-# %% alt="A staircase that falls from precision 7 to precision 4 over time." caption="The precision-lifetime curve. Each step is a period, and each corner a drop point."
+problem = running_example().starting_at(2)
+
+# %% alt="Six nodes joined by links to a sink at the lower left. Four circles cover them, and labels name a node, a link and a point." caption="At precision 2 there are four points, each at the centre of a shaded circle. The nodes in a circle are its candidates, and grey lines are radio links." tags=["prose"]
+ax = sketch(problem, 2, title="Precision 2: four points")
+ax.scatter(*problem.level(2).points.T, marker="+", color="black")
+pointer = {"arrowstyle": "->", "color": "dimgrey", "shrinkB": 5}
+for text, place, target in [
+    ("a point", (0, 26), (10, 20)),
+    ("a node", (12, 27), (19.4, 23.6)),
+    ("a link", (-2, 8), (3.5, 5)),
+]:
+    ax.annotate(text, target, place, arrowprops=pointer)
+ax.set_ylim(top=28)
+plt.show()
+
+# %% [markdown]
+# Every reading costs energy, both to the node that takes it and to each node that passes it on. Sooner or
+# later some point is left with no working candidate, or with no way to the sink. Here that happens at the
+# lower right, where D is the only candidate.
+#
+# One could call the network dead at that moment. But most of its nodes still work, and a coarse map is
+# better than none. So the network *drops* to a lower precision, and carries on.
+
+# %% alt="The same nodes with one large circle in the middle, which holds G. D and H are marked as empty, and arrows lead from G through C and A to the sink." caption="With D and H empty, precision 2 is impossible. Precision 1 has a single point, in the middle of the field, and G can serve it." tags=["prose"]
+best = mplc.solve(problem)
+left = best.remaining_energy(best.periods[0].end)
+empty = [
+    i for i, e in zip(problem.network.ids, left, strict=True) if e < 1e-6
+]
+assert empty == ["D", "H"]
+sketch(
+    problem,
+    1,
+    notes=dict.fromkeys(empty, "empty"),
+    marked=empty,
+    title="Later, precision 1: one point",
+)
+plt.show()
+
+# %% [markdown]
+# ## The curve
+#
+# Plot the precision against time, and you get a falling staircase: the **precision-lifetime curve**. Each
+# step is a *period*, and the moment at which the last one ends is the *lifetime*. Time is counted in *time
+# units*: think of one round of readings.
+#
+# The curve depends on what the network does: which candidate reads for each point, and along which path
+# the reading travels. Bulbul and Ercetin ask for the best curve, and `solve` finds it.
+
+# %%
+curve = mplc.solve(problem)
+{k: round(duration, 3) for k, duration in curve.durations.items()}
+
+# %% alt="A staircase with two steps: precision 2 until time 30, and precision 1 until time 45." caption="The best curve of the six nodes."
 plots.curves(curve)
 plt.show()
 
 # %% tags=["prose"]
-first = curve.periods[0]
+first, second = curve.periods
 say(f"""
-We asked for precision {levels[0].precision}, but one of its points has no node nearby, so the curve
-starts at {first.precision}. That lasts {first.duration:,.0f} time units. A network that was
-declared dead at that moment would lose {1 - first.duration / curve.lifetime:.0%} of its life:
-precisions {listed(list(curve.durations)[1:])} carry it on to {curve.lifetime:,.0f}.
+Precision {first.precision} lasts {first.duration:.0f} time units, and precision {second.precision} a
+further {second.duration:.0f}. Giving up at the first drop would have thrown away
+{second.duration / curve.lifetime:.0%} of the network's life.
 """)
 
 # %% [markdown]
-# "Best" means *lexicographic*. The highest precision runs for as long as it possibly can. Among all
-# the ways of doing that, we take the one that lets the next precision run longest, and so on.
+# "Best" needs a definition, since a longer first period may mean a shorter second one. The paper's is
+# *lexicographic*, like the order of words in a dictionary. The highest precision runs for as long as it
+# possibly can. Among all the ways of doing that, we take the one that lets the next precision run longest,
+# and so on. No gain at a lower precision can make up for any loss at a higher one.
 #
 # ## The plan behind the curve
 #
-# A curve is only useful with instructions. For each point, the plan says which nodes take the
-# readings, and along which paths they send them.
+# A curve is only useful with instructions. The *plan* lists, for each period and point, the paths in use
+# and the *share* of the point's readings that takes each. The first node of a path is the *sensor*, which
+# takes the reading, and the others are *relays*.
 
-# %% alt="Nodes along a line, with links from the sensors in six shaded regions towards the sink." caption="The plan at precision 6. Nodes in a shaded region take turns at its point, and others relay for them. A node's height shows its battery, not a place."
-plots.flows(curve, precision=6)
+# %% alt="Arrows along the links, towards the sink. Twenty readings leave H and ten leave G." caption="The plan for the first period. Each number counts the readings that cross a link in the whole period." tags=["prose"]
+shares = {r.path[0]: r.share for r in first.routes if r.point == 3}
+assert [round(3 * shares[node]) for node in "HG"] == [2, 1]
+sketch(
+    problem,
+    2,
+    traffic=[(r.path, r.share * first.duration) for r in first.routes],
+)
 plt.show()
 
 # %% [markdown]
-# You need not trust the solver. `verify` replays the plan against the batteries, and checks a
-# [proof](proof.ipynb) that no plan does better.
+# Look at the upper right. H takes two readings in three, and runs itself empty, so that G keeps something
+# for the second period, which G alone can serve. Choosing the sensors and choosing the routes is one
+# problem, and it spans the whole life of the network.
+#
+# ## A network of the paper's size
+#
+# The paper's largest tests put their nodes on a line, where precision $K$ means $K$ points. These five
+# lines scatter 100 nodes along 10 m, with the radio of a commercial node called MICAz, and find the best
+# way down from precision 7 to 4. The next chapter explains each argument.
 
 # %%
-print(mplc.verify(curve))
+field = mplc.Field(10)
+network = mplc.random_network(100, field, mplc.Radio.micaz(10), seed=0)
+levels = mplc.grid_levels(field, 7, min_precision=4, tolerance=0.1)
+line = mplc.Problem(network, levels)
+line_curve = mplc.solve(line)
+
+# %% alt="A staircase that falls from precision 7 to precision 4 over time." caption="The best curve of 100 nodes on a line."
+plots.curves(line_curve)
+plt.show()
+
+# %% alt="Six rows of dots along a line. Each row has a few sensors in one shaded band, and smaller relays around them." caption="The plan at precision 6, with a row for each point. Its sensors stand in its shaded stretch of the line. A larger dot handles more of the point's readings."
+plots.flows(line_curve, precision=6)
+plt.show()
 
 # %% [markdown]
+# Some relays stand further from the sink than their sensor does. That wastes energy, but not the energy
+# that matters: a short hop is cheap for a sensor, and those relays have nothing better to do.
+#
 # ## What we learnt
 #
 # - A network outlives its first failure if it may lower its precision.
-# - `solve` turns a `Problem`, which is a network and its levels, into a `Curve` with a plan.
+# - The best curve keeps the highest precision for as long as possible, then the next, and so on.
+# - `solve` turns a `Problem` into a `Curve` with a plan.
 #
-# Next, [the system model](system_model.ipynb) says exactly what a node pays for.
+# The rest of this part shows how. [The system model](system_model.ipynb) says what each node pays. Two
+# programmes, [TTP-LP](ttp_lp.ipynb) and [MP-IP](mp_ip.ipynb), find the best curve, and
+# [a heuristic](heuristic.ipynb) comes close with no solver. That is the paper. Two more chapters
+# [prove the answer](proof.ipynb) and [find it faster](exact_method.ipynb).
 #
 # ## Exercises
 #
-# **1.** Double every battery. What happens to each period?
+# **1.** Double every battery of the six nodes. What happens to each period?
 
 # %% tags=["solution"]
-doubled = mplc.solve(curve.problem.with_energy(2 * network.energy))
-{
-    k: round(doubled.durations[k] / duration, 3)
-    for k, duration in curve.durations.items()
-}
+doubled = mplc.solve(problem.with_energy(2 * problem.network.energy))
+say(f"""
+The periods last {listed(f"{q:.0f}" for q in doubled.durations.values())}: each has doubled. Every
+cost is proportional to the number of readings, so the same plan can run for twice as long. No other
+plan does better, or half of it would have beaten the first curve.
+""")
 
 # %% [markdown]
-# **2.** The message about the skipped level names a tolerance. Does precision 8 run with it?
+# **2.** Suppose that the grower is content with precision 1 from the start. Does her network live longer?
 
 # %% tags=["solution"]
-wider = mplc.grid_levels(
-    field, precision=8, min_precision=4, tolerance=0.108
-)
-mplc.solve(mplc.Problem(network, wider))
+coarse = mplc.solve(problem.starting_at(1))
+assert coarse.lifetime < curve.lifetime
+say(f"""
+No: it lives for {coarse.lifetime:.0f} time units, not {curve.lifetime:.0f}. Only G can serve
+precision 1, so the network dies with G while the others still hold energy. A coarser grid has fewer
+points, but also other candidates. [Figure 3](figure3.ipynb) asks how often starting lower pays.
+""")

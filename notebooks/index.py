@@ -13,59 +13,59 @@
 # %% [markdown]
 # # Maximum precision-lifetime curves
 #
-# A battery-powered sensor network samples a field on a grid. As its batteries drain, it falls back to
-# coarser grids, and its **precision-lifetime curve** says how long each one lasts. This book is an
-# executable companion to *Maximum Precision-Lifetime Curve for Joint Sensor Selection and Data Routing
-# in Sensor Networks*, by Kerem Bulbul and Ozgur Ercetin. It is independent of them.
+# Battery-powered sensors watch a field, a forest or a bridge, where nobody will change their batteries. At
+# first they can report from a fine grid of points. As nodes run empty, the network must fall back to coarser
+# grids, until none is left. **How long can each grid be kept up, and who should measure and relay to get
+# there?**
 
-# %% tags=["prose"]
+# %% alt="Three maps of one field with nine, four and one circles, in which more and more nodes are empty. Under them, a staircase falls from precision 3 to 1 over time." caption="A network loses precision. Each circle needs a reading from a node inside it, sent on to the sink. Below, the best that these batteries allow: the precision-lifetime curve." tags=["prose"]
 import matplotlib.pyplot as plt
+from matplotlib.patches import Circle
 
 import mplc_lib as mplc
-from companion.experiment import stored_rows
-from companion.page import say
-from companion.tables import mean_gap
 from mplc_lib import plots
+from mplc_lib.show import page  # noqa: F401 (the book's look)
 
-field = mplc.Field(10)
-network = mplc.random_network(
-    100, field, mplc.Radio.micaz(reach=10), seed=0
-)
-problem = mplc.Problem(
-    network, mplc.grid_levels(field, 8, min_precision=4, tolerance=0.1)
-)
+field = mplc.Field((1, 1))
+network = mplc.random_network(70, field, mplc.Radio.mica2(), seed=3)
+problem = mplc.Problem(network, mplc.grid_levels(field, 3, tolerance=0.45))
+curve = mplc.solve(problem)
+assert list(curve.durations) == [3, 2, 1]  # The seed was chosen for this.
 
-# %% alt="A staircase that falls from precision 7 to 4 over time, and a dashed one that falls sooner." caption="The best curve for a line of 100 nodes, and the one that the paper's heuristic achieves." tags=["prose"]
-ax = plots.curves(mplc.solve(problem), plt.subplots(figsize=(7.2, 2.1))[1])
-online = mplc.solve(problem, "paper-heuristic")
-corners = [
-    (time, p.precision) for p in online.periods for time in (p.start, p.end)
-]
-ax.plot(*zip(*corners, (online.lifetime, 0), strict=True), "k--", lw=1.2)
-ax.legend(
-    ax.lines,
-    ["optimum", "heuristic"],
-    ncols=2,
-    loc="upper right",
-    borderaxespad=0,
+figure, axes = plt.subplot_mosaic(
+    "321;ccc", figsize=(5.6, 4), height_ratios=(1.25, 1)
 )
-ax.set_ylim(0, 8.4)
+for period in curve.periods:
+    ax, level = axes[str(period.precision)], problem.level(period.precision)
+    tint = plots.colour(period.precision)
+    for point, radius in zip(level.points, level.radius, strict=True):
+        ax.add_patch(Circle(point, radius, color=tint, alpha=0.55, lw=0))
+    live = curve.remaining_energy(period.start) > 1e-6
+    ax.scatter(*network.positions[live].T, s=7, c="black", label="node")
+    empty = {"s": 20, "marker": "x", "c": "firebrick", "lw": 1}
+    ax.scatter(*network.positions[~live].T, label="empty node", **empty)
+    ax.scatter(
+        0, 0, s=45, marker="s", c="black", label="sink", clip_on=False
+    )
+    ax.set(xlim=(0, 1), ylim=(0, 1), xticks=[], yticks=[], aspect="equal")
+    ax.set_title(f"precision {period.precision}")
+    ax.spines[:].set(visible=True, color="grey")
+figure.legend(
+    *ax.get_legend_handles_labels(), loc="outside upper center", ncols=3
+)
+plots.curves(curve, axes["c"])
 plt.show()
 
-# %% tags=["prose"]
-gaps = [mean_gap(stored_rows(name), name) for name in ("table1", "table2")]
-starts = stored_rows("figure3")
-change = starts["lower_lifetime"] / starts["lifetime"]
-say(f"""
-**What reproduced.** Table I does, to {gaps[0]:.1f} points on average. Table II does in part, to
-{gaps[1]:.1f} points with a radio that we had to calibrate. So does Figure 3: a lower start
-lengthens life in {(change > 1.001).mean():.0%} of our networks, and shortens it in
-{(change < 0.999).mean():.0%}.
-""")
-
 # %% [markdown]
-# - **Read:** begin with [a first curve](first_curve.ipynb), or play with
+# Kerem Bulbul and Ozgur Ercetin answer that in *Maximum Precision-Lifetime Curve for Joint Sensor Selection
+# and Data Routing in Sensor Networks*, with two optimisation models and a routing heuristic. This book is an
+# executable companion to their paper, and is independent of them. Each chapter is a notebook that you can
+# run and change.
+#
+# - **Learn the method.** You need a little linear programming, and need not have read the paper. Begin with
+#   [a first curve](first_curve.ipynb), which follows six nodes by hand, or play with
 #   [the explorer](../book/explorer.md).
-# - **Run it again:** see the [replication report](replication.ipynb), then
-#   [change the parameters](../book/run_again.md).
-# - **Plan your own network:** go [from a spreadsheet to a decision](own_network.ipynb).
+# - **Check the paper.** It reports how close its heuristic comes to the best curve on random networks. The
+#   [replication report](replication.ipynb) says which of its numbers we could reproduce, and you can
+#   [run each experiment again](../book/run_again.md) with other parameters.
+# - **Plan your own network.** Go [from a spreadsheet to a decision](own_network.ipynb).

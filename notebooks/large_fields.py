@@ -13,10 +13,14 @@
 # %% [markdown]
 # # The experiment the paper could not run
 #
+# *This notebook shows a long study, so it needs a clone of the project to run.*
+#
 # **Do the findings of Table II hold on large fields?**
 #
 # The paper tested high precisions on lines only, because its models were too slow for fields. The
-# [exact method](exact_method.ipynb) is not, so we repeat [Table II's design](table2.ipynb) on a square.
+# [exact method](exact_method.ipynb) is not, so we repeat [Table II's design](table2.ipynb) on a square,
+# with the MICAz at a reach of 10 m. Each figure is a rule's [score](heuristic.ipynb#against-the-optimum) as a
+# share of the optimum's.
 #
 # One parameter has to change. With $\epsilon = 0.1$, a point at precision 8 has less than one
 # candidate on average at these sizes, and every level has holes. We use $\epsilon = 0.3$, the paper's
@@ -43,9 +47,9 @@ recompute = False  # Run again even if rows for these parameters are stored.
 import matplotlib.pyplot as plt
 import numpy as np
 
-from companion.experiment import Experiment, stored_rows
-from companion.page import say, table
-from companion.tables import CELL, plot_cells
+from companion.experiment import Experiment
+from mplc_lib.show.page import say, table
+from mplc_lib.show.tables import CELL, plot_cells
 
 experiment = Experiment("large_fields", globals())
 rows = experiment.rows("large_fields")
@@ -69,44 +73,57 @@ table(
     ".1%",
 )
 
-# %% alt="Columns of dots, one for each network size and start, well under 100%." caption="The paper's heuristic on large squares, against the verified optimum."
+# %% alt="Columns of dots, one for each network size and start." caption="The paper's heuristic on large squares, against the verified optimum."
 plot_cells(papers)
 plt.show()
 
-# %% tags=["prose"]
-lines = stored_rows("replication_table2")["ratio"]
-say(f"""
-The paper's rule averages {papers["ratio"].mean():.1%} here, against {lines.mean():.1%} on Table II's
-lines. It gets {papers["first_period_ratio"].mean():.1%} of the first period. Look-ahead, with the
-constants that were tuned on lines, averages {ahead["ratio"].mean():.1%}, with
-{ahead["first_period_ratio"].mean():.1%} of the first period and {ahead["ratio"].min():.1%} at worst.
-""")
-
 # %% [markdown]
 # ## What we learnt
-#
-# - The paper's heuristic loses more on large fields than on the lines that it was tested on.
-# - Look-ahead carries over without new tuning.
-#
+
+# %% tags=["prose"]
+from companion.experiment import stored_rows
+
+lines = stored_rows("lookahead_lines").query("method == 'paper-heuristic'")
+if experiment.as_published:
+    assert papers["ratio"].mean() < lines["ratio"].mean()
+    say(f"""
+    - The paper's rule averages {papers["ratio"].mean():.1%} here, less than on
+      [lines with the same radio](lookahead.ipynb#on-the-papers-two-designs). These fields also have more
+      candidates at each point, so we cannot say that the second dimension is the cause.
+    - It still gets {papers["first_period_ratio"].mean():.1%} of the first period, so most of the loss comes later.
+    - Look-ahead, with the constants that were tuned on lines, averages {ahead["ratio"].mean():.1%}, and
+      {ahead["ratio"].min():.1%} at worst.
+
+    That rests on {len(papers.groupby(["nodes", "seed"]))} networks, which the three starts share.
+    """)
+else:
+    say(experiment.caveat)
+
+# %% [markdown]
 # ## Exercises
 #
 # **1.** How often can a network really start at its $K_0$?
 
 # %% tags=["solution"]
+can_start = papers["first_precision"] == papers["precision"]
 table(
-    papers.assign(starts=papers["first_precision"] == papers["precision"])
-    .groupby(CELL)[["starts"]]
-    .mean(),
-    ".0%",
+    papers.assign(starts=can_start).groupby(CELL)[["starts"]].mean(), ".0%"
 )
+say("""
+A network starts lower when $K_0$ has a hole. It then repeats the run of a lower start, so the cells of one
+size are partly copies of each other.
+""")
 
 # %% [markdown]
-# **2.** The number of candidates at a point is nearly Poisson. Predict that share for $K_0 = 8$.
+# **2.** The number of candidates at a point is nearly Poisson. Predict that share for $K_0 = 8$ on a square.
 
 # %% tags=["solution"]
-{
-    n: round(
-        float((1 - np.exp(-n * np.pi * tolerance**2 / 9**2)) ** 8**2), 2
-    )
+chances = ", ".join(
+    f"{(1 - np.exp(-n * np.pi * tolerance**2 / 9**2)) ** 64:.0%} for {n:,} nodes"
     for n in nodes
-}
+)
+say(f"""
+A circle covers $\\pi \\epsilon^2 / 81$ of the field, so it holds $\\lambda = N \\pi \\epsilon^2 / 81$ nodes on
+average, and is empty with probability $e^{{-\\lambda}}$. All 64 are occupied with probability
+$(1 - e^{{-\\lambda}})^{{64}}$: {chances}.
+""")

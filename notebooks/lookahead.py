@@ -13,32 +13,16 @@
 # %% [markdown]
 # # A heuristic that looks ahead
 #
+# *This notebook shows a long study, so it needs a clone of the project to run.*
+#
 # **Can an online rule spare the nodes that later levels will need?**
 #
-# We keep the form of [the paper's heuristic](heuristic.ipynb): node weights, equation (14), and one
-# shortest-path tree for each update. The rule knows only positions, levels and remaining energy, and
-# solves no LP. Only the weights change.
+# On our six nodes, [the paper's heuristic](heuristic.ipynb) shared point 3 evenly between G and H, although G
+# alone can serve the next level. But the grids are known in advance, so a rule can see that coming.
 #
-# ## The rule
-#
-# Let $c_i$ be the least that node $i$ can pay to sense and send a unit, relative to the lowest such
-# cost. For the current level, and then for each lower one:
-#
-# 1. A point's *supply* is $R_k = \sum_{i \in S_k} E_i / c_i$. The level lasts about as long as its
-#    smallest supply, $R_{\min}$.
-# 2. A point's *scarcity* is $(R_{\min}/R_k)^8$, halved for each level that runs before this one. Each
-#    of its candidates adds scarcity$/c_i$ to its own total, $s_i$.
-# 3. As a *forecast*, each candidate loses the fraction $R_{\min}/R_k$ of its energy before the next
-#    level is looked at.
-#
-# With $r_i$ the mean remaining energy divided by node $i$'s own, the weight is
-#
-# $$b^i = (s_i + 0.001\, r_i)\; r_i^{0.35}.$$
-#
-# So a node that no level needs is nearly free as a relay, and the last factor, *thrift*, shifts work
-# from emptier nodes to fuller ones. The constants come from a random search on 400 lines with seeds
-# above 1,000,000, followed by a comparison of five rounded forms on the same lines. No result below
-# uses those seeds.
+# We keep the form of the paper's rule: node weights, equation (14), and one shortest-path tree for each update.
+# The rule knows only positions, levels and remaining energy, and solves no LP. Only the weights change. Instead
+# of letting them grow, we estimate [the prices](proof.ipynb) afresh at each update.
 
 # %% tags=["parameters"]
 line_networks = 100  # Networks in each cell of Table II's design.
@@ -54,120 +38,204 @@ recompute = False  # Run again even if rows for these parameters are stored.
 
 # %%
 import matplotlib.pyplot as plt
+import numpy as np
 
 import mplc_lib as mplc
 from companion.experiment import Experiment
-from companion.page import say, table
-from companion.tables import CELL
 from mplc_lib import plots
+from mplc_lib.show.example import running_example, sketch
+from mplc_lib.show.page import say, table
 
-experiment = Experiment("lookahead", globals())
-lines, squares = (
-    experiment.rows("lookahead_lines"),
-    experiment.rows("lookahead_squares"),
-)
-ablation = experiment.rows("lookahead_ablation")
+problem = running_example()
+network = problem.network
+
+# %% [markdown]
+# ## The rule
+#
+# A level usually ends because its poorest candidate set is empty. So we ask of each set how close it is to being
+# the poorest. Let $c_i$ be the least that node $i$ can pay to sense and send a packet, relative to the lowest
+# such cost in the network. For the current level, and then for each lower one:
+#
+# 1. A point's **supply** is $R_k = \sum_{i \in S_k} E_i / c_i$, with $E_i$ the energy that is left. The level
+#    lasts about as long as its smallest supply, $R_{\min}$.
+# 2. A point's **scarcity** is $(R_{\min}/R_k)^8$, halved for each level that runs before this one. Each of its
+#    candidates adds scarcity$/c_i$ to its own total, $s_i$.
+# 3. As a **forecast**, each candidate loses the fraction $R_{\min}/R_k$ of its energy before the next level is
+#    looked at.
+#
+# With $r_i$ the mean remaining energy divided by node $i$'s own, the weight is
+#
+# $$b^i = (s_i + 0.001\, r_i)\; r_i^{0.35}.$$
+#
+# | Constant | What it is for |
+# |---|---|
+# | 8 | True prices are zero for every set but the poorest. A high power is a soft form of that: a set with 10% more supply counts about half as much |
+# | ½ | The score $f$ values each lower level half as much |
+# | 0.001 | A node that no level needs is nearly free as a relay, but not quite, so that paths do not wander |
+# | 0.35 | *Thrift*: among equals, work goes to the fuller battery |
+#
+# These values were tuned on lines like Table II's, with other seeds than any result below.
+#
+# ## By hand
+#
+# Every one of our six nodes has a link that costs 1, so every $c_i$ is 1, and a supply is just a sum of
+# batteries. At time 0:
+#
+# | Level | Point's candidates | Supply | Scarcity |
+# |---|---|---|---|
+# | 2 | A, B | 450 | almost 0 |
+# | 2 | C | 200 | almost 0 |
+# | 2 | D | 60 | 1 |
+# | 2 | G, H | 110 | $(60/110)^8 = 0.008$ |
+# | 1 | G | its forecast | $\frac12 \cdot 1$ |
 
 # %%
-line = mplc.Field(10)
-network = mplc.random_network(100, line, mplc.Radio.micaz(reach=10), seed=0)
-problem = mplc.Problem(
-    network, mplc.grid_levels(line, 8, min_precision=4, tolerance=0.1)
-)
-curves = {
-    method: mplc.solve(problem, method)
-    for method in ("exact", "lookahead", "paper-heuristic")
-}
+energy, s, importance = network.energy, np.zeros(len(network)), 1
+forecast = energy.copy()
+for precision in (2, 1):
+    sets = problem.candidates(precision)
+    supply = np.array([forecast[rows].sum() for rows in sets])
+    for rows, poverty in zip(sets, supply.min() / supply, strict=True):
+        s[rows] += importance * poverty**8
+        forecast[rows] *= 1 - poverty
+    importance /= 2
+r = energy.mean() / energy
+weights = (s + 0.001 * r) * r**0.35
 
-# %% alt="Three staircases. The look-ahead one nearly matches the optimum, and the paper's ends sooner." caption="On the line of the first chapter, look-ahead stays close to the optimum throughout."
-plots.curves(curves)
+# %% alt="The six nodes with their weights: 1.3 at D, 0.73 at G, and under 0.02 at the others. Point 3 is served by H." caption="The look-ahead weights at time 0. D is dear for this level, G for the next, and H is nearly free." tags=["prose"]
+notes = {i: f"{b:.3f}" for i, b in zip(network.ids, weights, strict=True)}
+opening = mplc.solve(problem, "lookahead", update_interval=15).periods[0]
+assert {r.path[0]: r.share for r in opening.routes if r.point == 3}[
+    "H"
+] >= 0.5
+assert weights[network.index("G")] > 20 * weights[network.index("H")]
+sketch(problem, 2, notes=notes, marked="DG", traffic={("H", "C"): 1})
 plt.show()
 
 # %% [markdown]
+# Compare that with the true prices, which were $\frac12$ at D for the first period, and $\frac12$ at G and
+# $\frac13$ at H for the second. The paper's rule began with G and H almost equal. This one sends H to work first.
+
+# %%
+for method, options in {
+    "paper-heuristic": {"delta": 0.5, "update_interval": 5},
+    "lookahead": {"update_interval": 5},
+    "exact": {},
+}.items():
+    curve = mplc.solve(problem, method, **options)
+    print(
+        f"{method:>15}:",
+        {K: round(q, 1) for K, q in curve.durations.items()},
+    )
+
+# %% [markdown]
+# It recovers half of the loss here. The rest goes because the rule sees only the candidates' costs, and not whom a
+# path needs as a relay.
+#
 # ## On the paper's two designs
 #
-# A rule could raise $f$ by giving up some of the first period, so we report that period's share of
-# its optimum too.
+# We ran both rules on many networks in the designs of [Table I](table1.ipynb) and [Table II](table2.ipynb), with the
+# MICAz, at a reach of 10 m on the lines. Each figure is a score as a share of the optimum's. Because the
+# lexicographic optimum [does not maximise $f$](utility.ipynb), a run can score above 100% and lift the mean, so we
+# also give the mean with each run *capped* at 100%. And a rule could raise $f$ by giving up some of the first period,
+# so we report that period's share too.
+
+# %%
+experiment = Experiment("lookahead", globals())
+lines = experiment.rows("lookahead_lines")
+squares = experiment.rows("lookahead_squares")
+ablation = experiment.rows("lookahead_ablation")
 
 
-# %% tags=["hide-input"]
+# %% tags=["prose"]
 def summary(rows, by):
+    rows = rows.assign(capped=rows["ratio"].clip(upper=1))
     return rows.groupby(by, sort=False).agg(
-        **{
-            "mean": ("ratio", "mean"),
-            "worst": ("ratio", "min"),
-            "first period, mean": ("first_period_ratio", "mean"),
-            "first period, worst": ("first_period_ratio", "min"),
-        }
+        mean=("ratio", "mean"),
+        capped=("capped", "mean"),
+        worst=("ratio", "min"),
+        first_period=("first_period_ratio", "mean"),
     )
 
 
-for name, rows in {
-    "Table II's lines": lines,
-    "Table I's squares": squares,
-}.items():
-    cells = summary(rows[rows["method"] == "lookahead"], CELL)
-    cells["paper's rule, mean"] = summary(
-        rows[rows["method"] != "lookahead"], CELL
-    )["mean"]
+for name, rows in {"Lines": lines, "Squares": squares}.items():
     say(f"**{name}**")
-    table(cells.astype(float), ".2%")
+    table(
+        summary(rows.sort_values(["method", "nodes"]), ["method", "nodes"]),
+        ".1%",
+    )
 
-# %% alt="Two clouds of dots. The paper's rule spreads widely, and look-ahead clusters at 100%." caption="Both rules on every line."
+# %% alt="Two clouds of dots, one for each rule, with their means." caption="Both rules on every line, from every start."
 plots.ratios(lines, by="method")
 plt.show()
-
-# %% tags=["prose"]
-ahead = lines[lines["method"] == "lookahead"]
-first_ten = ahead.groupby(CELL).head(10)
-say(f"""
-On the lines, the weakest cell averages {summary(ahead, CELL)["mean"].min():.2%}. Of {len(ahead):,}
-runs, {(ahead["ratio"] < 0.95).sum()} fall under 95%, and the worst is {ahead["ratio"].min():.1%}. On
-the first ten networks of each cell, which are those of [our Table II](table2.ipynb), the weakest
-cell averages {summary(first_ten, CELL)["mean"].min():.2%} and the worst run is
-{first_ten["ratio"].min():.1%}.
-
-Some runs score well above 100%, up to {ahead["ratio"].max():.0%}, because the lexicographic optimum
-[does not maximise $f$](utility.ipynb). Those lift the means. If each counted as 100%, the weakest
-cell would average {summary(ahead.assign(ratio=ahead["ratio"].clip(upper=1)), CELL)["mean"].min():.2%}.
-""")
 
 # %% [markdown]
 # ## Which part does the work?
 #
-# Each row turns off one part of the rule, on lines that start at $K_0 = 8$.
+# Each row turns off one part of the rule, on the same lines from $K_0 = 8$. The last row is the paper's rule.
 
 # %% tags=["prose"]
-table(summary(ablation, "variant"), ".2%")
+parts = summary(ablation, "variant")
+table(parts, ".1%")
 
 # %% [markdown]
 # ## What we learnt
-#
-# - Weighing nodes by the scarcity of their sets closes nearly all of the gap, without giving up the
-#   first period.
-# - The future levels do most of the work, and scarcity most of the rest. The forecast and thrift
-#   make almost no difference on these lines.
-# - The rule was tuned on lines with one radio. It values candidates, not relays, and does less well
-#   where relays are the bottleneck, as in the first network of [the explorer](../book/explorer.md).
-#   It has no proof, so compare it with `exact` on your own network.
-#
-# ## Exercises
-#
-# **1.** How does look-ahead fare when it updates only every 1,000 time units?
 
-# %% tags=["solution"]
-slow = mplc.solve(problem, "lookahead", update_interval=1000)
-print(f"{slow.score / curves['exact'].score:.1%}")
+# %% tags=["prose"]
+if experiment.as_published:
+    capped = 100 * parts["capped"]
+    whole, blind, papers = capped[
+        ["the whole rule", "no future levels", "the paper's rule"]
+    ]
+    idle = (whole - capped[["no forecast", "no thrift"]]).abs().max()
+    say(f"""
+    - On these lines, look-ahead gains {whole - papers:.1f} points on the paper's rule, and leaves
+      {100 - whole:.1f}.
+    - **Foresight is about half of that gain.** Weighing the present level's sets by their scarcity gives
+      {blind - papers:.1f} points, and nearly all of the first period. Looking at the later levels gives the other
+      {whole - blind:.1f}.
+    - Turning off the forecast or thrift moves the mean by {idle:.2f} points at most.
+    - The rule values candidates, not relays, and has no proof. Compare it with `exact` on your own network.
+    """)
+    assert 0.4 < (whole - blind) / (whole - papers) < 0.6
+else:
+    say(experiment.caveat)
 
 # %% [markdown]
-# **2.** Try both rules with a path-loss radio, for which nothing was tuned.
+# ## Exercises
+#
+# **1.** How does look-ahead fare on the first chapter's line when it updates only every 1,000 time units?
 
 # %% tags=["solution"]
-other = mplc.random_network(
-    100, line, mplc.Radio.first_order(amplifier=1e-8), seed=0
+field = mplc.Field(10)
+levels = mplc.grid_levels(field, 7, min_precision=4, tolerance=0.1)
+line = mplc.Problem(
+    mplc.random_network(100, field, mplc.Radio.micaz(10), seed=0), levels
 )
-harder = mplc.Problem(other, problem.levels)
-for method in ("paper-heuristic", "lookahead"):
-    print(
-        f"{method}: {mplc.solve(harder, method).score / mplc.solve(harder).score:.1%}"
-    )
+best = mplc.solve(line).score
+often, seldom = (
+    mplc.solve(line, "lookahead", update_interval=t).score / best
+    for t in (15, 1000)
+)
+say(f"""
+It scores {seldom:.1%}, against {often:.1%} with an update every 15. Its weights are worked out afresh from the
+batteries, so unlike the paper's they do not need many updates to grow.
+""")
+
+# %% [markdown]
+# **2.** Try both rules where relays are the bottleneck: a wide field with the sink in a corner.
+
+# %% tags=["solution"]
+wide = mplc.Field((200, 200))
+far = mplc.Problem(
+    mplc.random_network(150, wide, mplc.Radio.first_order(), seed=0),
+    mplc.grid_levels(wide, 4, tolerance=0.5),
+)
+ratios = [
+    mplc.solve(far, method).score / mplc.solve(far).score
+    for method in ("paper-heuristic", "lookahead")
+]
+say(f"""
+On this network the paper's rule scores {ratios[0]:.1%}, and look-ahead {ratios[1]:.1%}. Scarcity tells look-ahead
+nothing about a node that is no candidate, whereas the paper's weights grow on any node that is busy.
+""")

@@ -28,9 +28,9 @@ import matplotlib.pyplot as plt
 import pandas as pd
 
 import mplc_lib as mplc
-from companion.page import say, table
-from companion.places import DATA
 from mplc_lib import plots
+from mplc_lib.show.page import listed, say, table
+from mplc_lib.show.places import DATA
 
 survey = DATA / "networks" / "orchard.xlsx"
 
@@ -70,7 +70,7 @@ print(*problem.notes, sep="\n")
 # %%
 mplc.solve(problem)
 
-# %% alt="A map of the orchard with a grid of small circles, several of them crossed out." caption="Precision 6 has points with no node nearby: some lie over the pond, and others between the rows."
+# %% alt="A map of the orchard with a grid of small circles, several of them crossed out." caption="The crosses are the points of precision 6 that have no node nearby."
 plots.network(problem, precision=6)
 plt.show()
 
@@ -160,12 +160,18 @@ table(plan[["precision", "point", "sensor", "path", "share"]].head(), ".1%")
 
 # %% tags=["solution"]
 at_edge = site | {"sink": (38.4999, 27.5008)}
-moved = mplc.read_problem(
-    survey, precision=start, tolerance=needed, **at_edge
+moved = mplc.solve(
+    mplc.read_problem(survey, precision=start, tolerance=needed, **at_edge)
 )
-print(
-    f"{mplc.solve(moved).periods[0].duration / curve.periods[0].duration:.2f} times as long"
-)
+hops = [
+    sum(r.share * len(r.path) for r in c.periods[0].routes) / start**2
+    for c in (curve, moved)
+]
+say(f"""
+The first period would be {moved.durations[start] / curve.durations[start]:.2f} times as long. A packet
+then takes {hops[1]:.1f} hops on average, not {hops[0]:.1f}, and at the edge fewer nodes are near enough
+to share the last of them.
+""")
 
 # %% [markdown]
 # **2.** After a year, the dearest bottleneck node fails. What is left of the curve?
@@ -173,4 +179,11 @@ print(
 # %% tags=["solution"]
 failed = mplc.bottlenecks(curve)["id"].head(1).tolist()
 measured = curve.remaining_energy(365 / to_days)
-mplc.replan(problem, start, measured, failed=failed)
+rest = mplc.replan(problem, start, measured, failed=failed)
+lost = [level.precision for level in rest.skipped if not level.certificate]
+say(f"""
+`replan` solves again from the energy that is left. Without node {failed[0]}, precisions {listed(lost)}
+have a hole, so the network drops to {rest.periods[0].precision}, and runs for another
+{rest.lifetime * to_days:,.0f} days. A point with a single candidate is a risk that the curve does not
+show.
+""")

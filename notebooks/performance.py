@@ -13,6 +13,8 @@
 # %% [markdown]
 # # Performance
 #
+# *This notebook shows a long study, so it needs a clone of the project to run.*
+#
 # **How fast is the exact method, how large can a network be, and how often does it fail?**
 #
 # These figures are recorded, not measured while the book is built. `make bench` and `make soak`
@@ -24,7 +26,7 @@ import numpy as np
 import pandas as pd
 
 from companion.experiment import measurement
-from companion.page import say, table
+from mplc_lib.show.page import say, table
 
 bench, soak = measurement("benchmark"), measurement("soak")
 races = pd.DataFrame(bench["races"]).set_index("case")
@@ -52,87 +54,24 @@ table(
 )
 
 # %% tags=["prose"]
-speedup, pruned = (
-    races["arc LP"] / races["exact"],
-    races["pruned arc LP"] / races["exact"],
-)
-mean_speedup, paper = (
-    np.exp(np.log(speedup).mean()),
-    races["paper-lp"]["line-100"],
-)
-versus_paper = paper / races["exact"]["line-100"]
-
-
-def slowest(radio, nodes):
-    return scaling[
-        (scaling["radio"] == radio) & (scaling["nodes"] == nodes)
-    ].max()
-
-
-wide, deep = slowest("constant", 10_000), slowest("micaz", 2_000)
-goals = [
-    (
-        "`line-100` against paper-lp",
-        "2,000×",
-        f"{versus_paper:,.0f}×",
-        versus_paper >= 2000,
-    ),
-    (
-        "Against the arc LP, geometric mean",
-        "100×",
-        f"{mean_speedup:,.0f}×",
-        mean_speedup >= 100,
-    ),
-    *(
-        (
-            f"Against the arc LP, `{case}`",
-            "20×",
-            f"{times:,.0f}×",
-            times >= 20,
-        )
-        for case, times in speedup.items()
-    ),
-    *(
-        (
-            name,
-            f"{paper:.0f} s, 1 GB",
-            f"{run['seconds']:.1f} s, {run['megabytes']:.0f} MB",
-            run["seconds"] < paper and run["megabytes"] < 1000,
-        )
-        for name, run in [
-            ("10,000 nodes from $K_0 = 20$, constant radio", wide),
-            ("2,000 nodes from $K_0 = 10$, MICAz", deep),
-        ]
-    ),
-    (
-        "All 120 runs of Tables I-II",
-        "60 s",
-        f"{bench['tables']:.0f} s",
-        bench["tables"] <= 60,
-    ),
-    (
-        "`mplc solve` on 50 nodes, whole process",
-        "1 s",
-        f"{bench['command_line']:.2f} s",
-        bench["command_line"] <= 1,
-    ),
-]
-say("**Against our own goals**")
-table(
-    pd.DataFrame(
-        [(*goal, "yes" if met else "**no**") for *goal, met in goals],
-        columns=["Work", "Goal", "Measured", "Met"],
-    )
-)
+gain = races["pruned arc LP"] / races["exact"]
+line, square = races.loc["line-100"], races.loc["square-350"]
 say(f"""
-The two large sizes show the worst of three seeds. Against the pruned arc LP, the geometric mean is
-{np.exp(np.log(pruned).mean()):.0f}×: on `square-350`, most of the gain is the pruning.
+The pruned arc LP is the strongest baseline. Against it the exact method is {gain.min():.0f} to
+{gain.max():.0f} times faster, and {np.exp(np.log(gain).mean()):.0f} times in the geometric mean. That is
+what generating paths is worth.
+
+Most of the distance to the paper's own models comes earlier. On `line-100`, the arc LP is already
+{round(line["paper-lp"] / line["arc LP"], -1):,.0f} times faster than they are, through merged commodities, a scan
+in place of MP-IP and a faster solver. Paths then add a factor of {line["arc LP"] / line["exact"]:.0f}. On
+`square-350`, where no relay can help, pruning gives {round(square["arc LP"] / square["pruned arc LP"], -1):.0f} and paths
+{gain["square-350"]:.0f}.
+
+All 120 runs of Tables I-II take {bench["tables"]:.0f} s. A whole `mplc solve` process on 50 nodes takes
+{bench["command_line"]:.1f} s.
 """)
 
 # %% [markdown]
-# The gain is smallest where the programme is small and every battery binds, as in the last period of
-# `line-100`. About half of the time then goes to HiGHS's own pivots, over some twenty rounds.
-#
 # ## Large networks
 #
 # The constant radio has a 1 m square and starts at $K_0 = 20$. The MICAz has a 100 m square with the
@@ -140,7 +79,7 @@ The two large sizes show the worst of three seeds. Against the pruned arc LP, th
 # $\epsilon = 0.3$. Memory is the peak of the whole process.
 
 # %% alt="Two plots on logarithmic axes, in which time and memory rise with the number of nodes." caption="Time and memory against the number of nodes. Each marker is one network." tags=["prose"]
-axes = plt.subplots(1, 2)[1]
+axes = plt.subplots(2, 1, figsize=(5.4, 5), sharex=True)[1]
 for ax, column, label in zip(
     axes,
     ["seconds", "megabytes"],
@@ -158,8 +97,8 @@ for ax, column, label in zip(
             color=line.get_color(),
             label=radio,
         )
-    ax.set(xlabel="nodes", ylabel=label)
-axes[1].set_yscale("linear")
+    ax.set(ylabel=label)
+axes[1].set(xlabel="nodes", yscale="linear")
 axes[1].set_ylim(0)
 axes[0].legend()
 plt.show()

@@ -11,106 +11,232 @@
 # ---
 
 # %% [markdown]
-# # Prices, proofs and fragile periods
+# # Prices and proofs
 #
 # **How can you know that a curve is the best, without trusting the solver?**
+#
+# A plan shows that a period is *possible*: replay it, and see that no battery runs out. To show that nothing
+# longer is possible we need something else, and it turns out to be a price for each battery. This chapter
+# and the next are ours, not the paper's.
 
 # %%
+import math
 from dataclasses import replace
 
 import matplotlib.pyplot as plt
 import numpy as np
+import pyomo.environ as pyo
 
 import mplc_lib as mplc
-from companion.page import say, table
-from mplc_lib import plots
+from mplc_lib import paper_lp
+from mplc_lib.show.example import running_example, sketch
+from mplc_lib.show.page import say
+
+problem = running_example()
+network = problem.network
 
 # %% [markdown]
-# ## Any prices give a bound
+# ## One bound by hand
 #
 # Put any price $y_i \ge 0$ on a joule at node $i$. All the batteries together are then worth
-# $\sum_i y_i E_i$. One time unit of period $m$ costs at least $C_m(y)$: the rate $\rho$ times the
-# sum of its points' cheapest paths. No plan can spend more than there is, so
+# $\sum_i y_i E_i$. A path has a price too: what each node on it pays, times that node's price. However we
+# route, one time unit costs at least the rate $\rho$ times the sum of each point's *cheapest* path. Call that
+# $\text{cost}(y)$. No plan can spend more than there is, so
 #
-# $$q_M \;\le\; \frac{\sum_i y_i E_i - \sum_{m<M} q_m\, C_m(y)}{C_M(y)}.$$
+# $$q \;\le\; \frac{\sum_i y_i E_i}{\text{cost}(y)}.$$
 #
-# Checking this takes one shortest-path tree and no LP solver. Linear programming duality adds that
-# *some* prices make the bound exact. A plan shows that a period is possible, those prices show that
-# no longer one is, and the two together are a proof. The same bound shows why a skipped level cannot
-# last the shortest period.
+# Try it on our six nodes at precision 2, with every price at 1. The batteries are worth
+# $240 + 210 + 200 + 60 + 50 + 60 = 820$. The cheapest paths are:
+#
+# | Point | A cheapest path | Its price |
+# |---|---|---|
+# | 0 | A | 3 |
+# | 1 | C → A | 2 + 3 = 5 |
+# | 2 | D → B | 2 + 3 = 5 |
+# | 3 | G → C → A | 2 + 2 + 3 = 7 |
+#
+# A time unit costs at least 20, so $q \le 820 / 20 = 41$. That is true but loose, since it counts energy
+# that cannot be moved to where it is needed. Better prices put the weight where energy is short:
+#
+# | Prices | Batteries' worth | $\text{cost}(y)$ | Bound |
+# |---|---|---|---|
+# | 1 everywhere | 820 | 20 | 41 |
+# | 1 at A and B, and 0 elsewhere | 450 | 3 + 3 + 3 + 3 | 37.5 |
+# | 1 at D, and 0 elsewhere | 60 | 0 + 0 + 2 + 0 | 30 |
+#
+# In the last row, three points have a path that avoids D, and so are free. We have a plan that lasts 30, and
+# now a reason why none lasts longer. Together they are a proof.
+#
+# ## The dual
+#
+# Were we lucky that such prices exist? No: finding the best prices is the *dual* of TTP-LP. It is easiest to
+# see if we write TTP-LP with paths in place of arcs, which changes nothing, since any flow splits into paths.
+# Let $x_p$ be the time for which path $p$ carries its point's packets, and $a_{ip}$ the joules that node $i$
+# then pays in a time unit:
+#
+# $$
+# \begin{aligned}
+# \max\; & q \\
+# & \textstyle\sum_{p \text{ of } k} x_p \ge q && \text{each point } k, \\
+# & \textstyle\sum_p a_{ip}\, x_p \le E_i && \text{each node } i,
+# \end{aligned}
+# $$
+#
+# with $x_p \ge 0$. The dual has a variable for each of these rows: a *worth* $v_k \ge 0$ for each point, and
+# our price $y_i \ge 0$ for each node. And it has a row for each variable, one for $q$ and one for each path:
+#
+# $$
+# \begin{aligned}
+# \min\; & \textstyle\sum_i y_i E_i \\
+# & \textstyle\sum_k v_k = 1, \\
+# & v_k \le \textstyle\sum_i a_{ip}\, y_i && \text{each } p \text{ of } k.
+# \end{aligned}
+# $$
+#
+# The last rows say that a point is worth no more than its cheapest path costs. The row above them then says
+# that the prices are scaled so that $\text{cost}(y) \ge 1$. So the objective is our bound, and the dual looks
+# for the prices that make it smallest. By LP duality, that smallest bound *equals* the longest period.
+#
+# Our network is small enough to list every path, and hand the dual to GLPK.
 
 # %%
-field = mplc.Field((20, 20))
-network = mplc.random_network(
-    200, field, mplc.Radio.micaz(reach=10), seed=3
-)
-curve = mplc.solve(
-    mplc.Problem(network, mplc.grid_levels(field, 3, tolerance=0.3))
-)
-for period in curve.periods:
-    print(
-        f"precision {period.precision}: {period.duration:,.3f} <= {period.certificate.bound:,.3f}"
+place = dict(zip(network.ids, network.positions, strict=True))
+place["sink"] = network.sink
+
+
+def paths_from(i, intake, visited=()):
+    """Every path on from i, as the joules that each of its nodes pays."""
+    for j in place:
+        send = float(network.radio.transmit(math.dist(place[i], place[j])))
+        if j == i or j in visited or send == math.inf:
+            continue
+        mine = {i: problem.flow * (intake + send)}
+        if j == "sink":
+            yield mine
+        else:
+            for rest in paths_from(j, network.radio.receive, (*visited, i)):
+                yield mine | rest
+
+
+paths = [
+    (k, path)
+    for k, rows in enumerate(problem.candidates(2))
+    for row in rows
+    for path in paths_from(network.ids[row], network.radio.sense)
+]
+len(paths)
+
+# %%
+battery = dict(zip(network.ids, network.energy.tolist(), strict=True))
+
+dual = pyo.ConcreteModel("dual")
+dual.price = y = pyo.Var(network.ids, domain=pyo.NonNegativeReals)
+dual.worth = v = pyo.Var(range(4), domain=pyo.NonNegativeReals)
+dual.bound = pyo.Objective(expr=sum(y[i] * battery[i] for i in battery))
+dual.one_time_unit = pyo.Constraint(expr=sum(v.values()) == 1)
+dual.no_bargain = pyo.ConstraintList()
+for k, path in paths:
+    dual.no_bargain.add(v[k] <= sum(a * y[i] for i, a in path.items()))
+
+pyo.assert_optimal_termination(paper_lp.glpk().solve(dual))
+round(dual.bound(), 6), {i: round(y[i].value, 6) for i in y}
+
+
+# %% alt="The six nodes with their prices: one half at D, and zero at the others." caption="The prices that prove the first period. Only D's energy is worth anything." tags=["prose"]
+def draw_prices(prices, precision):
+    prices = dict(zip(network.ids, np.round(prices, 6), strict=True))
+    sketch(
+        problem,
+        precision,
+        notes={i: f"{abs(price):.3g}" for i, price in prices.items()},
+        marked=[i for i in prices if prices[i] > 0],
     )
+    return {i: price for i, price in prices.items() if price > 0}
+
+
+assert draw_prices([y[i].value for i in network.ids], 2) == {"D": 0.5}
+plt.show()
 
 # %% [markdown]
-# `verify` shares no code with the solvers. It works out the links, the candidates and the bounds
-# again, so a false claim does not get past it.
+# These are the prices that we found by hand, halved so that a time unit costs exactly 1. On this scale a
+# price is in time units for a joule: one more joule at D would buy half a time unit. A battery with energy to
+# spare has no price, so **the prices point at the bottlenecks**.
+#
+# ## Later periods
+#
+# A later period gets only what the earlier ones leave. Period $m$ cannot cost less than
+# $q_m \, \text{cost}_m(y)$, however it is routed, so
+#
+# $$q_M \le \frac{\sum_i y_i E_i - \sum_{m<M} q_m\, \text{cost}_m(y)}{\text{cost}_M(y)}.$$
+#
+# Each period has prices of its own. The library returns them with the curve, as a *certificate*.
+
+# %%
+curve = mplc.solve(problem)
+second = curve.periods[1]
+[round(price, 4) for price in second.certificate.prices]
+
+# %% alt="The six nodes with their prices: one half at G, one third at H, and zero at the others." caption="The prices that prove the second period. H has a price although precision 1 never uses it, because each joule at H spares G in the first period." tags=["prose"]
+assert draw_prices(second.certificate.prices, 1) == {
+    "G": 0.5,
+    "H": 0.333333,
+}
+plt.show()
+
+# %% [markdown]
+# Check them by hand. The batteries are worth $50/2 + 60/3 = 45$. In the first period, point 3 costs 1 whether
+# G reads ($2 \cdot \frac12$) or H does ($3 \cdot \frac13$), and the other points are free. In the second, G
+# reads at a cost of 1. So
+#
+# $$q_2 \le \frac{45 - 30 \cdot 1}{1} = 15,$$
+#
+# which is what our plan achieves. The same bound shows why a skipped level cannot last one time unit.
+#
+# ## Checking a curve
+#
+# `verify` does just this. It replays the plan, and works out each bound from the prices with one run of
+# Dijkstra's algorithm. It shares no code with the solvers, and needs none of them.
 
 # %%
 print(mplc.verify(curve))
 
-last = curve.periods[-1]
-lazy = replace(
-    curve,
-    periods=(
-        *curve.periods[:-1],
-        replace(last, duration=0.99 * last.duration),
-    ),
-)
-print(mplc.verify(lazy))
+# %% [markdown]
+# The tiny number is the *gap*: how far a period lies below its bound, as a fraction of it. Here it is the
+# [slack](mp_ip.ipynb#the-whole-curve) that each period gives up. A curve that stops early is still possible,
+# but no longer passes as the best:
+
+# %%
+lazy = replace(second, duration=14.0)
+print(mplc.verify(replace(curve, periods=(curve.periods[0], lazy))))
 
 # %% [markdown]
-# ## Prices mark the bottlenecks
+# ## The heuristic's weights are guesses at prices
 #
-# A battery with energy to spare has no price. The others show where the period ends, and each price
-# is the most that one more joule there would add to it.
-
-# %% alt="A square field in which a few nodes are marked as bottlenecks." caption="The batteries that limit the first period."
-plots.bottlenecks(curve)
-plt.show()
-
-# %% alt="The same field, with other nodes marked as bottlenecks." caption="The batteries that limit the last period, given the earlier ones."
-plots.bottlenecks(curve, last.precision)
-plt.show()
-
-# %% [markdown]
-# The path lengths here, $e_{ij} y_i + e_r y_j$ with $\xi y_i$ at the sensor, are the paper's link
-# metric [(14)](heuristic.ipynb#the-rule) with $y$ in place of $b$. The prices are the *true* $b$: the
-# optimal plan uses only shortest paths under them, and the heuristic is an attempt to learn them as
-# the network runs.
+# The price of a path adds $e_{ij} y_i + e_r y_j$ for each link, and $\xi y_i$ at the sensor. That is the
+# heuristic's length [(14)](heuristic.ipynb#the-rule), with $y$ in place of $b$. An optimal plan uses only
+# paths that are cheapest at the optimal prices, for otherwise it would spend more than the bound allows for.
+#
+# The heuristic raises a weight when it sees a node drain, which is a way of learning the *present* period's
+# prices. It cannot learn the second picture above, in which G is dear because of a level that has not begun.
 #
 # ## Fragile periods
 #
-# The lexicographic order will pay any price for the first period. With a radio whose cost grows
-# smoothly with distance, a chain of relays can save the bottleneck node a sliver of energy, and the
-# optimum drains whole batteries to get it. `slack` lets each period give up a fraction of its length.
-# Here is the line of the first chapter, with such a radio.
+# The lexicographic order will pay any price for the first period. If the cost of sending grows smoothly with
+# distance, a chain of relays can save the bottleneck node a sliver of energy, and the optimum drains whole
+# batteries to get it. A slightly shorter first period then leaves a much longer life. Here is a line with such
+# a radio, solved with more and more slack.
 
 # %%
 field = mplc.Field(10)
-line = mplc.random_network(
-    100, field, mplc.Radio.first_order(amplifier=1e-8), seed=0
+smooth = mplc.Radio.first_order(amplifier=1e-8)  # Sending costs a + b·d².
+line = mplc.Problem(
+    mplc.random_network(100, field, smooth, seed=0),
+    mplc.grid_levels(field, 7, min_precision=4, tolerance=0.1),
 )
-problem = mplc.Problem(
-    line, mplc.grid_levels(field, 8, min_precision=4, tolerance=0.1)
-)
-mplc.solve(problem)
-
-# %%
 slacks = np.logspace(-9, -2, 15)
-curves = [mplc.solve(problem, slack=slack) for slack in slacks]
+curves = [mplc.solve(line, slack=slack) for slack in slacks]
 
-# %% alt="Extra lifetime rises steadily as the slack grows from a billionth to a hundredth." caption="Giving up a sliver of each period buys far more life than it costs." tags=["hide-input"]
+# %% alt="Extra lifetime rises steadily as the slack grows from a billionth to a hundredth." caption="With this radio, giving up a sliver of each period buys far more life than it costs." tags=["prose"]
 gains = [100 * (each.lifetime / curves[0].lifetime - 1) for each in curves]
 plt.semilogx(slacks, gains, marker="o")
 plt.gca().set(
@@ -120,49 +246,58 @@ plt.gca().set(
 plt.show()
 
 # %% tags=["prose"]
-strict, eased = mplc.solve(problem), mplc.solve(problem, slack=1e-4)
-lost = [
-    strict.periods[m].duration - eased.periods[m].duration for m in (0, 1)
-]
+strict, eased = curves[0], mplc.solve(line, slack=1e-4)
+lost = strict.periods[0].duration - eased.periods[0].duration
+flagged = [p.precision for p in strict.periods if p.fragile]
+assert flagged
 say(f"""
-With a slack of $10^{{-4}}$, the first period is {lost[0]:.1f} time units shorter and the second
-{lost[1]:.1f}. The network then lives {eased.lifetime - strict.lifetime:,.0f} time units longer.
+With a slack of $10^{{-4}}$, the first period is {lost:.1f} time units shorter, and the network lives
+{eased.lifetime - strict.lifetime:,.0f} time units longer.
 
-The prices warn of this. A period's `sensitivity` is its relative gain for a small relative loss in
-the earlier ones, and above 1,000 the period is flagged as `fragile`.
+The prices warn of this. In the bound, the earlier periods then cost nearly all that the batteries are
+worth, so a small change in them is a large change in what is left. A period's `sensitivity` is its
+relative gain for a small relative loss in the earlier ones. Above 1,000 the period is flagged as
+`fragile`, as {len(flagged)} of this curve's {len(strict.periods)} are.
 """)
-table(
-    strict.to_frame()[["precision", "duration"]].assign(
-        sensitivity=[round(p.sensitivity, 3) for p in strict.periods]
-    ),
-    {"sensitivity": ".1g"},
-)
 
 # %% [markdown]
-# A fragile period is correct, but no field network can be steered finely enough for its exact length
-# to matter. Use a larger slack, or a [utility](utility.ipynb). Sensitivity also strains the
-# arithmetic, and [Limits and numerics](../book/limits.md#numerics) says how the solver copes.
+# A fragile period is correct, but no real network can be steered finely enough for its exact length to
+# matter. Use a larger slack, or a [utility](utility.ipynb). [Limits and numerics](../book/limits.md#numerics)
+# says how the solver copes.
 #
 # ## What we learnt
 #
-# - Battery prices bound every period, and the best prices meet the plan.
-# - They also name the bottlenecks, and tell a firm period from a fragile one.
+# - Any prices bound a period, and the best prices, which solve the dual, meet the plan.
+# - Prices name the bottlenecks, and are what the heuristic's weights try to learn.
+#
+# They also lead to [a much faster method](exact_method.ipynb).
 #
 # ## Exercises
 #
-# **1.** For the first period, the prices are scaled so that $C_1(y) = 1$. What must the batteries be
-# worth? Check it.
+# **1.** Which bound do you get for the first period from a price of 1 at C and D, and 0 elsewhere?
 
 # %% tags=["solution"]
-first = curve.periods[0]
-(
-    round(float(first.certificate.prices @ network.energy)),
-    round(first.duration),
-)
+cheapest = [
+    min(p.get("C", 0) + p.get("D", 0) for point, p in paths if point == k)
+    for k in range(4)
+]
+say(f"""
+The two batteries are worth 260. Point 0 is free, points 1 and 2 cost 2 each, and every path of point 3
+crosses C or D, which costs 2 more. The cheapest paths cost {sum(cheapest):g} together, so the bound is
+{260 / sum(cheapest):.1f}. It is looser than 30 because it lets C's spare energy stand in for D's.
+""")
 
 # %% [markdown]
-# **2.** Show that every node with a price in the first period is empty when that period ends.
+# **2.** D's price is half a time unit for a joule. For how many extra joules does that hold?
 
 # %% tags=["solution"]
-priced = np.array(first.certificate.prices) > 1e-6
-bool(np.allclose(curve.remaining_energy(first.end)[priced], 0, atol=1e-6))
+lasts = {
+    extra: mplc.solve(problem.with_energy({"D": 60 + extra})).durations[2]
+    for extra in (10, 15, 20)
+}
+assert math.isclose(lasts[15], lasts[20])
+say(f"""
+With 10, 15 and 20 J more, the period lasts {lasts[10]:g}, {lasts[15]:g} and {lasts[20]:g}. The price
+holds for 15 J. Then the period meets the bound of 37.5 from A and B, which no battery at D can move. A
+price is a slope, and it lasts until another bottleneck takes over.
+""")

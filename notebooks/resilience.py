@@ -13,6 +13,8 @@
 # %% [markdown]
 # # When the model is wrong
 #
+# *This notebook shows a long study, so it needs a clone of the project to run.*
+#
 # **Batteries differ from their labels, and nodes fail. Is an optimal plan still worth following?**
 
 # %% tags=["parameters"]
@@ -45,8 +47,8 @@ import matplotlib.pyplot as plt
 
 import mplc_lib as mplc
 from companion.experiment import Experiment
-from companion.page import say, table
 from mplc_lib import plots
+from mplc_lib.show.page import say, table
 
 experiment = Experiment("resilience", globals())
 rows = experiment.rows("resilience")
@@ -110,27 +112,39 @@ for name, statistic in {"Mean": "mean", "Worst": "min"}.items():
         | dict.fromkeys(scenario, ".0%"),
     )
 
-# %% alt="Four columns of dots. Replanning and look-ahead lie near 100%, and the fixed plan lowest." caption="Every network in the hardest scenario: the largest battery error, with failures."
+# %% alt="Four columns of dots, one for each policy, with their means." caption="Every network in the hardest scenario: the largest battery error, with failures."
 hardest = rows[(rows[scenario] == rows[scenario].max()).all(axis="columns")]
-plots.ratios(hardest, by="policy").set_ylabel(
-    "share of the hindsight score"
-)
+ax = plots.ratios(hardest, by="policy")
+ax.set_ylabel("share of the hindsight score")
+ax.tick_params(axis="x", labelsize="small")
 plt.show()
-
-# %% tags=["prose"]
-means = hardest.groupby("policy")["ratio"].mean()
-say(f"""
-In that scenario the fixed plan keeps {means["fixed plan"]:.1%} of the hindsight score, and the
-paper's heuristic {means["paper-heuristic"]:.1%}. Replanning keeps {means["replanning"]:.1%}, and
-look-ahead {means["lookahead"]:.1%}.
-""")
 
 # %% [markdown]
 # ## What we learnt
-#
-# - An optimal plan is brittle. It empties its bottlenecks exactly, and has no spare routes.
-# - Feedback matters more than optimality. Look-ahead does about as well as replanning, with no solver.
-#
+
+# %% tags=["prose"]
+means = rows.pivot_table("ratio", scenario, "policy")
+if experiment.as_published:
+    sound, failing = (means.xs(rate, level=1) for rate in failure_rates)
+    assert (sound["fixed plan"] > sound["paper-heuristic"]).all()
+    assert (failing["fixed plan"] < failing["paper-heuristic"]).all()
+    apart = 100 * (means["lookahead"] - means["replanning"]).abs().max()
+    say(f"""
+    On these lines, with the MICAz at a reach of 10 m:
+
+    - **Wrong labels alone do not make the optimal plan a bad one.** Followed blindly, it beats the
+      paper's heuristic at every battery error, and still keeps {sound["fixed plan"].min():.0%} at the largest.
+    - **Failures do.** The fixed plan falls to {failing["fixed plan"].mean():.0%}, below the paper's
+      heuristic at {failing["paper-heuristic"].mean():.0%}.
+    - **A good plan and feedback together do best.** Replanning and look-ahead average
+      {means[["lookahead", "replanning"]].min(axis=None):.0%} or more in every scenario, within {apart:.1f} points
+      of each other. A single network can still fall to
+      {rows[rows["policy"].isin(["lookahead", "replanning"])]["ratio"].min():.0%}.
+    """)
+else:
+    say(experiment.caveat)
+
+# %% [markdown]
 # ## Exercises
 #
 # **1.** In the hardest scenario, how often does the paper's heuristic beat the fixed plan?
@@ -139,9 +153,12 @@ look-ahead {means["lookahead"]:.1%}.
 by_network = hardest.pivot_table(
     "ratio", ["nodes", "precision", "seed"], "policy"
 )
-print(
-    f"{(by_network['paper-heuristic'] > by_network['fixed plan']).mean():.0%} of the networks"
-)
+wins = by_network["paper-heuristic"] > by_network["fixed plan"]
+say(f"""
+In {wins.sum()} of {len(wins)} networks. Both policies met the same batteries and failures, so comparing them
+network by network says more than comparing two means: it shows whether the better mean is also the safer
+bet.
+""")
 
 # %% [markdown]
 # **2.** Replan the example with no failure, but with every battery 10% lower than expected.
@@ -150,6 +167,8 @@ print(
 weaker = mplc.replan(
     problem, period.precision, 0.9 * planned.remaining_energy(now)
 )
-print(
-    f"{weaker.lifetime / (planned.lifetime - now):.1%} of the planned remainder"
-)
+say(f"""
+We get {weaker.lifetime / (planned.lifetime - now):.1%} of the planned remainder. The programme is linear, so
+an error that all batteries share scales every period and changes no route. Only errors that differ from node
+to node call for a new plan.
+""")

@@ -13,10 +13,13 @@
 # %% [markdown]
 # # The heuristic's two parameters
 #
+# *This notebook shows a long study, so it needs a clone of the project to run.*
+#
 # **Does the heuristic depend on the paper's choice of $\delta$ and $t_\text{upd}$?**
 #
 # The paper sets $\delta = 0.1$ and $t_\text{upd} = 15$, and tries no others. We run a grid of both on
-# one cell of [Table II](table2.ipynb), with the same networks throughout.
+# one cell of [Table II](table2.ipynb), with the MICAz at a reach of 10 m and the same networks
+# throughout.
 
 # %% tags=["parameters"]
 nodes = [75]  # The network sizes N.
@@ -40,7 +43,7 @@ import matplotlib.pyplot as plt
 import seaborn as sns
 
 from companion.experiment import Experiment
-from companion.page import say, table
+from mplc_lib.show.page import say, table
 
 experiment = Experiment("sensitivity", globals())
 rows = experiment.rows("sensitivity")
@@ -69,10 +72,10 @@ if (0.1, 15) in cells.index:
     say(f"The paper's own setting gives {cells[0.1, 15]:.1%}.")
 
 # %% [markdown]
-# A weight grows by $\delta \beta$ in each update, so what counts is mostly the ratio
-# $\delta / t_\text{upd}$: how fast weights grow in a time unit.
+# The logarithm of a weight grows by $\delta \beta$ in each update. So we expect the ratio
+# $\delta / t_\text{upd}$ to count most: it says how fast that logarithm grows in a time unit.
 
-# %% alt="Points for each update interval, which fall roughly on one curve." caption="The same means against the ratio of the two parameters." tags=["hide-input"]
+# %% alt="A line of points for each update interval." caption="The same means against the ratio of the two parameters." tags=["hide-input"]
 for interval, marker in zip(
     means.columns, "os^vDP*X" * len(means.columns), strict=False
 ):
@@ -86,31 +89,50 @@ plt.gca().set(
     xlabel=r"$\delta / t_\mathrm{upd}$ (per time unit)",
     ylabel="mean score (%)",
 )
-plt.legend(
-    title=r"$t_\mathrm{upd}$", loc="upper left", bbox_to_anchor=(1, 1)
-)
+plt.legend(title=r"$t_\mathrm{upd}$")
 plt.show()
 
 # %% [markdown]
 # ## What we learnt
-#
-# - The two parameters act almost as one.
-# - No setting comes near the optimum, because none gives the rule [foresight](lookahead.ipynb).
-#
+
+# %% tags=["prose"]
+firsts = rows.pivot_table(
+    "first_period_ratio", "delta", "update_interval"
+).stack()
+if experiment.as_published:
+    say(f"""
+    - The two parameters act almost as one, and the paper's setting is within
+      {100 * (cells.max() - cells[0.1, 15]):.1f} points of the best in this grid.
+    - No setting comes near the optimum. Faster weights do raise the first period, to {firsts.max():.1%} of its
+      optimum, but that setting scores only {cells[firsts.idxmax()]:.1%}: it loses in the later periods.
+      [Look-ahead](lookahead.ipynb#which-part-does-the-work) shows what recovers them.
+    """)
+else:
+    say(experiment.caveat)
+
+# %% [markdown]
 # ## Exercises
 #
-# **1.** Which settings are best for the first period alone?
+# **1.** How does the first period alone depend on the two parameters?
 
 # %% tags=["solution"]
 table(
     rows.pivot_table("first_period_ratio", "delta", "update_interval"),
     dict.fromkeys(update_intervals, ".1%") | {"delta": "g"},
 )
+say("""
+Each cell is the first period as a share of its optimum. When the weights barely move, paths change only when
+a node dies. When they move fast, the load shifts before any battery is empty.
+""")
 
 # %% [markdown]
 # **2.** Suppose that each network could use its own best setting. What would the mean be?
 
 # %% tags=["solution"]
-print(
-    f"{rows.groupby(['nodes', 'precision', 'seed'])['ratio'].max().mean():.1%}"
+own_best = (
+    rows.groupby(["nodes", "precision", "seed"])["ratio"].max().mean()
 )
+say(f"""
+{own_best:.1%}, against {means.max(axis=None):.1%} for the best shared setting. This picks with hindsight, so
+it is the most that tuning within this grid could gain.
+""")

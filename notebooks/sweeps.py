@@ -25,7 +25,7 @@ from pathlib import Path
 import matplotlib.pyplot as plt
 
 import mplc_lib as mplc
-from companion.page import say
+from mplc_lib.show.page import say
 
 
 def lifetime(nodes, seed):
@@ -118,14 +118,22 @@ assert resumed.equals(rows.head(3))
 from concurrent.futures import ThreadPoolExecutor
 
 with ThreadPoolExecutor(1) as pool:
-    print(
-        mplc.sweep(lifetime, cases[:10], executor=pool).equals(
-            rows.head(10)
-        )
-    )
+    threaded = mplc.sweep(lifetime, cases[:10], executor=pool)
+assert threaded.equals(rows.head(10))
+say("""
+They are the same. Each case makes its own network from its own seed, so no row depends on which worker
+ran it, or on what that worker ran before.
+""")
 
 # %% [markdown]
 # **2.** What share of the lines of each size has no curve at all?
 
 # %% tags=["solution"]
-(rows["lifetime"] == 0).groupby(rows["nodes"]).mean().to_dict()
+empty = (rows["lifetime"] == 0).groupby(rows["nodes"]).mean()
+shares = ", ".join(
+    f"{share:.0%} with {n} nodes" for n, share in empty.items()
+)
+say(f"""
+{shares}. A point at precision $K$ has $0.2 N / (K + 1)$ candidates on average, which for 25 nodes is one
+at most. A sparse line is therefore likely to have a hole at every level.
+""")

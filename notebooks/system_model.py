@@ -13,155 +13,224 @@
 # %% [markdown]
 # # The system model
 #
-# **What does it mean to measure a field at precision $K$, and what does it cost?**
+# **What exactly does it mean to measure a field at precision $K$, and what does it cost?**
 #
-# This chapter covers Section III of {cite:t}`bulbul`. The [notation table](../book/notation.md)
-# lists every symbol.
+# This chapter covers Section III of [the paper](../book/bibliography.md). We build the six nodes of the
+# last chapter from their numbers. The [notation table](../book/notation.md) lists every symbol.
 
 # %%
 import matplotlib.pyplot as plt
 import numpy as np
 
 import mplc_lib as mplc
-from companion.page import listed, say
-from mplc_lib import plots
+from mplc_lib.show.example import running_example, sketch
+from mplc_lib.show.page import say
 
 # %% [markdown]
-# ## Points and candidates
+# ## Nodes and links
 #
-# $N$ nodes are scattered over a square of side $I$, with the sink at one corner. Precision $K$ asks
-# for readings at $K^2$ points on a grid with spacing
+# There are $N$ nodes. Node $i$ stands at a known place, and starts with $E_i$ joules in its battery. The
+# sink is node 0. It stands at a corner of the field, and never runs out.
 #
-# $$w = \frac{I}{K+1}.$$
+# Readings travel as *packets*. Three things cost energy, and nothing else does:
 #
-# A node seldom stands exactly on a point, so any node within $\epsilon w$ of point $k$ may read for
-# it. We call $\epsilon$ the *tolerance*, and those nodes the point's *candidate set* $S_k$. On a line
-# there are $K$ points, and the circles become intervals.
+# | For one packet | Symbol | In our example |
+# |---|---|---|
+# | Sensing it | $\xi$ | 1 J |
+# | Receiving it | $e_r$ | 1 J |
+# | Sending it from $i$ to $j$ | $e_{ij}$ | 1 J up to 11 m, and 2 J up to 13 m |
+#
+# Our radio has two *power levels*, and a sender uses the cheaper one if that reaches. Beyond 13 m there is
+# no link. Real costs are a million times smaller, but these are easier to add up.
 
 # %%
-field = mplc.Field((10, 10))
-network = mplc.random_network(
-    150, field, mplc.Radio.micaz(reach=10), seed=3
+radio = mplc.Radio(
+    sense=1,
+    receive=1,
+    power_levels=(
+        mplc.PowerLevel(reach=11, transmit=1),
+        mplc.PowerLevel(reach=13, transmit=2),
+    ),
 )
-problem = mplc.Problem(
-    network, mplc.grid_levels(field, precision=5, tolerance=0.3)
+network = mplc.Network(
+    ids="ABCDGH",  # E and F would clash with the symbols.
+    positions=[(7, 10), (10, 7), (8, 20), (20, 8), (18, 18), (20, 23)],
+    energy=[240, 210, 200, 60, 50, 60],
+    sink=(0, 0),
+    radio=radio,
 )
 
-# %% alt="A square field with nine circles on a regular grid. The nodes inside the circles are highlighted." caption="Our version of the paper's Figure 1: the grid of precision 3, with each point's candidates." tags=["hide-input"]
-ax = plots.network(problem, precision=3)
-level = problem.level(3)
-ax.scatter(*level.points.T, marker="+", color="black", zorder=3)
-arrow = {"arrowstyle": "<->", "shrinkA": 0, "shrinkB": 0}
-note = {"ha": "center", "bbox": {"color": "white", "pad": 1}}
-ax.annotate("", level.points[2], level.points[5], arrowprops=arrow)
-ax.text(3.75, 7.75, "$w$", **note)
-ax.annotate(
-    "",
-    level.points[8],
-    level.points[8] + (level.radius[8], 0),
-    arrowprops=arrow,
+# %% alt="Six nodes and the sink, with batteries from 50 to 240 joules, and nine links that cost 1 or 2." caption="Each node's battery, and what it costs to send a packet over each link. A link works in both directions." tags=["prose"]
+place = dict(zip(network.ids, network.positions, strict=True))
+place["sink"] = network.sink
+costs = {
+    (i, j): radio.transmit(np.linalg.norm(place[i] - place[j]))
+    for i in place
+    for j in place
+    if i < j
+}
+sketch(
+    running_example(),
+    notes={
+        i: f"{e:g} J"
+        for i, e in zip(network.ids, network.energy, strict=True)
+    },
+    links={
+        link: f"{cost:g}" for link, cost in costs.items() if cost < np.inf
+    },
 )
-ax.text(8.7, 7.4, r"$\epsilon w$", **note)
 plt.show()
 
 # %% [markdown]
-# Candidates can take turns, so a point with many of them lasts long. A finer grid has more points
-# *and* smaller circles, and one empty circle, a *hole*, rules out the whole level.
+# A node pays twice for each packet that it handles: once to get it, and once to send it on.
+#
+# - The **sensor**, which takes the reading and sends it to $j$, pays $\xi + e_{ij}$.
+# - A **relay**, which receives it and sends it to $j$, pays $e_r + e_{ij}$.
+# - The sink pays nothing.
+#
+# Follow one packet along H → C → A → sink. H pays $1 + 2 = 3$, C pays $1 + 1 = 2$, and A pays
+# $1 + 2 = 3$. Packets are never merged on the way, so a relay that forwards two pays for two.
+#
+# ## Points and candidates
+#
+# The field is a square of side $I$, here 30 m. Precision $K$ asks for readings at $K^2$ points, on a grid
+# whose spacing is
+#
+# $$w = \frac{I}{K+1},$$
+#
+# so that the outer points are $w$ from the edge. A node seldom stands exactly on a point, so any node
+# within $\epsilon w$ of point $k$ may read for it. The user chooses the *tolerance* $\epsilon$, and those
+# nodes form the point's *candidate set* $S_k$. On a line there are $K$ points, and the circles become
+# intervals.
+#
+# We call a precision with its points a *level*. The user names the highest that is wanted, $K_0$, and the
+# lowest that is still of use. Each point must deliver $\rho$ packets in every time unit: that is the *rate*.
+
+# %%
+field = mplc.Field((30, 30))
+levels = mplc.grid_levels(field, 3, min_precision=1, tolerance=0.4)
+problem = mplc.Problem(network, levels, rate=1)
+assert problem == running_example()
+
+# %% alt="Four circles on a grid, numbered 0 to 3. Arrows mark the spacing between two centres and the radius of one circle." caption="Precision 2, with spacing w = 10 m and radius εw = 4 m. Points are numbered from 0. This is our version of the paper's Figure 1." tags=["prose"]
+ax = sketch(problem, 2)
+points = problem.level(2).points
+ax.scatter(*points.T, marker="+", color="black")
+for k, offset in enumerate([(0.8, 0.9), (0, 1.6), (1.8, -2), (2, -2)]):
+    ax.annotate(f"$S_{k}$", points[k] + offset, ha="center")
+span = {"arrowstyle": "<->", "shrinkA": 0, "shrinkB": 0}
+ax.annotate("", (26, 10), (26, 20), arrowprops=span)
+ax.text(26.5, 15, "$w$")
+ax.annotate("", points[2], points[2] + (4, 0), arrowprops=span)
+ax.text(22, 10.6, r"$\epsilon w$", ha="center")
+ax.set_xlim(right=28)
+plt.show()
+
+# %% [markdown]
+# `candidates` gives each point's set, as rows of the network. We print the names.
+
+# %%
+for precision in (2, 1):
+    for k, rows in enumerate(problem.candidates(precision)):
+        names = [network.ids[row] for row in rows]
+        print(f"precision {precision}, point {k}: {names}")
+
+# %% [markdown]
+# Two things will matter. Candidates can take turns, so a point with many of them lasts long. And each
+# level has its own sets: G is one of two candidates at precision 2, but the only one at precision 1.
+#
+# ## Holes
+#
+# A finer grid has more points *and* smaller circles. A point with no candidate, or with none that can
+# reach the sink, is a *hole*. One hole rules out the whole level, however full the batteries are.
+
+# %% alt="Nine small circles, of which five hold no node and are crossed out." caption="Precision 3 has nine points, and the crosses mark its holes." tags=["prose"]
+sketch(problem, 3)
+plt.show()
 
 # %%
 for holes in mplc.find_holes(problem):
     print(f"precision {holes.precision}: {holes}")
 
 # %% [markdown]
-# ## What a node pays
+# So our network cannot start at $K_0 = 3$. The paper does not discuss this case. We *skip* such a level,
+# and start at the highest that can run.
 #
-# Each point produces $\rho$ units of data in every time unit, and all of it must reach the sink.
-# For one unit,
+# ## The question
 #
-# - the node that senses it and sends it to $j$ pays $\xi + e_{ij}$;
-# - a node that receives it and passes it to $j$ pays $e_r + e_{ij}$;
-# - the sink pays nothing.
+# A curve runs through $M$ periods. Period $m$ lasts $q_m$, at the precision $K_{m-1}$: the index lags
+# because the first period runs at $K_0$. Throughout it, each of that level's points delivers $\rho$ packets
+# in a time unit, and over all periods no node may spend more than $E_i$.
 #
-# Node $i$ has $E_i$ joules, and nothing else drains it. The paper refers to Crossbow's
-# specifications for the costs but prints none. We take a unit to be one bit on a MICAz mote, whose
-# radio has eight power levels. The [replication report](replication.ipynb#assumptions) gives our
-# sources and says what we had to guess.
+# We are free to choose the sensors and their paths, and to change them at any moment. We want the largest
+# $q_1$, then the largest $q_2$ that goes with it, and so on.
+#
+# ## Real radios
+#
+# The paper takes its costs from the specifications of Crossbow, a maker of such nodes, but prints none of
+# them. The library has two of that maker's *motes*, the MICA2 and the MICAz, with a packet of one bit.
+# The [replication report](replication.ipynb#assumptions) gives our sources, and says what we had to guess.
 
-# %% alt="Cost against distance: a flat line, a staircase of eight steps, and a parabola." caption="What sending one bit costs with each kind of radio. Beyond its reach, a radio has no link."
-distance = np.linspace(0, 50, 600)
-for name, style in [
-    ("micaz", "-"),
-    ("first-order", "--"),
-    ("constant", ":"),
+# %% alt="Two staircases of cost against distance. The MICA2's is higher and reaches further than the MICAz's." caption="What sending one bit costs. Each step is a power level, and beyond the last there is no link." tags=["prose"]
+distance = np.geomspace(1, 200, 600)
+for name, label, style in [
+    ("mica2", "MICA2", "-"),
+    ("micaz", "MICAz", "--"),
 ]:
-    plt.plot(
-        distance,
-        1e9 * mplc.read_radio(name).transmit(distance),
-        style,
-        label=name,
-    )
+    cost = 1e9 * mplc.read_radio(name).transmit(distance)
+    plt.semilogx(distance, cost, style, label=label)
 plt.gca().set(
     xlabel="link length (m)", ylabel="$e_{ij}$ (nJ a bit)", ylim=(0, None)
 )
+plt.xticks([1, 10, 100], ["1", "10", "100"])
 plt.legend()
 plt.show()
 
 # %% tags=["prose"]
-radio = network.radio
-near, far = 1e9 * radio.transmit([0, radio.reach])
+micaz = mplc.Radio.micaz()
+near, far = 1e9 * micaz.transmit([0, micaz.reach])
+relay = 1e9 * micaz.receive + near
+assert relay > far - near
 say(f"""
-On a MICAz, sensing costs {1e9 * radio.sense:.0f} nJ, sending {near:.0f} to {far:.0f} nJ, and
-receiving {1e9 * radio.receive:.0f} nJ. A relay therefore spends at least
-{1e9 * radio.receive + near:.0f} nJ to save the sensor at most {far - near:.0f} nJ. Within reach of
-the sink, relaying always wastes energy. It still pays, because the relay's energy may be of no other
-use, while the sensor's is what ends the period.
-""")
-
-# %% alt="The same field, with each node coloured by the energy that it has left." caption="The batteries when the best curve ends. Some are still full, but no level can use them."
-curve = mplc.solve(problem)
-plots.energy(curve)
-plt.show()
-
-# %% tags=["prose"]
-left = curve.remaining_energy()
-say(f"""
-This network runs at precisions {listed(curve.durations)}, and ends with
-{left.sum() / network.energy.sum():.0%} of its energy unspent.
+On a MICAz, sending costs {near:.0f} to {far:.0f} nJ, and receiving {1e9 * micaz.receive:.0f} nJ. A
+relay therefore spends at least {relay:.0f} nJ to save the sensor at most {far - near:.0f} nJ. Within
+reach of the sink, relaying always wastes energy. It can still lengthen a period, because the relay's
+energy may be of no other use, while the sensor's is what ends the period.
 """)
 
 # %% [markdown]
 # ## What we learnt
 #
+# - A sensor pays $\xi + e_{ij}$ for a packet, and a relay $e_r + e_{ij}$.
 # - A level is a set of points, each with its candidate set. One hole rules a level out.
-# - Where the energy lies matters as much as how much there is.
 #
 # [TTP-LP](ttp_lp.ipynb) finds how long one level can last.
 #
 # ## Exercises
 #
-# **1.** A point has $N \pi \epsilon^2 / (K+1)^2$ candidates on average. Compare that with this network.
+# **1.** Without any solver, give an upper limit for the period at precision 2.
 
 # %% tags=["solution"]
-for k in range(1, 6):
-    found = np.mean([len(nodes) for nodes in problem.candidates(k)])
-    print(
-        f"K = {k}: expected {150 * np.pi * 0.3**2 / (k + 1) ** 2:.1f}, found {found:.1f}"
-    )
+limit = network.energy[network.index("D")] / (radio.sense + 1)
+say(f"""
+D is the only candidate of point 2. Its cheapest link costs 1, so each reading costs it $1 + 1 = 2$ J,
+and its 60 J last for {limit:.0f} time units at most. The best period is
+{mplc.solve(problem).durations[2]:.0f}, so the limit is reached, and D can never afford to relay.
+""")
 
 # %% [markdown]
-# **2.** Above which tolerance can one node be a candidate for two points? Check your answer.
+# **2.** Above which tolerance can one node be a candidate for two points of a level?
+
 
 # %% tags=["solution"]
-for tolerance in (
-    0.49,
-    0.6,
-):  # Circles of radius εw, with centres w apart, meet at ε = 0.5.
-    sets = mplc.Problem(
-        network, mplc.grid_levels(field, 3, tolerance=tolerance)
-    ).candidates(3)
-    print(
-        tolerance,
-        "->",
-        (np.bincount(np.concatenate(sets)) > 1).sum(),
-        "shared nodes",
-    )
+def shared_nodes(tolerance):
+    wider = mplc.grid_levels(field, 3, tolerance=tolerance)
+    sets = mplc.Problem(network, wider).candidates(3)
+    return (np.bincount(np.concatenate(sets)) > 1).sum()
+
+
+say(f"""
+Circles of radius $\\epsilon w$, with centres $w$ apart, meet at $\\epsilon = 0.5$. At precision 3 our
+network has {shared_nodes(0.49)} such nodes with $\\epsilon = 0.49$, and {shared_nodes(0.75)} with
+$\\epsilon = 0.75$. A node that serves two points pays for both.
+""")

@@ -15,210 +15,295 @@
 #
 # **Given a precision, what is the longest that the network can keep it up?**
 #
-# The paper calls that the *time to partition*, and finds it with a linear programme, TTP-LP. We build
-# it here on a network that is small enough to solve in your head.
+# The paper calls that the *time to partition*, and finds it with a linear programme, TTP-LP (Section IV).
+# We write it down, build it in Pyomo for any network, and solve it with GLPK.
 
 # %%
+import math
+
 import matplotlib.pyplot as plt
 import pyomo.environ as pyo
 
 import mplc_lib as mplc
-from companion.page import say
 from mplc_lib import paper_lp
+from mplc_lib.show.example import running_example, sketch
+from mplc_lib.show.page import say
+
+problem = running_example()
+glpk = paper_lp.glpk()  # Pyomo's GLPK solver, wherever it is installed.
 
 # %% [markdown]
-# ## Two nodes
+# ## Count packets, not moments
 #
-# Node 2 is the only candidate for the only point. It cannot reach the sink, so node 1 must relay.
-# Sensing and receiving cost 1, sending costs 2, and the point produces one packet in a time unit.
-
-# %%
-radio = mplc.Radio(
-    receive=1,
-    sense=1,
-    power_levels=(mplc.PowerLevel(reach=1.5, transmit=2),),
-)
-network = mplc.Network(
-    positions=[1, 2], energy=[60, 90], sink=0, radio=radio
-)
-problem = mplc.Problem(
-    network, [mplc.Level(1, points=[2], radius=0.1)], rate=1
-)
-
-# %% [markdown]
-# Each node pays 3 for a packet, so the smaller battery should end the period at $60/3$.
+# It looks as if we must decide who does what at every moment. But a battery does not care *when* it
+# forwards a packet, only how many it forwards in all. So it is enough to decide how many packets cross each
+# link during the whole period. Any such totals can be carried out, by sending a fixed share of the readings
+# along each path. We allow fractions of a packet, which is harmless when there are many.
+#
+# The packets of one point in one period form a *commodity*. Each commodity flows from the point's
+# candidates to the sink, and all of them draw on the same batteries.
 #
 # ## Every cost becomes an arc
 #
-# A flow model puts costs on arcs, but sensing and receiving happen at nodes. The paper moves them
-# with two devices:
+# A flow model puts its costs on *arcs*, which are links with a direction. Sending already happens on an
+# arc, but sensing and receiving happen at nodes. The paper moves them with two devices:
 #
-# - Each node $i$ gets a *virtual* twin $i'$. Packets for $i$ arrive at $i'$, and the arc $i' \to i$
-#   costs $e_r$.
-# - Sensing is an arc from the sink, node 0, to a candidate, at cost $\xi$. Every packet then starts
-#   and ends at the sink, so the flow is a *circulation*.
+# - Each node $i$ gets a *virtual* twin $i'$. Packets for $i$ are sent to $i'$, and the only way on is the
+#   arc $i' \to i$, which costs $e_r$. Node $i$ pays for it.
+# - Sensing is an arc from the sink to a candidate, which costs $\xi$. The candidate pays for it. No packet
+#   really travels that way: the arc only says that a reading is born there.
+#
+# Every packet now starts and ends at the sink, so at every node as much leaves as enters. Such a flow is a
+# *circulation*.
 
-# %%
-# (tail, head): (the node that pays, its cost e')
-arcs = {
-    ("0", "2"): ("2", 1),  # sensing
-    ("2", "1'"): ("2", 2),  # sending
-    ("1", "2'"): ("1", 2),
-    ("1", "0"): ("1", 2),
-    ("1'", "1"): ("1", 1),  # receiving
-    ("2'", "2"): ("2", 1),
+# %% alt="A cycle of four arrows: from the sink to D, to the virtual node B prime, to B, and back to the sink." caption="One packet of point 2, which D senses and B relays, as a round trip from the sink. Each arc says who pays what. This is our version of the paper's Figure 2." tags=["prose"]
+places = {"sink": (0, 0), "D": (0, 2), "B'": (4, 2), "B": (4, 0)}
+steps = [
+    ("sink", "D", "sensing:\nD pays $\\xi = 1$", (0.15, 1, "left")),
+    ("D", "B'", "sending: D pays $e_{DB} = 1$", (2, 2.2, "center")),
+    ("B'", "B", "receiving:\nB pays $e_r = 1$", (3.85, 1, "right")),
+    ("B", "sink", "sending: B pays $e_{B0} = 2$", (2, -0.25, "center")),
+]
+ax = plt.subplots(figsize=(4.4, 2.6))[1]
+for node, at in places.items():
+    ring = {"boxstyle": "circle,pad=0.4", "fc": "white"}
+    ring["ls"] = "--" if "'" in node else "-"
+    ax.text(*at, node, ha="center", va="center", bbox=ring)
+arrow = {
+    "arrowstyle": "-|>",
+    "color": "C0",
+    "lw": 2,
+    "shrinkA": 18,
+    "shrinkB": 18,
 }
-
-# %% alt="The sink, two real nodes and their two virtual twins, joined by arrows labelled with their costs." caption="Our version of the paper's Figure 2. A packet follows the dark arcs, from the sink and back to it." tags=["hide-input"]
-places = {
-    "0": (0, 0),
-    "1": (2, 0),
-    "1'": (3, 1),
-    "2": (4, 0),
-    "2'": (3, -1),
-}
-labels = {
-    ("0", "2"): (r"sense $\xi$", 1.0, 1.55),
-    ("2", "1'"): ("send $e_{21}$", 3.1, 0.2),
-    ("1'", "1"): ("receive $e_r$", 2.0, 0.6),
-    ("1", "0"): ("send $e_{10}$", 1.0, -0.25),
-    ("1", "2'"): ("send $e_{12}$", 2.1, -0.7),
-    ("2'", "2"): ("receive $e_r$", 3.95, -0.7),
-}
-ax = plt.subplots(figsize=(6.4, 3.6))[1]
-for node, place in places.items():
-    ring = {
-        "boxstyle": "circle,pad=0.5",
-        "fc": "white",
-        "ls": "--" if "'" in node else "-",
-    }
-    ax.text(*place, node, ha="center", va="center", bbox=ring)
-for (tail, head), (text, x, y) in labels.items():
-    ink = "grey" if "2'" in (tail, head) else "black"
-    bend = f"arc3,rad={-1.0 if tail == '0' else 0}"
-    arrow = {
-        "arrowstyle": "-|>",
-        "color": ink,
-        "shrinkA": 15,
-        "shrinkB": 15,
-        "connectionstyle": bend,
-    }
+for tail, head, text, (x, y, side) in steps:
     ax.annotate("", places[head], places[tail], arrowprops=arrow)
-    ax.text(x - 0.35 * (tail == "0"), y, text, ha="center", color=ink)
-ax.set(xlim=(-0.4, 4.6), ylim=(-1.3, 2.2), aspect="equal")
+    ax.text(x, y, text, ha=side, va="center")
+ax.set(xlim=(-0.5, 4.5), ylim=(-0.5, 2.5))
 ax.axis("off")
 plt.show()
 
 # %% [markdown]
+# Here are the arcs of one commodity, for any network. Only its candidates get a sensing arc.
+
+
+# %%
+def arcs_of(network, sensors):
+    """One commodity's arcs, each with the node that pays and its cost."""
+    radio = network.radio
+    place = dict(zip(network.ids, network.positions, strict=True))
+    place["sink"] = network.sink
+    arcs = {("sink", i): (i, radio.sense) for i in sensors}
+    for i in network.ids:
+        arcs[i + "'", i] = (i, radio.receive)
+        for j in place:
+            cost = float(radio.transmit(math.dist(place[i], place[j])))
+            if j != i and cost < math.inf:
+                arcs[i, j if j == "sink" else j + "'"] = (i, cost)
+    return arcs
+
+
+arcs = arcs_of(problem.network, sensors=["D"])
+{arc: cost for arc, (payer, cost) in arcs.items() if payer == "D"}
+
+# %% [markdown]
+# Those are all the arcs that D pays for: sensing, receiving, and sending to its two neighbours.
+#
 # ## The model
 #
-# Suppose that $M-1$ periods are behind us, with known lengths $q_m$. The data of point $k$ in period
-# $m$ is a *commodity*, and $f^{km}_{ij}$ is how much of it crosses the arc $(i,j)$. The equations
-# keep the paper's numbers. We want the longest period $M$:
+# Suppose that $M-1$ periods are behind us, with known lengths $q_1, \dots, q_{M-1}$, and that we want
+# period $M$ to be as long as possible. For the first period $M = 1$, and nothing is behind us. The
+# variables are:
+#
+# | Variable | Meaning |
+# |---|---|
+# | $q_M$ | The length of the new period |
+# | $f^{km}_{ij}$ | The packets of point $k$ in period $m$ that cross the arc $i \to j$ |
+# | $L_i$ | The energy that node $i$ has left at the end |
+#
+# The equations keep the paper's numbers, and node 0 is the sink. We want the longest period:
 #
 # $$\max\; q_M \tag{1}$$
 #
-# Every point, of the earlier periods and of the new one, must get all its readings:
+# **Demand.** In a period of length $q$, each point needs $\rho q$ readings. They are the flow on the
+# sensing arcs into its candidates $S^m_k$. That holds for each point $k$ of each earlier period $m < M$,
 #
-# $$\sum_{i \in S^m_k} f^{km}_{0i} = \rho\, q_m \quad \forall\, k,\; m < M \tag{2}$$
+# $$\sum_{i \in S^m_k} f^{km}_{0i} = \rho\, q_m, \tag{2}$$
 #
-# $$\sum_{i \in S^M_k} f^{kM}_{0i} = \rho\, q_M \quad \forall\, k \tag{3}$$
+# and for each point of the new one,
 #
-# What enters a node leaves it, whether the node is real, virtual or the sink:
+# $$\sum_{i \in S^M_k} f^{kM}_{0i} = \rho\, q_M. \tag{3}$$
 #
-# $$\sum_j f^{km}_{ij} - \sum_j f^{km}_{ji} = 0 \quad \forall\, i, k, m \tag{4}$$
+# The two look alike, but $q_m$ is a number and $q_M$ is a variable. (The paper prints $q_M$ in both, which
+# is a slip.)
 #
-# A real node's sensing, sending and receiving, plus what it has left, $L_i$, make up its battery:
+# **Conservation.** No packet is lost. For each commodity, what leaves a node $i$ is what entered it,
+# whether the node is real, virtual or the sink:
 #
-# $$\sum_{k,m} \Big( \xi f^{km}_{0i} + \sum_j e_{ij} f^{km}_{ij} + e_r f^{km}_{i'i} \Big) + L_i = E_i \tag{5}$$
+# $$\sum_j f^{km}_{ij} - \sum_j f^{km}_{ji} = 0. \tag{4}$$
 #
-# $$q_M \ge 0, \qquad f^{km}_{ij} \ge 0, \qquad L_i \ge 0 \tag{6–8}$$
+# **Energy.** For each real node $i$, what it spends on all commodities and what it has left make up its
+# battery. The three sums are its sensing, its sending, and its receiving:
 #
-# The paper prints $q_M$ on the right of (2), which is a slip for $q_m$. Our example has one commodity
-# and no earlier period, so (2) is empty.
+# $$
+# \begin{aligned}
+# & \textstyle\sum_{k,m} \xi\, f^{km}_{0i} \\
+# +\; & \textstyle\sum_{k,m} \sum_j e_{ij}\, f^{km}_{ij} \\
+# +\; & \textstyle\sum_{k,m} e_r\, f^{km}_{i'i} + L_i = E_i.
+# \end{aligned}
+# \tag{5}
+# $$
+#
+# This is the only place where the commodities meet. Last, nothing is negative, and $L_i \ge 0$ is what
+# keeps a node within its battery:
+#
+# $$q_M,\; f^{km}_{ij},\; L_i \ge 0. \tag{6–8}$$
+#
+# ## The model in Pyomo
+#
+# Each period has its own precision, so the code names a period by its precision `K`, and a commodity by
+# `(K, k)`. `problem.flow` is $\rho$. One function adds the flows and their constraints, given how long each
+# precision lasts.
+
 
 # %%
-batteries = {"1": 60, "2": 90}
+def add_flows(model, problem, lasts):
+    """Serve each precision K for lasts[K]: a number, or a variable."""
+    network = problem.network
+    battery = dict(zip(network.ids, network.energy.tolist(), strict=True))
+    sensors = {
+        (K, k): [network.ids[row] for row in rows]
+        for K in lasts
+        for k, rows in enumerate(problem.candidates(K))
+    }
+    arcs = {c: arcs_of(network, sensors[c]) for c in sensors}
+    nodes = ["sink", *battery, *(i + "'" for i in battery)]
 
-model = pyo.ConcreteModel("TTP-LP(1)")
-model.duration = pyo.Var(domain=pyo.NonNegativeReals)
-model.flow = pyo.Var(list(arcs), domain=pyo.NonNegativeReals)
-model.residual = pyo.Var(list(batteries), domain=pyo.NonNegativeReals)
-model.time_to_partition = pyo.Objective(
-    expr=model.duration, sense=pyo.maximize
-)
+    index = [(*c, *arc) for c in arcs for arc in arcs[c]]
+    model.flow = pyo.Var(index, domain=pyo.NonNegativeReals)  # (7)
+    model.left = pyo.Var(list(battery), domain=pyo.NonNegativeReals)  # (8)
+
+    @model.Constraint(list(sensors))
+    def demand(m, K, k):  # (2) and (3)
+        sensed = sum(m.flow[K, k, "sink", i] for i in sensors[K, k])
+        return sensed == problem.flow * lasts[K]
+
+    @model.Constraint(list(sensors), nodes)
+    def conservation(m, K, k, node):  # (4)
+        leaving = [m.flow[K, k, a] for a in arcs[K, k] if a[0] == node]
+        entering = [m.flow[K, k, a] for a in arcs[K, k] if a[1] == node]
+        if not leaving + entering:  # A sink that nobody can reach.
+            return pyo.Constraint.Skip
+        return sum(leaving) == sum(entering)
+
+    @model.Constraint(list(battery))
+    def energy(m, i):  # (5)
+        spent = sum(
+            cost * m.flow[c, arc]
+            for c in arcs
+            for arc, (payer, cost) in arcs[c].items()
+            if payer == i
+        )
+        return spent + m.left[i] == battery[i]
 
 
-@model.Constraint()
-def demand(m):
-    return m.flow["0", "2"] == problem.rate * m.duration
+# %% [markdown]
+# TTP-LP makes the newest length a variable, and maximises it.
 
 
-@model.Constraint(["0", "1", "1'", "2", "2'"])
-def conservation(m, node):
-    leaving = sum(m.flow[arc] for arc in arcs if arc[0] == node)
-    return leaving == sum(m.flow[arc] for arc in arcs if arc[1] == node)
-
-
-@model.Constraint(list(batteries))
-def battery(m, node):
-    spent = sum(
-        cost * m.flow[arc]
-        for arc, (payer, cost) in arcs.items()
-        if payer == node
+# %%
+def ttp_lp(problem, precision, earlier):
+    """`earlier` maps the precisions that came before to their lengths."""
+    model = pyo.ConcreteModel("TTP-LP")
+    model.duration = pyo.Var(domain=pyo.NonNegativeReals)  # (6)
+    model.longest = pyo.Objective(  # (1)
+        expr=model.duration, sense=pyo.maximize
     )
-    return spent + m.residual[node] == batteries[node]
+    add_flows(model, problem, earlier | {precision: model.duration})
+    return model
 
+
+# %% [markdown]
+# ## Solving it
+#
+# We ask how long precision 2 can last, with no period before it.
 
 # %%
-pyo.assert_optimal_termination(paper_lp.glpk().solve(model))
-print("duration:", model.duration.value)
-print("energy left:", model.residual.extract_values())
+first = ttp_lp(problem, precision=2, earlier={})
+pyo.assert_optimal_termination(glpk.solve(first))
+first.duration.value
+
+# %% alt="The six nodes with arrows towards the sink, labelled with numbers of packets. D has no energy left." caption="The flows that GLPK found, added up over the four commodities, and the energy that they leave." tags=["prose"]
+carried = {}
+for (_, _, i, j), flow in first.flow.items():
+    if i in problem.network.ids:
+        link = (i, j.rstrip("'"))
+        carried[link] = carried.get(link, 0) + flow.value
+left = {i: round(joules.value, 6) for i, joules in first.left.items()}
+sketch(
+    problem,
+    2,
+    traffic=carried,
+    notes={i: f"{abs(joules):.3g} J" for i, joules in left.items()},
+    marked="D",
+)
+plt.show()
 
 # %% tags=["prose"]
+assert math.isclose(first.duration.value, 30) and left["D"] == 0
 say(f"""
-GLPK agrees with the sum in our heads: the period lasts {model.duration.value:g}. The relay is
-empty, and the sensor still has {model.residual["2"].value:g} J.
+The period lasts {first.duration.value:g}. You can check the picture by hand. D is the only candidate
+of its point, so it senses 30 packets at $1 + 1 = 2$ J each, and that is all of its 60 J. No plan can
+last longer. Four points send 30 packets each, and 120 arrive at the sink.
+
+Only D's part of this plan is forced. The other points could have been served in many ways, and GLPK
+has picked one, for no good reason. The next chapter makes use of that freedom.
 """)
 
 # %% [markdown]
-# ## The library's model
-#
-# `paper_lp.ttp_lp` builds the same model for any problem. It is an ordinary Pyomo model, which you
-# can print or alter. Its flows are indexed by precision, point, tail and head.
+# The library agrees, with a method that we [meet later](exact_method.ipynb). It also has this model ready
+# made, as `paper_lp.ttp_lp`.
 
 # %%
-built = paper_lp.ttp_lp(problem, precision=1)
-paper_lp.glpk().solve(built)
-assert built.duration.value == model.duration.value
-print(built.battery[2].expr)
+expected = mplc.solve(problem).durations[2]
+assert math.isclose(first.duration.value, expected, rel_tol=1e-6)
 
 # %% [markdown]
+# If you try our function on a real radio, first change the units so that the numbers are near 1, such as
+# microjoules and millions of packets. A solver takes a cost of $10^{-7}$ for a rounding error.
+# `mplc.solve(problem, "paper-lp")` does that for you.
+#
 # ## What we learnt
 #
+# - Only the total flow on each link matters, not its timing.
 # - Virtual nodes and arcs out of the sink turn every energy cost into the cost of an arc.
-# - With that, the longest period is a circulation with one extra row for each battery.
+# - The longest period is then a circulation for each commodity, with one shared row for each battery.
 #
 # [MP-IP](mp_ip.ipynb) chooses the level that comes next.
 #
 # ## Exercises
 #
-# **1.** Make the relay keep 15 J in reserve. How long is the period now?
+# **1.** Make D keep 12 J in reserve. Predict the period, and then solve.
 
 # %% tags=["solution"]
-reserved = paper_lp.ttp_lp(problem, precision=1)
-reserved.reserve = pyo.Constraint(expr=reserved.residual[1] >= 15)
-paper_lp.glpk().solve(reserved)
-reserved.duration.value
+reserved = ttp_lp(problem, precision=2, earlier={})
+reserved.reserve = pyo.Constraint(expr=reserved.left["D"] >= 12)
+glpk.solve(reserved)
+say(f"""
+D may spend 48 J at 2 J a packet, so we expect 24. The reserve is a lower limit on $L_D$, and with it
+GLPK finds {reserved.duration.value:g}.
+""")
 
 # %% [markdown]
-# **2.** Add a second relay with 45 J beside the first. Which battery ends the period?
+# **2.** Give D 600 J. What ends the period now?
 
 # %% tags=["solution"]
-three = mplc.Network(
-    positions=[1, 2, 1], energy=[60, 90, 45], sink=0, radio=radio
-)
-curve = mplc.solve(mplc.Problem(three, problem.levels, rate=1), "paper-lp")
-print(
-    f"The relays could last 105 / 3, but the sensor is empty at {curve.lifetime:.0f}."
-)
+richer = ttp_lp(problem.with_energy({"D": 600}), precision=2, earlier={})
+glpk.solve(richer)
+assert math.isclose(richer.duration.value, 450 / 12)
+say(f"""
+The period lasts {richer.duration.value:g}, far from ten times as long. Every packet must pass through
+A or B, which pay 3 J to sense or receive it and send it to the sink. Four packets in a time unit cost
+them 12 J, and together they hold 450 J: $450 / 12 = 37.5$. The nodes around the sink are a common
+bottleneck.
+""")

@@ -15,14 +15,15 @@
 #
 # **If you can say what each precision is worth, what is the best curve?**
 #
-# Section III sets the utility $U(K)$ aside as too hard to know, and ranks the levels instead. But for
+# The *utility* $U(K)$ is what one time unit at precision $K$ is worth to the user. Section III sets it
+# aside as too hard to know, and ranks the levels instead. But for
 # a given $U$ the problem is easier, not harder. Batteries do not care about order, so one programme
 # chooses all the durations at once:
 #
 # $$\max \sum_K U(K)\, q_K$$
 #
-# over the same [paths and batteries](exact_method.ipynb) as before. Prices prove this optimum too. If
-# no level earns more than it costs, $U(K) \le C_K(y)$, then no curve earns more than the batteries
+# over the same [paths and batteries](proof.ipynb#the-dual) as before. Prices prove this optimum too. If
+# no level earns more than it costs, $U(K) \le \text{cost}_K(y)$, then no curve earns more than the batteries
 # are worth.
 
 # %%
@@ -30,11 +31,8 @@ import matplotlib.pyplot as plt
 import pandas as pd
 
 import mplc_lib as mplc
-from companion.page import say, table
-from companion.parameters import published
-from companion.studies import STUDIES
-from companion.tasks import draw
 from mplc_lib import plots
+from mplc_lib.show.page import say, table
 
 field = mplc.Field(10)
 network = mplc.random_network(
@@ -78,37 +76,36 @@ except mplc.InfeasibleError as error:
 # %% [markdown]
 # ## Is the paper's optimum the best by its own score?
 #
-# The paper optimises lexicographically, but scores with $U(K) = 2^K$. We can now measure the
-# difference, on the networks of [our Table II](table2.ipynb).
+# The paper optimises lexicographically, but scores with $U(K) = 2^K$. We can now measure the difference, on
+# thirty lines of each size in [Table II's design](table2.ipynb), from precision 8.
 
 # %%
+levels = mplc.grid_levels(field, 8, min_precision=4, tolerance=0.1)
 shares = []
-for case in STUDIES["table2"].cases(published("table2")):
-    each = draw(
-        case["design"], case["nodes"], case["seed"], case["precision"]
-    )
-    best = mplc.solve_utility(each, lambda k: 2**k)
-    shares.append(
-        {
-            "nodes": case["nodes"],
-            "ratio": mplc.solve(each).score / best.score,
-        }
-    )
+for nodes in (50, 75, 100):
+    for seed in range(30):
+        line = mplc.random_network(nodes, field, network.radio, seed=seed)
+        each = mplc.Problem(line, levels)
+        if best := mplc.solve_utility(each, lambda k: 2**k).score:
+            shares.append(
+                {"nodes": nodes, "ratio": mplc.solve(each).score / best}
+            )
 shares = pd.DataFrame(shares)
 
 # %% tags=["prose"]
 table(shares.groupby("nodes")["ratio"].agg(["mean", "min"]), ".2%")
+assert 0.5 < (shares["ratio"] > 0.9999).mean() < 1
 say(f"""
 The lexicographic curve scores {shares["ratio"].mean():.2%} of the best possible $f$ on average, and
 {shares["ratio"].min():.1%} at worst. It is within 0.01% of the best in
-{(shares["ratio"] > 0.9999).sum()} of {len(shares)} runs.
+{(shares["ratio"] > 0.9999).sum()} of the {len(shares)} lines that have a curve.
 """)
 
 # %% [markdown]
 # ## What we learnt
 #
 # - Any utility, with any minimum durations, is one programme with a plan and a proof.
-# - The lexicographic curve is usually close to the best under $f$, but not always. Where it is not, a
+# - On these lines the lexicographic curve is usually the best under $f$ too, but not always. Where it is not, a
 #   heuristic can score above 100%.
 #
 # ## Exercises
@@ -116,14 +113,29 @@ The lexicographic curve scores {shares["ratio"].mean():.2%} of the best possible
 # **1.** How steep must $U(K) = a^K$ be before the first period is as long as it can be?
 
 # %% tags=["solution"]
-for a in (1, 1.1, 1.5, 2):
-    first = mplc.solve_utility(
+longest = curves["lexicographic"].durations[7]
+reached = {
+    a: mplc.solve_utility(
         problem, {k: a**k for k in range(2, 8)}
     ).durations.get(7, 0)
-    print(f"a = {a}: {first / curves['lexicographic'].durations[7]:.0%}")
+    / longest
+    for a in (1, 1.1, 1.5)
+}
+assert reached[1.5] > 0.999
+say(f"""
+With $a$ = 1, 1.1 and 1.5, it gets {reached[1]:.0%}, {reached[1.1]:.0%} and {reached[1.5]:.0%} of its
+longest length. A level runs when its utility pays for the energy that it takes from the others. On this
+line, a mild preference is enough.
+""")
 
 # %% [markdown]
-# **2.** How much life does the demand for 70,000 time units at precision 5 cost?
+# **2.** How much life does the demand for 70,000 time units at precision 5 or better cost?
 
 # %% tags=["solution"]
-print(f"{curves['U = 1'].lifetime - curve.lifetime:,.0f} time units")
+free = curves["U = 1"]
+fine = sum(q for k, q in free.durations.items() if k >= 5)
+say(f"""
+It costs {free.lifetime - curve.lifetime:,.0f} time units, of {free.lifetime:,.0f}. Left alone, the longest
+curve spends {fine:,.0f} at those precisions. The demand moves energy from coarse grids, which have few
+points to pay for, to fine ones.
+""")

@@ -8,10 +8,10 @@ import pytest
 import mplc_lib as mplc
 from companion import run
 from companion.experiment import Experiment, stored_rows
-from companion.parameters import checked, published
 from companion.places import NOTEBOOKS, RESULTS
 from companion.studies import STUDIES
 from companion.tables import mean_gap
+from mplc_lib.show.parameters import checked, published
 
 FEW = {"networks", "reach_networks", "line_networks", "square_networks", "ablation_networks"}
 

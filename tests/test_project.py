@@ -10,9 +10,9 @@ from packaging.requirements import Requirement
 from packaging.utils import canonicalize_name
 
 import mplc_lib as mplc
-from companion.parameters import CONTROLS, EXPERIMENTS, published
 from companion.places import NOTEBOOKS, ROOT
 from mplc_lib.cli.flags import build_parser
+from mplc_lib.show.parameters import CONTROLS, EXPERIMENTS, published
 
 NAMES = sorted({path.stem for path in NOTEBOOKS.iterdir() if path.suffix in (".py", ".ipynb")})
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]

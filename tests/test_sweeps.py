@@ -11,8 +11,8 @@ import pytest
 from distributed import LocalCluster
 
 import mplc_lib as mplc
-from companion.parameters import published
 from companion.studies import STUDIES
+from mplc_lib.show.parameters import published
 from tests.problems import shared_battery
 
 

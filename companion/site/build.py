@@ -13,12 +13,12 @@ from pathlib import Path
 
 import nbformat
 
-from companion.experiment import PUBLISH
-from companion.parameters import EXPERIMENTS, published
 from companion.places import DATA, NOTEBOOKS, ROOT
 from companion.run import execute
 from companion.site.pairs import tidy
 from companion.studies import STUDIES
+from mplc_lib.show.experiment import PUBLISH
+from mplc_lib.show.parameters import EXPERIMENTS, published
 from mplc_lib.show.report import run_notebook
 
 BUILD = ROOT / "_build"

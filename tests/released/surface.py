@@ -15,10 +15,10 @@ from pathlib import Path
 from unittest import mock
 
 import mplc_lib as mplc
-from companion.parameters import CONTROLS, EXPERIMENTS, published
 from companion.places import ROOT
 from mplc_lib import paper_lp, plots
 from mplc_lib.cli import main
+from mplc_lib.show.parameters import CONTROLS, EXPERIMENTS, published
 
 
 def _arguments(function):

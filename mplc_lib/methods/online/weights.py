@@ -46,7 +46,7 @@ def raise_paper_weights(
 
 
 class Tuning(NamedTuple):
-    """The look-ahead rule's constants. The book's chapter on it says how they were chosen."""
+    """The look-ahead rule's constants. The book's chapter on it says what each is for."""
 
     sharpness: float = 8.0
     discount: float = 0.5

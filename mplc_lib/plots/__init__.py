@@ -1,0 +1,13 @@
+"""Pictures of networks and curves. Each function draws on `ax`, or a new figure, and returns it.
+
+A precision has the same colour everywhere.
+"""
+
+from mplc_lib.errors import require
+
+require("seaborn", "plots")
+from mplc_lib.plots.charts import curves, ratios  # noqa: E402
+from mplc_lib.plots.maps import bottlenecks, energy, flows, network  # noqa: E402
+from mplc_lib.plots.style import colour  # noqa: E402
+
+__all__ = ["bottlenecks", "colour", "curves", "energy", "flows", "network", "ratios"]

@@ -1,0 +1,80 @@
+"""Curves over time, and scores over many networks."""
+
+from collections.abc import Mapping
+from itertools import cycle
+
+import numpy as np
+import pandas as pd
+import seaborn as sns
+from matplotlib import ticker
+from matplotlib.axes import Axes
+
+from mplc_lib.errors import InputError
+from mplc_lib.model.curve import Curve
+from mplc_lib.model.display import SECONDS_IN_A_DAY
+from mplc_lib.planning.starts import Comparison
+from mplc_lib.plots.style import FAINT, INK, SERIES, axes, colour, legend
+
+
+def curves(shown: Curve | Comparison | Mapping[str, Curve], ax: Axes | None = None) -> Axes:
+    """Precision against time, for one curve, a comparison of starts, or curves by label."""
+    if isinstance(shown, Comparison):
+        shown = {f"start at {k}": c for k, c in shown.curves.items() if k in c.durations}
+    labelled = {"": shown} if isinstance(shown, Curve) else shown
+    if not isinstance(labelled, Mapping):
+        raise InputError("curves needs a Curve, a Comparison, or a dict of curves by label")
+    ax = axes(ax, 3.2)
+    time_unit = next((curve.problem.time_unit for curve in labelled.values()), None)
+    scale = time_unit / SECONDS_IN_A_DAY if time_unit else 1
+    firsts = [curve.periods[0].precision for curve in labelled.values() if curve.periods]
+    # Where curves share a level, each thinner one lies on the one before, so that none is hidden.
+    widths = np.linspace(4.5, 2, len(labelled))
+    looks = zip(widths, cycle(SERIES), cycle(["-", "--", "-.", ":"]), strict=False)
+    for (label, curve), (width, ink, style) in zip(labelled.items(), looks, strict=True):
+        times = [time * scale for p in curve.periods for time in (p.start, p.end)]
+        heights = [p.precision for p in curve.periods for _ in range(2)]
+        if len(labelled) == 1:
+            width, ink = 2, INK
+            for p in curve.periods:
+                ax.fill_between(
+                    [p.start * scale, p.end * scale], p.precision, color=colour(p.precision), lw=0
+                )
+        corners = [*times, *times[-1:]], [*heights, 0][: 2 * len(heights)]
+        ax.plot(*corners, style, color=ink, lw=width, label=label, solid_capstyle="butt")
+    if not firsts:
+        ax.text(0.5, 0.5, "No level can run", ha="center", transform=ax.transAxes)
+    ax.set(xlabel="time (days)" if time_unit else "time (time units)", ylabel="precision K")
+    ax.set(xlim=(0, None), ylim=(0, max(firsts, default=1) + 0.5))
+    ax.yaxis.set_major_locator(ticker.MaxNLocator(integer=True))
+    ax.xaxis.set_major_formatter(ticker.StrMethodFormatter("{x:,.8g}"))
+    ax.locator_params(axis="x", nbins=5)
+    if any(labelled):
+        legend(ax)
+    return ax
+
+
+def ratios(rows: pd.DataFrame, by: str = "nodes", ax: Axes | None = None) -> Axes:
+    """The spread of the column `ratio` for each value of the column `by`, with its mean."""
+    ax = axes(ax, 3.2)
+    for at, (_, group) in enumerate(groups := rows.groupby(by, sort=False)["ratio"]):
+        offsets = np.random.default_rng(0).uniform(-0.22, 0.22, len(group))
+        look = {"s": 22, "alpha": 0.7} if len(group) < 50 else {"s": 9, "alpha": 0.35}
+        label = None if at else "one network"
+        sns.scatterplot(
+            x=at + offsets,
+            y=group.to_numpy(),
+            color=colour(7),
+            lw=0,
+            label=label,
+            ax=ax,
+            legend=False,
+            **look,
+        )
+        ax.hlines(group.mean(), at - 0.32, at + 0.32, color=INK, lw=2, label="" if at else "mean")
+    ax.set_xticks(range(len(groups)), [str(name) for name, _ in groups])
+    ax.axhline(1, color=FAINT, lw=1, zorder=0)
+    ax.yaxis.set_major_formatter(ticker.PercentFormatter(1, decimals=0))
+    ax.yaxis.set_major_locator(ticker.MaxNLocator(6, steps=[1, 2, 5, 10], min_n_ticks=2))
+    ax.set(xlabel=by, ylabel="share of the optimum's score")
+    legend(ax)
+    return ax

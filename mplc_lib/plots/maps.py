@@ -1,0 +1,198 @@
+"""Nodes where they stand: their candidate regions, routes, batteries and prices."""
+
+from collections import Counter
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection, PatchCollection
+from matplotlib.patches import Circle
+
+from mplc_lib.errors import InputError, expect
+from mplc_lib.model.arrays import Floats
+from mplc_lib.model.curve import Curve, link_traffic
+from mplc_lib.model.periods import Period
+from mplc_lib.model.problem import Problem
+from mplc_lib.planning.batteries import bottlenecks as bottleneck_table
+from mplc_lib.planning.coverage import find_holes
+from mplc_lib.plots.style import ALARM, FAINT, INK, axes, colour, legend
+
+_MOST_LABELS = 8
+_STACKS_ON_A_LINE = 50
+
+
+def network(problem: Problem, precision: int | None = None, ax: Axes | None = None) -> Axes:
+    """The nodes, with one level's candidate regions (default: the highest) and its holes."""
+    expect(problem, Problem, "network")
+    precision = precision or problem.levels[0].precision
+    ax, places = _map(problem, ax, precision)
+    candidates = np.concatenate(problem.candidates(precision))
+    _dots(ax, places, color=FAINT, label="node")
+    _dots(ax, places, candidates, color=colour(precision), edgecolor=INK, lw=0.5, label="candidate")
+    level = problem.level(precision)
+    for holes in find_holes(Problem(problem.network, [level])):
+        for label, marker, points in (
+            ("no candidate", "x", holes.no_candidate),
+            ("no route", "v", holes.no_route),
+        ):
+            if points:
+                at = level.points[list(points)]
+                height = at[:, 1] if at.shape[1] == 2 else np.zeros(len(at))
+                ax.scatter(at[:, 0], height, marker=marker, color=ALARM, label=label, zorder=4)
+    legend(ax)
+    return ax
+
+
+def flows(curve: Curve, precision: int | None = None, ax: Axes | None = None) -> Axes:
+    """One period's plan (default: the first). A wider link carries more traffic.
+
+    On a line, each point has a row, in which a larger node handles more of its traffic.
+    """
+    expect(curve, Curve, "flows")
+    period, nodes = _period(curve, precision), curve.problem.network
+    ax, places = _map(curve.problem, ax, period.precision)
+    if nodes.positions.shape[1] == 1:
+        return _flows_on_a_line(curve.problem, period, ax)
+    stops = np.vstack([places, _sink_place(curve.problem)])
+    traffic = link_traffic(curve.problem, period.routes)
+    sensors = {nodes.index(route.path[0]) for route in period.routes}
+    relays = {nodes.index(node) for route in period.routes for node in route.path[1:]}
+    widths = 0.3 + 2.7 * np.array(list(traffic.values())) / max(traffic.values())
+    links = [stops[list(link)] for link in traffic]
+    ax.add_collection(LineCollection(links, linewidths=widths, color=INK, alpha=0.45, zorder=1))
+    _dots(ax, places, color=FAINT, label="idle")
+    _dots(ax, places, list(relays - sensors), color="white", edgecolor=INK, label="relay")
+    _dots(ax, places, list(sensors), color=colour(period.precision), edgecolor=INK, label="sensor")
+    legend(ax)
+    return ax
+
+
+def _flows_on_a_line(problem: Problem, period: Period, ax: Axes) -> Axes:
+    network, points = problem.network, len(problem.level(period.precision).points)
+    load: dict[str, dict[tuple[float, int], float]] = {"relay": {}, "sensor": {}}
+    for route in period.routes:
+        for hop, node in enumerate(route.path):
+            place = float(network.positions[network.index(node), 0]), route.point + 1
+            role = load["relay" if hop else "sensor"]
+            role[place] = role.get(place, 0) + route.share
+    sink = float(network.sink[0])
+    for row in range(1, points + 1):
+        stops = [sink, *(x for role in load.values() for x, at in role if at == row)]
+        ax.hlines(row, min(stops), max(stops), color=FAINT, lw=1, zorder=1)
+    for (label, shares), fill in zip(
+        load.items(), ("white", colour(period.precision)), strict=True
+    ):
+        size = 6 + 130 * np.array(list(shares.values()))
+        places = np.array(list(shares)).reshape(-1, 2)
+        _dots(ax, places, s=size, color=fill, edgecolor=INK, lw=0.7, label=label)
+    rows = range(0, points, 1 + points // 12)
+    ax.set_yticks([row + 1 for row in rows], map(str, rows))
+    ax.set(ylabel="point", ylim=(-0.5, points + 0.6))
+    ax.spines["left"].set_visible(True)
+    legend(ax)
+    return ax
+
+
+def energy(curve: Curve, time: float | None = None, ax: Axes | None = None) -> Axes:
+    """How full each battery is at `time` (default: the end)."""
+    expect(curve, Curve, "energy")
+    ax, places = _map(curve.problem, ax)
+    left = 100 * curve.remaining_energy(time) / np.maximum(curve.problem.network.energy, 1e-300)
+    dots = _dots(ax, places, c=left, cmap="cividis", vmin=0, vmax=100, edgecolor=INK, lw=0.4)
+    ax.figure.colorbar(dots, ax=ax, label="energy left (%)")
+    return ax
+
+
+def bottlenecks(curve: Curve, precision: int | None = None, ax: Axes | None = None) -> Axes:
+    """The nodes whose batteries limit one period (default: the first), sized by price."""
+    expect(curve, Curve, "bottlenecks")
+    period, nodes = _period(curve, precision), curve.problem.network
+    table = bottleneck_table(curve)
+    table = table[table["precision"] == period.precision]
+    ax, places = _map(curve.problem, ax, period.precision)
+    rows = [nodes.index(node) for node in table["id"]]
+    _dots(ax, places, color=FAINT, label="no price")
+    sizes = 12 + (130 if len(rows) < 30 else 40) * table["price"] / table["price"].max()
+    _dots(
+        ax,
+        places,
+        rows,
+        s=sizes,
+        color=colour(period.precision),
+        edgecolor=INK,
+        label="bottleneck",
+    )
+    labelled: list[int] = []
+    for row in rows if len(rows) <= _MOST_LABELS else ():
+        room = np.ptp(places, axis=0) * (0.02 * (2 + len(nodes.ids[row])), 0.05)
+        if not (abs(places[labelled] - places[row]) < room).all(axis=1).any():
+            labelled.append(row)
+            look: dict[str, Any] = {
+                "textcoords": "offset points",
+                "fontsize": 8,
+                "parse_math": False,
+            }
+            ax.annotate(nodes.ids[row], (places[row, 0], places[row, 1]), (7, 5), **look)
+    legend(ax)
+    return ax
+
+
+def _period(curve: Curve, precision: int | None) -> Period:
+    for period in curve.periods:
+        if precision in (None, period.precision):
+            return period
+    raise InputError(
+        f"precision {precision} does not run" if curve.periods else "the curve is empty"
+    )
+
+
+def _sink_place(problem: Problem) -> Floats:
+    return np.append(problem.network.sink, 0.0)[:2]
+
+
+def _map(problem: Problem, ax: Axes | None, precision: int | None = None) -> tuple[Axes, Floats]:
+    """Axes with the sink and a level's regions, and where on them each node goes."""
+    nodes = problem.network
+    on_line = nodes.positions.shape[1] == 1
+    tall = not on_line and np.ptp(nodes.positions[:, 1]) > 0.8 * np.ptp(nodes.positions[:, 0])
+    ax = axes(ax, 3 if on_line else 5 if tall else 4.2)
+    ax.set(xlabel="x (m)", ylabel="" if on_line else "y (m)")
+    ax.ticklabel_format(useOffset=False, style="plain")
+    ax.locator_params(nbins=5)
+    x, y = _sink_place(problem)
+    ax.scatter(x, y, marker="s", s=60, color=INK, label="sink", zorder=5)
+    if precision:
+        level = problem.level(precision)
+        look: dict[str, Any] = {"color": colour(precision), "alpha": 0.22, "lw": 0.8, "zorder": 0}
+        regions = zip(level.points.tolist(), level.radius.tolist(), strict=True)
+        if on_line:
+            for (middle,), radius in regions:
+                ax.axvspan(middle - radius, middle + radius, **look)
+        else:
+            ax.add_collection(PatchCollection([Circle(*region) for region in regions], **look))
+    if on_line:
+        ax.set_yticks([])
+        ax.spines["left"].set_visible(False)
+        return ax, _stacked(nodes.positions[:, 0])
+    ax.set_aspect("equal", adjustable="box")
+    return ax, nodes.positions[:, :2]
+
+
+def _stacked(along: Floats) -> Floats:
+    """Places for the nodes of a line, in which close neighbours stand on top of each other."""
+    stacks = np.floor((along - along.min()) / (np.ptp(along) or 1) * _STACKS_ON_A_LINE).tolist()
+    so_far: Counter[float] = Counter()
+    heights = []
+    for stack in stacks:
+        so_far[stack] += 1
+        heights.append(so_far[stack])
+    return np.column_stack([along, heights])
+
+
+def _dots(ax: Axes, places: Floats, rows: Any = slice(None), **look: Any) -> Any:
+    size = float(np.clip(4000 / len(places), 3, 30))
+    return (
+        ax.scatter(*places[rows].T, **{"s": size, "zorder": 2, **look})
+        if len(places[rows])
+        else None
+    )

@@ -1,0 +1,57 @@
+"""What a notebook needs to read as a page: computed prose, tidy tables and the book's look."""
+
+import textwrap
+from collections.abc import Mapping
+from typing import Any
+
+import matplotlib.pyplot as plt
+import pandas as pd
+from cycler import cycler
+from IPython.display import Markdown, display
+
+from mplc_lib.plots.style import SERIES, WIDTH
+
+plt.rcParams.update(
+    {
+        "figure.dpi": 120,
+        "figure.figsize": (WIDTH, 3.2),
+        "figure.constrained_layout.use": True,
+        "font.size": 11,
+        "axes.spines.top": False,
+        "axes.spines.right": False,
+        "axes.titlesize": "medium",
+        "axes.prop_cycle": cycler(color=SERIES),
+        "legend.frameon": False,
+    }
+)
+
+
+def say(text: str) -> None:
+    """Prose whose numbers come from code. Unlike a glue role, it also reads well in JupyterLab."""
+    display(Markdown(textwrap.dedent(text).strip()))
+
+
+def table(frame: pd.DataFrame, formats: str | Mapping[Any, str] = ",.0f") -> None:
+    """Show a frame, with one format for all its floats or one for each named column."""
+
+    def cell(column: Any, value: Any) -> str:
+        if isinstance(value, float):
+            style = formats if isinstance(formats, str) else formats.get(column, ",.0f")
+            return "" if pd.isna(value) else format(value, style)
+        return str(value)
+
+    frame = frame.reset_index() if any(frame.index.names) else frame
+    align = ["--:" if pd.api.types.is_numeric_dtype(kind) else ":--" for kind in frame.dtypes]
+    rows = [list(map(cell, frame.columns, row)) for row in frame.astype(object).to_numpy()]
+    say(
+        "\n".join(
+            f"| {' | '.join(row)} |"
+            for row in [[str(column).replace("_", " ") for column in frame], align, *rows]
+        )
+    )
+
+
+def listed(items: Any) -> str:
+    """`8, 6 and 5`."""
+    *first, last = [str(item) for item in items] or ["none"]
+    return f"{', '.join(first)} and {last}" if first else last
