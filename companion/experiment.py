@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from companion.studies import STUDIES
+from companion.studies import RETIRED, STUDIES
 from mplc_lib.files.disk import write_whole
 from mplc_lib.show import experiment
 from mplc_lib.show.experiment import PUBLISH, paper_figures, read_rows, without_controls
@@ -27,9 +27,14 @@ def measurement(name: str) -> Any:
 
 
 class Experiment(experiment.Experiment):
+    def __init__(self, name: str, namespace: dict[str, Any]) -> None:
+        # Released copies of the tables have no such parameter, and their heuristic skipped.
+        namespace.setdefault("at_a_hole", "skip")
+        super().__init__(name, namespace)
+
     def rows(self, name: str) -> pd.DataFrame:
         """Run one of the experiment's studies, or read it if it is long and stored as asked."""
-        study, values = STUDIES[name], self.parameters
+        study, values = (STUDIES | RETIRED)[name], self.parameters
         made_with = RESULTS / f"{name}.parameters.json"
         stamp = json.dumps(without_controls(values)) + "\n"
         publishing = bool(os.environ.get(PUBLISH))

@@ -1,77 +1,125 @@
 """Could the paper's numbers, all together, have come from one reading of its experiments?
 
-We replay the paper many times with our networks: ten for each cell, and one for Figure 3. Each
-number's surprise is -log of how often a replay lies as far out, on its nearer side. The p-value is
-the share of replays whose total surprise is at least the paper's. Because whole replays are
-compared, cells that share their networks do not count as separate evidence.
+We replay each experiment many times with our networks: ten for each cell, and one for Figure 3. A
+number's surprise is -log of how often a replay lies as far out, on its nearer side, and an
+experiment's is the sum. Whole tables are compared, so cells that share networks are not separate
+evidence. The joint p-value is the chance that the worst of three experiments looks as bad.
+
+The real paper had no part in the sample that judges it, so a replay must have none either. We split
+our networks in two: one half judges both the paper and the replays that are made from the other.
 """
+
+from functools import cache
 
 import numpy as np
 import pandas as pd
-from scipy.stats import rankdata
 
 from mplc_lib.model.arrays import Floats
 from mplc_lib.show.experiment import paper_figures
 
 PAPERS_NETWORKS = 10
-REPLAYS = 4_000
 READING = ["mote", "reach", "draw", "after a death", "at a hole"]
-_STATISTICS = ["mean", "min", "max"]
+_REFERENCES, _SPLITS, _REPLAYS_FOR_EACH = 1_000, 20, 100
+# Each has a row for each network, and a column for each start that shares those networks.
+Pools = list[Floats]
 
 
-def p_value(published: Floats, replays: Floats, rarest: float) -> float:
-    """`replays` has a row for each replay. Our networks cannot tell odds below `rarest` apart."""
-    together = np.vstack([published, replays])
-    below, above = (rankdata(side, "max", axis=0) for side in (together, -together))
-    surprise = -np.log(np.maximum(np.minimum(below, above) / len(together), rarest)).sum(axis=1)
-    return float((surprise >= surprise[0]).mean())
-
-
-def replay_table(rows: pd.DataFrame, ratio: str, random: np.random.Generator) -> Floats:
-    """Each cell's mean, least and greatest ratio. Cells that share networks draw them together."""
-    cells = []
+def table_pools(rows: pd.DataFrame, ratio: str) -> Pools:
+    pools = []
     for _, size in rows.groupby("nodes"):
         by_start = size.pivot(index="seed", columns="precision", values=ratio)
-        shared = not by_start.isna().any(axis=None)
-        for at, start in enumerate(by_start):
-            ratios = by_start[start].dropna().to_numpy()
-            if at == 0 or not shared:
-                drawn = random.integers(len(ratios), size=(REPLAYS, PAPERS_NETWORKS))
-            cells += [getattr(ratios[drawn], statistic)(axis=1) for statistic in _STATISTICS]
-    return np.round(np.transpose(cells), 4)
+        if by_start.isna().to_numpy().any():
+            pools += [by_start[[start]].dropna().to_numpy() for start in by_start]
+        else:
+            pools.append(by_start.to_numpy())
+    return pools
 
 
-def _replay_figure(rows: pd.DataFrame, random: np.random.Generator) -> Floats:
+def _figure_pools(rows: pd.DataFrame) -> Pools:
     """The authors chose a network that lives longer from the lower start, so we do too."""
     lives = rows.pivot(index="seed", columns="precision", values="lifetime").to_numpy()[:, ::-1]
     longer = lives[lives[:, 1] > lives[:, 0]]
-    return np.asarray(random.choice(longer if len(longer) else lives, REPLAYS))
+    return [longer if len(longer) else lives]
+
+
+def replay(pools: Pools, networks: int, times: int, random: np.random.Generator) -> Floats:
+    """A row for each replay: every cell's mean, least and greatest value, or one network's own."""
+    numbers = []
+    for pool in pools:
+        drawn = pool[random.integers(len(pool), size=(networks, times))]
+        three = np.stack([drawn.mean(axis=0), drawn.min(axis=0), drawn.max(axis=0)], axis=2)
+        numbers.append(drawn[0] if networks == 1 else three.reshape(times, -1))
+    return np.round(np.hstack(numbers), 4)
+
+
+def _surprise(papers: Floats, pools: Pools, networks: int, random: np.random.Generator) -> Floats:
+    references = np.sort(replay(pools, networks, _REFERENCES, random), axis=0)
+    rarest, total = 1 / (1 + min(map(len, pools))), np.zeros(len(papers))
+    for values, known in zip(papers.T, references.T, strict=True):
+        tail = np.minimum(
+            known.searchsorted(values, "right"), len(known) - known.searchsorted(values)
+        )
+        total -= np.log(np.maximum(tail / len(known), rarest))
+    return total
+
+
+def _halves(pools: Pools, random: np.random.Generator) -> tuple[Pools, Pools]:
+    halves = [np.array_split(random.permutation(pool), 2) for pool in pools]
+    return [first for first, _ in halves], [
+        second if len(second) else first for first, second in halves
+    ]
+
+
+def surprises(papers: Floats, pools: Pools, networks: int, seed: int = 0) -> tuple[Floats, Floats]:
+    """A row for each split: how surprising these papers are, and how surprising replays are."""
+    random, rows = np.random.default_rng(seed), []
+    for _ in range(_SPLITS):
+        judges, others = _halves(pools, random)
+        replays = replay(others, networks, _REPLAYS_FOR_EACH, random)
+        rows.append(_surprise(np.vstack([papers, replays]), judges, networks, random))
+    return np.array(rows)[:, : len(papers)], np.array(rows)[:, len(papers) :]
+
+
+def p_values(observed: Floats, by_chance: Floats) -> Floats:
+    as_surprising = (by_chance[:, None] >= observed[:, :, None] - 1e-9).sum(axis=(0, 2))
+    return np.asarray((1 + as_surprising) / (1 + by_chance.size))
 
 
 def judge(rows: pd.DataFrame) -> pd.DataFrame:
     """For each reading in these rows of `readings.trial`, its p-values: jointly, and by part."""
-    papers = {
-        name: paper_figures(name)[_STATISTICS].to_numpy().ravel() for name in ("table1", "table2")
-    }
-    papers["figure3"] = paper_figures("figure3")["lifetime"].to_numpy()
-    parts = dict(list(rows.groupby("experiment")))
-    verdicts = []
-    for (mote, reach, draw), lines in parts["table2"].groupby(READING[:3], sort=False):
-        squares = parts["table1"][parts["table1"]["mote"] == mote]
-        starts = parts["figure3"][(parts["figure3"][READING[:2]] == (mote, reach)).all(axis=1)]
-        networks = lines.groupby(["nodes", "precision"]).size().min()
-        rarest = 1 / (1 + networks)
-        for ratio in (column for column in rows if ", " in str(column)):
-            random = np.random.default_rng(0)
-            replays = {
-                "table1": replay_table(squares, str(ratio), random),
-                "table2": replay_table(lines, str(ratio), random),
-                "figure3": _replay_figure(starts, random),
+
+    @cache
+    def part(name: str, ratio: str, *labels: object) -> tuple[Floats, Floats]:
+        mine, paper = groups[len(labels)].get_group((name, *labels)), paper_figures(name)
+        seed = len(labels)  # One for each part, so that their replays are independent.
+        if name == "figure3":
+            return surprises(paper[["lifetime"]].to_numpy().T, _figure_pools(mine), 1, seed)
+        numbers = paper[["mean", "min", "max"]].to_numpy().reshape(1, -1)
+        return surprises(numbers, table_pools(mine, ratio), PAPERS_NETWORKS, seed)
+
+    groups = {depth: rows.groupby(["experiment", *READING[:depth]]) for depth in (1, 2, 3)}
+    lines, verdicts = rows[rows["experiment"] == "table2"], []
+    for mote, reach, draw in lines[READING[:3]].drop_duplicates().itertuples(index=False):
+        for ratio in (column for column in map(str, rows) if ", " in column):
+            parts = {
+                "table1": part("table1", ratio, mote),
+                "table2": part("table2", ratio, mote, reach, draw),
+                "figure3": part("figure3", "", mote, reach),
             }
-            joint = p_value(
-                np.hstack([papers[n] for n in replays]), np.hstack([*replays.values()]), rarest
+            by_part = {name: p_values(*test)[0] for name, test in parts.items()}
+            reading = dict(zip(READING, (mote, reach, draw, *ratio.split(", ")), strict=True))
+            verdicts.append(
+                reading | {"p": 1 - (1 - min(by_part.values())) ** len(parts)} | by_part
             )
-            reading = dict(zip(READING, (mote, reach, draw, *str(ratio).split(", ")), strict=True))
-            by_part = {name: p_value(papers[name], replays[name], rarest) for name in replays}
-            verdicts.append(reading | {"p": joint} | by_part)
     return pd.DataFrame(verdicts)
+
+
+def false_alarms(rows: pd.DataFrame, ratio: str, splits: int = 40) -> float:
+    """How often half of the networks reject, at 5%, a table that was made from the other half."""
+    pools, rejected = table_pools(rows, ratio), []
+    for seed in range(splits):
+        random = np.random.default_rng(seed)
+        ours, theirs = _halves(pools, random)
+        test = surprises(replay(theirs, PAPERS_NETWORKS, 50, random), ours, PAPERS_NETWORKS, seed)
+        rejected.append(p_values(*test) < 0.05)
+    return float(np.mean(rejected))

@@ -8,7 +8,7 @@ from functools import cache
 from itertools import count, islice
 
 import mplc_lib as mplc
-from companion.tasks import Data, proven_optimum
+from companion.tasks import Data, proven_optimum, unbroken_score
 from mplc_lib.methods.trials import readings_of_section_v
 from mplc_lib.show.parameters import Parameters, published
 
@@ -19,6 +19,16 @@ MOTES = {
     "MICA2 at 19.2 kb/s": (mplc.Radio.mica2, 2000),
 }
 DRAWS = ("any curve", "starts at K0")
+# The best supported reading, with which Figure 3 and Tables I-II are published.
+CHOSEN: Data = {
+    "mote": "MICA2",
+    "reach": 30.0,
+    "draw": DRAWS[0],
+    "after a death": "route again",
+    "at a hole": "stop",
+}
+# Only the networks that gain from a lower start count there, and they are a minority.
+_MORE_FOR_FIGURE_3 = 5
 # The grid picks a reading, so it must not use the networks that then test or publish it.
 _FIRST_SEED_OF_THE_GRID = 2_000_000
 
@@ -43,10 +53,8 @@ def _ratios(problem: mplc.Problem) -> Data:
     """A column for each pair of answers to Section V's open points."""
     best, ratios = proven_optimum(problem).score, {}
     for after_a_death, curve in readings_of_section_v(problem).items():
-        top = max(curve.durations, default=0)
-        unbroken = [(k, q) for at, (k, q) in enumerate(curve.durations.items()) if k == top - at]
         ratios[f"{after_a_death}, skip"] = round(curve.score / best, 4)
-        ratios[f"{after_a_death}, stop"] = round(sum(2**k * q for k, q in unbroken) / best, 4)
+        ratios[f"{after_a_death}, stop"] = round(unbroken_score(curve) / best, 4)
     return ratios
 
 
@@ -100,7 +108,7 @@ def _cases_of(
     """On Table I's square, a mote's own reach gives every link the lowest power level."""
     cases = _cases("table1", mote, MOTES[mote][0]().reach, DRAWS[0], size, seed)
     for reach in reaches:
-        cases += _cases("figure3", mote, reach, DRAWS[1], size, seed)
+        cases += _cases("figure3", mote, reach, DRAWS[1], _MORE_FOR_FIGURE_3 * size, seed)
         for draw in draws:
             cases += _cases("table2", mote, reach, draw, size, seed)
     return cases
@@ -115,3 +123,7 @@ def grid(p: Parameters) -> list[Data]:
             mote, sorted({*p["reaches"], radio().reach}), DRAWS, p["reach_networks"], seed
         )
     ]
+
+
+def confirmation(p: Parameters) -> list[Data]:
+    return _cases_of(CHOSEN["mote"], [CHOSEN["reach"]], (CHOSEN["draw"],), p["networks"], p["seed"])

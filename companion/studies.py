@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from itertools import product
 
 import mplc_lib as mplc
+from companion import readings
 from companion.tasks import Data, draw, race, stress, two_starts
 from mplc_lib.files.radio_file import radio_to_dict
 from mplc_lib.show.experiment import radio_source, usable_seeds
@@ -75,11 +76,16 @@ def _papers_rule(p: Parameters) -> Data:
 
 
 def _table(p: Parameters) -> list[Data]:
-    return _cells(p, rules=[_papers_rule(p)])
+    return _cells(p, rules=[_papers_rule(p)], at_a_hole=p["at_a_hole"])
 
 
 def _resized(table: str, p: Parameters, size: str) -> Parameters:
-    return published(table) | {"networks": p[size], "seed": p["seed"], "radio": _MICAZ[table]}
+    return published(table) | {
+        "networks": p[size],
+        "seed": p["seed"],
+        "radio": _MICAZ[table],
+        "at_a_hole": "skip",
+    }
 
 
 def _reaches(p: Parameters) -> list[Data]:
@@ -137,13 +143,8 @@ STUDIES = {
     "figure3": Study("figure3", two_starts, _figure3, long=False),
     "table1": Study("table1", race, _table, long=False),
     "table2": Study("table2", race, _table, long=False),
-    "replication_table1": Study(
-        "replication", race, lambda p: _table(_resized("table1", p, "networks"))
-    ),
-    "replication_table2": Study(
-        "replication", race, lambda p: _table(_resized("table2", p, "networks"))
-    ),
-    "replication_reach": Study("replication", race, _reaches),
+    "readings": Study("replication", readings.trial, readings.grid),
+    "confirmation": Study("replication", readings.trial, readings.confirmation),
     "lookahead_lines": Study(
         "lookahead",
         race,
@@ -158,4 +159,14 @@ STUDIES = {
     "resilience": Study("resilience", stress, _resilience),
     "large_fields": Study("large_fields", race, _large_fields),
     "sensitivity": Study("sensitivity", race, _sensitivity),
+}
+# Only released notebooks ask for these, so their rows are not stored.
+RETIRED = {
+    "replication_table1": Study(
+        "replication", race, lambda p: _table(_resized("table1", p, "networks"))
+    ),
+    "replication_table2": Study(
+        "replication", race, lambda p: _table(_resized("table2", p, "networks"))
+    ),
+    "replication_reach": Study("replication", race, _reaches),
 }

@@ -38,6 +38,12 @@ def proven_optimum(problem: mplc.Problem) -> mplc.Curve:
     return optimum
 
 
+def unbroken_score(curve: mplc.Curve) -> float:
+    """The score of a heuristic that, once started, stops at the first level that it cannot run."""
+    top = max(curve.durations, default=0)
+    return sum(2.0**k * q for at, (k, q) in enumerate(curve.durations.items()) if k == top - at)
+
+
 def two_starts(
     design: Data, nodes: int, seed: int, redraws: int, precision: int, lower: int
 ) -> Data:
@@ -58,7 +64,13 @@ def two_starts(
 
 
 def race(
-    design: Data, nodes: int, seed: int, redraws: int, precision: int, rules: list[Data]
+    design: Data,
+    nodes: int,
+    seed: int,
+    redraws: int,
+    precision: int,
+    rules: list[Data],
+    at_a_hole: str = "skip",
 ) -> list[Data]:
     """Online rules against the optimum. A rule holds `solve`'s options, or a `tuning`."""
     problem = draw(design, nodes, seed, precision)
@@ -85,7 +97,8 @@ def race(
                 **labels,
                 "first_precision": first.precision,
                 "optimum_score": optimum.score,
-                "ratio": curve.score / optimum.score,
+                "ratio": (unbroken_score(curve) if at_a_hole == "stop" else curve.score)
+                / optimum.score,
                 "first_period_ratio": curve.durations.get(first.precision, 0) / first.duration,
             }
         )

@@ -27,9 +27,8 @@
 # %% tags=["parameters"]
 line_networks = 100  # Networks in each cell of Table II's design.
 square_networks = 30  # Networks in each cell of Table I's design.
-ablation_networks = (
-    50  # Networks of each size, from K_0 = 8, for the ablation.
-)
+# Networks of each size, from K_0 = 8, for the ablation.
+ablation_networks = 50
 seed = 0  # Networks of N nodes take seeds from seed + 1000 N upwards.
 workers = 0  # Local processes; 0 is one for each core.
 cluster = ""  # Or the address of a Dask cluster.
@@ -129,8 +128,9 @@ for method, options in {
     )
 
 # %% [markdown]
-# It recovers half of the loss here. The rest goes because the rule sees only the candidates' costs, and not whom a
-# path needs as a relay.
+# It shares point 3 just as the optimum does, and so recovers half of the loss. The rest goes on a relay. The
+# rule lets A take some readings of point 0, not seeing that G will need A to reach the sink, and A runs empty
+# before G does.
 #
 # ## On the paper's two designs
 #

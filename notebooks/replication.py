@@ -13,208 +13,239 @@
 # %% [markdown]
 # # Replication report
 #
+# *This notebook shows a long study, so it needs a clone of the project to run.*
+#
 # **Which claims of the paper's Section VI hold when someone else builds the same thing?**
 #
-# We wrote the models and the heuristic of {cite:t}`bulbul` from the text alone, without the authors'
-# code or networks. Every optimum below was checked by `verify`. This page is a papermill run.
+# We wrote the paper's models and its heuristic from the text alone, without the authors' code or networks. Its results are
+# of two kinds. [Table I](table1.ipynb) and [Table II](table2.ipynb) give the heuristic's score as a percentage of the
+# optimum's: a mean, a least and a greatest value for each of twelve cells of ten random networks.
+# [Figure 3](figure3.ipynb) gives two lifetimes of one network. That makes 38 numbers.
+#
+# We cannot expect the same numbers, since our random networks are not theirs. And the text leaves several settings open. So
+# the question is whether some plausible *reading* of the paper makes its 38 numbers look like an ordinary run.
 
 # %% tags=["parameters"]
-networks = 200  # Networks in each cell of Tables I and II.
-reaches = [
-    7.0,
-    15.0,
-    20.0,
-    46.0,
-]  # Other full reaches, in metres, for Table II's radio.
-reach_networks = 50  # Networks in each cell, for those.
+networks = 200  # Networks in each cell, to confirm the published reading.
+# Full reaches to try, in metres, beside each mote's own.
+reaches = [7.0, 10.0, 15.0, 20.0, 30.0]
+reach_networks = 100  # Networks in each cell, for each reading.
 seed = 0  # Networks of N nodes take seeds from seed + 1000 N upwards.
 workers = 0  # Local processes; 0 is one for each core.
 cluster = ""  # Or the address of a Dask cluster.
 output = ""  # A folder for the rows; by default a new one in runs/.
 recompute = False  # Run again even if rows for these parameters are stored.
 
-# %% tags=["hide-input"]
+# %%
 import matplotlib.pyplot as plt
-import pandas as pd
+import seaborn as sns
+from matplotlib.colors import LogNorm
 
-from companion.experiment import (
-    Experiment,
-    measurement,
-    paper_figures,
-    stored_rows,
-)
-from companion.page import say, table
-from companion.tables import mean_gap, plot_cells, sampling_check
+from companion.experiment import Experiment, measurement, stored_rows
+from companion.joint_test import false_alarms, judge
+from companion.readings import CHOSEN
+from mplc_lib.show.page import say, table
+from mplc_lib.show.tables import beside_paper, plot_cells
 
 experiment = Experiment("replication", globals())
-squares, lines = (
-    experiment.rows("replication_table1"),
-    experiment.rows("replication_table2"),
+
+# %% [markdown]
+# ## The readings
+#
+# We fixed this list before running it. It was informed by earlier trials with both motes at several reaches.
+#
+# | What the paper leaves open | Readings |
+# |---|---|
+# | **The mote.** It cites only Crossbow's website | A MICAz at 250 kb/s. A MICA2 at its advertised 38.4 kb/s, or at the 19.2 kb/s that the simulator Castalia gives it |
+# | **The full reach**, which sets the cost of each link on the line | The values of `reaches`, and the mote's own: 46 m for a MICAz and 161 m for a MICA2 |
+# | **Which networks count**, as many have holes | *Any curve*: the starts share their networks, and a hole at $K_0$ is skipped. *Starts at $K_0$*: each cell has networks with no hole there |
+# | **After a death** between two updates, the heuristic… | *routes again* at once; or *waits* for the update, while the dead node carries on; or *drops* a level |
+# | **At a hole**, or any level that it cannot run, the heuristic… | *skips* to the next level; or *stops* for good |
+#
+# On Table I's square every link uses the lowest power level, whatever the reach, as the paper says. For each reading we ran
+# all three experiments on `reach_networks` networks in each cell, five times as many for Figure 3, and
+# checked every optimum with `verify`.
+#
+# ## One test for all the numbers
+#
+# Testing each number alone would mislead. Among 38, a couple will look odd by chance. And they are not independent: the three
+# starts of one size share their networks, and often give the very same ratio.
+#
+# So we *replay* each experiment from a reading's networks. A replay of a table draws ten networks for each size, and
+# works out the same statistics. A replay of Figure 3 draws one network that lives longer from the lower start, as the
+# authors' does. Then:
+#
+# 1. We split our networks in two. A thousand replays from one half show what is ordinary.
+# 2. A number's *surprise* is $-\log$ of the share of those replays that lie as far out on its side. A table's surprise is
+#    the sum over its numbers.
+# 3. We work out the surprise of the paper's table, and of a hundred replays from the *other* half.
+# 4. Over twenty such splits, the experiment's p-value is the share of those replays that are at least as surprising as
+#    the paper.
+#
+# The **joint p-value** is the chance that the worst of three experiments looks as bad as the paper's worst does. A small
+# one speaks against the reading, and we call a reading *rejected* below 0.05.
+#
+# The form of this test was settled after the readings had run. We tried four, and kept the one that rejects no more than 5%
+# of true readings and still notices a gross miss in a single experiment. Three of the four put the same reading first.
+# The strictest of them, which also rejects many true readings, fails even that one on fresh networks.
+
+# %%
+grid = experiment.rows("readings")
+verdicts = judge(grid)
+
+
+# %% alt="A heat map with a row for each mote and reach, and a column for each reading of the heuristic." caption="The joint p-value of each reading in which any network with a curve counts. Values under 0.01 are not written." tags=["prose"]
+def heat_map(draw):
+    shown = verdicts[verdicts["draw"] == draw]
+    radios = shown["mote"].str.replace(" at 19.2 kb/s", " slow") + shown[
+        "reach"
+    ].map(", {:g} m".format)
+    rules = (
+        shown["after a death"].str.split().str[0]
+        + "\n"
+        + shown["at a hole"]
+    )
+    cells = shown.pivot_table("p", radios, rules, sort=False)
+    ax = sns.heatmap(
+        cells,
+        annot=cells.map(lambda p: f"{p:.2f}" if p >= 0.01 else ""),
+        fmt="",
+        norm=LogNorm(1e-3, 1),
+        cmap="Blues",
+        cbar=False,
+        linewidths=0.5,
+        ax=plt.subplots(figsize=(5.4, 5))[1],
+    )
+    ax.set(xlabel="after a death (above) and at a hole (below)", ylabel="")
+    ax.tick_params(rotation=0)
+
+
+heat_map("any curve")
+plt.show()
+
+# %% alt="A second heat map with the same rows and columns." caption="The same for networks that must start at their K₀." tags=["prose"]
+heat_map("starts at K0")
+plt.show()
+
+# %% tags=["prose"]
+best = verdicts.nlargest(5, "p")
+say(f"""
+"Slow" is the MICA2 at 19.2 kb/s. Of {len(verdicts)} readings, {(verdicts["p"] >= 0.05).sum()} are not rejected. These are the
+five best, with the same test on each experiment alone.
+""")
+names = (
+    best["mote"]
+    + best["reach"].map(", {:g} m, ".format)
+    + best[["draw", "after a death", "at a hole"]].agg(", ".join, axis=1)
 )
-other_reaches = experiment.rows("replication_reach")
-checks = {
-    "table1": sampling_check(squares, "table1"),
-    "table2": sampling_check(lines, "table2"),
+parts = {
+    "p": "all",
+    "table1": "Table I",
+    "table2": "Table II",
+    "figure3": "Fig. 3",
 }
+table(
+    best.assign(reading=names)[["reading", *parts]].rename(columns=parts),
+    ".3f",
+)
+
+# %% [markdown]
+# ## The published reading
+#
+# We publish Figure 3 and both tables with the best supported reading: **a MICA2 with a full reach of 30 m, any network with a
+# curve, and a heuristic that routes again after a death and stops at a hole.** It was chosen for its p-value, which is therefore
+# too kind to it. Testing it again on fresh networks removes the luck of our own sample. Nothing can remove the fact that it was
+# picked to fit the paper's.
+
+# %%
+fresh = experiment.rows("confirmation")
+rule = [CHOSEN["after a death"], CHOSEN["at a hole"]]
+retests = judge(fresh).set_index(["after a death", "at a hole"])
+again = retests.loc[tuple(rule)]
+
+fresh = fresh.assign(ratio=fresh[", ".join(rule)])
+squares, lines = (
+    fresh[fresh["experiment"] == name] for name in ("table1", "table2")
+)
+
+# %% alt="Nine clouds of dots with their means, and the paper's means as diamonds." caption="Table II under the published reading, on fresh networks." tags=["prose"]
+plot_cells(lines, "table2")
+plt.show()
+
+# %% tags=["prose"]
+say(f"""
+With {networks} fresh networks in each cell, the joint p-value is **{again["p"]:.2f}**. Table I alone has {again["table1"]:.2f},
+Table II {again["table2"]:.2f}, and Figure 3 {again["figure3"]:.2f}.
+
+As a check on the test, we made versions of Table II from half of these networks, and tested them with the other half, as if each
+were the paper's. It rejected {false_alarms(lines, "ratio"):.0%} of them, where 5% is allowed.
+""")
 
 # %% [markdown]
 # ## Verdicts
 
 
 # %% tags=["prose"]
-def verdict(holds, partly=False):
-    return (
-        "**reproduced**"
-        if holds
-        else "**partly**"
-        if partly
-        else "**not reproduced**"
-    )
-
-
 def spread(by):
     means = lines.groupby(by)["ratio"].mean()
     return 100 * (means.max() - means.min())
 
 
-within = {name: cells["within"] == "yes" for name, cells in checks.items()}
-starts, paper = stored_rows("figure3"), paper_figures("figure3")
-change = starts["lower_lifetime"] / starts["lifetime"]
-alike = starts[
-    (starts["levels"] == paper["levels"][0])
-    & (starts["lower_levels"] == paper["levels"][1])
-]
-race = measurement("benchmark")["races"][0]
-faster = race["paper-lp"] / race["paper-heuristic"]
-as_short = (starts["lifetime"] <= paper["lifetime"][0]).mean()
-claims = [
-    (
-        "On squares, the heuristic scores about 97% (Table I)",
-        f"{squares['ratio'].mean():.1%}; {within['table1'].sum()} of {len(within['table1'])} published means within sampling error",
-        verdict(within["table1"].all(), within["table1"].any()),
-    ),
-    (
-        "On lines, it scores 79% to 91% (Table II)",
-        f"{checks['table2']['mean'].min():.0%} to {checks['table2']['mean'].max():.0%}, with a calibrated radio; {within['table2'].sum()} of {len(within['table2'])} within sampling error",
-        verdict(within["table2"].all(), within["table2"].any()),
-    ),
-    (
-        "It does worse on lines than on squares",
-        f"{lines['ratio'].mean():.1%} against {squares['ratio'].mean():.1%}",
-        verdict(lines["ratio"].mean() < squares["ratio"].mean()),
-    ),
-    (
-        "Node density matters more to it than $K_0$",
-        f"Means vary by {spread('nodes'):.1f} points with $N$, and {spread('precision'):.1f} with $K_0$",
-        verdict(spread("nodes") > spread("precision")),
-    ),
-    (
-        "It is at least ten times faster than the optimum",
-        f"{round(faster, -1):,.0f} times faster than the paper's models on GLPK, on one line. It takes {race['paper-heuristic'] / race['exact']:.1f} times as long as our exact method",
-        verdict(faster >= 10),
-    ),
-    (
-        "A network can run 8, 6, 5, 4 or 6, 5, 4, 3 (Figure 3)",
-        f"{len(alike)} of {len(starts)} networks do just that",
-        verdict(len(alike) > 0),
-    ),
-    (
-        "A slightly lower $K_0$ lengthens life",
-        f"In {(change > 1.001).mean():.0%} of networks. It shortens life in {(change < 0.999).mean():.0%}",
-        verdict((change > 1.001).mean() > 0.5, (change > 1.001).any()),
-    ),
-    (
-        f"Figure 3's lifetimes are {paper['lifetime'][0]:,} and {paper['lifetime'][1]:,}",
-        f"Our medians are {starts['lifetime'].median():,.0f} and {starts['lower_lifetime'].median():,.0f}; {as_short:.1%} of networks live as briefly from 8",
-        verdict(as_short >= 0.025),
-    ),
-]
-table(
-    pd.DataFrame(
-        claims, columns=["The paper's claim", "Our result", "Verdict"]
+if experiment.as_published:
+    cells = beside_paper(lines, "table2")
+    starts = stored_rows("figure3")
+    starts = starts[starts["lower_levels"].str[0] == "6"]
+    change = starts["lower_lifetime"] / starts["lifetime"]
+    race = measurement("benchmark")["races"][0]
+    copies = (
+        (lines.groupby(["nodes", "seed"])["ratio"].nunique() == 1)
+        .groupby("nodes")
+        .mean()
     )
-)
-
-# %% [markdown]
-# The paper offers the lower start as a possibility, and it is one. We mark it "partly" because a reader
-# could take it for advice. Its lifetimes depend on energy costs that it does not print.
-#
-# ## Sampling error
-#
-# Each published figure is a mean of ten random networks, so it would differ from ours by chance alone.
-# We drew ten of our networks from each cell 20,000 times, with replacement. The middle 95% of those
-# means runs from `low` to `high`.
-
-# %% tags=["prose"]
-for name, title in {"table1": "Table I", "table2": "Table II"}.items():
-    say(f"**{title}**, with {networks} networks in each cell")
-    table(checks[name], ".1%")
-
-# %% alt="Nine clouds of dots with their means, and the paper's means as diamonds." caption="Table II on many more networks." tags=["prose"]
-plot_cells(lines, "table2")
-plt.show()
-
-# %% [markdown]
-# Cells with the same $N$ share their networks, so they are not independent tests.
-#
-# ## The radio calibration
-#
-# Table II depends on how far each power level reaches, which the paper does not give. We chose a full
-# reach of 10 m because it came closest among about a dozen settings tried on other networks. Here is
-# how the result moves with that choice.
-
-# %% alt="Three lines, one for each network size, that rise towards 100% as the reach grows." caption="The heuristic's mean score by the radio's full reach. Dotted lines are the paper's means." tags=["prose"]
-by_reach = pd.concat([lines.assign(reach=10.0), other_reaches])
-published_means = paper_figures("table2").groupby("nodes")["mean"].mean()
-for (size, group), marker in zip(
-    by_reach.groupby("nodes"), "os^", strict=True
-):
-    means = 100 * group.groupby("reach")["ratio"].mean()
-    (drawn,) = plt.plot(means, marker=marker, label=f"N = {size}")
-    plt.axhline(
-        100 * published_means[size], color=drawn.get_color(), ls=":"
+    skipping = retests["p"]["route again", "skip"]
+    lives = grid.query(
+        "experiment == 'figure3' and precision == 8 and reach == 30"
     )
-plt.gca().set(xlabel="full reach (m)", ylabel="mean score (%)")
-plt.legend(loc="upper left", bbox_to_anchor=(1, 1))
-plt.show()
+    lives = lives.groupby("mote")["lifetime"].median()
+    assert best.iloc[0][list(CHOSEN)].to_dict() == CHOSEN
+    assert min(again[list(parts)]) >= 0.05 > skipping
+    assert change.max() < 23_274 / 14_579
+    assert spread("nodes") > spread("precision")
+    say(f"""
+    **On squares, the heuristic scores about 97% (Table I): reproduced.** We get {squares["ratio"].mean():.1%}. This needs no
+    choice of mote or reach. It only rules out a heuristic that drops a level at the first death.
 
-# %% tags=["prose"]
-gaps = {
-    reach: mean_gap(group, "table2")
-    for reach, group in by_reach.groupby("reach")
-}
-table(
-    pd.DataFrame(
-        gaps.items(),
-        columns=["full reach (m)", "mean distance from Table II (points)"],
-    ),
-    {"mean distance from Table II (points)": ".1f"},
-)
+    **On lines, it scores 79% to 91% (Table II): not rejected, but only with two fitted settings.** Our cells run from
+    {cells["mean"].min():.0%} to {cells["mean"].max():.0%}. With a heuristic that skips holes, the same radio is rejected
+    (p = {skipping:.3f}). That is weak evidence that the authors' heuristic stopped. Stopping scatters the ratios widely, and a reading
+    that allows more outcomes is harder to reject: {(lines["ratio"] < cells["paper min"].min()).mean():.0%} of our runs fall below the
+    worst of their 90. Our means also fall as $K_0$ rises, and theirs do not. We do not count this table as reproduced.
+
+    **It does worse on lines than on squares: reproduced.** We get {lines["ratio"].mean():.1%} against {squares["ratio"].mean():.1%}.
+
+    **The number of nodes matters more than $K_0$: not tested by this design.** Our means vary by {spread("nodes"):.1f} percentage
+    points with $N$ and {spread("precision"):.1f} with $K_0$. But with 50 nodes, {copies[50]:.0%} of the networks give one ratio from all
+    three starts, because the higher ones have holes. Part of the finding is built in.
+
+    **The heuristic is at least ten times faster than the optimum: reproduced for the paper's models.** On one line, it is
+    {round(race["paper-lp"] / race["paper-heuristic"], -2):,.0f} times faster than they are on GLPK. It takes
+    {race["paper-heuristic"] / race["exact"]:.1f} times as long as [our exact method](exact_method.ipynb).
+
+    **Figure 3's lifetimes: the right size for a MICA2.** The paper's network lives for 14,579 time units from precision 8. At a reach
+    of 30 m, our median is {lives["MICA2"]:,.0f} with a MICA2, {lives["MICA2 at 19.2 kb/s"]:,.0f} at its lower bit rate, and
+    {lives["MICAz"]:,.0f} with a MICAz. One network is little evidence, and the test alone does not rule the other two out.
+
+    **A slightly lower $K_0$ can lengthen life: true, but not the rule.** Where both starts can run, it does so in
+    {(change > 1.001).mean():.0%} of our networks, and shortens life in {(change < 0.999).mean():.0%}. None gains as much as the
+    paper's example.
+    """)
+else:
+    say(experiment.caveat)
 
 # %% [markdown]
-# A reach of 7 m fits these networks better still. We keep 10 m, which was fixed before they were
-# drawn, and no reach matches the paper's dip at $N = 75$.
+# The library's heuristic skips holes, since that never shortens a curve. The chapters beyond the paper use it so, with a MICAz at
+# 10 m. To see the tables that way, run them with `radio=micaz-10m at_a_hole=skip`, or `radio=constant` for Table I.
 #
-# A real MICAz reaches about 46 m. With that, a 10 m line needs only the lowest power levels, and the
-# heuristic looks better than the paper reports.
-
-# %% tags=["prose"]
-grid = (
-    stored_rows("sensitivity")
-    .query("update_interval == 15")
-    .groupby("delta")["ratio"]
-    .mean()
-)
-say(f"""
-The scale of the energy costs may explain the rest. Our median lifetime for Figure 3 is
-{starts["lifetime"].median() / paper["lifetime"][0]:.0f} times the paper's one example, and a shorter
-life gives the heuristic fewer updates, which acts like [a smaller $\\delta$](sensitivity.ipynb). At
-$N = 75$, dividing $\\delta$ by three lowers our mean from {grid[0.1]:.1%} to {grid[0.03]:.1%}, and
-dividing it by ten gives {grid[0.01]:.1%}. The paper's means lie between those two. We did not fit
-this.
-""")
-
-# %% [markdown]
 # ## Errata
 #
 # | Where | As printed | As we read it |
@@ -225,47 +256,49 @@ this.
 #
 # ## Assumptions
 #
+# These hold in every reading. The [bibliography](../book/bibliography.md) lists the sources.
+#
 # | What the paper leaves open | What we do |
 # |---|---|
-# | The unit of flow, and of energy | One bit, and joules. A bit costs its current × 3 V / 250 kb/s |
-# | The currents | Receiving 19.7 mA and sensing 5 mA {cite:p}`crossbow`; sending 8.5 to 17.4 mA over eight levels {cite:p}`avrora` |
-# | Each level's reach | The full reach × $10^{\text{dBm}/24}$, a path-loss exponent of 2.4 {cite:p}`castalia` |
-# | Table I's radio | Every link, the sink's included, costs the lowest level |
-# | The radio of Table II and Figure 3 | A full reach of 10 m: a calibration |
+# | The unit of flow, and of energy | One bit, and joules. A bit costs its current × 3 V, divided by the bit rate |
+# | A MICAz's currents | Receiving 19.7 mA (Crossbow); sending 8.5 to 17.4 mA over eight levels (Avrora) |
+# | A MICA2's currents | Receiving 7.4 mA; sending 5.3 to 26.7 mA over seven levels (Castalia) |
+# | Sensing | 5 mA for the time of one bit (Crossbow) |
+# | Each level's reach | It falls tenfold for each 24 dB below full power (Castalia) |
 # | Positions, and the sink | Uniform at random, with the sink at the origin |
 # | Who pays | A sensor $\xi + e_{ij}$, a relay $e_r + e_{ij}$, the sink nothing |
-# | $K_0$ has a hole | Skip to the highest level that can run |
 # | MP-IP is infeasible | The curve ends |
 # | The shortest period, given only in (12) | In every method: one time unit, and a millionth of the time so far |
 # | Candidate sets overlap | A node that serves two points pays for both |
-# | A node dies between updates | Route again at once. Weights change only at updates, for nodes that carry traffic |
 # | $b$ in (15) overflows, or is infinite | Store $\log b$, and leave dead nodes out |
 # | $\xi b$ in (14) | Counted once, for the sensor, when the sensor is chosen |
 # | A heuristic scores above 100% | It is not clipped |
-# | Table II's networks | The same for each $K_0$, drawn again if the optimum from the lowest is empty |
 # | Figure 3's lowest precision | 3 |
 #
-# The [map of the paper](../book/paper_map.md) links each equation, figure and table to its chapter,
-# function and test.
-#
-# ## What we learnt
-#
-# - The paper's method and its main findings stand.
-# - Its missing radio constants keep Table II from being an independent check, and Figure 3's
-#   lifetimes from being matched.
+# The [map of the paper](../book/paper_map.md) links each equation, figure and table to its chapter, function and test.
 #
 # ## Exercises
 #
-# **1.** The paper's worst line scores 64.57%. How many of ours are as bad?
+# **1.** The paper says that every link costs the same on a square of 1 m, but not on a line of 10 m. Which full reaches of a MICA2
+# allow both?
 
 # %% tags=["solution"]
-print(f"{(lines['ratio'] <= 0.6457).sum()} of {len(lines):,}")
+import mplc_lib as mplc
+
+lowest = mplc.Radio.mica2(reach=1).power_levels[0].reach
+say(f"""
+The lowest power level covers {lowest:.1%} of the full reach. It must cover the square's diagonal, 1.41 m, and fall short of 10 m,
+so the full reach lies between {2**0.5 / lowest:.0f} and {10 / lowest:.0f} m. The test did not use this, so it is a small independent
+check on a reach of 30 m.
+""")
 
 # %% [markdown]
-# **2.** How many networks would a cell of Table II need for a standard error of half a point?
+# **2.** How many networks would a cell of Table II need for a standard error of half a percentage point?
 
 # %% tags=["solution"]
-round(
-    (lines.groupby(["nodes", "precision"])["ratio"].std().max() / 0.005)
-    ** 2
-)
+widest = lines.groupby(["nodes", "precision"])["ratio"].std().max()
+say(f"""
+In the widest cell the ratios have a standard deviation of {100 * widest:.1f} points. A mean of $n$ has that divided by $\\sqrt{{n}}$,
+so we would need about {(widest / 0.005) ** 2:,.0f} networks. With the paper's ten, the standard error is {100 * widest / 10**0.5:.1f}
+points, which is the scale on which to read the differences between its cells.
+""")

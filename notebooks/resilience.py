@@ -27,15 +27,10 @@ tolerance = 0.1  # ε
 rate = 1000.0  # ρ
 networks = 30  # Networks in each cell.
 seed = 0  # Networks of N nodes take seeds from seed + 1000 N upwards.
-battery_errors = [
-    0.0,
-    0.1,
-    0.3,
-]  # A battery is its label times a uniform factor within 1 ± this.
-failure_rates = [
-    0.0,
-    0.2,
-]  # The chance that a node fails during the planned lifetime.
+# A battery is its label times a uniform factor within 1 ± this.
+battery_errors = [0.0, 0.1, 0.3]
+# The chance that a node fails during the planned lifetime.
+failure_rates = [0.0, 0.2]
 replan_interval = 2000.0  # Time units between new plans.
 workers = 0  # Local processes; 0 is one for each core.
 cluster = ""  # Or the address of a Dask cluster.

@@ -15,27 +15,29 @@
 #
 # **How does the heuristic fare when candidates are few and routing matters?**
 #
-# The paper's second test has a tight tolerance, more levels, and links whose cost grows with their
-# length. This page is a papermill run, which you can
-# [repeat with other parameters](../book/run_again.md).
+# The paper's second test puts its nodes on a line of 10 m, with a tight tolerance, more levels, and links whose cost grows
+# with their length. As in [Table I](table1.ipynb), each figure is a *ratio*: the heuristic's score divided by the
+# optimum's. The table has a *cell* of ten networks for each number of nodes $N$ and each starting precision $K_0$.
 #
-# **The radio is a calibration.** The paper does not say how far each power level reaches. A full
-# reach of 10 m came closest to its table among about a dozen settings tried, so agreement here is
-# partly by construction. The [replication report](replication.ipynb#the-radio-calibration) shows other
-# reaches.
+# **Two settings here were chosen to fit this table.** The paper does not say how far its radio reaches, nor what its
+# heuristic does at a level that it cannot run. Of the readings that the [replication report](replication.ipynb) tests,
+# this one is the best supported, so agreement below is partly by construction. You can
+# [repeat this page with other parameters](../book/run_again.md).
 
 # %% tags=["parameters"]
 nodes = [50, 75, 100]  # The network sizes N.
 precisions = [6, 7, 8]  # The starting precisions K_0.
 min_precision = 4  # The lowest useful precision.
 field = [10.0]  # Metres: one side for a line, two for a rectangle.
-radio = "micaz-10m"  # A radio's name, or a TOML file.
+radio = "mica2-30m"  # A radio's name, or a TOML file.
 tolerance = 0.1  # ε
 rate = 1000.0  # ρ
 networks = 10  # Networks in each cell.
 seed = 0  # Networks of N nodes take seeds from seed + 1000 N upwards.
 delta = 0.1  # δ
 update_interval = 15.0  # t_upd
+# What the heuristic does at a level it cannot run: stop or skip.
+at_a_hole = "stop"
 workers = 0  # Local processes; 0 is one for each core.
 cluster = ""  # Or the address of a Dask cluster.
 output = ""  # A folder for the rows; by default a new one in runs/.
@@ -43,67 +45,141 @@ output = ""  # A folder for the rows; by default a new one in runs/.
 # %%
 import matplotlib.pyplot as plt
 
-from companion.experiment import Experiment
-from companion.page import say, table
-from companion.tables import beside_paper, mean_gap, plot_cells
+import mplc_lib as mplc
+from mplc_lib.show.experiment import Experiment
+from mplc_lib.show.page import say, table
+from mplc_lib.show.tables import beside_paper, mean_gap, plot_cells
 
-experiment = Experiment("table2", globals())
-rows = experiment.rows("table2")
+experiment = Experiment("table2", globals())  # Checks the parameters.
+
+# %% [markdown]
+# ## The experiment
+#
+# Draw a network, solve it twice, and divide. On a sparse line, some levels have holes. The optimum skips those, and so
+# does the library's heuristic. But Section V only ever lowers the precision by one, so the paper's heuristic may have ended
+# there. With `at_a_hole = "stop"` we score it so, once it has started.
+
+# %%
+mote = mplc.read_radio(radio)
+
+
+def draw(nodes, precision, seed):
+    area = mplc.Field(field)
+    network = mplc.random_network(nodes, area, mote, seed=seed)
+    levels = mplc.grid_levels(
+        area, precision, min_precision=min_precision, tolerance=tolerance
+    )
+    return mplc.Problem(network, levels, rate=rate)
+
+
+def heuristics_score(curve):
+    """With "stop", nothing counts after the first level that is missing."""
+    score, previous = 0, None
+    for K, q in curve.durations.items():
+        if at_a_hole == "stop" and previous not in (None, K + 1):
+            break
+        score, previous = score + 2**K * q, K
+    return score
+
+
+def race(nodes, precision, seed):
+    problem = draw(nodes, precision, seed)
+    rule = {
+        "method": "paper-heuristic",
+        "delta": delta,
+        "update_interval": update_interval,
+    }
+    optimum, online = mplc.solve(problem), mplc.solve(problem, **rule)
+    assert mplc.verify(optimum), "the optimum failed its check"
+    assert optimum.periods, "the batteries cannot keep up any level"
+    K, q = next(iter(optimum.durations.items()))
+    return {
+        "nodes": nodes,
+        "precision": precision,
+        "seed": seed,
+        **rule,
+        "first_precision": K,
+        "optimum_score": optimum.score,
+        "ratio": heuristics_score(online) / optimum.score,
+        "first_period_ratio": online.durations.get(K, 0) / q,
+    }
+
+
+# %% [markdown]
+# The paper's minima repeat across $K_0$, which suggests that it used the same networks for each start. We do likewise. We
+# take seeds in order, and pass over any network that has no curve from the lowest start.
+
+
+# %%
+def has_a_curve(nodes, seed):
+    problem = draw(nodes, min(precisions), seed)
+    return len(mplc.find_holes(problem)) < len(problem.levels)
+
+
+cases = [
+    {"nodes": N, "precision": K, "seed": each}
+    for N in nodes
+    for each in experiment.seeds(N, has_a_curve)
+    for K in precisions
+]
+rows = experiment.run(race, cases)
 
 # %% [markdown]
 # ## Our table beside the paper's
-#
-# The paper's minima repeat across $K_0$, which suggests that it used the same networks for each start
-# and skipped levels with holes. We do likewise. The seeds were fixed before any result was seen.
 
-# %%
-table(beside_paper(rows, "table2"), ".2%")
+# %% tags=["prose"]
+table(beside_paper(rows, "table2"), ".1%")
 
-# %% alt="Columns of dots, one for each network size and start, mostly between 75% and 100%." caption="Each network's ratio, with our mean and the paper's."
+# %% alt="Columns of dots, one for each network size and start, with their means." caption="Each network's ratio, with our mean and the paper's." tags=["prose"]
 plot_cells(rows, "table2")
 plt.show()
 
 # %% tags=["prose"]
-redraws = rows.drop_duplicates(["nodes", "seed"])["redraws"].sum()
 say(f"""
-Over {len(rows)} runs the heuristic scores {rows["ratio"].mean():.1%} on average, and
-{rows["ratio"].min():.1%} at worst. In {(rows["first_precision"] < rows["precision"]).mean():.0%} of
-the runs, the level $K_0$ has a hole and is skipped. Networks drawn again because they had no curve
-at all: {redraws}.
+Over {len(rows)} runs the heuristic scores {rows["ratio"].mean():.1%} of the optimum on average, and
+{rows["ratio"].min():.1%} at worst. In {(rows["first_precision"] < rows["precision"]).mean():.0%} of the runs, $K_0$ has a
+hole, and both methods start lower.
 """)
-if experiment.as_published:
-    say(
-        f"Our cells' means lie {mean_gap(rows, 'table2'):.1f} points from the paper's, on average."
-    )
 
 # %% [markdown]
 # ## What we learnt
-#
-# - With the calibrated radio, Table II reproduces in trend and roughly in size. Our means run higher,
-#   in some cells by [more than chance](replication.ipynb#sampling-error).
-# - The heuristic does worse here than on the square, and worse on denser lines, where the optimum has
-#   more choices to exploit.
-#
+
+# %% tags=["prose"]
+if experiment.as_published:
+    papers_worst = beside_paper(rows, "table2")["paper min"].min()
+    say(f"""
+    - Our means lie {mean_gap(rows, "table2"):.1f} percentage points from the paper's, on average. Ten networks make a
+      noisy mean, so the [replication report](replication.ipynb#verdicts) judges the table on many more.
+    - {(rows["ratio"] < papers_worst).sum()} of our {len(rows)} runs fall below the paper's worst, {papers_worst:.1%}.
+    - The heuristic does worse here than on the square.
+    """)
+else:
+    say(experiment.caveat)
+
+# %% [markdown]
 # ## Exercises
 #
-# **1.** The paper finds that the number of nodes matters more than the start. Do we?
+# **1.** The paper finds that the number of nodes matters more than the start. Is this experiment a fair test of that?
 
 # %% tags=["solution"]
-{
-    by: round(
-        float(
-            100
-            * rows.groupby(by)["ratio"]
-            .mean()
-            .agg(lambda m: m.max() - m.min())
-        ),
-        1,
-    )
-    for by in ("nodes", "precision")
-}
+alike = rows.groupby(["nodes", "seed"])["first_precision"].nunique() == 1
+shares = ", ".join(
+    f"{share:.0%} with {N} nodes"
+    for N, share in alike.groupby("nodes").mean().items()
+)
+say(f"""
+Only in part. When the higher starts have holes, a network runs the same curve from every $K_0$, and gives the same ratio
+each time. That is so for this share of our networks: {shares}. For those, the start cannot matter, whatever the heuristic
+does.
+""")
 
 # %% [markdown]
 # **2.** How much of the loss is already there in the first period?
 
 # %% tags=["solution"]
-table(rows.groupby("nodes")[["first_period_ratio", "ratio"]].mean(), ".1%")
+first, whole = 1 - rows[["first_period_ratio", "ratio"]].mean()
+say(f"""
+On average the heuristic loses {first:.1%} of the first period, and {whole:.1%} of the score. The first figure is the price
+of routing by trial and error, since no later level is involved yet. The second also includes spending the wrong nodes for
+the levels to come, and any levels that were lost by stopping at a hole.
+""")

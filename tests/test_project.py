@@ -1,5 +1,7 @@
 """Things that are written twice must stay in step."""
 
+import ast
+import builtins
 import re
 import tomllib
 
@@ -11,10 +13,12 @@ from packaging.utils import canonicalize_name
 
 import mplc_lib as mplc
 from companion.places import NOTEBOOKS, ROOT
+from companion.studies import STUDIES
 from mplc_lib.cli.flags import build_parser
 from mplc_lib.show.parameters import CONTROLS, EXPERIMENTS, published
 
 NAMES = sorted({path.stem for path in NOTEBOOKS.iterdir() if path.suffix in (".py", ".ipynb")})
+LONG_STUDIES = {"performance", *(study.experiment for study in STUDIES.values() if study.long)}
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
 
 
@@ -89,16 +93,48 @@ def test_the_reference_covers_every_public_name_and_flag():
             assert f"--{flag.replace('_', '-')}" in manual
 
 
-def test_the_readme_quotes_the_front_pages_figures():
-    front = " ".join(
-        o.data.get("text/markdown", "")
-        for c in cells("index", ".ipynb")
-        for o in c.get("outputs", ())
+def test_the_readme_quotes_the_books_figures():
+    book = " ".join(
+        output.data.get("text/markdown", "")
+        for name in ("replication", "lookahead")
+        for cell in cells(name, ".ipynb")
+        for output in cell.get("outputs", ())
+        if "data" in output
     )
-    figures = re.findall(r"\d+\.\d points|\d+%", front)
-    readme = " ".join((ROOT / "README.md").read_text().split())
-    assert len(figures) == 4
-    assert all(figure in readme for figure in figures)
+    results = (ROOT / "README.md").read_text().split("## Results")[1].split("##")[0]
+    figures = re.findall(r"[\d.]+%|\d+\.\d+", results)
+    assert len(figures) >= 4
+    assert [figure for figure in figures if figure not in book] == []
+
+
+def names_in(source, context):
+    tree = ast.parse(source)
+    names = {n.id for n in ast.walk(tree) if isinstance(n, ast.Name) and isinstance(n.ctx, context)}
+    if context is ast.Store:
+        names |= {n.name for n in ast.walk(tree) if isinstance(n, ast.FunctionDef)}
+        names |= {n.arg for n in ast.walk(tree) if isinstance(n, ast.arg)}
+        names |= {n.asname or n.name for n in ast.walk(tree) if isinstance(n, ast.alias)}
+    return names
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_no_visible_cell_uses_a_name_from_a_hidden_one(name):
+    seen = set(dir(builtins))
+    for cell in (cell for cell in cells(name, ".py") if cell.cell_type == "code"):
+        if not {"prose", "solution", "hide-input"} & set(cell.metadata.get("tags", ())):
+            seen |= names_in(cell.source, ast.Store)
+            assert names_in(cell.source, ast.Load) <= seen
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_a_notebook_reads_well_alone(name):
+    notebook = cells(name, ".py")
+    needs_a_clone = any("from companion" in cell.source for cell in notebook)
+    assert needs_a_clone == ("needs a clone" in notebook[0].source)
+    assert not needs_a_clone or name in LONG_STUDIES
+    for cell in notebook:
+        assert cell.cell_type == "code" or not re.search(r"\{[\w:]+\}`|```\{", cell.source)
+        assert "solution" not in cell.metadata.get("tags", ()) or "say(" in cell.source
 
 
 @pytest.mark.parametrize("name", NAMES)

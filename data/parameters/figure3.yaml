@@ -1,6 +1,6 @@
 nodes: 80  # Nodes on the line.
 length: 10.0  # Of the line, in metres.
-radio: micaz-10m  # A radio's name, or a TOML file.
+radio: mica2-30m  # A radio's name, or a TOML file.
 tolerance: 0.1  # ε
 rate: 1000.0  # ρ
 precision: 8  # The higher K_0.

@@ -2,10 +2,11 @@ nodes: [250, 300, 350]  # The network sizes N.
 precisions: [3]  # The starting precisions K_0.
 min_precision: 1  # The lowest useful precision.
 field: [1.0, 1.0]  # Metres: one side for a line, two for a rectangle.
-radio: constant  # A radio's name, or a TOML file.
+radio: mica2-30m  # A radio's name, or a TOML file.
 tolerance: 0.3  # ε
 rate: 1000.0  # ρ
 networks: 10  # Networks in each cell.
 seed: 0  # Networks of N nodes take seeds from seed + 1000 N upwards.
 delta: 0.1  # δ
 update_interval: 15.0  # t_upd
+at_a_hole: stop  # What the heuristic does at a level it cannot run: stop or skip.

@@ -2,10 +2,11 @@ nodes: [50, 75, 100]  # The network sizes N.
 precisions: [6, 7, 8]  # The starting precisions K_0.
 min_precision: 4  # The lowest useful precision.
 field: [10.0]  # Metres: one side for a line, two for a rectangle.
-radio: micaz-10m  # A radio's name, or a TOML file.
+radio: mica2-30m  # A radio's name, or a TOML file.
 tolerance: 0.1  # ε
 rate: 1000.0  # ρ
 networks: 10  # Networks in each cell.
 seed: 0  # Networks of N nodes take seeds from seed + 1000 N upwards.
 delta: 0.1  # δ
 update_interval: 15.0  # t_upd
+at_a_hole: stop  # What the heuristic does at a level it cannot run: stop or skip.

@@ -82,9 +82,10 @@ class Experiment:
             "conclusions are about the published parameters, so they are left out here."
         )
 
-    def seeds(self, nodes: int, usable: Callable[[int], bool]) -> list[int]:
-        """The seeds of this run's networks of one size, passing over those that are not usable."""
-        found = usable_seeds(nodes, self.parameters["seed"], self.parameters["networks"], usable)
+    def seeds(self, nodes: int, usable: Callable[[int, int], bool]) -> list[int]:
+        """The seeds of this run's networks of one size: the first with `usable(nodes, seed)`."""
+        first, many = self.parameters["seed"], self.parameters["networks"]
+        found = usable_seeds(nodes, first, many, lambda seed: usable(nodes, seed))
         self._redraws |= {(nodes, seed): redraws for seed, redraws in found.items()}
         return list(found)
 

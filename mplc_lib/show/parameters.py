@@ -51,6 +51,8 @@ def _like(example: Any, value: Any, name: str) -> Any:
             value = float(value)
     if type(value) is not type(example):
         raise InputError(f"the parameter {name} must be {_KINDS[type(example)]}, not {value!r}")
+    if name == "at_a_hole" and value not in ("stop", "skip"):
+        raise InputError(f"the parameter at_a_hole must be stop or skip, not {value!r}")
     least = 1 if type(example) is int and example else 0
     if not isinstance(value, str) and not least <= value < math.inf:
         raise InputError(f"the parameter {name} must be finite and at least {least}, not {value}")

@@ -20,7 +20,8 @@ SAVED = sorted((ROOT / "tests" / "saved").glob("*.json"))
 NOTEBOOKS = {
     **{name: {} for name in ("index", "first_curve", "system_model", "ttp_lp", "mp_ip")},
     **{name: {} for name in ("exact_method", "proof", "heuristic", "own_network", "utility")},
-    **{name: {} for name in ("batteries", "sweeps", "performance", "replication", "lookahead")},
+    **{name: {} for name in ("batteries", "sweeps", "performance", "lookahead")},
+    "replication": {"networks": 2, "reach_networks": 1, "reaches": [7.0], "workers": 1},
     **{name: {} for name in ("resilience", "large_fields", "sensitivity")},
     **{name: {"networks": 2, "workers": 1} for name in ("figure3", "table1", "table2")},
 }
