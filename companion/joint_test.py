@@ -1,9 +1,10 @@
 """Could the paper's numbers, all together, have come from one reading of its experiments?
 
 We replay each experiment many times with our networks: ten for each cell, and one for Figure 3. A
-number's surprise is -log of how often a replay lies as far out, on its nearer side, and an
-experiment's is the sum. Whole tables are compared, so cells that share networks are not separate
-evidence. The joint p-value is the chance that the worst of three experiments looks as bad.
+table's surprise is the sum, over its numbers, of -log of how often a replay lies as far out. Whole
+tables are compared, so cells that share networks are not separate evidence. The figure's is the
+distance of its log lifetimes from the median. The joint p-value is the chance that the worst of
+three experiments looks as bad.
 
 The real paper had no part in the sample that judges it, so a replay must have none either. We split
 our networks in two: one half judges both the paper and the replays that are made from the other.
@@ -53,6 +54,9 @@ def replay(pools: Pools, networks: int, times: int, random: np.random.Generator)
 
 
 def _surprise(papers: Floats, pools: Pools, networks: int, random: np.random.Generator) -> Floats:
+    if networks == 1:  # Ranks among so few networks could not tell a near miss from a gross one.
+        logs = np.log(np.hstack(pools))
+        return np.asarray(np.hypot(*(np.log(papers) - np.median(logs, axis=0)).T))
     references = np.sort(replay(pools, networks, _REFERENCES, random), axis=0)
     rarest, total = 1 / (1 + min(map(len, pools))), np.zeros(len(papers))
     for values, known in zip(papers.T, references.T, strict=True):

@@ -21,6 +21,7 @@ ABLATIONS = {
     "no forecast": {"forecast": 0.0},
     "all sets equally scarce": {"sharpness": 0.0},
     "no thrift": {"thrift": 0.0},
+    "no future levels, no scarcity": {"discount": 0.0, "sharpness": 0.0},
 }
 
 

@@ -121,7 +121,8 @@ first_only = mplc.place_energy(problem, budget=5)
 table(first_only.to_frame(), ".2f")
 say(f"""
 The first period grows from {first_only.before:,.0f} to {first_only.after:,.0f} time units. The budget
-goes to the poorest candidate set until it is level with the next poorest, and from then on to both.
+raises the poorest candidate set until it is level with the next poorest, then both until they reach the third,
+and so on.
 """)
 
 # %% [markdown]

@@ -47,15 +47,17 @@ problem = running_example()
 # from the top, find each one's longest period, and skip those that fall short. No integer variable is left.
 #
 # **3. Many links are useless.** If sending to a neighbour costs a node as much as sending to the sink, that
-# link helps nobody.
+# link helps nobody: the sender saves nothing, and the neighbour pays.
 #
 # **4. Few paths matter.** The programme over paths from [the last chapter](proof.ipynb#the-dual) has a row for
 # each point and each node, and a column for each path. There are exponentially many paths, but an LP has an
 # optimal solution that uses no more columns than it has rows. The trick is to find those without listing the
 # rest.
 #
-# On the paper's own networks, the first three give most of the gain. The fourth matters where many nodes
-# relay. [Performance](performance.ipynb) measures each step.
+# The first and the fourth are two ways out of the same problem: one flow over all links, or a few whole paths.
+# On the paper's own networks, the one flow already gives most of the gain, with the second and third
+# observations. Paths are faster still, most of all where many nodes relay, and they are the plan itself. So
+# `solve` uses paths, and so does the rest of this chapter. [Performance](performance.ipynb) measures each step.
 #
 # ## Finding the paths that matter
 #
@@ -198,7 +200,8 @@ plt.show()
 
 # %% [markdown]
 # Both of point 3's paths start at G, whose 50 J last 25 time units. Now G has the price, $\frac12$, and point 3
-# is worth $2 \cdot \frac12 = 1$.
+# is worth $2 \cdot \frac12 = 1$. If the picture still sends some packets through D, that is the solver's whim. They
+# could all go round it, so D has no price, even if this plan empties it.
 #
 # **Second pricing.** H → C → A avoids G, and costs nothing. We add it.
 
@@ -209,7 +212,9 @@ plt.show()
 # %% [markdown]
 # The period is now 30. Point 2 is worth 1, and none of its paths costs less. The other points are worth
 # nothing, and no path costs less than that. So we stop, with the same prices that
-# [proved the period](proof.ipynb#the-dual) in the last chapter, after looking at only six paths.
+# [proved the period](proof.ipynb#the-dual) in the last chapter, after looking at only six paths. This plan
+# thinks of the first period alone, and may well empty G. The second period's programme will
+# [plan it again](mp_ip.ipynb#the-past-is-planned-again).
 #
 # ## A larger network
 #

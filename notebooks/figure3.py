@@ -201,7 +201,8 @@ if experiment.as_published:
     low, high = rows["lifetime"].quantile([0.1, 0.9])
     assert low < paper["lifetime"][0] < high
     say(f"""
-    - The trade-off of Figure 3 exists, but it is not the rule.
+    - The trade-off of Figure 3 exists, but with this radio it is not the rule. With a
+      [shorter reach](replication.ipynb#verdicts), it is.
     - The paper's network is an unusual one for this radio. None of ours visits the same levels, and the
       largest gain among ours is {change.max() - 1:.0%}, against its {papers_change - 1:.0%}.
     - The paper's lifetime from {precision}, {paper["lifetime"][0]:,}, is an ordinary one for this radio: the middle 80% of ours

@@ -33,7 +33,7 @@ from mplc_lib import plots
 from mplc_lib.show.example import running_example, sketch
 from mplc_lib.show.page import listed, say
 
-problem = running_example().starting_at(2)
+problem = running_example().starting_at(2)  # From precision 2 down.
 
 # %% alt="Six nodes joined by links to a sink at the lower left. Four circles cover them, and labels name a node, a link and a point." caption="At precision 2 there are four points, each at the centre of a shaded circle. The nodes in a circle are its candidates, and grey lines are radio links." tags=["prose"]
 ax = sketch(problem, 2, title="Precision 2: four points")
@@ -56,7 +56,7 @@ plt.show()
 # One could call the network dead at that moment. But most of its nodes still work, and a coarse map is
 # better than none. So the network *drops* to a lower precision, and carries on.
 
-# %% alt="The same nodes with one large circle in the middle, which holds G. D and H are marked as empty, and arrows lead from G through C and A to the sink." caption="With D and H empty, precision 2 is impossible. Precision 1 has a single point, in the middle of the field, and G can serve it." tags=["prose"]
+# %% alt="The same nodes with one large circle in the middle, which holds G. D and H are marked as empty." caption="With D and H empty, precision 2 is impossible. Precision 1 has a single point, in the middle of the field, and G can serve it." tags=["prose"]
 best = mplc.solve(problem)
 left = best.remaining_energy(best.periods[0].end)
 empty = [
@@ -128,8 +128,10 @@ plt.show()
 # ## A network of the paper's size
 #
 # The paper's largest tests put their nodes on a line, where precision $K$ means $K$ points. These five
-# lines scatter 100 nodes along 10 m, with the radio of a commercial node called MICAz, and find the best
-# way down from precision 7 to 4. The next chapter explains each argument.
+# lines scatter 100 nodes along 10 m, and find the best way down from precision 7 to 4. As in the paper, each
+# battery holds between 1.5 and 3.3 J, and each point sends 1,000 tiny packets in a time unit. The radio is
+# that of a commercial node called MICAz, with its reach shrunk to 10 m so that distance matters on so short a
+# line. The `tolerance` sets how near its point a candidate must be.
 
 # %%
 field = mplc.Field(10)
@@ -147,8 +149,9 @@ plots.flows(line_curve, precision=6)
 plt.show()
 
 # %% [markdown]
-# Some relays stand further from the sink than their sensor does. That wastes energy, but not the energy
-# that matters: a short hop is cheap for a sensor, and those relays have nothing better to do.
+# The plan is far from obvious. Some relays even stand further from the sink than their sensor does. A sensor
+# pays less to reach such a relay than to reach the sink, and the plan gladly spends other nodes' energy to
+# spare the few that a point depends on.
 #
 # ## What we learnt
 #
@@ -182,5 +185,5 @@ assert coarse.lifetime < curve.lifetime
 say(f"""
 No: it lives for {coarse.lifetime:.0f} time units, not {curve.lifetime:.0f}. Only G can serve
 precision 1, so the network dies with G while the others still hold energy. A coarser grid has fewer
-points, but also other candidates. [Figure 3](figure3.ipynb) asks how often starting lower pays.
+points, but also other candidates. [The paper's Figure 3](figure3.ipynb) asks how often starting lower pays.
 """)

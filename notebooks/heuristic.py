@@ -61,12 +61,13 @@ problem = running_example()
 # When some point has no live candidate with a path to the sink, the period ends. The precision drops by
 # one, and the rule starts afresh: each $E_i$ is now the energy that is left, and $b^i = 1/E_i$ again.
 #
-# The paper leaves three things open, and we settle them so:
+# The paper leaves four things open, and we settle them so:
 #
 # - If a node runs empty between two updates, we route again at that instant. The weights do not change, and
 #   the next update comes when it was due, for the nodes that carry traffic then.
 # - Each level starts a new clock, so its first update comes $t_\text{upd}$ after its start.
 # - A level that cannot last one time unit is skipped, and costs no energy.
+# - Between paths of equal length, any choice will do. Two programs may then part ways.
 #
 # ## The first steps by hand
 #

@@ -23,7 +23,7 @@
 # share of the optimum's.
 #
 # One parameter has to change. With $\epsilon = 0.1$, a point at precision 8 has less than one
-# candidate on average at these sizes, and every level has holes. We use $\epsilon = 0.3$, the paper's
+# candidate on average at these sizes, and nearly every level has holes. We use $\epsilon = 0.3$, the paper's
 # own value for fields.
 
 # %% tags=["parameters"]

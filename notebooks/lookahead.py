@@ -172,7 +172,7 @@ plt.show()
 # %% [markdown]
 # ## Which part does the work?
 #
-# Each row turns off one part of the rule, on the same lines from $K_0 = 8$. The last row is the paper's rule.
+# Each row turns off a part of the rule, on the same lines from $K_0 = 8$. The last row is the paper's rule.
 
 # %% tags=["prose"]
 parts = summary(ablation, "variant")
@@ -187,15 +187,17 @@ if experiment.as_published:
     whole, blind, papers = capped[
         ["the whole rule", "no future levels", "the paper's rule"]
     ]
+    plain = capped["no future levels, no scarcity"]
     idle = (whole - capped[["no forecast", "no thrift"]]).abs().max()
     say(f"""
     - On these lines, look-ahead gains {whole - papers:.1f} points on the paper's rule, and leaves
       {100 - whole:.1f}.
-    - **Foresight is about half of that gain.** Weighing the present level's sets by their scarcity gives
-      {blind - papers:.1f} points, and nearly all of the first period. Looking at the later levels gives the other
+    - **Foresight is about half of that gain.** Weights taken afresh from the batteries recover the first
+      period, and {plain - papers:.1f} points of score. Scarcity at the present level adds {blind - plain:.1f}, and the later levels
       {whole - blind:.1f}.
     - Turning off the forecast or thrift moves the mean by {idle:.2f} points at most.
-    - The rule values candidates, not relays, and has no proof. Compare it with `exact` on your own network.
+    - The rule values candidates, not relays. Where relays are the bottleneck the paper's rule can be better, as the
+      second exercise shows. Compare it with `exact` on your own network.
     """)
     assert 0.4 < (whole - blind) / (whole - papers) < 0.6
 else:
@@ -226,16 +228,20 @@ batteries, so unlike the paper's they do not need many updates to grow.
 # **2.** Try both rules where relays are the bottleneck: a wide field with the sink in a corner.
 
 # %% tags=["solution"]
-wide = mplc.Field((200, 200))
-far = mplc.Problem(
-    mplc.random_network(150, wide, mplc.Radio.first_order(), seed=0),
-    mplc.grid_levels(wide, 4, tolerance=0.5),
-)
-ratios = [
-    mplc.solve(far, method).score / mplc.solve(far).score
-    for method in ("paper-heuristic", "lookahead")
-]
+wide, ratios = mplc.Field((200, 200)), []
+for each in range(8):
+    far = mplc.Problem(
+        mplc.random_network(150, wide, mplc.Radio.first_order(), seed=each),
+        mplc.grid_levels(wide, 4, tolerance=0.5),
+    )
+    scores = [
+        mplc.solve(far, method).score
+        for method in ("paper-heuristic", "lookahead")
+    ]
+    ratios.append(np.divide(scores, mplc.solve(far).score))
+papers, ahead = np.mean(ratios, axis=0)
+assert papers > ahead
 say(f"""
-On this network the paper's rule scores {ratios[0]:.1%}, and look-ahead {ratios[1]:.1%}. Scarcity tells look-ahead
+Over eight such fields the paper's rule averages {papers:.1%}, and look-ahead {ahead:.1%}. Scarcity tells look-ahead
 nothing about a node that is no candidate, whereas the paper's weights grow on any node that is busy.
 """)

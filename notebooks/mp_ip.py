@@ -109,7 +109,7 @@ def ttp_lp(problem, precision, earlier):
 # The next precision need not be one lower. That level may have a hole, or its candidates may be empty. So
 # we ask: what is the highest lower precision that the network could keep up for one more time unit?
 #
-# Suppose that $M$ periods are behind us. MP-IP has a binary variable $z_\mu$ for each precision $\mu$ below
+# TTP-LP has just fixed period $M$, so $M$ periods are now behind us. MP-IP has a binary variable $z_\mu$ for each precision $\mu$ below
 # the last one, which is 1 if $\mu$ comes next. It picks the highest,
 #
 # $$\max \sum_\mu \mu\, z_\mu, \tag{9}$$
@@ -122,7 +122,8 @@ def ttp_lp(problem, precision, earlier):
 #
 # $$\sum_{i \in S^m_k} f^{km}_{0i} = \rho\, q_m. \tag{11}$$
 #
-# Each point of each precision $\mu$ is a commodity too. It needs $\rho$ packets, which is one time unit's
+# Each point of each precision $\mu$ is a commodity too. It has no period yet, so we index it by $\mu$.
+# It needs $\rho$ packets, which is one time unit's
 # worth, if $\mu$ is chosen, and none if not:
 #
 # $$\sum_{i \in S^{\mu}_k} f^{k\mu}_{0i} = \rho\, z_\mu. \tag{12}$$

@@ -104,8 +104,8 @@ axes[0].legend()
 plt.show()
 
 # %% [markdown]
-# Size alone does not set the time. A dense network in which nearly every battery ends up empty can take
-# far longer than a larger one with a few clear bottlenecks.
+# Size alone does not set the time. With the constant radio no node relays, and those networks can be several
+# times larger for the same wait.
 #
 # ## The soak
 #

@@ -30,7 +30,7 @@ import pyomo.environ as pyo
 import mplc_lib as mplc
 from mplc_lib import paper_lp
 from mplc_lib.show.example import running_example, sketch
-from mplc_lib.show.page import say
+from mplc_lib.show.page import listed, say
 
 problem = running_example()
 network = problem.network
@@ -142,7 +142,7 @@ pyo.assert_optimal_termination(paper_lp.glpk().solve(dual))
 round(dual.bound(), 6), {i: round(y[i].value, 6) for i in y}
 
 
-# %% alt="The six nodes with their prices: one half at D, and zero at the others." caption="The prices that prove the first period. Only D's energy is worth anything." tags=["prose"]
+# %% alt="The six nodes with their prices: one half at D, and zero at the others." caption="The prices that prove the first period. A red ring now marks a price above zero: only D's energy is worth anything." tags=["prose"]
 def draw_prices(prices, precision):
     prices = dict(zip(network.ids, np.round(prices, 6), strict=True))
     sketch(
@@ -160,7 +160,8 @@ plt.show()
 # %% [markdown]
 # These are the prices that we found by hand, halved so that a time unit costs exactly 1. On this scale a
 # price is in time units for a joule: one more joule at D would buy half a time unit. A battery with energy to
-# spare has no price, so **the prices point at the bottlenecks**.
+# spare has no price, so **the prices point at the bottlenecks**. The converse fails: a battery that one plan happens to empty has
+# no price if another plan could have spared it.
 #
 # ## Later periods
 #
@@ -221,9 +222,9 @@ print(mplc.verify(replace(curve, periods=(curve.periods[0], lazy))))
 #
 # ## Fragile periods
 #
-# The lexicographic order will pay any price for the first period. If the cost of sending grows smoothly with
+# The lexicographic order will pay any price for an earlier period. If the cost of sending grows smoothly with
 # distance, a chain of relays can save the bottleneck node a sliver of energy, and the optimum drains whole
-# batteries to get it. A slightly shorter first period then leaves a much longer life. Here is a line with such
+# batteries to get it. Shortening an early period by a little then lengthens a later one by far more. Here is a line with such
 # a radio, solved with more and more slack.
 
 # %%
@@ -247,23 +248,25 @@ plt.show()
 
 # %% tags=["prose"]
 strict, eased = curves[0], mplc.solve(line, slack=1e-4)
-lost = strict.periods[0].duration - eased.periods[0].duration
-flagged = [p.precision for p in strict.periods if p.fragile]
-assert flagged
+lost = strict.periods[1].end - eased.periods[1].end
+assert [p.fragile for p in strict.periods] == [False, False, True]
+assert eased.periods[-1].fragile
 say(f"""
-With a slack of $10^{{-4}}$, the first period is {lost:.1f} time units shorter, and the network lives
-{eased.lifetime - strict.lifetime:,.0f} time units longer.
+With a slack of $10^{{-4}}$, the first two periods are {lost:.1f} time units shorter in all, and the network
+lives {eased.lifetime - strict.lifetime:,.0f} time units longer.
 
-The prices warn of this. In the bound, the earlier periods then cost nearly all that the batteries are
-worth, so a small change in them is a large change in what is left. A period's `sensitivity` is its
-relative gain for a small relative loss in the earlier ones. Above 1,000 the period is flagged as
-`fragile`, as {len(flagged)} of this curve's {len(strict.periods)} are.
+The prices warn of this. A period's `sensitivity` is what the earlier periods cost in its bound, divided by
+its own length. If they all lose 1%, it gains up to that many percent. For the second period of our six nodes
+it is $30 / 15 = 2$. Above 1,000, a period is flagged as `fragile`. With the least slack this line runs
+precisions {listed(strict.durations)}, and the last has a sensitivity of about
+$10^{{{np.log10(strict.periods[-1].sensitivity):.0f}}}$.
 """)
 
 # %% [markdown]
 # A fragile period is correct, but no real network can be steered finely enough for its exact length to
-# matter. Use a larger slack, or a [utility](utility.ipynb). [Limits and numerics](../book/limits.md#numerics)
-# says how the solver copes.
+# matter. More slack makes the curve more robust, although a short new period may then appear that is fragile in
+# its turn. If you can say what each precision is worth, it is better to [maximise that](utility.ipynb).
+# [Limits and numerics](../book/limits.md#numerics) says how the solver copes.
 #
 # ## What we learnt
 #

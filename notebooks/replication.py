@@ -62,9 +62,9 @@ experiment = Experiment("replication", globals())
 # | **After a death** between two updates, the heuristic… | *routes again* at once; or *waits* for the update, while the dead node carries on; or *drops* a level |
 # | **At a hole**, or any level that it cannot run, the heuristic… | *skips* to the next level; or *stops* for good |
 #
-# On Table I's square every link uses the lowest power level, whatever the reach, as the paper says. For each reading we ran
-# all three experiments on `reach_networks` networks in each cell, five times as many for Figure 3, and
-# checked every optimum with `verify`.
+# The paper says that every link on Table I's square costs the same. So we ran that table once for each mote, at its own
+# reach, and all reaches share the result. Each cell has `reach_networks` networks, and Figure 3 has five times as many.
+# `verify` checked every optimum.
 #
 # ## One test for all the numbers
 #
@@ -76,8 +76,9 @@ experiment = Experiment("replication", globals())
 # authors' does. Then:
 #
 # 1. We split our networks in two. A thousand replays from one half show what is ordinary.
-# 2. A number's *surprise* is $-\log$ of the share of those replays that lie as far out on its side. A table's surprise is
-#    the sum over its numbers.
+# 2. A number's *surprise* is $-\log$ of the share of those replays that lie as far out on its side. No share counts as less
+#    than one in the number of networks in that half. A table's surprise is the sum over its numbers. The figure's is
+#    the distance of its two lifetimes from the median ones, on a logarithmic scale.
 # 3. We work out the surprise of the paper's table, and of a hundred replays from the *other* half.
 # 4. Over twenty such splits, the experiment's p-value is the share of those replays that are at least as surprising as
 #    the paper.
@@ -85,8 +86,8 @@ experiment = Experiment("replication", globals())
 # The **joint p-value** is the chance that the worst of three experiments looks as bad as the paper's worst does. A small
 # one speaks against the reading, and we call a reading *rejected* below 0.05.
 #
-# The form of this test was settled after the readings had run. We tried four, and kept the one that rejects no more than 5%
-# of true readings and still notices a gross miss in a single experiment. Three of the four put the same reading first.
+# The form of this test was settled after the readings had run. We tried five, and kept the one that rejects no more than 5%
+# of true readings and still notices a gross miss in a single experiment. Four of the five put the same reading first.
 # The strictest of them, which also rejects many true readings, fails even that one on fresh networks.
 
 # %%
@@ -175,7 +176,8 @@ plt.show()
 # %% tags=["prose"]
 say(f"""
 With {networks} fresh networks in each cell, the joint p-value is **{again["p"]:.2f}**. Table I alone has {again["table1"]:.2f},
-Table II {again["table2"]:.2f}, and Figure 3 {again["figure3"]:.2f}.
+Table II {again["table2"]:.2f}, and Figure 3 {again["figure3"]:.2f}. If the heuristic waits for its update after a death, the
+joint p-value is {retests["p"]["wait for the update", "stop"]:.2f}: the data cannot tell these two apart.
 
 As a check on the test, we made versions of Table II from half of these networks, and tested them with the other half, as if each
 were the paper's. It rejected {false_alarms(lines, "ratio"):.0%} of them, where 5% is allowed.
@@ -210,12 +212,18 @@ if experiment.as_published:
     assert best.iloc[0][list(CHOSEN)].to_dict() == CHOSEN
     assert min(again[list(parts)]) >= 0.05 > skipping
     assert change.max() < 23_274 / 14_579
+    pairs = grid.query("experiment == 'figure3' and mote == 'MICA2'").pivot(
+        index=["reach", "seed"], columns="precision", values="lifetime"
+    )
+    pays = (pairs[6] > 1.001 * pairs[8]).groupby("reach").mean()
+    assert pays[7] > pays[10] > 0.5
+    assert verdicts[verdicts["mote"] == "MICAz"]["p"].max() < 0.05
     assert spread("nodes") > spread("precision")
     say(f"""
     **On squares, the heuristic scores about 97% (Table I): reproduced.** We get {squares["ratio"].mean():.1%}. This needs no
     choice of mote or reach. It only rules out a heuristic that drops a level at the first death.
 
-    **On lines, it scores 79% to 91% (Table II): not rejected, but only with two fitted settings.** Our cells run from
+    **On lines, it scores 79% to 91% (Table II): not rejected, under a reading chosen after the fact.** Our cells run from
     {cells["mean"].min():.0%} to {cells["mean"].max():.0%}. With a heuristic that skips holes, the same radio is rejected
     (p = {skipping:.3f}). That is weak evidence that the authors' heuristic stopped. Stopping scatters the ratios widely, and a reading
     that allows more outcomes is harder to reject: {(lines["ratio"] < cells["paper min"].min()).mean():.0%} of our runs fall below the
@@ -232,12 +240,14 @@ if experiment.as_published:
     {race["paper-heuristic"] / race["exact"]:.1f} times as long as [our exact method](exact_method.ipynb).
 
     **Figure 3's lifetimes: the right size for a MICA2.** The paper's network lives for 14,579 time units from precision 8. At a reach
-    of 30 m, our median is {lives["MICA2"]:,.0f} with a MICA2, {lives["MICA2 at 19.2 kb/s"]:,.0f} at its lower bit rate, and
-    {lives["MICAz"]:,.0f} with a MICAz. One network is little evidence, and the test alone does not rule the other two out.
+    of 30 m, the median of ours that can run both starts is {lives["MICA2"]:,.0f} with a MICA2, {lives["MICA2 at 19.2 kb/s"]:,.0f} at its lower bit rate, and
+    {lives["MICAz"]:,.0f} with a MICAz. The test rejects the MICAz at every reach.
 
-    **A slightly lower $K_0$ can lengthen life: true, but not the rule.** Where both starts can run, it does so in
+    **A slightly lower $K_0$ can lengthen life: true, and how often depends on the reach.** At 30 m, and where both starts can
+    run, it does so in
     {(change > 1.001).mean():.0%} of our networks, and shortens life in {(change < 0.999).mean():.0%}. None gains as much as the
-    paper's example.
+    paper's example. But with a shorter reach, a lower start usually pays: in {pays[10]:.0%} at 10 m, and
+    {pays[7]:.0%} at 7 m.
     """)
 else:
     say(experiment.caveat)

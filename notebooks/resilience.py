@@ -107,7 +107,7 @@ for name, statistic in {"Mean": "mean", "Worst": "min"}.items():
         | dict.fromkeys(scenario, ".0%"),
     )
 
-# %% alt="Four columns of dots, one for each policy, with their means." caption="Every network in the hardest scenario: the largest battery error, with failures."
+# %% alt="Four columns of dots, one for each policy, with their means." caption="Every network in the hardest scenario: the largest battery error, with failures." tags=["prose"]
 hardest = rows[(rows[scenario] == rows[scenario].max()).all(axis="columns")]
 ax = plots.ratios(hardest, by="policy")
 ax.set_ylabel("share of the hindsight score")
@@ -128,10 +128,10 @@ if experiment.as_published:
     On these lines, with the MICAz at a reach of 10 m:
 
     - **Wrong labels alone do not make the optimal plan a bad one.** Followed blindly, it beats the
-      paper's heuristic at every battery error, and still keeps {sound["fixed plan"].min():.0%} at the largest.
+      paper's heuristic on average at every battery error, and still keeps {sound["fixed plan"].min():.0%} at the largest.
     - **Failures do.** The fixed plan falls to {failing["fixed plan"].mean():.0%}, below the paper's
       heuristic at {failing["paper-heuristic"].mean():.0%}.
-    - **A good plan and feedback together do best.** Replanning and look-ahead average
+    - **Replanning and look-ahead do best.** They average
       {means[["lookahead", "replanning"]].min(axis=None):.0%} or more in every scenario, within {apart:.1f} points
       of each other. A single network can still fall to
       {rows[rows["policy"].isin(["lookahead", "replanning"])]["ratio"].min():.0%}.

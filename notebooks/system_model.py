@@ -105,6 +105,8 @@ plt.show()
 #
 # We call a precision with its points a *level*. The user names the highest that is wanted, $K_0$, and the
 # lowest that is still of use. Each point must deliver $\rho$ packets in every time unit: that is the *rate*.
+# (The library also lets a packet have a size. `problem.flow` is the rate times that size, and is the $\rho$ of
+# every equation. Here the size is 1.)
 
 # %%
 field = mplc.Field((30, 30))

@@ -149,11 +149,11 @@ arcs = arcs_of(problem.network, sensors=["D"])
 # \begin{aligned}
 # & \textstyle\sum_{k,m} \xi\, f^{km}_{0i} \\
 # +\; & \textstyle\sum_{k,m} \sum_j e_{ij}\, f^{km}_{ij} \\
-# +\; & \textstyle\sum_{k,m} e_r\, f^{km}_{i'i} + L_i = E_i.
+# +\; & \textstyle\sum_{k,m} e_r\, f^{km}_{i'i} + L_i = E_i. \qquad (5)
 # \end{aligned}
-# \tag{5}
 # $$
 #
+# In the middle sum, $j$ runs over the sink and the twins of $i$'s neighbours: the arc $i \to j'$ costs $e_{ij}$.
 # This is the only place where the commodities meet. Last, nothing is negative, and $L_i \ge 0$ is what
 # keeps a node within its battery:
 #
@@ -233,7 +233,7 @@ first = ttp_lp(problem, precision=2, earlier={})
 pyo.assert_optimal_termination(glpk.solve(first))
 first.duration.value
 
-# %% alt="The six nodes with arrows towards the sink, labelled with numbers of packets. D has no energy left." caption="The flows that GLPK found, added up over the four commodities, and the energy that they leave." tags=["prose"]
+# %% alt="The six nodes with arrows towards the sink, labelled with numbers of packets. D has no energy left." caption="The flows that GLPK found, added up over the four commodities, and the energy that they leave. A red ring marks an empty battery." tags=["prose"]
 carried = {}
 for (_, _, i, j), flow in first.flow.items():
     if i in problem.network.ids:
@@ -245,7 +245,7 @@ sketch(
     2,
     traffic=carried,
     notes={i: f"{abs(joules):.3g} J" for i, joules in left.items()},
-    marked="D",
+    marked=[i for i in left if left[i] == 0],
 )
 plt.show()
 
@@ -257,7 +257,8 @@ of its point, so it senses 30 packets at $1 + 1 = 2$ J each, and that is all of 
 last longer. Four points send 30 packets each, and 120 arrive at the sink.
 
 Only D's part of this plan is forced. The other points could have been served in many ways, and GLPK
-has picked one, for no good reason. The next chapter makes use of that freedom.
+has picked one with no thought for what comes next. It may be a lucky one. The next chapter shows
+one that lasts just as long, and leaves nothing for precision 1.
 """)
 
 # %% [markdown]

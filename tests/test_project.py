@@ -111,7 +111,9 @@ def names_in(source, context):
     tree = ast.parse(source)
     names = {n.id for n in ast.walk(tree) if isinstance(n, ast.Name) and isinstance(n.ctx, context)}
     if context is ast.Store:
-        names |= {n.name for n in ast.walk(tree) if isinstance(n, ast.FunctionDef)}
+        names |= {
+            n.name for n in ast.walk(tree) if isinstance(n, ast.FunctionDef | ast.ExceptHandler)
+        }
         names |= {n.arg for n in ast.walk(tree) if isinstance(n, ast.arg)}
         names |= {n.asname or n.name for n in ast.walk(tree) if isinstance(n, ast.alias)}
     return names

@@ -56,3 +56,10 @@ def test_a_mica2_has_the_powers_of_its_source():
     assert 1000 * bits * radio.receive == pytest.approx(22.2)
     assert radio.reach == pytest.approx(10 ** ((10 + 98 - 55) / 24), abs=0.6)
     assert mplc.read_radio("mica2-12.5m") == mplc.Radio.mica2(12.5)
+
+
+def test_the_joint_test_notices_lifetimes_of_the_wrong_size():
+    lives = np.random.default_rng(0).lognormal(9.6, 0.25, (60, 2))
+    typical = np.median(lives, axis=0)
+    papers = np.array([typical, 5 * typical, typical / 5])
+    assert (p_values(*surprises(papers, [lives], 1)) < 0.01).tolist() == [False, True, True]
