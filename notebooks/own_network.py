@@ -97,7 +97,7 @@ comparison = mplc.compare_starts(problem)
 plots.curves(comparison)
 plt.show()
 
-# %% tags=["prose"]
+# %%
 to_days = problem.time_unit / 86_400
 days = pd.DataFrame(
     [
@@ -106,8 +106,10 @@ days = pd.DataFrame(
     ],
     columns=["start", "days at that precision", "days in all"],
 )
-table(days)
 start = int(days.loc[days["days at that precision"] >= 730, "start"].max())
+
+# %% tags=["prose"]
+table(days)
 say(f"""
 With a tolerance of {needed:.2f}, the finest map that lasts two years is **precision {start}**. These
 are upper limits: idle drain, packet loss and interference are not modelled, so leave a margin.

@@ -127,7 +127,7 @@ rows = experiment.run(race, cases)
 # ## Our table beside the paper's
 
 # %% tags=["prose"]
-table(beside_paper(rows, "table1"), ".1%")
+table(beside_paper(rows, "table1").rename_axis(["$N$", "$K_0$"]), ".1%")
 
 # %% alt="Columns of dots, one for each network size, with their means." caption="Each network's ratio, with our mean and the paper's." tags=["prose"]
 plot_cells(rows, "table1")

@@ -128,7 +128,7 @@ rows = experiment.run(race, cases)
 # ## Our table beside the paper's
 
 # %% tags=["prose"]
-table(beside_paper(rows, "table2"), ".1%")
+table(beside_paper(rows, "table2").rename_axis(["$N$", "$K_0$"]), ".1%")
 
 # %% alt="Columns of dots, one for each network size and start, with their means." caption="Each network's ratio, with our mean and the paper's." tags=["prose"]
 plot_cells(rows, "table2")

@@ -66,6 +66,8 @@ def test_a_page_renders_and_its_links_resolve(visit, name):
     expect(page.locator("article .math:not(:has(mjx-container))")).to_have_count(0, timeout=20_000)
     assert page.locator("mjx-merror").count() == 0
     assert page.evaluate("[...document.images].every(image => image.naturalWidth && image.alt)")
+    equations = "[...document.querySelectorAll('article div.math')]"
+    assert page.evaluate(f"{equations}.every(math => math.scrollWidth <= math.clientWidth + 2)")
     assert page.evaluate("document.documentElement.scrollWidth <= innerWidth")
     for link in map(
         urlsplit, page.eval_on_selector_all("a[href]", "links => links.map(a => a.href)")

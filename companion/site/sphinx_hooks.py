@@ -12,9 +12,8 @@ from companion.site.explorer import explorer_script
 _MYST_TAGS = {
     "prose": "remove-input",
     "solution": "hide-cell",
-    "injected-parameters": "hide-input",
+    "injected-parameters": "remove-cell",  # They only repeat the published values.
 }
-_PROMPTS = {"solution": "solution", "injected-parameters": "the values that papermill injected"}
 
 
 def _dress_notebook(app: Sphinx, name: str, source: list[str]) -> None:
@@ -33,7 +32,7 @@ def _dress_notebook(app: Sphinx, name: str, source: list[str]) -> None:
         for tag in list(metadata.get("tags", ())):
             if tag in _MYST_TAGS:
                 metadata["tags"].append(_MYST_TAGS[tag])
-            what = _PROMPTS.get(tag, "code")
+            what = "solution" if tag == "solution" else "code"
             options |= {"code_prompt_show": f"Show {what}", "code_prompt_hide": f"Hide {what}"}
         metadata["mystnb"] = options
     source[0] = json.dumps(notebook)

@@ -1,5 +1,6 @@
 """What a notebook needs to read as a page: computed prose, tidy tables and the book's look."""
 
+import re
 import textwrap
 from collections.abc import Mapping
 from typing import Any
@@ -46,7 +47,11 @@ def table(frame: pd.DataFrame, formats: str | Mapping[Any, str] = ",.0f") -> Non
     say(
         "\n".join(
             f"| {' | '.join(row)} |"
-            for row in [[str(column).replace("_", " ") for column in frame], align, *rows]
+            for row in [
+                [re.sub(r"(?<=[a-z])_", " ", str(column)) for column in frame],
+                align,
+                *rows,
+            ]
         )
     )
 
