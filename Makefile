@@ -22,6 +22,7 @@ lint: $(READY)
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-cache --no-logo
+	$(BIN)/python -m companion.site.live run lint
 
 test: lint
 	$(BIN)/pytest -n 2 --dist loadscope --nbval --nbval-current-env \
@@ -45,6 +46,7 @@ notebooks: $(READY)
 
 bench: $(READY)
 	$(BIN)/python -m benchmarks.speed
+	$(BIN)/python -m benchmarks.explorer
 
 soak: $(READY)
 	$(BIN)/python -m benchmarks.soak

@@ -215,7 +215,16 @@ plt.show()
 # [proved the period](proof.ipynb#the-dual) in the last chapter, after looking at only six paths. This plan
 # thinks of the first period alone, and may well empty G. The second period's programme will
 # [plan it again](mp_ip.ipynb#the-past-is-planned-again).
-#
+
+# %% alt="The period's length after each round of pricing: 15, 25 and 30." caption="The rounds of pricing, one at a time. The period can only grow, since no path is taken away." tags=["prose", "live-pricing"]
+bars = plt.bar(
+    ["start", "first pricing", "second pricing"], [q for q, _, _ in history]
+)
+plt.bar_label(bars, fmt="%g")
+plt.ylabel("period (time units)")
+plt.show()
+
+# %% [markdown]
 # ## A larger network
 #
 # The same functions work on any network with no hole. Here are 60 random nodes.

@@ -271,7 +271,7 @@ online = mplc.solve(
 )
 round(online.score), round(optimum.score)
 
-# %% alt="Two staircases that agree until time 30. The heuristic's ends at 40, and the optimum's at 45." caption="On the six nodes, the heuristic matches the first period and falls short in the second."
+# %% alt="Two staircases that agree until time 30. The heuristic's ends at 40, and the optimum's at 45." caption="On the six nodes, with δ = 0.5 and an update every 5, the heuristic matches the first period and falls short in the second." tags=["live-delta"]
 plots.curves({"optimum": optimum, "heuristic": online})
 plt.show()
 

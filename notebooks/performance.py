@@ -107,6 +107,19 @@ plt.show()
 # Size alone does not set the time. With the constant radio no node relays, and those networks can be several
 # times larger for the same wait.
 #
+# ## In the page
+#
+# This is the time in [the explorer](../book/explorer.md) from a key that moves a node until both new curves
+# are in the page, over twelve moves on each of five networks with a MICA2. The line has $K_0 = 8$ and a reach
+# of 30 m, and the field of 10 m has $K_0 = 3$ and a reach of 10 m. One move in ten is as slow as the last
+# column.
+
+# %% tags=["prose"]
+page = measurement("explorer")
+say(f"**Milliseconds, in {page['browser']}**")
+table(pd.DataFrame(page["milliseconds"]))
+
+# %% [markdown]
 # ## The soak
 #
 # The soak solves and verifies seeded networks that are meant to be awkward. They mix every kind of

@@ -146,7 +146,7 @@ for precision in (2, 1):
 # A finer grid has more points *and* smaller circles. A point with no candidate, or with none that can
 # reach the sink, is a *hole*. One hole rules out the whole level, however full the batteries are.
 
-# %% alt="Nine small circles, of which five hold no node and are crossed out." caption="Precision 3 has nine points, and the crosses mark its holes." tags=["prose"]
+# %% alt="Nine small circles, of which five hold no node and are crossed out." caption="The crosses mark a level's holes. At precision 3 and a tolerance of 0.4, there are five." tags=["prose", "live-holes"]
 sketch(problem, 3)
 plt.show()
 

@@ -1,8 +1,11 @@
 import json
+import os
 
 import matplotlib
 import pytest
+from playwright.sync_api import sync_playwright
 
+from benchmarks.browser import SITE, chromium
 from mplc_lib.cli import main
 
 matplotlib.use("agg")
@@ -22,3 +25,39 @@ def mplc_command(capsys, tmp_path, monkeypatch):
         return code, json.loads(output) if code == 0 and "--json" in arguments else output, errors
 
     return run
+
+
+@pytest.fixture(scope="module")
+def browser():
+    found = chromium()
+    give_up = pytest.fail if os.environ.get("REQUIRE_BROWSER") else pytest.skip
+    if not found:
+        give_up("no Chromium is installed, so the site was not tested in a browser")
+    if not (SITE / "index.html").exists():
+        give_up("the site is not built: run `make book` to have it tested in a browser")
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=found)
+
+
+@pytest.fixture
+def visit(browser):
+    """Opens a page. Afterwards, any console error or outside request fails the test."""
+    context, faults = browser.new_context(offline=True, has_touch=True), []
+
+    def visit(name, width=1280, address=""):
+        page = context.new_page()
+        page.set_viewport_size({"width": width, "height": 800})
+        page.on("console", lambda message: message.type == "error" and faults.append(message.text))
+        page.on("pageerror", lambda error: faults.append(str(error)))
+        page.on(
+            "request",
+            lambda sent: (
+                sent.url.startswith(("file:", "data:", "blob:")) or faults.append(sent.url)
+            ),
+        )
+        page.goto((SITE / f"{name}.html").as_uri() + address)
+        return page
+
+    yield visit
+    context.close()
+    assert not faults

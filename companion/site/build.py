@@ -15,6 +15,7 @@ import nbformat
 
 from companion.places import DATA, NOTEBOOKS, ROOT
 from companion.run import execute
+from companion.site.live import build_live
 from companion.site.pairs import tidy
 from companion.studies import STUDIES
 from mplc_lib.show.experiment import PUBLISH
@@ -56,6 +57,7 @@ def main() -> int:
     shutil.rmtree(SOURCE, ignore_errors=True)
     shutil.copytree(ROOT / "book", SOURCE / "book")
     shutil.copytree(DATA, SOURCE / "data")
+    build_live(SOURCE / "book" / "_static" / "live")
     (SOURCE / "notebooks").mkdir()
     for name in ("_config.yml", "_toc.yml"):
         shutil.copy(ROOT / name, SOURCE)

@@ -1,13 +1,10 @@
-"""A Sphinx extension: figure captions, folded cells, the explorer's data and page scripts."""
+"""A Sphinx extension: figure captions, folded cells, and each page's scripts."""
 
 import json
-from pathlib import Path
 from typing import Any
 
 from sphinx.application import Sphinx
 from sphinx.config import Config
-
-from companion.site.explorer import explorer_script
 
 _MYST_TAGS = {
     "prose": "remove-input",
@@ -49,21 +46,21 @@ def _launch_buttons(app: Sphinx, config: Config) -> None:
 
 
 def _drop_thebe(app: Sphinx, page: str, template: str, context: dict[str, Any], tree: Any) -> None:
-    """We run no live code, and Jupyter Book adds its loader twice, which is a script error."""
+    """We run no kernel, and Jupyter Book adds its loader twice, which is a script error."""
     scripts = context["script_files"]
     scripts[:] = [s for s in scripts if "thebe" not in f"{s.filename}{s.attributes}".lower()]
 
 
-def _write_explorer(app: Sphinx, error: Exception | None) -> None:
-    if error is None and app.builder.format == "html":
-        (Path(app.outdir) / "_static" / "explorer" / "data.js").write_text(
-            explorer_script(), "utf-8"
-        )
+def _add_live(app: Sphinx, page: str, template: str, context: dict[str, Any], tree: Any) -> None:
+    body = context.get("body", "")
+    if 'id="explorer"' in body or "tag_live-" in body:
+        app.add_js_file("live/live.js")
+        app.add_css_file("live/live.css")
 
 
 def setup(app: Sphinx) -> dict[str, bool]:
     app.connect("source-read", _dress_notebook)
     app.connect("config-inited", _launch_buttons)
     app.connect("html-page-context", _drop_thebe, priority=900)
-    app.connect("build-finished", _write_explorer)
+    app.connect("html-page-context", _add_live)
     return {"parallel_read_safe": True}

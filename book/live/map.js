@@ -1,0 +1,106 @@
+/** The map: circles, holes, links, batteries and prices at one moment. */
+
+/** @import { Level, Period, Scene } from "./types" */
+import { nothing, svg } from "lit-html";
+import { sendCost } from "./problem.js";
+import { SINK } from "./tree.js";
+
+export const SIDE = 400;
+const MARGIN = 22;
+const LANES = 9;
+const FAINTEST_LINK = 0.02; // Of one point's traffic.
+
+/** @param {number} precision */
+export const colour = (precision) => LIBRARY.colours[(precision - 1) % LIBRARY.colours.length];
+
+/**
+ * Between metres and the picture. A line's nodes are spread over lanes, so that each can be picked.
+ * @param {Scene} scene
+ */
+export function projection({ size, nodes, sink }) {
+  const [onLine, scale] = [size.length === 1, (SIDE - 2 * MARGIN) / Math.max(...size)];
+  const height = onLine ? 250 : size[1] * scale + 2 * MARGIN;
+  /** @type {(x: number, y: number) => number[]} */
+  const at = (x, y) => [MARGIN + x * scale, height - MARGIN - y * scale];
+  /** @param {number} row */
+  const place = (row) => {
+    if (row === SINK) return at(sink[0], sink[1]);
+    const lane = (1 + (parseInt(nodes[row].id.replace(/\D/g, "") || "0") % LANES)) * 22;
+    return at(nodes[row].x, onLine ? lane / scale : nodes[row].y);
+  };
+  /** @type {(x: number, y: number) => number[]} */
+  const metres = (x, y) => [(x - MARGIN) / scale, (height - MARGIN - y) / scale];
+  return { onLine, scale, height, at, place, metres };
+}
+
+/**
+ * @typedef {object} View
+ * @property {Level} [level] whose circles to draw
+ * @property {Level[]} [blocked] whose holes to mark
+ * @property {Period} [period]
+ * @property {number[]} [left] joules in each battery
+ * @property {number} [selected] a row, or the sink
+ */
+
+/**
+ * @param {Scene} scene
+ * @param {View} view
+ */
+export function drawMap(scene, { level, blocked = [], period, left, selected }) {
+  const { onLine, scale, height, at, place } = projection(scene);
+  const { nodes, size } = scene;
+  const few = nodes.length <= 12;
+  const largest = Math.max(...nodes.map((node) => node.energy));
+  const dearest = Math.max(1e-300, ...(period?.prices ?? []));
+  const busy = period ? period.sensors : (level?.sets.flat() ?? []);
+  const [sinkX, sinkY] = place(SINK);
+
+  /** @type {(i: number, j: number, kind: string, width: number) => unknown} */
+  const link = (i, j, kind, width) =>
+    svg`<path class=${kind} d="M${String(place(i))}L${String(place(j))}" stroke-width=${width} />`;
+  const stops = [...nodes, { x: scene.sink[0], y: scene.sink[1] }];
+  const possible = (few ? nodes : []).flatMap((from, i) =>
+    stops.flatMap((to, j) => {
+      const cost = sendCost(
+        scene,
+        LIBRARY.radios[scene.radio],
+        Math.hypot(from.x - to.x, from.y - to.y),
+      );
+      return j > i && cost < Infinity ? [link(i, j < nodes.length ? j : SINK, "possible", 1)] : [];
+    }),
+  );
+  const circles = level?.points.map(([x, y]) => {
+    const [[cx, cy], r, fill] = [at(x, y), level.radius * scale, colour(level.precision)];
+    return onLine
+      ? svg`<rect class="region" x=${cx - r} y="0" width=${2 * r} height=${height - MARGIN} fill=${fill} />`
+      : svg`<circle class="region" cx=${cx} cy=${cy} r=${r} fill=${fill} />`;
+  });
+  const holes = blocked.flatMap(({ holes, points, precision }) =>
+    holes.map((point) => {
+      const [x, y] = at(points[point][0], points[point][1]);
+      return svg`<g class="hole" transform="translate(${x} ${y})">
+        <path d="M-5-5l10 10m0-10l-10 10" /><text x="7" y="14">${precision}</text></g>`;
+    }),
+  );
+  const dots = nodes.map(({ id, energy }, row) => {
+    const r = (few ? 13 : nodes.length <= 60 ? 8 : 6) * Math.max(0.5, Math.sqrt(energy / largest));
+    const price = (period?.prices?.[row] ?? 0) / dearest;
+    const charge = r * Math.sqrt(Math.max(0, (left?.[row] ?? energy) / energy));
+    return svg`<g class="node" transform="translate(${String(place(row))})">
+      ${price > 0.01 ? svg`<circle class="price" r=${r + 3} stroke-width=${1 + 3.5 * price} />` : nothing}
+      <circle class="shell" r=${r} />
+      <circle class="charge" r=${charge} style=${level && busy.includes(row) ? `fill:${colour(level.precision)}` : ""} />
+      ${few ? svg`<text x=${-r - 6} y=${-r} text-anchor="end">${id}</text>` : nothing}</g>`;
+  });
+  const traffic = period?.links
+    .filter(([, , load]) => load >= FAINTEST_LINK)
+    .map(([i, j, load]) => link(i, j, "link", 0.4 + 1.8 * Math.sqrt(load)));
+  const [markX, markY] = selected === undefined ? [] : place(selected);
+  return svg`
+    <rect class="field" x=${MARGIN} y=${onLine ? height - MARGIN : MARGIN} width=${size[0] * scale}
+      height=${onLine ? 0.5 : size[1] * scale} />
+    <text x=${SIDE - MARGIN} y=${height - 4} text-anchor="end">${size[0]} m</text>
+    ${circles}${possible}${traffic}${dots}${holes}
+    <rect class="sink" x=${sinkX - 7} y=${sinkY - 7} width="14" height="14" />
+    ${selected === undefined ? nothing : svg`<circle class="selected" cx=${markX} cy=${markY} r=${few ? 21 : 15} />`}`;
+}

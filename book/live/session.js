@@ -1,0 +1,149 @@
+/** The explorer's state: a scene, its two curves, and the moment that is shown. */
+
+/** @import { Answer, Period, Scene } from "./types" */
+import { lifetime } from "./chart.js";
+import { highestPrecision } from "./problem.js";
+import { rounded, toAddress } from "./scenes.js";
+import { Solver } from "./solver.js";
+import { SINK } from "./tree.js";
+
+const PLAYING_TIME = 12_000; // Milliseconds for a whole life.
+
+export class Session {
+  solvers = { optimum: new Solver("exact"), heuristic: new Solver("heuristic") };
+  /** @type {Record<string, (Answer & { scene: Scene }) | undefined>} */
+  answers = {};
+  /** @type {Period[] | undefined} the optimum before the reader's last move */
+  ghost;
+  preset = "";
+  notice = "";
+  method = "optimum";
+  selected = 0;
+  moment = 0; // A fraction of the longer life.
+  moving = false;
+  playing = false;
+  #addressTimer = 0;
+
+  /**
+   * @param {Scene} scene
+   * @param {() => void} draw
+   */
+  constructor(scene, draw) {
+    this.scene = scene;
+    this.draw = draw;
+  }
+
+  get solving() {
+    return Object.keys(this.solvers).some((method) => this.answers[method]?.scene !== this.scene);
+  }
+
+  get time() {
+    return (
+      this.moment *
+      Math.max(0, ...Object.values(this.answers).map((each) => lifetime(each?.periods ?? [])))
+    );
+  }
+
+  /**
+   * Start again from another network.
+   * @param {Scene} scene
+   */
+  open(scene, preset = "") {
+    Object.assign(this, {
+      scene,
+      preset,
+      answers: {},
+      ghost: undefined,
+      selected: 0,
+      moment: 0,
+      notice: "",
+    });
+    this.#solve();
+  }
+
+  /**
+   * Until the move ends, the ghost stays the curve from before it began.
+   * @param {Partial<Scene>} changes
+   */
+  edit(changes) {
+    if (!this.moving) this.ghost = this.answers.optimum?.periods;
+    const scene = { ...this.scene, ...changes };
+    scene.precision = Math.min(scene.precision, highestPrecision(scene));
+    scene.lowest = Math.min(scene.lowest, scene.precision);
+    Object.assign(this, { scene, moving: true, notice: "" });
+    this.#solve();
+  }
+
+  /** @param {Partial<Scene["nodes"][0]>} changes */
+  editNode(changes) {
+    this.edit({
+      nodes: this.scene.nodes.map((node, row) =>
+        row === this.selected ? { ...node, ...changes } : node,
+      ),
+    });
+  }
+
+  /** @param {number[]} place for the selected node or the sink, which stays on the field */
+  moveTo(place) {
+    const [x, y] = place.map((at, axis) =>
+      Math.max(0, Math.min(rounded(at), this.scene.size[axis] ?? 0)),
+    );
+    if (this.selected === SINK) this.edit({ sink: [x, y] });
+    else this.editNode({ x, y });
+  }
+
+  addNode() {
+    const { nodes, size } = this.scene;
+    let number = nodes.length + 1;
+    while (nodes.some(({ id }) => id === `n${number}`)) number++;
+    const energy = rounded(nodes.reduce((sum, node) => sum + node.energy, 0) / nodes.length);
+    this.selected = nodes.length;
+    this.edit({
+      nodes: [...nodes, { id: `n${number}`, x: size[0] / 2, y: (size[1] ?? 0) / 2, energy }],
+    });
+  }
+
+  removeNode() {
+    const nodes = this.scene.nodes.filter((_, row) => row !== this.selected);
+    if (!nodes.length || this.selected === SINK) return;
+    this.selected = Math.min(this.selected, nodes.length - 1);
+    this.edit({ nodes });
+  }
+
+  /** @param {Partial<Pick<Session, "selected" | "moment" | "method" | "notice" | "playing">>} changes */
+  show(changes) {
+    Object.assign(this, changes);
+    this.draw();
+  }
+
+  togglePlay() {
+    this.show({ playing: !this.playing, moment: this.moment < 1 ? this.moment : 0 });
+    let last = performance.now();
+    const step = () => {
+      if (!this.playing) return;
+      const moment = Math.min(1, this.moment + (performance.now() - last) / PLAYING_TIME);
+      last = performance.now();
+      this.show({ moment, playing: moment < 1 });
+      requestAnimationFrame(step);
+    };
+    requestAnimationFrame(step);
+  }
+
+  #solve() {
+    const { scene } = this;
+    for (const [method, solver] of Object.entries(this.solvers)) {
+      const { answers } = this; // After `open`, a late answer goes to the old network's record.
+      solver.solve(scene).then((answer) => {
+        if (answer) answers[method] = { ...answer, scene };
+        this.draw();
+      });
+    }
+    // Browsers limit how often the address may change.
+    clearTimeout(this.#addressTimer);
+    this.#addressTimer = window.setTimeout(
+      () => history.replaceState(null, "", `#${toAddress(scene)}`),
+      150,
+    );
+    this.draw();
+  }
+}

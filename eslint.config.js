@@ -1,0 +1,11 @@
+import js from "@eslint/js";
+import globals from "globals";
+
+export default [
+  js.configs.recommended,
+  {
+    languageOptions: {
+      globals: { ...globals.browser, LIBRARY: "readonly", WORKER_SOURCE: "readonly" },
+    },
+  },
+];
