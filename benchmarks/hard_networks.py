@@ -1,6 +1,7 @@
 """Seeded problems meant to break the exact method, for the soak and its slice in the tests."""
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -65,3 +66,35 @@ def _radio(random: np.random.Generator, side: float) -> mplc.Radio:
     ]
     radio = kinds[random.integers(len(kinds))]
     return replace(radio, sense=0.0) if random.random() < 0.2 else radio
+
+
+def site_problem(seed: int) -> mplc.Problem:
+    """A hard network with some of what a real site adds: each option in about a third of them."""
+    problem, random = hard_problem(seed), np.random.default_rng([seed, 3])
+    network, count = problem.network, len(problem.network)
+    low, high = network.positions.min(axis=0), network.positions.max(axis=0)
+    given: dict[str, Any] = {"gateways": {"north": network.sink}}
+    if random.random() < 0.35:
+        given["gateways"] |= {
+            f"g{n}": random.uniform(low, high) for n in range(random.integers(1, 3))
+        }
+    if random.random() < 0.35:
+        given["relays"] = random.random(count) < random.choice([0, 0.5, 0.9])
+    if random.random() < 0.3:
+        given["mains"] = random.random(count) < 0.08
+    if random.random() < 0.3 and network.radio.reach < np.inf:
+        names, places = (
+            [*network.ids, *given["gateways"]],
+            np.vstack([network.positions, *given["gateways"].values()]),
+        )
+        apart = np.linalg.norm(places[:, None] - places, axis=2) / np.linalg.norm(high - low)
+        heard = np.argwhere(random.random(apart.shape) < 0.8 - 1.5 * apart)
+        given["links"] = [(names[i], names[j], max(0, random.uniform(-0.1, 1))) for i, j in heard]
+    sensing = problem.flow * (network.radio.sense + float(network.radio.transmit(0)))
+    idle = sensing * 10 ** random.uniform(-3, 3) * (random.random() < 0.6)
+    given["idle"] = idle * (
+        random.uniform(0, 2, count) if random.random() < 0.4 else np.ones(count)
+    )
+    life = np.median(network.energy) / (sensing + idle) * 10 ** random.uniform(-1, 0.7)
+    last = float(life) if random.random() < 0.35 and life > 10 else None
+    return replace(problem, network=replace(network, **given), time_unit=1, last=last)

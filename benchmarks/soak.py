@@ -5,10 +5,14 @@ import sys
 import time
 from dataclasses import replace
 
+import pandas as pd
+
 import mplc_lib as mplc
-from benchmarks.hard_networks import family, hard_problem
+from benchmarks.hard_networks import family, hard_problem, site_problem
 from benchmarks.record import save_record
-from mplc_lib.model.periods import shortest_period
+from mplc_lib.model.periods import MAX_GAP, shortest_period
+from mplc_lib.model.problem import idle_drain
+from mplc_lib.sweeps import Task
 
 
 def lost_levels(curve: mplc.Curve) -> list[int]:
@@ -48,18 +52,59 @@ def check(seed: int) -> dict[str, object]:
     }
 
 
+def check_site(seed: int) -> dict[str, object]:
+    """A refusal must be one of the two that a valid site can earn."""
+    problem, began = site_problem(seed), time.perf_counter()
+    kind = (
+        "required life" if problem.last else "idle drain" if idle_drain(problem).any() else "links"
+    )
+    row: dict[str, object] = {"seed": seed, "kind": kind, "refused": False, "gap": 0.0}
+    try:
+        verdict = mplc.verify(curve := mplc.solve(problem))
+    except mplc.InputError as error:
+        if not isinstance(error, mplc.InfeasibleError) and "for ever" not in str(error):
+            raise
+        return row | {"refused": True, "seconds": time.perf_counter() - began}
+    row |= {"gap": verdict.gap, "seconds": time.perf_counter() - began}
+    if not verdict or verdict.gap is None:
+        raise AssertionError(str(verdict))
+    if kind == "idle drain":
+        interval = max(1.0, curve.lifetime / 200)
+        online = mplc.solve(
+            problem, ("paper-heuristic", "lookahead")[seed % 2], update_interval=interval
+        )
+        if not (verdict := mplc.verify(online)):
+            raise AssertionError(f"{online.method}: {verdict}")
+    return row
+
+
+def _soak(task: Task, first: int, count: int) -> tuple[pd.DataFrame, list[int]]:
+    try:
+        return mplc.sweep(task, [{"seed": seed} for seed in range(first, first + count)]), []
+    except mplc.SweepError as error:
+        print(error, file=sys.stderr)
+        return error.rows, [case["seed"] for case, _ in error.failures]
+
+
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--first-seed", type=int, default=200_000)
     parser.add_argument("--networks", type=int, default=6_000)
+    parser.add_argument("--sites", type=int, default=1_500)
     arguments = parser.parse_args()
-    seeds = range(arguments.first_seed, arguments.first_seed + arguments.networks)
-    failed = []
-    try:
-        rows = mplc.sweep(check, [{"seed": seed} for seed in seeds])
-    except mplc.SweepError as error:
-        print(error, file=sys.stderr)
-        rows, failed = error.rows, [case["seed"] for case, _ in error.failures]
+    rows, failed = _soak(check, arguments.first_seed, arguments.networks)
+    sites, failed_sites = _soak(check_site, arguments.first_seed, arguments.sites)
+    kinds = (
+        sites.assign(wide=sites["gap"] > MAX_GAP)
+        .groupby("kind")
+        .agg(
+            networks=("seed", "size"),
+            refused=("refused", "sum"),
+            wide=("wide", "sum"),
+            slowest=("seconds", "max"),
+        )
+    )
+    print(kinds.to_string())
     summary = rows.groupby("family").agg(
         verified=("seed", "size"),
         optimal=("optimal", "sum"),
@@ -73,8 +118,11 @@ def main() -> int:
     )
     print(summary.to_string(), "\nslowest seeds:", rows.nlargest(3, "seconds")["seed"].tolist())
     families = summary.reset_index().to_dict("records")
-    save_record("soak", {**vars(arguments), "failed": failed, "families": families})
-    return 1 if failed else 0
+    record = {"failed": failed, "families": families, "failed_sites": failed_sites}
+    save_record(
+        "soak", vars(arguments) | record | {"kinds": kinds.reset_index().to_dict("records")}
+    )
+    return 1 if failed or failed_sites else 0
 
 
 if __name__ == "__main__":

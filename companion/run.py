@@ -6,11 +6,11 @@ from pathlib import Path
 
 from papermill import PapermillExecutionError
 
+from companion.execution import run_notebook
 from companion.places import NOTEBOOKS
 from mplc_lib import InputError
 from mplc_lib.show.experiment import run_folder
 from mplc_lib.show.parameters import CONTROLS, EXPERIMENTS, Parameters, checked
-from mplc_lib.show.report import run_notebook
 
 
 def execute(experiment: str, values: Parameters, target: Path) -> None:

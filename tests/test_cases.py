@@ -33,7 +33,9 @@ def test_the_command_gives_the_reference_curve(name, mplc_command, monkeypatch, 
     code, result, _ = mplc_command("solve", *reference(name)["args"], "--json", "--output", saved)
     assert code == 0
     assert_matches({period["precision"]: period["duration"] for period in result["curve"]}, name)
-    assert mplc.verify(mplc.load(saved)).optimal
+    verdict = mplc.verify(mplc.load(saved))
+    assert verdict and verdict.gap <= 1e-5
+    assert verdict.optimal == (name != "idle-early-death")
 
 
 @pytest.mark.parametrize("solver", ["glpk", "highs"])

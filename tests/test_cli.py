@@ -104,22 +104,22 @@ def test_a_report_stands_alone_and_keeps_text_as_text(mplc_command):
         "proven optimum",
     ):
         assert said in page
-    assert page.count("<img") == page.count('src="data:image/png') == 5
+    assert page.count("<img") == page.count('src="data:image/png') == 4
     assert "<script" not in page and "://" not in page
 
 
 def test_an_interrupted_report_leaves_the_earlier_one(mplc_command, monkeypatch):
-    def interrupt(*_):
+    def interrupt(*_, **__):
         raise KeyboardInterrupt
 
     Path("report.html").write_text("earlier")
-    monkeypatch.setattr(report, "run_notebook", interrupt)
+    monkeypatch.setattr(report, "compare_starts", interrupt)
     assert mplc_command("report", *REPLAN)[0] == 130
     assert [path.read_text() for path in Path().iterdir()] == ["earlier"]
 
 
 def test_a_report_without_its_extra_names_it(mplc_command, monkeypatch):
-    monkeypatch.setitem(sys.modules, "papermill", None)
+    monkeypatch.setitem(sys.modules, "seaborn", None)
     code, _, errors = mplc_command("report", *REPLAN)
     assert code == 2 and "mplc-lib[report]" in errors
 

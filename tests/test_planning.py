@@ -41,14 +41,14 @@ def test_comparing_starts_equals_solving_each():
 def test_packet_size_and_time_unit_give_days():
     curve = mplc.solve(shared_battery(packet_size=5, time_unit=43_200))
     assert curve.to_frame()["days"].tolist() == pytest.approx([1.5])
-    assert "3 time units = 1.5 days" in str(curve)
+    assert "36 hours (3 time units)" in str(curve)
     assert str(mplc.compare_starts(curve.problem)).splitlines()[1].split() == [
         "2",
         "1.5",
         "1.5",
         "0",
     ]
-    assert plots.curves(curve).get_xlabel() == "time (days)"
+    assert plots.curves(curve).get_xlabel() == "time (hours)"
 
 
 def test_text_stays_text_in_html_and_plots():

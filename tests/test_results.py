@@ -36,7 +36,7 @@ def test_files_from_released_versions_still_open(tmp_path, name, lifetime):
 @pytest.mark.parametrize(
     ("change", "cause"),
     [
-        (lambda data: data.update(format=2), "has format 2"),
+        (lambda data: data.update(format=3), "has format 3"),
         (lambda data: data.pop("format"), "no format number"),
         (lambda data: data.pop("problem"), "lacks the key 'problem'"),
         (lambda data: data.update(lifetime=99), "contradict"),

@@ -13,6 +13,7 @@ from pathlib import Path
 
 import nbformat
 
+from companion.execution import run_notebook
 from companion.places import DATA, NOTEBOOKS, ROOT
 from companion.run import execute
 from companion.site.live import build_live
@@ -20,7 +21,6 @@ from companion.site.pairs import tidy
 from companion.studies import STUDIES
 from mplc_lib.show.experiment import PUBLISH
 from mplc_lib.show.parameters import EXPERIMENTS, published
-from mplc_lib.show.report import run_notebook
 
 BUILD = ROOT / "_build"
 SOURCE = BUILD / "source"

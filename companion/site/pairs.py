@@ -10,8 +10,8 @@ from typing import Any
 import jupytext
 import nbformat
 
+from companion.execution import run_notebook
 from companion.places import NOTEBOOKS, ROOT
-from mplc_lib.show.report import run_notebook
 
 _README_FIGURE = ROOT / "book" / "headline.png"
 _FOLDED = {"prose", "solution", "hide-input"}

@@ -16,6 +16,7 @@ from mplc_lib.errors import InputError, SolverError
 from mplc_lib.files import results
 from mplc_lib.files.reading import read_problem
 from mplc_lib.methods import solve
+from mplc_lib.model.display import warnings
 from mplc_lib.model.problem import Problem
 from mplc_lib.planning.starts import compare_starts
 from mplc_lib.show.report import write_report
@@ -59,7 +60,11 @@ def problem_from_flags(flags: Namespace) -> Problem:
 
 
 def _check_outputs(flags: Namespace, *outputs: str | None) -> None:
-    taken = [Path(name).resolve() for name in (flags.nodes, flags.points, flags.radio) if name]
+    taken = [
+        Path(name).resolve()
+        for name in (flags.nodes, flags.points, flags.radio, flags.links)
+        if name
+    ]
     for output in filter(None, outputs):
         if Path(output).resolve() in taken:
             raise InputError(f"{output} is already an input or an output of this command")
@@ -67,10 +72,11 @@ def _check_outputs(flags: Namespace, *outputs: str | None) -> None:
 
 
 def _solve(flags: Namespace) -> int:
-    _check_outputs(flags, flags.output, flags.plan)
+    _check_outputs(flags, flags.output, flags.plan, flags.node_plan)
     for name, suffixes in (
         (flags.output, results.RESULT_SUFFIXES),
         (flags.plan, results.PLAN_SUFFIXES),
+        (flags.node_plan, results.PLAN_SUFFIXES),
     ):
         if name:
             results.check_target(name, suffixes)
@@ -79,6 +85,8 @@ def _solve(flags: Namespace) -> int:
         results.save(curve, flags.output)
     if flags.plan:
         results.save_plan(curve, flags.plan)
+    if flags.node_plan:
+        results.save_plan(curve, flags.node_plan, by_node=True)
     print(
         results.as_json(curve) if flags.json else "\n".join([*curve.problem.notes, "", str(curve)])
     )
@@ -102,7 +110,7 @@ def _compare(flags: Namespace) -> int:
         ]
         print(json.dumps({"format": 1, "starts": starts, "notes": problem.notes}))
     else:
-        print(*problem.notes, "", comparison, sep="\n")
+        print(*problem.notes, "", comparison, *warnings(problem), sep="\n")
     return 0
 
 

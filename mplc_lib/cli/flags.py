@@ -2,11 +2,11 @@
 
 import argparse
 import re
+from typing import Any
 
 from mplc_lib.methods import METHOD_OPTIONS
+from mplc_lib.model.hardware import HARDWARE
 from mplc_lib.model.radio import NAMED_RADIOS
-
-_SECONDS = {"": 1, "s": 1, "ms": 1e-3, "min": 60, "h": 3600, "d": 86_400}
 
 
 def _numbers(text: str, separator: str, example: str) -> list[float]:
@@ -26,19 +26,17 @@ def _size(text: str) -> list[float]:
     return _numbers(text, "[xX×]", "10 or 40x30")
 
 
-def _seconds(text: str) -> float:
-    parts = re.fullmatch(r"(.*?)\s*(ms|s|min|h|d|)", text.strip())
-    assert parts
-    return _numbers(parts[1], "\n", "60, 15min or 1h")[0] * _SECONDS[parts[2]]
+def _ids(text: str) -> list[str]:
+    return text.split(",")
 
 
-def _roles(text: str) -> dict[str, str]:
+def _roles(text: str) -> list[tuple[str, str]]:
     pairs = [pair.partition("=") for pair in text.split(",")]
     if not all(equals for _, equals, _ in pairs):
         raise argparse.ArgumentTypeError(
             f"expected ROLE=COLUMN pairs such as x=Height, not {text!r}"
         )
-    return {role.strip().lower(): column.strip() for role, _, column in pairs}
+    return [(role.strip().lower(), column.strip()) for role, _, column in pairs]
 
 
 def _add_problem(parser: argparse.ArgumentParser) -> None:
@@ -52,19 +50,39 @@ def _add_problem(parser: argparse.ArgumentParser) -> None:
     add("--points", metavar="FILE", help="your own points, in place of the grid")
 
     add = parser.add_argument_group("the network").add_argument
+    several: dict[str, Any] = {"action": "extend", "type": _ids, "metavar": "ID,ID"}
     add(
-        "--sink", type=_place, metavar="X,Y[,Z]", help="or LATITUDE,LONGITUDE (default: the origin)"
+        "--sink",
+        type=_place,
+        action="append",
+        metavar="X,Y[,Z]",
+        help="or LATITUDE,LONGITUDE; repeat it for several (default: the origin)",
     )
-    add("--radio", metavar="NAME|FILE", help=f"{', '.join(NAMED_RADIOS)} or TOML (default micaz)")
-    add("--rate", type=float, help="packets from each point in a time unit (default 1000)")
-    add("--packet-size", type=float, default=1, metavar="BITS", help="of one packet (default 1)")
-    add("--time-unit", type=_seconds, metavar="TIME", help="such as 60 (s) or 15min; shows days")
+    add("--gateway", help="rows of the node file, or ids in the links, that are sinks", **several)
+    add("--links", metavar="FILE", help="measured links: sender,receiver,delivery")
+    add("--no-relay", action="store_true", help="every node sends straight to a gateway")
+    add("--failed", help="nodes to leave out", **several)
+
+    add = parser.add_argument_group("traffic and energy").add_argument
+    radios = ", ".join([*HARDWARE, *NAMED_RADIOS])
+    add("--radio", metavar="NAME|FILE", help=f"{radios} or TOML (default micaz)")
+    add("--every", metavar="TIME", help="one packet from each point this often, such as 15min")
+    add("--packet-size", default=1, metavar="SIZE", help="such as 50B, or bits (default 1)")
+    add("--rate", type=float, help="or: packets from each point in a time unit (default 1000)")
+    add("--time-unit", metavar="TIME", help="for --rate, such as 60 (s) or 15min")
     add("--energy", metavar="JOULES", help="for a file with no energy column; or 7.5Wh, 2500mAh")
-    add("--voltage", type=float, metavar="VOLTS", help="for batteries in mAh or Ah")
-    add("--failed", type=lambda text: text.split(","), metavar="ID,ID", help="nodes to leave out")
+    add("--idle", metavar="POWER", help="each node's drain, such as 48uW or 16uA")
+    add("--voltage", type=float, metavar="VOLTS", help="for mAh, Ah, and a drain in uA or mA")
+    add("--last", metavar="TIME", help="the finest curve that lasts this long, such as 2y")
 
     add = parser.add_argument_group("reading the files").add_argument
-    add("--columns", type=_roles, metavar="ROLE=COLUMN,...", help="such as x=Height or id=1,x=2")
+    add(
+        "--columns",
+        type=_roles,
+        action="extend",
+        metavar="ROLE=COLUMN,...",
+        help="such as x=Height or id=1,x=2",
+    )
     add("--energy-unit", metavar="UNIT", help="of an energy column whose heading names none")
     add("--decimal", choices=["point", "comma"], help="the decimal mark, where it is unclear")
     add("--encoding", help="of a text file that is not Unicode (default cp1252)")
@@ -114,6 +132,7 @@ def build_parser() -> argparse.ArgumentParser:
     add("--json", action="store_true", help="print the whole result as JSON")
     add("--output", metavar="FILE", help="save .json (everything), .csv (the curve) or .xlsx")
     add("--plan", metavar="FILE", help="save the routes as .csv or .xlsx")
+    add("--node-plan", metavar="FILE", help="save each node's next hops as .csv or .xlsx")
     add = command("compare", "solve from every starting precision").add_argument
     add("--json", action="store_true", help="print the table as JSON")
     add = command("report", "write a self-contained HTML report").add_argument

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Collection, Mapping
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -10,10 +11,13 @@ from mplc_lib.errors import InputError
 from mplc_lib.files.headings import METRES, SPELLINGS, role_of, split_heading
 from mplc_lib.files.numbers import decimal_evidence, is_number, read_number
 from mplc_lib.files.table import Table
-from mplc_lib.model.arrays import Floats
+from mplc_lib.model.arrays import Flags, Floats
 
 DECIMAL_MARKS = {"point": ".", "comma": ","}
 _SUMMARIES = ("total", "totals", "grand total", "sum", "average", "mean")
+_ANSWERS = dict.fromkeys(("yes", "y", "true", "1", "x"), True)
+_ANSWERS |= dict.fromkeys(("no", "n", "false", "0"), False)
+_TEXTS = ("id", "sender", "receiver")
 _LIMITS = {"latitude": 90, "longitude": 360}
 
 
@@ -97,7 +101,7 @@ class Columns:
             if decimal not in DECIMAL_MARKS:
                 raise InputError(f"decimal must be point or comma, not {decimal!r}")
             return DECIMAL_MARKS[decimal]
-        columns = [at for role, at in self.at.items() if role != "id"]
+        columns = [at for role, at in self.at.items() if role not in _TEXTS]
         cells = [cells[at] for _, cells in self.table.rows for at in columns]
         seen = decimal_evidence(cell for cell in cells if isinstance(cell, str))
         name = self.table.name
@@ -122,11 +126,15 @@ class Columns:
             self.table.notes.append(f"has commas between thousands, as in {seen['?,']}")
         return "," if "," in seen else "."
 
-    def numbers(self, role: str, *, negative: bool = True) -> Floats:
+    def numbers(self, role: str, *, negative: bool = True, optional: Flags | None = None) -> Floats:
+        """An empty cell is NaN in the `optional` rows, and an error in the others."""
         self._read.add(role)
         values = []
-        for number, cells in self.table.rows:
+        for row, (number, cells) in enumerate(self.table.rows):
             cell = cells[self.at[role]]
+            if cell is None and optional is not None and optional[row]:
+                values.append(math.nan)
+                continue
             value: Any = read_number(cell, self._mark) if isinstance(cell, str) else cell
             if cell is None:
                 fault = "is missing"
@@ -141,6 +149,25 @@ class Columns:
                 continue
             raise InputError(f"{self.table.place(number)}: {self.heading(role)} {fault}")
         return np.array(values, dtype=np.float64)
+
+    def flags(self, role: str, empty: bool) -> Flags:
+        self._read.add(role)
+        answers = []
+        for number, cells in self.table.rows:
+            cell = cells[self.at[role]]
+            if (word := as_id(cell).casefold()) not in _ANSWERS and cell is not None:
+                place = self.table.place(number)
+                raise InputError(f"{place}: {self.heading(role)} must be yes or no, not {cell!r}")
+            answers.append(_ANSWERS.get(word, empty))
+        return np.array(answers)
+
+    def texts(self, role: str) -> list[str | None]:
+        self._read.add(role)
+        cells = (cells[self.at[role]] for _, cells in self.table.rows)
+        return [None if cell is None else as_id(cell) for cell in cells]
+
+    def keep(self, rows: Flags) -> None:
+        self.table.rows = list(compress(self.table.rows, rows))
 
     def metres(self, role: str, *, negative: bool = True) -> Floats:
         unit = self.unit(role) or "m"
@@ -159,7 +186,7 @@ class Columns:
             cell = cells[self.at["id"]]
             if cell is None:
                 raise InputError(f"{self.table.place(number)}: {self.heading('id')} is missing")
-            node = _as_id(cell)
+            node = as_id(cell)
             if node in first_seen:
                 raise InputError(
                     f"{self.table.place(number)}: the id {node!r} is repeated from "
@@ -189,7 +216,7 @@ class Columns:
         ]
 
 
-def _as_id(cell: object) -> str:
+def as_id(cell: object) -> str:
     """A workbook or an array may hold the id 7 as 7.0."""
     return str(cell).removesuffix(".0") if isinstance(cell, float) else str(cell)
 
@@ -199,7 +226,7 @@ def by_position(table: Table, has_energy: bool) -> dict[str, str | int]:
     count = len(table.rows[0][1])
     first = [cells[0] for _, cells in table.rows]
     before_energy = count - has_energy
-    texts = [_as_id(cell) for cell in first]
+    texts = [as_id(cell) for cell in first]
     whole = all(text.isdecimal() for text in texts)
     counts_up = whole and len(texts) > 1 and bool((np.diff([float(t) for t in texts]) == 1).all())
     padded = whole and any(len(text) > 1 and text[0] == "0" for text in texts)

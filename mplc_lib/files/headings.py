@@ -15,6 +15,7 @@ _UNIT_WORDS = {
     **dict.fromkeys(("percent", "pct"), "%"),
 }
 _UNITS = {*METRES, *JOULES, *COULOMBS, *_UNIT_WORDS, *_UNIT_WORDS.values(), "mv"}
+_UNITS |= {"mw", "uw", "ma", "ua", "μw", "μa"}
 _FILLERS = "location loc coordinate coord position pos utm gps initial remaining residual measured"
 
 # Where several columns could be the id, the earliest spelling here wins.
@@ -28,6 +29,12 @@ SPELLINGS = {
     "longitude": "longitude lon long lng",
     "energy": "energy battery capacity batteryenergy batterycapacity charge joules",
     "voltage": "voltage volts batteryvoltage",
+    "idle": "idle idlepower idlecurrent idledrain sleepcurrent",
+    "mains": "mains mainspower mainspowered",
+    "relay": "relay relays canrelay router",
+    "sender": "sender source src from tx",
+    "receiver": "receiver destination dst to rx",
+    "delivery": "delivery deliveryratio pdr prr probability",
     "precision": "precision k level",
     "radius": "radius r",
 }

@@ -1,17 +1,18 @@
 """Positions, batteries and measurement points, from a table's columns."""
 
-import re
-
 import numpy as np
 
 from mplc_lib.errors import InputError, number
 from mplc_lib.files.columns import Columns
 from mplc_lib.files.geography import Projection
 from mplc_lib.files.headings import COULOMBS, JOULES, unit_name
-from mplc_lib.model.arrays import Floats
+from mplc_lib.files.units import split_amount, watts_in
+from mplc_lib.model.arrays import Flags, Floats
 from mplc_lib.model.levels import Level
 
 NODE_ROLES = ("id", "x", "y", "z", "latitude", "longitude", "energy", "voltage")
+# These change the model, so a column has such a role only where that was asked for.
+OPTIONAL_ROLES = ("idle", "mains", "relay")
 _MOST_VOLTS = 100
 POINT_ROLES = ("precision", "x", "y", "latitude", "longitude", "radius")
 
@@ -36,26 +37,35 @@ def read_positions(columns: Columns, projection: Projection | None) -> Floats:
 
 
 def read_batteries(
-    columns: Columns, energy: float | str | None, unit: str | None, voltage: float | None
+    columns: Columns,
+    energy: float | str | None,
+    unit: str | None,
+    voltage: float | None,
+    mains: Flags | None,
+    voltage_is_used: bool,
 ) -> tuple[Floats, str | None]:
     """Joules for each node, and a note wherever that took more than reading them."""
+
+    def joules_in(unit: str, where: str) -> float | Floats:
+        in_joules = unit_name(unit) in JOULES
+        return _joules_in(unit, where, columns, None if in_joules and voltage_is_used else voltage)
+
     if "energy" not in columns:
         if energy is None:
             raise InputError(
                 f"{columns.table.name} has no energy column among {columns.listing()}: give every "
                 "node the same with --energy=JOULES, or name one with --columns=energy=HEADING"
             )
-        amount, unit = _split_amount(energy, unit)
-        joules = np.full(len(columns.table.rows), amount) * _joules_in(
-            unit, "--energy", columns, voltage
-        )
+        amount, given = split_amount("energy", energy, "27000, 7.5Wh or 2500mAh")
+        unit = given or unit or "j"
+        joules = np.full(len(columns.table.rows), amount) * joules_in(unit, "--energy")
         note = f"Every battery holds {joules[0]:g} J." if np.ptp(joules) == 0 else None
         return joules, note
 
     heading, stated = columns.heading("energy"), columns.unit("energy")
     if unit and stated and unit_name(unit) != stated:
         raise InputError(f"--energy-unit={unit} contradicts the heading {heading!r}")
-    factor = _joules_in(unit or stated or "j", f"the column {heading!r}", columns, voltage)
+    factor = joules_in(unit or stated or "j", f"the column {heading!r}")
     notes = []
     if not (unit or stated) and heading.lower() not in ("energy", "joules"):
         notes.append(
@@ -66,20 +76,19 @@ def read_batteries(
         notes.append(f"The values of {heading!r} were converted at {each}.")
     if energy is not None:
         notes.append(f"--energy was not used, because the file has the column {heading!r}.")
-    return columns.numbers("energy", negative=False) * factor, " ".join(notes) or None
+    joules = columns.numbers("energy", negative=False, optional=mains) * factor
+    if mains is not None:  # Any battery marks such a node as alive.
+        joules = np.where(mains & ~(joules > 0), np.nanmax(joules, initial=1.0), joules)
+    return joules, " ".join(notes) or None
 
 
-def _split_amount(energy: float | str, unit: str | None) -> tuple[float, str]:
-    if isinstance(energy, str):
-        parts = re.fullmatch(
-            r"\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*([A-Za-z]*)\s*", energy
-        )
-        if not parts:
-            raise InputError(
-                f"energy must be an amount such as 27000, 7.5Wh or 2500mAh, not {energy!r}"
-            )
-        energy, unit = float(parts[1]), parts[2] or unit
-    return number("energy", energy), unit or "j"
+def read_idle(columns: Columns, usual: float | None, voltage: float | None) -> Floats:
+    """Watts from the column `idle`, and the `usual` ones where a cell is empty."""
+    heading = columns.heading("idle")
+    factor = watts_in(columns.unit("idle") or "", f"the column {heading!r}", voltage)
+    optional = None if usual is None else np.ones(len(columns.table.rows), np.bool_)
+    watts = columns.numbers("idle", negative=False, optional=optional) * factor
+    return np.where(np.isnan(watts), usual or 0.0, watts)
 
 
 def _joules_in(unit: str, where: str, columns: Columns, voltage: float | None) -> float | Floats:

@@ -8,55 +8,89 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
-from mplc_lib.errors import InputError
+from mplc_lib.errors import InputError, number
 from mplc_lib.files.disk import decode, read_bytes
+from mplc_lib.model.hardware import HARDWARE
 from mplc_lib.model.radio import NAMED_RADIOS, PathLoss, PowerLevel, Radio
 
+# The keys that format 1 lacks, with the values that mean the same as leaving them out.
+_LATER = {"idle": None, "relays": True, "packet_size": None}
 
-def read_radio(source: str | os.PathLike[str]) -> Radio:
-    """The radio in a TOML file, or one of `micaz`, `mica2`, `constant` and `first-order`.
 
-    A mote's name may end in another full reach, as in `micaz-10m`.
+def read_radio(source: str | os.PathLike[str], packet_size: float = 1) -> Radio:
+    """The radio in a TOML file, or one of those that the page on radios names.
+
+    Hardware whose packets have an overhead needs their `packet_size`, in bits.
     """
+    packet_size = number("packet_size", packet_size)
     if source in NAMED_RADIOS:
         return NAMED_RADIOS[str(source)]
     path = Path(source)
-    if not path.exists():
+    if not path.is_file():
+        if source in HARDWARE:
+            return HARDWARE[str(source)](packet_size)
         if mote := re.fullmatch(r"mica([z2])-(\d+(?:\.\d+)?)m", str(source)):
             return (Radio.micaz if mote[1] == "z" else Radio.mica2)(float(mote[2]))
-        raise InputError(
-            f"the radio {str(source)!r} is neither a file nor one of {', '.join(NAMED_RADIOS)}"
-        )
+        names = ", ".join([*NAMED_RADIOS, *HARDWARE])
+        raise InputError(f"the radio {str(source)!r} is neither a file nor one of {names}")
     text = decode(read_bytes(path), path.name)[0]
     try:
-        return radio_from_dict(tomllib.loads(text))
+        return radio_from_dict(_spread_overheads(tomllib.loads(text), packet_size))
     except (tomllib.TOMLDecodeError, InputError) as error:
         raise InputError(f"{path.name}: {error}") from None
 
 
+def _spread_overheads(data: dict[str, Any], packet_size: float) -> dict[str, Any]:
+    """Add each key's `_per_packet` twin to it, as a cost for each bit."""
+    levels = data.get("power_level")
+    parts = [data, data.get("path_loss"), *(levels if isinstance(levels, list) else ())]
+    for part in (part for part in parts if isinstance(part, dict)):
+        for key in ("receive", "sense", "transmit", "electronics"):
+            if f"{key}_per_packet" in part:
+                each = number(f"{key}_per_packet", part.pop(f"{key}_per_packet"), zero=True)
+                part[key] = number(key, part.get(key, 0), zero=True) + each / packet_size
+                data["packet_size"] = packet_size
+    return data
+
+
 def radio_from_dict(data: Any) -> Radio:
-    _check_keys(data, "the radio", ["receive", "sense"], ["power_level", "path_loss"])
+    _check_keys(data, "the radio", ["receive", "sense"], ["power_level", "path_loss", *_LATER])
     levels, loss = data.get("power_level", []), data.get("path_loss")
     if not isinstance(levels, list):
         raise InputError("write each power level under [[power_level]], with double brackets")
-    for number, level in enumerate(levels, 1):
-        _check_keys(level, f"power_level {number}", ["reach", "transmit"], [])
+    for count, level in enumerate(levels, 1):
+        _check_keys(level, f"power_level {count}", ["reach", "transmit"], [])
     if loss is not None:
-        _check_keys(loss, "path_loss", ["electronics", "amplifier", "exponent"], ["reach"])
+        _check_keys(
+            loss, "path_loss", ["electronics", "amplifier", "exponent"], ["reach", "far_amplifier"]
+        )
     power_levels = tuple(PowerLevel(**_with_reach(level)) for level in levels)
     path_loss = None if loss is None else PathLoss(**_with_reach(loss))
-    return Radio(data["receive"], data["sense"], power_levels, path_loss)
+    later = {key: data[key] for key in _LATER if key in data}
+    return Radio(data["receive"], data["sense"], power_levels, path_loss, **later)
 
 
 def radio_to_dict(radio: Radio) -> dict[str, Any]:
     def plain(part: PowerLevel | PathLoss) -> dict[str, Any]:
         """JSON has no infinity, so an unlimited reach is null."""
-        return asdict(part) | {"reach": None if math.isinf(part.reach) else part.reach}
+        given = {
+            key: value for key, value in asdict(part).items() if value or key != "far_amplifier"
+        }
+        return given | {"reach": None if math.isinf(part.reach) else part.reach}
 
     costs = {"receive": radio.receive, "sense": radio.sense}
+    costs |= {
+        key: getattr(radio, key) for key, unset in _LATER.items() if getattr(radio, key) != unset
+    }
     if radio.path_loss:
         return costs | {"path_loss": plain(radio.path_loss)}
     return costs | {"power_level": [plain(level) for level in radio.power_levels]}
+
+
+def fits_format_1(radio: Radio) -> bool:
+    return not (
+        radio_to_dict(radio).keys() & _LATER or (radio.path_loss and radio.path_loss.far_amplifier)
+    )
 
 
 def _with_reach(part: dict[str, Any]) -> dict[str, Any]:

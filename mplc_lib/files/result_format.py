@@ -1,7 +1,8 @@
 """A curve and its whole problem as plain data: what `--json` prints and `save` writes.
 
-Saved files must open in every later release. Add keys freely; to change one, raise FORMAT and
-keep reading the old form.
+Saved files must open in every later release. Add keys freely; to change one, or to add one that
+an older release must not ignore, add a format and keep reading the old ones. A result is saved in
+the lowest format that holds it.
 """
 
 import math
@@ -9,20 +10,21 @@ from dataclasses import asdict
 from typing import Any
 
 from mplc_lib.errors import InputError
-from mplc_lib.files.radio_file import radio_from_dict, radio_to_dict
+from mplc_lib.files.radio_file import fits_format_1, radio_from_dict, radio_to_dict
 from mplc_lib.model.curve import Curve
 from mplc_lib.model.levels import Level
 from mplc_lib.model.network import Network
 from mplc_lib.model.periods import Certificate, Period, Route, Skipped, UtilityCertificate
 from mplc_lib.model.problem import Problem
 
-FORMAT = 1
+FORMATS = (1, 2)
 Data = dict[str, Any]
 
 
 def curve_to_dict(curve: Curve) -> Data:
+    later = _later_keys(curve.problem)
     return {
-        "format": FORMAT,
+        "format": 2 if later or not fits_format_1(curve.problem.network.radio) else 1,
         "method": curve.method,
         "nodes": len(curve.problem.network),
         "lifetime": curve.lifetime,
@@ -45,7 +47,7 @@ def curve_to_dict(curve: Curve) -> Data:
         ],
         "skipped": [asdict(level) for level in curve.skipped],
         "certificate": curve.certificate and vars(curve.certificate),
-        "problem": _problem_to_dict(curve.problem),
+        "problem": _problem_to_dict(curve.problem) | later,
     }
 
 
@@ -73,11 +75,22 @@ def _problem_to_dict(problem: Problem) -> Data:
     }
 
 
+def _later_keys(problem: Problem) -> Data:
+    """What format 2 adds to a problem, as far as this one uses it."""
+    network = problem.network
+    arrays = {name: getattr(network, name) for name in ("idle", "mains", "relays")}
+    given = {name: None if values is None else values.tolist() for name, values in arrays.items()}
+    given |= {"gateways": network.gateways or None, "links": network.links, "last": problem.last}
+    return {name: value for name, value in given.items() if value is not None}
+
+
 def curve_from_dict(data: Any) -> Curve:
     if not isinstance(data, dict) or type(data.get("format")) is not int:
         raise InputError("it is not a saved result, as it has no format number")
-    if data["format"] != FORMAT:
-        raise InputError(f"it has format {data['format']}, and this release reads format {FORMAT}")
+    if data["format"] not in FORMATS:
+        raise InputError(
+            f"it has format {data['format']}, and this release reads up to {FORMATS[-1]}"
+        )
     try:
         skipped = tuple(
             Skipped(
@@ -119,8 +132,11 @@ def _optional(value: Any) -> float | None:
 
 def _problem(data: Data) -> Problem:
     radio = radio_from_dict(data["radio"])
+    later = {
+        key: data[key] for key in ("gateways", "idle", "mains", "relays", "links") if key in data
+    }
     return Problem(
-        Network(data["positions"], data["energy"], data["sink"], radio, data["ids"]),
+        Network(data["positions"], data["energy"], data["sink"], radio, data["ids"], **later),
         [
             Level(v["precision"], v["points"], v["radius"], spacing=v["spacing"])
             for v in data["levels"]
@@ -129,6 +145,7 @@ def _problem(data: Data) -> Problem:
         packet_size=data["packet_size"],
         time_unit=data["time_unit"],
         notes=map(str, data["notes"]),
+        last=data.get("last"),
     )
 
 

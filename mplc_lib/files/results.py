@@ -26,7 +26,7 @@ def as_json(curve: Curve) -> str:
 
 
 def save(curve: Curve, path: str | os.PathLike[str]) -> None:
-    """Write `.json` (all, for `load`), `.csv` (the periods) or `.xlsx` (periods and plan)."""
+    """Write `.json` (all, for `load`), `.csv` (the periods) or `.xlsx` (periods and plans)."""
     expect(curve, Curve, "save")
     target = check_target(path, RESULT_SUFFIXES)
     if target.suffix.lower() == ".json":
@@ -34,16 +34,20 @@ def save(curve: Curve, path: str | os.PathLike[str]) -> None:
     elif target.suffix.lower() == ".csv":
         write_whole(target, _csv(curve.to_frame()))
     else:
-        write_whole(target, _workbook({"curve": curve.to_frame(), "plan": _plan(curve)}))
+        write_whole(
+            target,
+            _workbook(
+                {"curve": curve.to_frame(), "plan": _plan(curve), "nodes": curve.node_frame()}
+            ),
+        )
 
 
-def save_plan(curve: Curve, path: str | os.PathLike[str]) -> None:
-    """Write every period's routes as `.csv` or `.xlsx`."""
+def save_plan(curve: Curve, path: str | os.PathLike[str], *, by_node: bool = False) -> None:
+    """Write every period's routes, or `by_node` each node's next hops, as `.csv` or `.xlsx`."""
     expect(curve, Curve, "save_plan")
-    target, plan = check_target(path, PLAN_SUFFIXES), _plan(curve)
-    write_whole(
-        target, _csv(plan) if target.suffix.lower() == ".csv" else _workbook({"plan": plan})
-    )
+    target = check_target(path, PLAN_SUFFIXES)
+    title, plan = ("nodes", curve.node_frame()) if by_node else ("plan", _plan(curve))
+    write_whole(target, _csv(plan) if target.suffix.lower() == ".csv" else _workbook({title: plan}))
 
 
 def load(path: str | os.PathLike[str]) -> Curve:
@@ -73,7 +77,10 @@ def _plan(curve: Curve) -> "pd.DataFrame":
 
 
 def _rows(frame: "pd.DataFrame") -> list[list[Any]]:
-    return [list(frame.columns), *frame.astype(object).to_numpy().tolist()]
+    return [
+        list(frame.columns),
+        *frame.astype(object).where(frame.notna(), None).to_numpy().tolist(),
+    ]
 
 
 def _csv(frame: "pd.DataFrame") -> bytes:

@@ -16,7 +16,11 @@ from mplc_lib.model.network import MAX_NODES
 
 
 def read_table(
-    source: Any, wanted: Collection[str] = (), encoding: str | None = None, sheet: str | None = None
+    source: Any,
+    wanted: Collection[str] = (),
+    encoding: str | None = None,
+    sheet: str | None = None,
+    most: int = MAX_NODES,
 ) -> Table:
     """`wanted` are headings that the user has named, which help to find the header."""
     table = (
@@ -26,7 +30,7 @@ def read_table(
     )
     if not table.rows:
         raise InputError(f"{table.name} has no rows of data")
-    check_length(table.name, len(table.rows), MAX_NODES)
+    check_length(table.name, len(table.rows), most)
     return table
 
 

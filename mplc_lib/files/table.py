@@ -16,6 +16,8 @@ SPACES = " "
 MAX_ROWS = 2 * MAX_NODES
 MAX_CELLS = 25_000_000
 HEADER_WITHIN = 50
+# Among the wanted headings, this marks a table whose last column may have gaps.
+_RAGGED = "delivery"
 _COMMENT_MARKS = ("#", "//")
 
 
@@ -36,7 +38,7 @@ class Table:
 
 def check_length(name: str, rows: int, most: int) -> None:
     if rows > most:
-        raise InputError(f"{name} has more rows than the limit of {MAX_NODES:,}")
+        raise InputError(f"{name} has more rows than the limit of {min(most, MAX_ROWS):,}")
 
 
 def check_cells(name: str, rows: int, columns: int) -> None:
@@ -122,7 +124,7 @@ def assemble(table: Table, wanted: Collection[str]) -> Table:
     check_cells(table.name, len(data), width)
     shifts = table.delimiter == SPACES or not table.headings
     for number, cells in data:
-        if len(cells) > width or (len(cells) < width and shifts):
+        if len(cells) > width or (len(cells) < width and shifts and _RAGGED not in wanted):
             raise InputError(
                 f"{table.place(number)}: {len(cells)} values where {width} are expected"
             )

@@ -4,7 +4,7 @@ from mplc_lib.errors import InputError, expect, number
 from mplc_lib.methods.progress import status_line
 from mplc_lib.model.curve import Curve
 from mplc_lib.model.periods import DEFAULT_SLACK
-from mplc_lib.model.problem import Problem
+from mplc_lib.model.problem import Problem, extensions, refuse_time_limits
 
 DEFAULT_DELTA = 0.1
 DEFAULT_UPDATE_INTERVAL = 15.0
@@ -59,9 +59,14 @@ def solve(
         "update_interval", DEFAULT_UPDATE_INTERVAL if update_interval is None else update_interval
     )
 
+    if method == "paper-lp" and (used := extensions(problem)):
+        raise InputError(f"the method paper-lp cannot take {used[0]}: the method exact can")
+    if method != "exact":
+        refuse_time_limits(problem, f"the method {method}", idle=False)
+
     with status_line() as status:
         # Imported here so that `import mplc_lib` waits for no compiler and no solver.
-        from mplc_lib.methods.exact.scan import solve_exact
+        from mplc_lib.methods.exact.choice import solve_exact
         from mplc_lib.methods.layout import Layout
         from mplc_lib.methods.online.rules import TreeRule
         from mplc_lib.methods.online.simulator import simulate

@@ -7,22 +7,25 @@ import numpy as np
 from mplc_lib.errors import InputError
 from mplc_lib.methods.jit import kernel
 from mplc_lib.model.arrays import Flags, Floats, Ints
+from mplc_lib.model.links import SINK, attempts, best_gateways, gateways_of, on_battery
 from mplc_lib.model.network import Network
 from mplc_lib.model.radio import EDGE, Radio
 
 MAX_LINKS = 20_000_000
-SINK = -1
 
 
 class Graph(NamedTuple):
-    """Links grouped by receiver: node j hears `sender[first[j]:first[j + 1]]`."""
+    """Links grouped by receiver: node j hears `sender[first[j]:first[j + 1]]`.
+
+    Every cost is in joules from a battery, and so is zero for a node on mains.
+    """
 
     first: Ints
     sender: Ints
     transmit: Floats
     to_sink: Floats
-    receive: float
-    sense: float
+    receive: Floats
+    sense: Floats
 
 
 class Tree(NamedTuple):
@@ -50,9 +53,42 @@ def build_graph(network: Network) -> Graph:
 
     Such a link saves its sender nothing and costs its receiver something, at any prices.
     """
-    radio, live = network.radio, network.energy > 0
-    distance = np.linalg.norm(network.positions - network.sink, axis=1)
-    to_sink = np.where(live, radio.transmit(distance), np.inf)
+    radio, live, pays = network.radio, network.energy > 0, on_battery(network)
+    to_sink = np.where(live, best_gateways(network)[0], np.inf)
+    # Whoever is on mains and reaches a gateway has nothing to gain from any other link.
+    to_sink[~pays & (to_sink < np.inf)] = 0
+    first, sender, transmit = (_by_distance if network.links is None else _measured)(
+        network, to_sink
+    )
+    if network.relays is not None:
+        heard = np.diff(first)
+        first, keep = (
+            np.cumsum([0, *heard * network.relays], dtype=np.int32),
+            network.relays.repeat(heard),
+        )
+        sender, transmit = sender[keep], transmit[keep]
+    if network.mains is not None:
+        transmit *= pays[sender]
+    receive, sense = (np.where(pays, cost, 0.0) for cost in (radio.receive, radio.sense))
+    return Graph(first, sender, transmit, to_sink, receive, sense)
+
+
+def _measured(network: Network, to_sink: Floats) -> tuple[Ints, Ints, Floats]:
+    rows = {node: row for row, node in enumerate(network.ids) if network.energy[row] > 0}
+    attempt = network.radio.full_power
+    useful = sorted(
+        (rows[j], rows[i], tries * attempt)
+        for (i, j), tries in attempts(network).items()
+        if i in rows and j in rows and tries * attempt < to_sink[rows[i]]
+    )
+    receiver, sender, transmit = np.array(useful).reshape(-1, 3).T.copy()
+    first = receiver.searchsorted(np.arange(len(network) + 1))
+    return first.astype(np.int32), sender.astype(np.int32), transmit
+
+
+def _by_distance(network: Network, to_sink: Floats) -> tuple[Ints, Ints, Floats]:
+    radio, live, gateways = network.radio, network.energy > 0, gateways_of(network).values()
+    distance = np.min([np.linalg.norm(network.positions - g, axis=1) for g in gateways], axis=0)
     radius = np.where(live, _useful_radius(radio, distance, to_sink), -1.0)
     positions = np.zeros((len(network), 3))
     positions[:, : network.positions.shape[1]] = network.positions
@@ -65,7 +101,7 @@ def build_graph(network: Network) -> Graph:
             f"the network has more than {MAX_LINKS:,} useful links, which is the limit: "
             "give the radio a shorter reach, or use fewer nodes"
         )
-    return Graph(first, sender, radio.transmit(length), to_sink, radio.receive, radio.sense)
+    return first, sender, radio.transmit(length)
 
 
 def _useful_radius(radio: Radio, distance: Floats, to_sink: Floats) -> Floats:
@@ -136,7 +172,7 @@ def cheapest_tree(graph: Graph, price: Floats, wanted: Flags) -> Tree:
         if price[node] < np.inf and wanted[node]:
             waiting += 1
         if cost[node] < np.inf:
-            charge[node] = cost[node] + graph.receive * price[node]
+            charge[node] = cost[node] + graph.receive[node] * price[node]
             _sift_up(heap, slot, charge, node, size)
             size += 1
     while size and waiting:
@@ -156,7 +192,7 @@ def cheapest_tree(graph: Graph, price: Floats, wanted: Flags) -> Tree:
                     slot[node] = size
                     size += 1
                 cost[node], parent[node], transmit[node] = offer, receiver, costs[link]
-                charge[node] = offer + graph.receive * price[node]
+                charge[node] = offer + graph.receive[node] * price[node]
                 _sift_up(heap, slot, charge, node, slot[node])
     return Tree(cost, parent, transmit)
 
@@ -191,7 +227,7 @@ def cheapest_sensors(graph: Graph, sets: Sets, tree: Tree, price: Floats) -> tup
     sensor, cost = np.full(points, -1, np.int32), np.full(points, np.inf)
     for point in range(points):
         for node in sets.node[sets.first[point] : sets.first[point + 1]]:
-            offer = tree.cost[node] + graph.sense * price[node]
+            offer = tree.cost[node] + graph.sense[node] * price[node]
             if offer < cost[point]:
                 sensor[point], cost[point] = node, offer
     return sensor, cost
@@ -202,7 +238,7 @@ def add_draw(graph: Graph, tree: Tree, sensor: int, flow: float, draw: Floats) -
     """Add to `draw` what each node spends when `sensor` sends `flow` up the tree."""
     node, intake = sensor, graph.sense
     while node != SINK:
-        draw[node] += flow * (intake + tree.transmit[node])
+        draw[node] += flow * (intake[node] + tree.transmit[node])
         node, intake = tree.parent[node], graph.receive
 
 

@@ -6,12 +6,14 @@ from itertools import pairwise
 
 import numpy as np
 
-from mplc_lib.methods.graph import build_graph, connected
+from mplc_lib.errors import InputError
+from mplc_lib.methods.graph import build_graph, cheapest_tree, connected
 from mplc_lib.methods.paths import Paths
 from mplc_lib.methods.progress import Status, silent
 from mplc_lib.model.arrays import Floats, Ints
 from mplc_lib.model.display import amount
 from mplc_lib.model.holes import level_holes
+from mplc_lib.model.links import SINK, hop_costs, on_battery
 from mplc_lib.model.network import Network
 from mplc_lib.model.periods import Route
 from mplc_lib.model.problem import Problem
@@ -37,6 +39,26 @@ class Layout:
                 self.holes[level.precision] = str(holes)
             else:
                 self.candidates[level.precision] = sets
+        for precision in self.candidates if problem.last is None else ():
+            if self.endless(precision):
+                raise InputError(
+                    f"nodes on mains can serve precision {precision} for ever: give --last for a "
+                    "plan that lasts a given time"
+                )
+
+    def endless(self, precision: int) -> bool:
+        """Whether nodes on mains can serve the whole level."""
+        if self.problem.network.mains is None:
+            return False
+        cost = cheapest_tree(self.graph, np.ones(len(self.graph.sense)), connected(self.graph)).cost
+        return all(
+            (cost[nodes] + self.graph.sense[nodes] == 0).any()
+            for nodes in self.candidates[precision]
+        )
+
+    def within(self, problem: Problem) -> "Layout":
+        """Another problem's layout, on the same status line."""
+        return Layout(problem, self._status)
 
     def report(self, task: str | None = None) -> None:
         """Show that work goes on, on a new task or on the last one."""
@@ -48,9 +70,23 @@ class Layout:
         names = [ids[node] for node in paths.node.tolist()]
         return [tuple(names[start:end]) for start, end in pairwise(paths.first.tolist())]
 
+    def paths(self, routes: tuple[Route, ...], first_point: int) -> Paths:
+        """The inverse of `routes`. The keys match no others, so a path may be listed twice."""
+        network = self.problem.network
+        first = np.cumsum([0, *(len(route.path) for route in routes)], dtype=np.int32)
+        nodes = np.array([network.index(node) for r in routes for node in r.path], np.int32)
+        onward, intake = np.roll(nodes, -1), self.graph.receive[nodes]
+        onward[first[1:] - 1], intake[first[:-1]] = SINK, self.graph.sense[nodes[first[:-1]]]
+        joules = intake + hop_costs(network, nodes, onward) * on_battery(network)[nodes]
+        points = np.array([route.point + first_point for route in routes], np.int32)
+        return Paths(points, np.zeros(len(routes), np.int64), first, nodes, joules)
+
     def routes(self, paths: Paths, shares: Floats, first_point: int) -> tuple[Route, ...]:
         points = (paths.point - first_point).tolist()
-        return in_order(map(Route, points, self.names(paths), shares.tolist()))
+        merged: Usage = defaultdict(float)
+        for point, path, share in zip(points, self.names(paths), shares.tolist(), strict=True):
+            merged[point, path] += share
+        return in_order(Route(*key, share) for key, share in merged.items())
 
 
 def in_order(routes: Iterable[Route]) -> tuple[Route, ...]:

@@ -5,9 +5,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from mplc_lib.methods.graph import SINK, Graph, Tree
+from mplc_lib.methods.graph import Graph, Tree
 from mplc_lib.methods.jit import kernel
 from mplc_lib.model.arrays import Flags, Floats, Ints
+from mplc_lib.model.links import SINK
 
 Keys = NDArray[np.int64]
 
@@ -56,7 +57,7 @@ def trace(graph: Graph, tree: Tree, points: Ints, sensors: Ints) -> Paths:
     for path, node in enumerate(sensors):
         intake = graph.sense
         for at in range(first[path], first[path + 1]):
-            nodes[at], joules[at] = node, intake + tree.transmit[node]
+            nodes[at], joules[at] = node, intake[node] + tree.transmit[node]
             node, intake = tree.parent[node], graph.receive
     return Paths(points.copy(), key, first, nodes, joules)
 

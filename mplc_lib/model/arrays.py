@@ -48,6 +48,16 @@ def one_each(name: str, values: ArrayLike, count: int, item: str) -> Floats:
     return array
 
 
+def flags(name: str, values: ArrayLike, count: int) -> Flags:
+    """Yes or no for each of `count` nodes."""
+    numbers = one_each(name, values, count, "node")
+    if not np.isin(numbers, (0, 1)).all():
+        raise InputError(f"{name} must be true or false for each node")
+    array = numbers.astype(np.bool_)
+    array.flags.writeable = False
+    return array
+
+
 def assign(record: object, **values: object) -> None:
     """Set the checked fields of a frozen dataclass while it is being built."""
     for name, value in values.items():
@@ -59,6 +69,10 @@ class ComparedByValue:
 
     def __eq__(self: Any, other: Any) -> bool:
         return type(self) is type(other) and all(
-            np.array_equal(getattr(self, field.name), getattr(other, field.name))
-            for field in fields(self)
+            _same(getattr(self, field.name), getattr(other, field.name)) for field in fields(self)
         )
+
+
+def _same(one: Any, other: Any) -> bool:
+    arrays = isinstance(one, np.ndarray) or isinstance(other, np.ndarray)
+    return bool(np.array_equal(one, other) if arrays else one == other)

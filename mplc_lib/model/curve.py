@@ -1,16 +1,15 @@
 """What every method returns: periods, their plan, the skipped levels and any certificates."""
 
-from collections import defaultdict
 from dataclasses import dataclass
-from itertools import pairwise
 from typing import TYPE_CHECKING
 
 import numpy as np
 
-from mplc_lib.model import display
+from mplc_lib.model import display, duties
 from mplc_lib.model.arrays import Floats
-from mplc_lib.model.periods import Period, Route, Skipped, UtilityCertificate
-from mplc_lib.model.problem import Problem
+from mplc_lib.model.periods import Period, Skipped, UtilityCertificate
+from mplc_lib.model.problem import Problem, idle_drain
+from mplc_lib.model.spending import power_draw
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -44,7 +43,9 @@ class Curve:
     def remaining_energy(self, time: float | None = None) -> Floats:
         """Joules left at each node at `time` (default: the end), with shares held steady."""
         network = self.problem.network
-        energy = network.energy.copy()
+        energy = network.energy - idle_drain(self.problem) * (
+            self.lifetime if time is None else time
+        )
         for period in self.periods:
             elapsed = period.duration if time is None else min(time - period.start, period.duration)
             if elapsed > 0:
@@ -59,35 +60,18 @@ class Curve:
         """One row for each route of each period."""
         return display.plan_frame(self.periods)
 
+    def node_frame(self) -> "pd.DataFrame":
+        """For each node and period: its next hops and their shares, and when it will be empty.
+
+        `senses` and `sends` count packets in a time unit. With a time unit, times are in days.
+        """
+        return duties.node_frame(self.problem, self.periods)
+
     def _summary(self) -> display.Summary:
-        return display.summarise(self.method, self.periods, self.skipped, self.problem.time_unit)
+        return display.summarise(self.problem, self.method, self.periods, self.skipped)
 
     def __repr__(self) -> str:
         return self._summary().as_text()
 
     def _repr_html_(self) -> str:
         return self._summary().as_html()
-
-
-def power_draw(problem: Problem, routes: tuple[Route, ...]) -> Floats:
-    """Joules that each node spends in one time unit on these routes."""
-    network, radio = problem.network, problem.network.radio
-    lengths = np.array([len(route.path) for route in routes], dtype=np.intp)
-    nodes = np.array([network.index(node) for route in routes for node in route.path], np.intp)
-    ends = lengths.cumsum()
-    targets = network.positions[np.roll(nodes, -1)]
-    targets[ends - 1] = network.sink
-    intake = np.full(len(nodes), radio.receive)
-    intake[ends - lengths] = radio.sense
-    cost = intake + radio.transmit(np.linalg.norm(network.positions[nodes] - targets, axis=1))
-    flow = problem.flow * np.repeat([route.share for route in routes], lengths)
-    return np.bincount(nodes, cost * flow, len(network)).astype(np.float64)
-
-
-def link_traffic(problem: Problem, routes: tuple[Route, ...]) -> dict[tuple[int, int], float]:
-    """How many points' traffic each link carries, by the rows of its ends. The sink is -1."""
-    traffic: dict[tuple[int, int], float] = defaultdict(float)
-    for route in routes:
-        for link in pairwise([*map(problem.network.index, route.path), -1]):
-            traffic[link] += route.share
-    return traffic

@@ -5,18 +5,44 @@ from dataclasses import dataclass
 from html import escape
 from typing import TYPE_CHECKING
 
+import numpy as np
+
 from mplc_lib.model.periods import Period, Skipped
+from mplc_lib.model.problem import Problem, extensions
+from mplc_lib.model.spending import energy_by_use, time_to_spare
 
 if TYPE_CHECKING:
     import pandas as pd
 
 SECONDS_IN_A_DAY = 86_400
+# Each unit in seconds, with the fewest of it that read better than the next smaller unit.
+_UNITS = {"years": (365 * 86_400, 2), "days": (86_400, 2), "hours": (3600, 2), "minutes": (60, 2)}
+_REAL_BATTERY = 500  # Joules. A small coin cell holds more, and the paper's batteries about 2.
+_MOSTLY_IDLE = 0.9
 FRAGILE_NOTE = "A fragile period changes a lot when an earlier one is shortened a little."
 
 
 def amount(value: float) -> str:
     """A duration with about as many digits as a reader can use."""
     return f"{value:,.1f}" if value >= 100 else f"{value:.4g}"
+
+
+def unit_for(time: float, time_unit: float | None) -> tuple[str, float]:
+    """The unit in which people would say this time, and how much of it one time unit is."""
+    if time_unit is None:
+        return "time units", 1.0
+    for name, (seconds, fewest) in _UNITS.items():
+        if time * time_unit >= fewest * seconds:
+            return name, time_unit / seconds
+    return "seconds", time_unit
+
+
+def span(time: float, time_unit: float | None) -> str:
+    """`1.4 years` is as much as anyone can know of a real network's life."""
+    if time_unit is None:
+        return f"{amount(time)} time units"
+    name, size = unit_for(time, time_unit)
+    return f"{float(f'{time * size:.3g}'):,.10g} {name}"
 
 
 def days(time: float, time_unit: float | None) -> float | None:
@@ -86,31 +112,39 @@ def _cell(name: str, value: float | int | bool | None) -> str:
 
 def _table(periods: Sequence[Period], time_unit: float | None) -> list[list[str]]:
     rows = period_rows(periods, time_unit)
-    names = [name for name in (rows[0] if rows else ()) if name != "start"]
+    hidden = {"start", "days", *(["gap", "slack"] if time_unit else [])}
+    names = [name for name in (rows[0] if rows else ()) if name not in hidden]
     if not any(period.fragile for period in periods) and "fragile" in names:
         names.remove("fragile")
+
+    def cell(name: str, value: float | None) -> str:
+        in_words = time_unit and name in ("duration", "end")
+        return span(value or 0, time_unit) if in_words else _cell(name, value)
+
     heading = ["note" if name == "fragile" else name for name in names]
-    return [heading] + [[_cell(name, row[name]) for name in names] for row in rows] if rows else []
+    return [heading] + [[cell(name, row[name]) for name in names] for row in rows] if rows else []
 
 
 @dataclass(frozen=True)
 class Summary:
-    """A `headline`, a `table` whose first row is its heading, and `remarks` to go under it."""
+    """A `headline` and its `warnings`, a `table` whose first row is its heading, and `remarks`."""
 
     headline: str
+    warnings: list[str]
     table: list[list[str]]
     remarks: list[str]
 
     def as_text(self) -> str:
         widths = [max(map(len, column)) for column in zip(*self.table, strict=True)]
         lines = ["  ".join(map(str.rjust, row, widths)).rstrip() for row in self.table]
-        return "\n".join([self.headline, *lines, *self.remarks])
+        return "\n".join([self.headline, *self.warnings, *lines, *self.remarks])
 
     def as_html(self) -> str:
         def row(tag: str, cells: list[str]) -> str:
             return "<tr>" + "".join(f"<{tag}>{escape(cell)}</{tag}>" for cell in cells) + "</tr>"
 
         parts = [f"<p><strong>{escape(self.headline)}</strong></p>"]
+        parts += (f"<p>{escape(warning)}</p>" for warning in self.warnings)
         if self.table:
             body = "".join(row("td", cells) for cells in self.table[1:])
             head = row("th", self.table[0])
@@ -123,13 +157,54 @@ class Summary:
 
 
 def summarise(
-    method: str, periods: Sequence[Period], skipped: Sequence[Skipped], time_unit: float | None
+    problem: Problem, method: str, periods: Sequence[Period], skipped: Sequence[Skipped]
 ) -> Summary:
-    headline = f"Empty curve ({method}): no level can run"
-    if periods:
-        in_days = days(periods[-1].end, time_unit)
-        also = "" if in_days is None else f" = {amount(in_days)} days"
-        headline = f"Lifetime ({method}): {amount(periods[-1].end)} time units{also}"
+    headline, unit = f"Empty curve ({method}): no level can run", problem.time_unit
     remarks = [FRAGILE_NOTE] * any(period.fragile for period in periods)
+    if periods:
+        also = f" ({amount(periods[-1].end)} time units)" if unit else ""
+        headline = f"Lifetime ({method}): {span(periods[-1].end, unit)}{also}"
+        remarks += findings(problem, method, periods)
     remarks += (f"Skipped precision {level.precision}: {level.reason}" for level in skipped)
-    return Summary(headline, _table(periods, time_unit), remarks)
+    return Summary(headline, warnings(problem) if periods else [], _table(periods, unit), remarks)
+
+
+def warnings(problem: Problem) -> list[str]:
+    network = problem.network
+    if network.idle is None and (problem.time_unit or np.median(network.energy) >= _REAL_BATTERY):
+        return [
+            "Warning: no idle drain was given, and it usually limits a real network far more than "
+            "its data does. Give --idle, or a radio that includes it, such as 802.15.4."
+        ]
+    return []
+
+
+def findings(problem: Problem, method: str, periods: Sequence[Period]) -> list[str]:
+    """What a planner should know of a curve that runs, beyond its periods."""
+    if not (problem.time_unit or extensions(problem)):
+        return []
+    said, uses = [], energy_by_use(problem, periods)
+    if problem.last and len(periods) == 1:
+        spare = time_to_spare(problem, periods[0])
+        if spare > 1e-6 * problem.last:
+            rest = (
+                "on mains alone"
+                if spare == np.inf
+                else f"with {span(spare, problem.time_unit)} to spare"
+            )
+            said.append(f"Precision {periods[0].precision} lasts the whole time, {rest}.")
+    if total := sum(uses.values()):
+        parts = (f"{use} {_percent(joules / total)}" for use, joules in uses.items() if joules)
+        said.append(f"Where the energy goes: {', '.join(parts)}.")
+    if uses["idle"] > _MOSTLY_IDLE * total:
+        said.append(
+            "Idle drain leaves precision little to change: a coarser level saves almost no energy, "
+            "and adds life only where it can do without the first nodes to run empty."
+        )
+    if method == "exact" and any(period.certificate is None for period in periods):
+        said.append("The first period is proven. The later ones are the best that a search found.")
+    return said
+
+
+def _percent(part: float) -> str:
+    return "under 0.1%" if part < 0.001 else f"{part:.1%}"

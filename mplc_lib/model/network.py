@@ -1,20 +1,22 @@
-"""Nodes, their batteries, the sink and the radio that they share."""
+"""Nodes, their batteries, their gateways and the radio that they share."""
 
 from collections import Counter
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from mplc_lib.errors import InputError, whole_number
+from mplc_lib.errors import InputError, number, whole_number
 from mplc_lib.model.arrays import (
     ComparedByValue,
+    Flags,
     Floats,
     assign,
     coordinates,
+    flags,
     frozen_floats,
     one_each,
 )
@@ -25,6 +27,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 MAX_NODES = 50_000
+Link = tuple[str, str, float]
 
 
 @dataclass(frozen=True, init=False, eq=False, repr=False)
@@ -33,6 +36,13 @@ class Network(ComparedByValue):
 
     A node with no energy is dead. A z coordinate counts in link lengths only, and a `sink`
     without one stands at z = 0. `ids` default to n1, n2, ...
+
+    Args:
+        gateways: Several sinks, as places by name. The first of them is then the `sink`.
+        idle: The watts that a node loses until it is empty, used or not: one value, or one each.
+        mains: Whether each node is on mains power, and so pays for nothing.
+        relays: Whether each node may pass on the packets of others.
+        links: Measured (sender, receiver, delivery ratio) triples, by id, in place of distances.
     """
 
     positions: Floats
@@ -40,6 +50,11 @@ class Network(ComparedByValue):
     sink: Floats
     radio: Radio
     ids: tuple[str, ...]
+    gateways: tuple[tuple[str, tuple[float, ...]], ...]
+    idle: Floats | None
+    mains: Flags | None
+    relays: Flags | None
+    links: tuple[Link, ...] | None
 
     def __init__(
         self,
@@ -48,6 +63,12 @@ class Network(ComparedByValue):
         sink: ArrayLike,
         radio: Radio,
         ids: Iterable[object] | None = None,
+        *,
+        gateways: Mapping[str, ArrayLike] | Iterable[tuple[str, ArrayLike]] = (),
+        idle: ArrayLike | None = None,
+        mains: ArrayLike | None = None,
+        relays: ArrayLike | None = None,
+        links: Iterable[Link] | None = None,
     ) -> None:
         places = coordinates("positions", positions, 3)
         count, axes = places.shape
@@ -60,16 +81,29 @@ class Network(ComparedByValue):
         joules = one_each("energy", energy, count, "node")
         if joules.min() < 0:
             raise InputError(f"node {names[joules.argmin()]} has negative energy: {joules.min():g}")
-        station = frozen_floats("sink", sink)
-        if axes == 3 and station.shape == (2,):
-            station = frozen_floats("sink", [*station, 0.0])
-        if station.shape != (axes,):
-            raise InputError(
-                f"the sink needs {axes} coordinate(s) like the nodes, not {station.size}"
-            )
+        stations = {str(name): _station(place, axes) for name, place in dict(gateways).items()}
+        if clash := stations.keys() & set(names):
+            raise InputError(f"{min(clash)!r} is the id of both a node and a gateway")
         if not isinstance(radio, Radio):
             raise InputError(f"radio must be a Radio, such as Radio.micaz(), not {radio!r}")
-        assign(self, positions=places, energy=joules, sink=station, radio=radio, ids=names)
+        idle = radio.idle if idle is None else idle
+        watts = None if idle is None else one_each("idle", idle, count, "node")
+        if watts is not None and watts.min() < 0:
+            raise InputError(f"node {names[watts.argmin()]} has a negative idle drain")
+        relays = False if relays is None and not radio.relays else relays
+        assign(
+            self,
+            positions=places,
+            energy=joules,
+            sink=next(iter(stations.values())) if stations else _station(sink, axes),
+            radio=radio,
+            ids=names,
+            gateways=tuple((name, tuple(place.tolist())) for name, place in stations.items()),
+            idle=watts,
+            mains=None if mains is None else flags("mains", mains, count),
+            relays=None if relays is None else flags("relays", relays, count),
+            links=None if links is None else _checked(links, {*names, *(stations or ["sink"])}),
+        )
 
     def __len__(self) -> int:
         return len(self.ids)
@@ -97,7 +131,7 @@ class Network(ComparedByValue):
             for node, value in energy.items():
                 joules[self.index(node)] = value
             return self.with_energy(joules)
-        return Network(self.positions, energy, self.sink, self.radio, self.ids)
+        return replace(self, energy=energy)  # type: ignore[arg-type]
 
     def to_frame(self) -> "pd.DataFrame":
         """One row for each node, with the columns of a node file."""
@@ -105,6 +139,28 @@ class Network(ComparedByValue):
 
         axes = dict(zip("xyz", self.positions.T, strict=False))
         return pd.DataFrame({"id": self.ids, **axes, "energy": self.energy})
+
+
+def _station(place: ArrayLike, axes: int) -> Floats:
+    station = frozen_floats("sink", place)
+    if axes == 3 and station.shape == (2,):
+        station = frozen_floats("sink", [*station, 0.0])
+    if station.shape != (axes,):
+        raise InputError(f"the sink needs {axes} coordinate(s) like the nodes, not {station.size}")
+    return station
+
+
+def _checked(links: Iterable[Link], known: set[str]) -> tuple[Link, ...]:
+    checked = tuple(
+        (str(sender), str(receiver), number("a delivery ratio", delivery, zero=True))
+        for sender, receiver, delivery in links
+    )
+    for sender, receiver, delivery in checked:
+        if unknown := {sender, receiver} - known:
+            raise InputError(f"the links name {min(unknown)!r}, which is no node and no gateway")
+        if delivery > 1:
+            raise InputError(f"the link from {sender} to {receiver} delivers more than all")
+    return checked
 
 
 def by_id_if_labelled(energy: Any) -> Any:

@@ -9,8 +9,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from mplc_lib.errors import InputError, number
-from mplc_lib.model.arrays import Ints, assign
+from mplc_lib.model.arrays import Floats, Ints, assign
 from mplc_lib.model.levels import MAX_POINTS, Level
+from mplc_lib.model.links import on_battery
 from mplc_lib.model.network import Network
 from mplc_lib.model.radio import EDGE
 
@@ -23,8 +24,11 @@ class Problem:
     """A network and its levels, highest precision first.
 
     Each point sends `rate` (ρ) packets in a time unit, each of `packet_size` units of flow (bits,
-    for the built-in radios). `time_unit`, in seconds, only lets lifetimes be shown in days.
-    `notes` say how files were read and which defaults were taken.
+    for the built-in radios). `time_unit`, in seconds, lets lifetimes be shown in days, and idle
+    drain needs it. `notes` say how files were read and which defaults were taken.
+
+    With `last`, a number of time units, the curve must live exactly that long, and so must every
+    node that it uses.
     """
 
     network: Network
@@ -33,6 +37,7 @@ class Problem:
     packet_size: float
     time_unit: float | None
     notes: tuple[str, ...]
+    last: float | None
 
     def __init__(
         self,
@@ -43,6 +48,7 @@ class Problem:
         packet_size: float = 1,
         time_unit: float | None = None,
         notes: Iterable[str] = (),
+        last: float | None = None,
     ) -> None:
         ordered = tuple(sorted(levels, key=lambda level: -level.precision))
         if not ordered:
@@ -67,7 +73,15 @@ class Problem:
             packet_size=number("packet_size", packet_size),
             time_unit=None if time_unit is None else number("time_unit", time_unit),
             notes=tuple(notes),
+            last=None if last is None else number("last", last),
         )
+        if network.idle is not None and network.idle.any() and time_unit is None:
+            raise InputError("idle drain needs a time unit: give --every or --time-unit")
+        if network.radio.packet_size not in (None, self.packet_size):
+            raise InputError(
+                f"the radio's costs are for packets of {network.radio.packet_size:g} bits, "
+                f"not {self.packet_size:g}: read it again with that packet size"
+            )
 
     def __repr__(self) -> str:
         precisions = ", ".join(str(level.precision) for level in self.levels)
@@ -125,6 +139,35 @@ class Problem:
     def with_energy(self, energy: ArrayLike | Mapping[str, float]) -> "Problem":
         """The same problem with other batteries: one for each node, or some of them by id."""
         return replace(self, network=self.network.with_energy(energy))
+
+
+def idle_drain(problem: Problem) -> Floats:
+    """The joules that each battery loses in a time unit, used or not."""
+    network = problem.network
+    watts = 0.0 if network.idle is None else network.idle
+    return np.asarray(watts * (problem.time_unit or 0.0) * on_battery(network), np.float64)
+
+
+def extensions(problem: Problem) -> list[str]:
+    """What the problem uses beyond the paper's model, as messages name it."""
+    network = problem.network
+    used = {
+        "idle drain": network.idle is not None,
+        "a required life (--last)": problem.last is not None,
+        "several or named gateways": bool(network.gateways),
+        "nodes on mains": network.mains is not None,
+        "nodes that do not relay": network.relays is not None,
+        "measured links": network.links is not None,
+    }
+    return [name for name in used if used[name]]
+
+
+def refuse_time_limits(problem: Problem, who: str, *, idle: bool = True) -> None:
+    """For what cannot take a required life or, unless told otherwise, idle drain."""
+    if problem.last is not None:
+        raise InputError(f"{who} cannot take a required life (--last): the method exact can")
+    if idle and idle_drain(problem).any():
+        raise InputError(f"{who} cannot take idle drain: the method exact can")
 
 
 def check_candidates(problem: Problem) -> None:

@@ -44,12 +44,16 @@ class PowerLevel:
 
 @dataclass(frozen=True)
 class PathLoss:
-    """Sending over d metres costs `electronics + amplifier * d**exponent`, up to `reach`."""
+    """Sending over d metres costs `electronics + amplifier * d**exponent`, up to `reach`.
+
+    With a `far_amplifier`, the second term is at least `far_amplifier * d**4`: a second slope.
+    """
 
     electronics: float
     amplifier: float
     exponent: float
     reach: float = math.inf
+    far_amplifier: float = 0.0
 
     def __post_init__(self) -> None:
         assign(
@@ -58,6 +62,7 @@ class PathLoss:
             amplifier=number("amplifier", self.amplifier, zero=True),
             exponent=number("exponent", self.exponent),
             reach=number("reach", self.reach, infinite=True),
+            far_amplifier=number("far_amplifier", self.far_amplifier, zero=True),
         )
 
 
@@ -66,12 +71,18 @@ class Radio:
     """Joules for one unit of flow: `receive` (e_r), `sense` (ξ) and sending (e_ij).
 
     Give either `power_levels` or `path_loss`. In the built-in radios the unit is one bit.
+
+    `idle` (watts) and `relays` are what a `Network` assumes of its nodes, unless it is told more.
+    Costs that spread a packet's overhead over its bits hold for one `packet_size` only.
     """
 
     receive: float
     sense: float
     power_levels: tuple[PowerLevel, ...] = ()
     path_loss: PathLoss | None = None
+    idle: float | None = None
+    relays: bool = True
+    packet_size: float | None = None
 
     def __post_init__(self) -> None:
         if bool(self.power_levels) == (self.path_loss is not None):
@@ -83,7 +94,11 @@ class Radio:
             receive=number("receive", self.receive, zero=True),
             sense=number("sense", self.sense, zero=True),
             power_levels=tuple(sorted(self.power_levels, key=lambda level: level.reach)),
+            idle=None if self.idle is None else number("idle", self.idle, zero=True),
+            packet_size=self.packet_size and number("packet_size", self.packet_size),
         )
+        if not isinstance(self.relays, bool):
+            raise InputError(f"relays must be true or false, not {self.relays!r}")
         if self.sense + float(self.transmit(0.0)) == 0:
             raise InputError("sensing and sending cannot both be free: no battery would run down")
 
@@ -127,11 +142,24 @@ class Radio:
         """The longest possible link, in metres."""
         return self.path_loss.reach if self.path_loss else self.power_levels[-1].reach
 
+    @property
+    def full_power(self) -> float:
+        """What one attempt at the highest power costs, as over a measured link."""
+        if self.path_loss and math.isinf(self.reach):
+            raise InputError(
+                "measured links are used at the radio's highest power, and a path loss with no "
+                "reach has none: give it a reach, or choose a radio with power levels"
+            )
+        return float(self.transmit(self.reach))
+
     def transmit(self, distance: ArrayLike) -> Floats:
         """e_ij for links of these lengths; infinite beyond the radio's reach."""
         distance = np.asarray(distance, dtype=np.float64)
         if loss := self.path_loss:
-            cost = loss.electronics + loss.amplifier * distance**loss.exponent
+            amplified = loss.amplifier * distance**loss.exponent
+            if loss.far_amplifier:
+                amplified = np.maximum(amplified, loss.far_amplifier * distance**4)
+            cost = loss.electronics + amplified
             return np.where(distance <= loss.reach * EDGE, cost, np.inf)
         reaches = np.array([level.reach * EDGE for level in self.power_levels])
         costs = [level.transmit for level in self.power_levels] + [np.inf]
@@ -145,4 +173,6 @@ NAMED_RADIOS = {
     "mica2": Radio.mica2(),
     "constant": Radio.constant(),
     "first-order": Radio.first_order(),
+    # The usual constants of the LEACH literature, whose slopes cross at 87.7 m.
+    "two-slope": Radio(50e-9, 50e-9, path_loss=PathLoss(50e-9, 10e-12, 2, far_amplifier=1.3e-15)),
 }

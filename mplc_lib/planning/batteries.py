@@ -9,7 +9,7 @@ from mplc_lib.errors import InputError, expect, number, whole_number
 from mplc_lib.methods.progress import status_line
 from mplc_lib.model.arrays import Floats
 from mplc_lib.model.curve import Curve
-from mplc_lib.model.problem import Problem
+from mplc_lib.model.problem import Problem, idle_drain, refuse_time_limits
 from mplc_lib.planning.coverage import find_holes
 from mplc_lib.planning.utility import Utility, earned, solve_utility, utility_table
 
@@ -27,22 +27,29 @@ def _dearest(prices: tuple[float, ...], energy: Floats) -> list[int]:
     return sorted(priced, key=lambda node: -prices[node])
 
 
+def _offered(problem: Problem, until: float) -> Floats:
+    return np.maximum(problem.network.energy - idle_drain(problem) * (problem.last or until), 0)
+
+
 def bottlenecks(curve: Curve) -> "pd.DataFrame":
     """The nodes that limit each period of an exact curve, dearest first.
 
     `price` is the most that one more joule adds to that period, the earlier ones held fixed.
+    A period with no proof of its own, as a later one under idle drain, has no rows.
     """
     import pandas as pd
 
     expect(curve, Curve, "bottlenecks")
     network, rows = curve.problem.network, []
+    if curve.periods and curve.method != "exact":
+        raise InputError(f"bottlenecks come from the method exact, not from {curve.method}")
     for period in curve.periods:
-        if period.certificate is None:
-            raise InputError(f"bottlenecks come from the method exact, not from {curve.method}")
+        if not (period.certificate and period.certificate.prices):
+            continue
         prices = period.certificate.prices
         rows += [
             (period.precision, network.ids[node], network.energy[node], prices[node])
-            for node in _dearest(prices, network.energy)
+            for node in _dearest(prices, _offered(curve.problem, period.end))
         ]
     return pd.DataFrame(rows, columns=["precision", "id", "energy", "price"])
 
@@ -110,6 +117,7 @@ def place_energy(problem: Problem, budget: float, utility: Utility | None = None
 
 
 def _goal(problem: Problem, utility: Utility | None) -> dict[int, float]:
+    refuse_time_limits(problem, "the search for better batteries")
     whole = {lv.precision for lv in problem.levels} - {h.precision for h in find_holes(problem)}
     if whole:
         values = utility_table(problem, {max(whole): 1.0} if utility is None else utility)

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
-from mplc_lib.errors import expect
+from mplc_lib.errors import InfeasibleError, expect
 from mplc_lib.methods import solve
 from mplc_lib.model import display
 from mplc_lib.model.curve import Curve
@@ -39,15 +39,15 @@ class Comparison:
         return pd.DataFrame(rows).dropna(axis="columns")
 
     def _as_shown(self) -> "pd.DataFrame":
-        """In days throughout, where the time unit is known."""
-        frame = self.to_frame()
-        one_unit = display.days(1, next(iter(self.curves.values())).problem.time_unit)
-        if one_unit is None:
+        """In days or years throughout, where the time unit is known."""
+        frame, first = self.to_frame(), next(iter(self.curves.values()))
+        if first.problem.time_unit is None:
             return frame
-        in_days = frame.drop(columns="days").set_index("start") * one_unit
+        name, size = display.unit_for(frame["lifetime"].max(), first.problem.time_unit)
+        scaled = frame.drop(columns="days").set_index("start") * size
         return (
-            in_days.add_prefix("days ")
-            .rename(columns={"days lifetime": "days in all"})
+            scaled.add_prefix(f"{name} ")
+            .rename(columns={f"{name} lifetime": f"{name} in all"})
             .reset_index()
         )
 
@@ -69,6 +69,11 @@ def compare_starts(problem: Problem, method: str = "exact", **options: Any) -> C
             # The start above skipped its own level, so it has already solved this one.
             above = Curve(lower, method, above.periods, above.skipped[1:])
         else:
-            above = solve(lower, method, **options)
+            try:
+                above = solve(lower, method, **options)
+            except InfeasibleError:
+                if not curves:
+                    raise
+                break  # With still fewer levels, the required life is no nearer.
         curves[level.precision] = above
     return Comparison(curves)

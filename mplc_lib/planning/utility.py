@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping
 from mplc_lib.errors import InputError, expect, number
 from mplc_lib.methods.progress import status_line
 from mplc_lib.model.curve import Curve
-from mplc_lib.model.problem import Problem
+from mplc_lib.model.problem import Problem, refuse_time_limits
 
 Utility = Mapping[int, float] | Callable[[int], float]
 
@@ -28,6 +28,7 @@ def solve_utility(
     from mplc_lib.methods.layout import Layout
 
     expect(problem, Problem, "solve_utility")
+    refuse_time_limits(problem, "a utility")
     values = utility_table(problem, utility)
     demands = {
         problem.level(k).precision: number(

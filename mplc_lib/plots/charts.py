@@ -11,7 +11,7 @@ from matplotlib.axes import Axes
 
 from mplc_lib.errors import InputError
 from mplc_lib.model.curve import Curve
-from mplc_lib.model.display import SECONDS_IN_A_DAY
+from mplc_lib.model.display import unit_for
 from mplc_lib.planning.starts import Comparison
 from mplc_lib.plots.style import FAINT, INK, SERIES, axes, colour, legend
 
@@ -25,7 +25,7 @@ def curves(shown: Curve | Comparison | Mapping[str, Curve], ax: Axes | None = No
         raise InputError("curves needs a Curve, a Comparison, or a dict of curves by label")
     ax = axes(ax, 3.2)
     time_unit = next((curve.problem.time_unit for curve in labelled.values()), None)
-    scale = time_unit / SECONDS_IN_A_DAY if time_unit else 1
+    unit, scale = unit_for(max((c.lifetime for c in labelled.values()), default=0), time_unit)
     firsts = [curve.periods[0].precision for curve in labelled.values() if curve.periods]
     # Where curves share a level, each thinner one lies on the one before, so that none is hidden.
     widths = np.linspace(4.5, 2, len(labelled))
@@ -43,7 +43,7 @@ def curves(shown: Curve | Comparison | Mapping[str, Curve], ax: Axes | None = No
         ax.plot(*corners, style, color=ink, lw=width, label=label, solid_capstyle="butt")
     if not firsts:
         ax.text(0.5, 0.5, "No level can run", ha="center", transform=ax.transAxes)
-    ax.set(xlabel="time (days)" if time_unit else "time (time units)", ylabel="precision K")
+    ax.set(xlabel=f"time ({unit})", ylabel="precision K")
     ax.set(xlim=(0, None), ylim=(0, max(firsts, default=1) + 0.5))
     ax.yaxis.set_major_locator(ticker.MaxNLocator(integer=True))
     ax.xaxis.set_major_formatter(ticker.StrMethodFormatter("{x:,.8g}"))

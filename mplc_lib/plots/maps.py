@@ -10,9 +10,11 @@ from matplotlib.patches import Circle
 
 from mplc_lib.errors import InputError, expect
 from mplc_lib.model.arrays import Floats
-from mplc_lib.model.curve import Curve, link_traffic
+from mplc_lib.model.curve import Curve
+from mplc_lib.model.links import SINK, best_gateways, gateways_of
 from mplc_lib.model.periods import Period
 from mplc_lib.model.problem import Problem
+from mplc_lib.model.spending import link_traffic
 from mplc_lib.planning.batteries import bottlenecks as bottleneck_table
 from mplc_lib.planning.coverage import find_holes
 from mplc_lib.plots.style import ALARM, FAINT, INK, axes, colour, legend
@@ -53,14 +55,14 @@ def flows(curve: Curve, precision: int | None = None, ax: Axes | None = None) ->
     ax, places = _map(curve.problem, ax, period.precision)
     if nodes.positions.shape[1] == 1:
         return _flows_on_a_line(curve.problem, period, ax)
-    stops = np.vstack([places, _sink_place(curve.problem)])
+    gateway = _sink_places(curve.problem)[best_gateways(nodes)[1]]
     traffic = link_traffic(curve.problem, period.routes)
     sensors = {nodes.index(route.path[0]) for route in period.routes}
     relays = {nodes.index(node) for route in period.routes for node in route.path[1:]}
     widths = 0.3 + 2.7 * np.array(list(traffic.values())) / max(traffic.values())
-    links = [stops[list(link)] for link in traffic]
+    links = [(places[i], gateway[i] if j == SINK else places[j]) for i, j in traffic]
     ax.add_collection(LineCollection(links, linewidths=widths, color=INK, alpha=0.45, zorder=1))
-    _dots(ax, places, color=FAINT, label="idle")
+    _dots(ax, places, color=FAINT, label="unused")
     _dots(ax, places, list(relays - sensors), color="white", edgecolor=INK, label="relay")
     _dots(ax, places, list(sensors), color=colour(period.precision), edgecolor=INK, label="sensor")
     legend(ax)
@@ -75,9 +77,10 @@ def _flows_on_a_line(problem: Problem, period: Period, ax: Axes) -> Axes:
             place = float(network.positions[network.index(node), 0]), route.point + 1
             role = load["relay" if hop else "sensor"]
             role[place] = role.get(place, 0) + route.share
-    sink = float(network.sink[0])
+    gateway = _sink_places(problem)[best_gateways(network)[1], 0]
     for row in range(1, points + 1):
-        stops = [sink, *(x for role in load.values() for x, at in role if at == row)]
+        sinks = [gateway[network.index(r.path[-1])] for r in period.routes if r.point == row - 1]
+        stops = [*sinks, *(x for role in load.values() for x, at in role if at == row)]
         ax.hlines(row, min(stops), max(stops), color=FAINT, lw=1, zorder=1)
     for (label, shares), fill in zip(
         load.items(), ("white", colour(period.precision)), strict=True
@@ -109,6 +112,10 @@ def bottlenecks(curve: Curve, precision: int | None = None, ax: Axes | None = No
     period, nodes = _period(curve, precision), curve.problem.network
     table = bottleneck_table(curve)
     table = table[table["precision"] == period.precision]
+    if table.empty:
+        raise InputError(
+            f"no battery is proven to limit the period at precision {period.precision}"
+        )
     ax, places = _map(curve.problem, ax, period.precision)
     rows = [nodes.index(node) for node in table["id"]]
     _dots(ax, places, color=FAINT, label="no price")
@@ -146,8 +153,8 @@ def _period(curve: Curve, precision: int | None) -> Period:
     )
 
 
-def _sink_place(problem: Problem) -> Floats:
-    return np.append(problem.network.sink, 0.0)[:2]
+def _sink_places(problem: Problem) -> Floats:
+    return np.array([np.append(place, 0.0)[:2] for place in gateways_of(problem.network).values()])
 
 
 def _map(problem: Problem, ax: Axes | None, precision: int | None = None) -> tuple[Axes, Floats]:
@@ -159,7 +166,7 @@ def _map(problem: Problem, ax: Axes | None, precision: int | None = None) -> tup
     ax.set(xlabel="x (m)", ylabel="" if on_line else "y (m)")
     ax.ticklabel_format(useOffset=False, style="plain")
     ax.locator_params(nbins=5)
-    x, y = _sink_place(problem)
+    x, y = _sink_places(problem).T
     ax.scatter(x, y, marker="s", s=60, color=INK, label="sink", zorder=5)
     if precision:
         level = problem.level(precision)
@@ -170,6 +177,9 @@ def _map(problem: Problem, ax: Axes | None, precision: int | None = None) -> tup
                 ax.axvspan(middle - radius, middle + radius, **look)
         else:
             ax.add_collection(PatchCollection([Circle(*region) for region in regions], **look))
+    if nodes.mains is not None and not on_line:
+        x, y = nodes.positions[nodes.mains, :2].T
+        ax.scatter(x, y, marker="D", s=90, color="none", edgecolor=INK, label="mains", zorder=3)
     if on_line:
         ax.set_yticks([])
         ax.spines["left"].set_visible(False)

@@ -14,7 +14,9 @@ from mplc_lib.model.curve import Curve
 from mplc_lib.verification.bounds import check_periods, check_utility
 from mplc_lib.verification.market import Market
 from mplc_lib.verification.replay import check_order, replay
-from mplc_lib.verification.rules import GAP, ROUNDING
+from mplc_lib.verification.rules import GAP, ROUNDING, idle_joules
+
+_ONLINE = ("paper-heuristic", "lookahead")
 
 
 @dataclass(frozen=True)
@@ -23,11 +25,13 @@ class Verdict:
 
     `gap` is the widest relative distance to a proven bound, or None for a curve that claims no
     optimality. `overdraft` is the most that any battery is overdrawn, as a fraction of itself.
+    With idle drain, only the first period has a bound, and `unproven` lists the precisions below.
     """
 
     faults: tuple[str, ...]
     gap: float | None
     overdraft: float
+    unproven: tuple[int, ...] = ()
 
     def __bool__(self) -> bool:
         return not self.faults
@@ -39,7 +43,7 @@ class Verdict:
         That is, no plan with the same earlier periods has a longer one, or runs a skipped level.
         For a curve from `solve_utility`, none earns more of the utility that the curve states.
         """
-        return bool(self) and self.gap is not None and self.gap <= GAP
+        return bool(self) and self.gap is not None and self.gap <= GAP and not self.unproven
 
     def __str__(self) -> str:
         if self.faults:
@@ -51,6 +55,11 @@ class Verdict:
         # Rounded up, so that the words never claim more than the number. 0.001 spares 1.0000001.
         digit = 10.0 ** math.floor(math.log10(self.gap))
         gap = f"{math.ceil(self.gap / digit - 0.001) * digit:.0e}"
+        if self.unproven:
+            return (
+                f"Verified: the plan is feasible, and its first period is within {gap} of the "
+                "proven optimum. With idle drain, what follows it carries no proof."
+            )
         if self.optimal:
             return f"Verified: the plan is feasible, and within {gap} of the proven optimum."
         return f"Verified: the plan is feasible. It may fall short of the best by up to {gap}."
@@ -68,7 +77,7 @@ def verify(curve: Curve) -> Verdict:
     for period in curve.periods:
         faults += (
             f"precision {period.precision}: {fault}"
-            for fault in replay(curve.problem, period, spent)
+            for fault in replay(curve.problem, period, spent, in_turns=curve.method in _ONLINE)
         )
     excess = np.where(spent == 0, 0, spent / network.energy - 1)
     faults += (
@@ -79,15 +88,20 @@ def verify(curve: Curve) -> Verdict:
     if curve.certificate and curve.method != "utility":
         faults.append(f"the method {curve.method} cannot be proven by a utility")
     proven = curve.method == "exact" or any(period.certificate for period in curve.periods)
+    idles = bool(idle_joules(curve.problem).any())
+    if curve.certificate and (idles or curve.problem.last):
+        faults.append("a utility proves nothing under idle drain or a required life")
     if faults or not (proven or curve.certificate):
         return Verdict(tuple(faults), None, overdraft)
 
     # At high prices, the replay's allowance for rounding would cancel real energy elsewhere. So the
     # bounds are for batteries that hold all that the plan takes from them.
-    market = Market(curve.problem, debts=np.maximum(spent - network.energy, 0))
-    gaps = [0.0]
+    market, gaps = Market(curve.problem, spent), [0.0]
+    unproven: tuple[int, ...] = ()
     if curve.certificate:
         faults += check_utility(curve, curve.certificate, market, gaps)
     else:
-        faults += check_periods(curve, market, gaps)
-    return Verdict(tuple(faults), max(gaps), overdraft)
+        if idles and curve.periods and not curve.problem.last:
+            unproven = tuple(k for k in market.without_holes if k < curve.periods[0].precision)
+        faults += check_periods(curve, market, gaps, unproven)
+    return Verdict(tuple(faults), max(gaps), overdraft, unproven)

@@ -4,10 +4,12 @@ import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from mplc_lib.model.arrays import Floats
 from mplc_lib.model.curve import Curve
 from mplc_lib.model.periods import Certificate, UtilityCertificate
-from mplc_lib.verification.market import Market, total
-from mplc_lib.verification.rules import GAP, ROUNDING, shortest
+from mplc_lib.model.problem import Problem
+from mplc_lib.verification.market import Market, Quote, total
+from mplc_lib.verification.rules import GAP, ROUNDING, idle_joules, shortest
 
 # A bound can be a tiny difference of large sums, whose last two digits we do not trust.
 _NOISE = 2 * math.ulp(1.0)
@@ -32,18 +34,50 @@ def _bound(
     curve: Curve, market: Market, precision: int, certificate: Certificate | None
 ) -> _Bound | None:
     """How long this level could last after the periods before it, if the prices tell."""
+    problem, earlier = curve.problem, [p for p in curve.periods if p.precision > precision]
+    left = (problem.last or math.inf) - total(p.duration for p in earlier)
+    if problem.last and not (certificate and certificate.prices):
+        return _Bound(max(left, 0), _NOISE * problem.last, 0)
     quote = market.quote(certificate.prices) if certificate else None
-    if quote is None or not (cost := quote.cost[precision]) > 0:
+    if quote is None or not (cost := quote.cost.get(precision, 0)) > 0:
         return None
-    earlier = (p for p in curve.periods if p.precision > precision)
-    spare = quote.worth - total(p.duration * quote.cost[p.precision] for p in earlier)
+    if not problem.last and idle_joules(problem).any():
+        return _first_period_with_idle(problem, quote, cost)
+    spare = quote.worth - total(p.duration * quote.cost.get(p.precision, math.nan) for p in earlier)
+    if problem.last:
+        # Whatever this level leaves of the life, the cheapest lower one must fill.
+        filler = min((c for k, c in quote.cost.items() if k < precision), default=math.inf)
+        if not cost > filler:
+            return None
+        spare, cost = spare - left * filler, cost - filler
     bound = _Bound(spare / cost, _NOISE * quote.worth / cost, quote.debts / cost)
     # The plan has paid for the earlier periods, so only an error can leave less than nothing.
     return bound if -10 * bound.noise <= bound.most < math.inf else None
 
 
-def check_periods(curve: Curve, market: Market, gaps: list[float]) -> Iterator[str]:
-    for period in curve.periods:
+def _first_period_with_idle(problem: Problem, quote: Quote, cost: float) -> _Bound:
+    """To last T, the level must cost no more than the nodes offer after idling for T."""
+    energy, idle = problem.network.energy, idle_joules(problem)
+
+    def longest(batteries: Floats) -> float:
+        # From below, each step leaves out the nodes that are empty by then, until none is left.
+        time = 0.0
+        while True:
+            alive = batteries > idle * time
+            worth, drain = (total((quote.prices * each)[alive]) for each in (batteries, idle))
+            if not worth / (cost + drain) > time:
+                return time
+            time = worth / (cost + drain)
+
+    value = longest(energy)
+    # The replay lets any battery be overdrawn by this much.
+    return _Bound(value, _NOISE * value, longest(energy * (1 + ROUNDING)) - value)
+
+
+def check_periods(
+    curve: Curve, market: Market, gaps: list[float], unproven: tuple[int, ...]
+) -> Iterator[str]:
+    for period in (period for period in curve.periods if period.precision not in unproven):
         name = f"precision {period.precision}"
         bound = _bound(curve, market, period.precision, period.certificate)
         if period.certificate is None or bound is None or not bound.most > 0:
@@ -56,7 +90,7 @@ def check_periods(curve: Curve, market: Market, gaps: list[float]) -> Iterator[s
         elif not -margin <= gap <= (period.slack or 0) + margin:
             yield f"{name} lasts {period.duration:.10g}, but its bound is {bound.most:.10g}"
     for level in curve.skipped:
-        if level.precision in market.without_holes:
+        if level.precision in market.without_holes and level.precision not in unproven:
             start = sum(p.duration for p in curve.periods if p.precision > level.precision)
             bound = _bound(curve, market, level.precision, level.certificate)
             if bound is None or not bound.most <= shortest(start) * (1 + GAP):

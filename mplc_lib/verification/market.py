@@ -8,11 +8,18 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mplc_lib.errors import InputError
-from mplc_lib.model.arrays import Floats
+from mplc_lib.model.arrays import Flags, Floats
 from mplc_lib.model.levels import Level
 from mplc_lib.model.network import Network
 from mplc_lib.model.problem import Problem, check_candidates
-from mplc_lib.verification.rules import send_cost, within
+from mplc_lib.verification.rules import (
+    gateway_distance,
+    idle_joules,
+    measured_costs,
+    pays,
+    send_cost,
+    within,
+)
 
 Rows = NDArray[np.int32]
 _MAX_LINKS = 25_000_000
@@ -27,12 +34,13 @@ _SMALLEST, _LARGEST = 1e-250, 1e250
 class Quote:
     """The `worth` of all batteries and of the plan's `debts`, and each level's `cost`.
 
-    Only their ratios mean anything. Levels with holes have no cost.
+    Only their ratios mean anything. Levels with holes have no cost. `prices` are on the same scale.
     """
 
     worth: float
     debts: float
     cost: dict[int, float]
+    prices: Floats
 
 
 def total(values: Iterable[float]) -> float:
@@ -43,10 +51,14 @@ def total(values: Iterable[float]) -> float:
 
 
 class Market:
-    def __init__(self, problem: Problem, debts: Floats) -> None:
+    def __init__(self, problem: Problem, spent: Floats) -> None:
         check_candidates(problem)
-        self._problem, self._debts = problem, debts
-        self._sender, self._receiver, self._cost = _links(problem.network)
+        self._problem, network = problem, problem.network
+        # Under a required life, a node offers only what it does not need to live that long.
+        self._energy = np.maximum(network.energy - idle_joules(problem) * (problem.last or 0), 0)
+        self._debts = np.maximum(spent - self._energy, 0)
+        find = _links if network.links is None else _measured_links
+        self._sender, self._receiver, self._cost = find(network, self._energy > 0)
         connected = np.isfinite(self._to_sink(np.ones(len(self._cost))))
         sets = {lv.precision: _candidates(problem.network, lv, connected) for lv in problem.levels}
         self._sets = {precision: each for precision, each in sets.items() if each}
@@ -66,9 +78,9 @@ class Market:
         if len(prices) != len(network) or not all(0 <= price < math.inf for price in prices):
             return None
         # Only the prices' ratios matter, and a power of two changes no digit.
-        price = np.where(network.energy > 0, prices, 0.0)
+        price = np.where((self._energy > 0) & pays(network), prices, 0.0)
         price = np.ldexp(price, -math.frexp(price.max())[1])
-        worth = total((price * network.energy).tolist())
+        worth = total((price * self._energy).tolist())
         if not _SMALLEST < worth < _LARGEST:
             return None
         toll = np.append(radio.receive * price, 0)
@@ -80,15 +92,26 @@ class Market:
             cost[precision] = self._problem.flow * each if each > _SMALLEST else 0.0
             if not (each < _LARGEST and cost[precision] < _LARGEST):
                 return None
-        return Quote(worth, total((price * self._debts).tolist()), cost)
+        return Quote(worth, total((price * self._debts).tolist()), cost, price)
 
 
-def _links(network: Network) -> tuple[Rows, Rows, Floats]:
+def _may_relay(network: Network, live: Flags) -> Flags:
+    return live if network.relays is None else live & network.relays
+
+
+def _measured_links(network: Network, live: Flags) -> tuple[Rows, Rows, Floats]:
+    costs, hears = measured_costs(network), np.append(_may_relay(network, live), True)
+    sender, receiver = np.array(list(costs), np.int32).reshape(-1, 2).T
+    usable = live[sender] & hears[receiver]
+    return sender[usable], receiver[usable], np.array(list(costs.values()))[usable]
+
+
+def _links(network: Network, live: Flags) -> tuple[Rows, Rows, Floats]:
     """The senders, receivers and costs of all links that a cheapest path could use."""
     from scipy.spatial import KDTree
 
-    places, radio, live = network.positions, network.radio, network.energy > 0
-    distance = np.linalg.norm(places - network.sink, axis=1)
+    places, radio, hears = network.positions, network.radio, _may_relay(network, live)
+    distance = gateway_distance(network)
     direct = send_cost(radio, distance)
     senders = np.flatnonzero(live & np.isfinite(direct)).astype(np.int32)
     links = [(senders, np.full(len(senders), len(places), np.int32), direct[senders])]
@@ -103,7 +126,7 @@ def _links(network: Network) -> tuple[Rows, Rows, Floats]:
             everyone, radius[block[-1]], output_type="ndarray"
         )
         sender, receiver, cost = block[near["i"]], near["j"], send_cost(radio, near["v"])
-        useful = (cost < direct[sender]) & live[receiver]
+        useful = (cost < direct[sender]) & hears[receiver]
         links.append((sender[useful], receiver[useful].astype(np.int32), cost[useful]))
         if (count := count + int(useful.sum())) > _MAX_LINKS:
             raise InputError(f"the network has more than {_MAX_LINKS:,} links, too many to check")

@@ -9,7 +9,16 @@ from mplc_lib.model.arrays import Floats
 from mplc_lib.model.curve import Curve
 from mplc_lib.model.periods import Period, Route
 from mplc_lib.model.problem import Problem
-from mplc_lib.verification.rules import ROUNDING, send_cost, shortest, within
+from mplc_lib.verification.rules import (
+    ROUNDING,
+    gateway_distance,
+    idle_joules,
+    measured_costs,
+    pays,
+    send_cost,
+    shortest,
+    within,
+)
 
 
 def check_order(curve: Curve) -> Iterator[str]:
@@ -23,17 +32,24 @@ def check_order(curve: Curve) -> Iterator[str]:
     for period in curve.periods:
         if not math.isclose(period.start, time, rel_tol=ROUNDING):
             yield f"precision {period.precision} does not start when the period before it ends"
-        if not shortest(time) * (1 - ROUNDING) <= period.duration < math.inf:
+        # A required life may need a short period to complete it.
+        least = 0 if curve.problem.last else shortest(time) * (1 - ROUNDING)
+        if not (least <= period.duration < math.inf and period.duration):
             yield f"precision {period.precision} does not last the shortest period"
         time += period.duration
+    if curve.problem.last and not math.isclose(time, curve.problem.last, rel_tol=ROUNDING):
+        yield f"the curve lasts {time:.10g}, not the required {curve.problem.last:.10g}"
 
 
 def _name(route: Route) -> str:
     return f"the route {' > '.join(route.path)} for point {route.point}"
 
 
-def replay(problem: Problem, period: Period, spent: Floats) -> Iterator[str]:
-    """Check the period's routes, and add what they cost to `spent`."""
+def replay(problem: Problem, period: Period, spent: Floats, in_turns: bool) -> Iterator[str]:
+    """Check the period's routes, and add what they cost to `spent`.
+
+    A heuristic uses a point's routes `in_turns`. Otherwise they all run through the whole period.
+    """
     network, level = problem.network, problem.level(period.precision)
     rows = {node: row for row, node in enumerate(network.ids)}
     routes = []
@@ -50,9 +66,18 @@ def replay(problem: Problem, period: Period, spent: Floats) -> Iterator[str]:
     points = np.array([route.point for route in routes], np.intp)
     route_of, first = np.arange(len(routes)).repeat(hops), hops.cumsum() - hops
     places = network.positions[nodes]
-    onward = np.roll(places, -1, axis=0)
-    onward[first + hops - 1] = network.sink
-    send = send_cost(network.radio, np.linalg.norm(onward - places, axis=1))
+    onward = np.roll(nodes, -1)
+    onward[first + hops - 1] = len(network)
+    if network.links is None:
+        between = np.linalg.norm(np.roll(places, -1, axis=0) - places, axis=1)
+        apart = np.where(onward == len(network), gateway_distance(network)[nodes], between)
+        send = send_cost(network.radio, apart)
+    else:
+        costs, links = measured_costs(network), zip(nodes.tolist(), onward.tolist(), strict=True)
+        send = np.array([costs.get(link, np.inf) for link in links], np.float64)
+    relaying = np.ones(len(nodes), np.bool_)
+    relaying[first] = False
+    refuses = np.zeros(len(nodes), np.bool_) if network.relays is None else ~network.relays[nodes]
     intake = np.full(len(nodes), network.radio.receive)
     intake[first] = network.radio.sense
 
@@ -61,6 +86,7 @@ def replay(problem: Problem, period: Period, spent: Floats) -> Iterator[str]:
         "starts too far from the point": np.flatnonzero(~within(off_point, level.radius[points])),
         "has a link beyond the radio's reach": route_of[np.isinf(send)],
         "uses a dead node": route_of[network.energy[nodes] == 0],
+        "relays through a node that does not relay": route_of[relaying & refuses],
     }.items():
         yield from (f"{_name(routes[at])} {fault}" for at in np.unique(faulty))
 
@@ -70,4 +96,18 @@ def replay(problem: Problem, period: Period, spent: Floats) -> Iterator[str]:
         yield f"the shares of point {point} add up to {served[point]:.10g}, not 1"
     # Shares that add up to a little under 1 would be a hidden debt.
     flow = (shares / served[points] * period.duration * problem.flow)[route_of]
-    spent += np.bincount(nodes, np.where(np.isinf(send), 0, (intake + send) * flow), len(spent))
+    joules = np.where(np.isinf(send) | ~pays(network)[nodes], 0, (intake + send) * flow)
+    spent += np.bincount(nodes, joules, len(spent))
+
+    # Idle drain gives each node a time by which its work must be done, and so each route.
+    idle = idle_joules(problem)
+    if idle.any() and routes:
+        until = np.where(idle > 0, (network.energy * (1 + ROUNDING) - spent) / idle, np.inf)
+        deadlines = np.minimum.reduceat(until[nodes], first)
+        clock = np.full(len(level.points), period.start)
+        for at in deadlines.argsort():
+            clock[points[at]] += shares[at] / served[points[at]] * period.duration
+            if not deadlines[at] >= (
+                problem.last or (clock[points[at]] if in_turns else period.end)
+            ):
+                yield f"{_name(routes[at])} needs a node that idle drain has emptied by then"

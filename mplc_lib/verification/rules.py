@@ -3,6 +3,8 @@
 import numpy as np
 
 from mplc_lib.model.arrays import Flags, Floats
+from mplc_lib.model.network import Network
+from mplc_lib.model.problem import Problem
 from mplc_lib.model.radio import Radio
 
 ROUNDING = 1e-9
@@ -21,7 +23,50 @@ def send_cost(radio: Radio, distance: Floats) -> Floats:
     cost = np.full(distance.shape, np.inf)
     if loss := radio.path_loss:
         near = within(distance, loss.reach)
-        cost[near] = loss.electronics + loss.amplifier * distance[near] ** loss.exponent
+        far = loss.far_amplifier * distance[near] ** 4 if loss.far_amplifier else 0
+        cost[near] = loss.electronics + np.maximum(
+            loss.amplifier * distance[near] ** loss.exponent, far
+        )
     for level in sorted(radio.power_levels, key=lambda level: -level.transmit):
         cost[within(distance, level.reach)] = level.transmit
     return cost
+
+
+def pays(network: Network) -> Flags:
+    return np.full(len(network), True) if network.mains is None else ~network.mains
+
+
+def idle_joules(problem: Problem) -> Floats:
+    """What each battery loses in a time unit."""
+    watts = problem.network.idle
+    lost = np.zeros(len(problem.network)) if watts is None else watts * (problem.time_unit or 0)
+    return np.where(pays(problem.network), lost, 0)
+
+
+def measured_costs(network: Network) -> dict[tuple[int, int], float]:
+    """The cost of each measured link by its rows. One row past the nodes is the best gateway."""
+    rows, radio, sink = (
+        {node: row for row, node in enumerate(network.ids)},
+        network.radio,
+        len(network),
+    )
+    ratios: dict[tuple[str, str], list[float]] = {}
+    for sender, receiver, delivery in network.links or ():
+        ratios.setdefault((sender, receiver), []).append(delivery)
+    attempt = send_cost(radio, np.array([radio.reach]))[0]
+    costs: dict[tuple[int, int], float] = {}
+    for (a, b), there in ratios.items():
+        back = ratios.get((b, a), there)
+        if a != b and (chance := sum(there) / len(there) * sum(back) / len(back)):
+            for sender, receiver in ((a, b), (b, a)):
+                if sender in rows:
+                    link = rows[sender], rows.get(receiver, sink)
+                    costs[link] = min(attempt / chance, costs.get(link, np.inf))
+    return costs
+
+
+def gateway_distance(network: Network) -> Floats:
+    places = [place for _, place in network.gateways] or [network.sink.tolist()]
+    return np.asarray(
+        np.min([np.linalg.norm(network.positions - p, axis=1) for p in places], axis=0)
+    )

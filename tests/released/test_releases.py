@@ -8,8 +8,8 @@ from pathlib import Path
 import pytest
 
 import mplc_lib as mplc
+from companion.execution import run_notebook
 from companion.places import ROOT
-from mplc_lib.show.report import run_notebook
 from tests.released.surface import surface
 
 RELEASES = {

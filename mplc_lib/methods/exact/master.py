@@ -23,7 +23,7 @@ from mplc_lib.methods.exact.simplex import TOLERANCE, add_rows, new_programme, o
 from mplc_lib.methods.graph import pack_sets
 from mplc_lib.methods.jit import kernel
 from mplc_lib.methods.layout import Layout
-from mplc_lib.methods.paths import Paths, energy_spent, join, no_paths, select
+from mplc_lib.methods.paths import Paths, energy_spent, join, join_all, no_paths, select
 from mplc_lib.model.arrays import Flags, Floats, Ints
 from mplc_lib.model.periods import Route
 
@@ -58,16 +58,25 @@ class Plan:
 
 
 class Master:
-    """The programme for up to `stages` stages, with `budget` joules to add wherever they help."""
+    """The programme for up to `stages` stages, with `budget` joules to add wherever they help.
+
+    `longest` is a length that no stage can pass, whatever the batteries would allow.
+    """
 
     def __init__(
-        self, layout: Layout, stages: int, *, budget: float = 0, full: float = FULL
+        self,
+        layout: Layout,
+        stages: int,
+        *,
+        budget: float = 0,
+        full: float = FULL,
+        longest: float = np.inf,
     ) -> None:
         energy = layout.problem.network.energy
         self.layout = layout
         self.energy = np.where(energy > 0, energy, energy.max() or 1.0)  # Dead nodes have no links.
         self.prices = np.zeros(len(energy))
-        self._full = full
+        self._full, self._longest = full, longest
         # Each row is in units of its own battery, unless that would give it enormous entries.
         self._row_units = np.maximum(self.energy, 1e-8 * self.energy.max())
         self._remaining = self.energy
@@ -80,7 +89,8 @@ class Master:
         self._candidates: list[Ints] = []
         self._first_point = [0]
         self._stage_of_point = np.empty(0, np.intp)
-        self._outages: dict[bytes, tuple[Floats, Flags]] = {}
+        self._bans: list[Floats] = []  # For each stage: infinite at the nodes that take no part.
+        self._toll = 0.0  # What the objective itself charges for a joule.
         self._lp = new_programme()
         self._lp.addVars(stages, np.zeros(stages), np.zeros(stages))
         limits = full * self.energy / self._row_units
@@ -105,14 +115,13 @@ class Master:
         stage, points = len(self._first_point) - 1, len(candidates)
         ban = np.zeros(len(self.energy)) if failed is None else np.where(failed, np.inf, 0)
 
-        stages = np.zeros(len(self._stage_units), bool)
-        self._outages.setdefault(ban.tobytes(), (ban, stages))[1][stage] = True
+        self._bans.append(ban)
 
         # Earlier stages may be routed anew, so even their empty batteries count for something.
         available = np.maximum(self._remaining, 0.2 * self.energy)
         weight = 1 / available + ban
         rough_duration = balance(graph, pack_sets(candidates), available, weight) / flow
-        self._stage_units[stage] = max(self._least_unit, rough_duration)
+        self._stage_units[stage] = max(self._least_unit, min(rough_duration, self._longest))
         self._average_prices = np.where(ban, 1 / available, weight)
         self._average_prices /= self._worth(self._average_prices)
 
@@ -134,8 +143,57 @@ class Master:
         scaled = duration / self._stage_units[stage] * self._full
         self._lp.changeColBounds(stage, scaled, np.inf)
 
+    def restrict(self, limits: Floats, usable: Flags, keep: Paths) -> None:
+        """Let each node spend `limits`, in the stages whose row of `usable` says so.
+
+        The paths to `keep` are those of a plan that still meets the fixed durations.
+        """
+        count = len(self.energy)
+        rows, upper = np.arange(count, dtype=np.int32), self._full * limits / self._row_units
+        self._lp.changeRowsBounds(count, rows, np.full(count, -np.inf), upper)
+        self._bans = [np.where(stage, 0.0, np.inf) for stage in usable]
+        self._add(select(keep, ~np.isin(keep.key, self._paths.key)))
+        newest = np.where(self._stage_of_point == len(usable) - 1, np.inf, 0)
+        self._add(self._find(newest, (self._average_prices + self._bans[-1])[None], 2))
+        allowed = self._allowed(self._paths)
+        columns = np.arange(len(allowed), dtype=np.int32) + self._first_path
+        self._lp.changeColsBounds(
+            len(columns), columns, 0.0 * allowed, np.where(allowed, np.inf, 0)
+        )
+
+    def _allowed(self, paths: Paths) -> Flags:
+        stages = self._stage_of_point[paths.point].repeat(np.diff(paths.first))
+        banned = np.array(self._bans)[stages, paths.node]
+        return (
+            np.asarray(np.add.reduceat(banned, paths.first[:-1]) == 0)
+            if len(banned)
+            else banned > 0
+        )
+
+    def spend_least(self, plan: Paths) -> None:
+        """With every stage fixed, minimise the joules that all nodes spend, from `plan` on."""
+        self._add(select(plan, ~np.isin(plan.key, self._paths.key)))
+        joules = np.add.reduceat(self._paths.joules, self._paths.first[:-1])
+        joules *= self._point_flow[self._paths.point]
+        self._toll = 1 / (np.median(joules) or 1)
+        columns = np.arange(len(joules), dtype=np.int32) + self._first_path
+        self._lp.changeColsCost(len(joules), columns, joules * self._toll)
+        for _ in range(_MAX_ROUNDS):
+            optimise(self._lp, self.layout.report)
+            self._solution = self._lp.getSolution()
+            duals = np.array(self._solution.row_dual)
+            self.prices = self._toll + np.maximum(-duals[: len(self.energy)], 0) / self._row_units
+            worth = duals[self._first_point_row :] * (1 - 1e-6) - 2 * TOLERANCE
+            if not len((new := self._search(worth / self._point_flow)).point):
+                return
+            self._add(new)
+        raise Stalled
+
+    def cap(self, stage: int, duration: float) -> None:
+        self._lp.changeColBounds(stage, 0, duration / self._stage_units[stage] * self._full)
+
     def close(self, stage: int) -> None:
-        self._lp.changeColBounds(stage, 0, 0)
+        self.cap(stage, 0)
 
     def demand(self, stages: list[int], duration: float) -> None:
         """Make these stages last `duration` together. No stage may be opened afterwards."""
@@ -199,14 +257,17 @@ class Master:
 
     def _search(self, worth: Floats) -> Paths:
         total = self._worth(self.prices)
-        if total == 0:
-            raise Stalled
+        if total == 0:  # No battery binds, so any path for a point that is worth something helps.
+            bans = np.array(self._bans)
+            return self._find(worth, self._average_prices + bans[-1:], 1)
         average = self._average_prices * total
         self._average_prices = (_SMOOTHING * average + (1 - _SMOOTHING) * self.prices) / total
         self._average_prices += 1e-9 / len(average) / self.energy
+        keys = [ban.tobytes() for ban in self._bans]
         for blends, trees in _SEARCHES:
             new = no_paths()
-            for ban, stages in self._outages.values():
+            for key, ban in dict(zip(keys, self._bans, strict=True)).items():
+                stages = np.array([each == key for each in keys])
                 guides = self.prices + ban + blends * average
                 new = join(new, self._find(worth * stages[self._stage_of_point], guides, trees))
             if len(new.point):
@@ -222,7 +283,14 @@ class Master:
             new, self._point_flow, self._row_units, self._first_point_row
         )
         zeros = np.zeros(len(first))
-        self._lp.addCols(len(first), zeros, zeros, zeros + np.inf, len(rows), first, rows, values)
+        costs = zeros
+        if self._toll and len(first):
+            costs = (
+                self._toll
+                * np.add.reduceat(new.joules, new.first[:-1])
+                * self._point_flow[new.point]
+            )
+        self._lp.addCols(len(first), costs, zeros, zeros + np.inf, len(rows), first, rows, values)
         self._paths = join(self._paths, new)
 
     def _drop_stale_paths(self) -> None:
@@ -252,6 +320,7 @@ class Master:
         scaled = np.array(self._solution.col_value)[self._first_path :]
         needed = durations[self._stage_of_point]
         used = (scaled > 1e-15 * self._full) & (needed[self._paths.point] > 0)
+        used &= self._allowed(self._paths)
         paths, time = select(self._paths, used), scaled[used]
         if needed[np.bincount(paths.point, time, len(needed)) == 0].any():
             raise Stalled
@@ -266,6 +335,27 @@ class Master:
             time = shares / np.maximum.reduceat(excess[paths.node], paths.first[:-1])
         self._remaining = self.energy * (1 - used_up)
         return Plan(paths, shares, used_up)
+
+    def spending(self, plan: Plan) -> Floats:
+        """A row for each stage: the joules that each node spends in one of its time units."""
+        flow, stages = (
+            plan.shares * self.layout.problem.flow,
+            self._stage_of_point[plan.paths.point],
+        )
+        rows = range(len(self._bans))
+        return np.array(
+            [energy_spent(plan.paths, flow * (stages == s), len(self.energy)) for s in rows]
+        )
+
+    def pool(self) -> tuple[Paths, Ints]:
+        """All known paths, and the stage of each point."""
+        return self._paths, self._stage_of_point.astype(np.int32)
+
+    def paths_of(self, routes: list[tuple[Route, ...]]) -> Paths:
+        """The paths of a plan whose periods are the stages."""
+        return join_all(
+            [self.layout.paths(*pair) for pair in zip(routes, self._first_point, strict=False)]
+        )
 
     def routes(self, plan: Plan, stage: int) -> tuple[Route, ...]:
         mine = self._stage_of_point[plan.paths.point] == stage

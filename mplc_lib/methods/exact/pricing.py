@@ -4,7 +4,6 @@ import numpy as np
 
 from mplc_lib.methods.balancing import reweigh
 from mplc_lib.methods.graph import (
-    SINK,
     Graph,
     Sets,
     Tree,
@@ -16,6 +15,7 @@ from mplc_lib.methods.graph import (
 from mplc_lib.methods.jit import kernel
 from mplc_lib.methods.paths import Keys, Paths, join_all, no_paths, path_key, trace
 from mplc_lib.model.arrays import Floats, Ints
+from mplc_lib.model.links import SINK
 
 # This only affects speed, and little: halving or doubling it changes it by a tenth or so.
 _SENSORS_FROM_A_TREE = 8
@@ -90,6 +90,6 @@ def _cheapest_few(nodes: Ints, offers: Floats, most: int) -> Ints:
 def _cost_along(graph: Graph, tree: Tree, sensor: int, price: Floats) -> float:
     cost, node, intake = 0.0, sensor, graph.sense
     while node != SINK:
-        cost += price[node] * (intake + tree.transmit[node])
+        cost += price[node] * (intake[node] + tree.transmit[node])
         node, intake = tree.parent[node], graph.receive
     return cost

@@ -41,7 +41,7 @@ class _Bound:
         return Certificate(tuple(self.prices.tolist()), float(self.value + self.noise))
 
 
-def solve_exact(layout: Layout, slack: float) -> Curve:
+def scan_levels(layout: Layout, slack: float) -> Curve:
     for settings in attempts(dict.fromkeys(layout.candidates, slack)):
         while True:
             scan = _Scan(layout, settings)

@@ -38,9 +38,9 @@ _FALLBACKS: tuple[tuple[str, dict[str, object]], ...] = (
 )
 
 
-def new_programme() -> highspy.Highs:
+def new_programme(options: Mapping[str, object] = _OPTIONS) -> highspy.Highs:
     programme = highspy.Highs()
-    _set_options(programme, _OPTIONS)
+    _set_options(programme, options)
     if programme.run() == highspy.HighsStatus.kError:
         # HiGHS has one thread pool for a process, and someone else has already sized it.
         programme.setOptionValue("threads", 0)

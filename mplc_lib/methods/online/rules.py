@@ -26,6 +26,7 @@ from mplc_lib.methods.online.weights import (
 )
 from mplc_lib.methods.paths import Paths, join_all, no_paths, path_key, trace
 from mplc_lib.model.arrays import Floats
+from mplc_lib.model.problem import idle_drain
 
 MAX_UPDATES = 5_000_000
 _WORK_AT_A_TIME = 100_000_000  # In links; between slices, Python can see Ctrl-C.
@@ -57,7 +58,10 @@ class TreeRule:
         cheapest = graph.to_sink.copy()
         np.minimum.at(cheapest, graph.sender, graph.transmit)
         cost = graph.sense + cheapest
-        self._cost = cost / cost.min() if layout.candidates else cost
+        # A node on mains is an endless supply.
+        lowest = cost[cost > 0].min(initial=np.inf)
+        self._cost = np.maximum(cost / lowest, 1e-12) if lowest < np.inf else np.ones(len(cost))
+        self._idle = idle_drain(layout.problem)
 
     def begin(self, precision: int, energy: Floats) -> None:
         candidates = self._layout.candidates
@@ -79,7 +83,7 @@ class TreeRule:
             passed, self._until_update, served, paths, times = _follow_trees(
                 layout.graph, self._sets, self._outlook, energy, self._initial, self._log_weight,
                 self._delta, layout.problem.flow, self._interval, self._until_update, left,
-                self._steps, self._on_death,
+                self._steps, self._on_death, self._idle,
             )  # fmt: skip
             for point, path, time in zip(
                 paths.point.tolist(), layout.names(paths), times.tolist(), strict=True
@@ -120,6 +124,7 @@ def _follow_trees(
     span: float,
     steps: int,
     on_death: int,
+    idle: Floats,
 ) -> tuple[float, float, bool, Paths, Floats]:
     """Route and drain until `span` is over, `steps` trees are used, or a point has no route.
 
@@ -149,7 +154,7 @@ def _follow_trees(
             for node in range(len(energy)):
                 energy[node] = max(energy[node] - draw[node] * passed, 0.0)
         else:
-            passed = drain(energy, draw, passed)
+            passed = drain(energy, draw + idle * (energy > 0), passed)
 
         is_new = np.zeros(len(sensors), np.bool_)
         for point, sensor in enumerate(sensors):

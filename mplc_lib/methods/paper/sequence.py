@@ -14,9 +14,10 @@ from mplc_lib.methods.graph import pack_sets
 from mplc_lib.methods.layout import Layout, Usage, routes_of, too_short
 from mplc_lib.methods.paper import models
 from mplc_lib.methods.paper.models import SINK, pyo
-from mplc_lib.model.curve import Curve, power_draw
+from mplc_lib.model.curve import Curve
 from mplc_lib.model.periods import MAX_GAP, Period, Route, Skipped, shortest_period
 from mplc_lib.model.problem import Problem
+from mplc_lib.model.spending import power_draw
 
 _MAX_VIOLATION = 1e-6
 _TYPICAL_SIZE = 1e3  # Of a period and a battery once rescaled: one time unit must stay visible.
@@ -90,8 +91,12 @@ def _rescale(layout: Layout, precision: int) -> tuple[Problem, float]:
         power_levels=tuple(replace(p, transmit=p.transmit / cost_unit) for p in radio.power_levels),
         path_loss=loss
         and replace(
-            loss, electronics=loss.electronics / cost_unit, amplifier=loss.amplifier / cost_unit
+            loss,
+            electronics=loss.electronics / cost_unit,
+            amplifier=loss.amplifier / cost_unit,
+            far_amplifier=loss.far_amplifier / cost_unit,
         ),
+        packet_size=None,
     )
     scaled = replace(network, radio=cheaper, energy=network.energy / (cost_unit * flow_unit))
     return Problem(scaled, problem.levels, rate=1), flow_unit / problem.flow

@@ -1,0 +1,29 @@
+"""Running a notebook."""
+
+import logging
+from pathlib import Path
+from typing import Any
+
+
+def run_notebook(source: Path, target: Path, parameters: dict[str, Any], **options: Any) -> Any:
+    """papermill on this very Python, whatever other kernel the user calls python3."""
+    import papermill
+    from jupyter_client.kernelspec import KernelSpecManager
+    from jupyter_client.manager import AsyncKernelManager
+
+    class OwnKernel(AsyncKernelManager):
+        def __init__(self, **settings: Any) -> None:
+            super().__init__(kernel_spec_manager=KernelSpecManager(kernel_dirs=[]), **settings)
+
+    # papermill warns when it cannot format the parameters with black, which nobody needs.
+    logging.getLogger("papermill.translators").setLevel(logging.ERROR)
+    return papermill.execute_notebook(
+        source,
+        target,
+        parameters,
+        kernel_name="python3",
+        kernel_manager_class=OwnKernel,
+        extra_arguments=["--log-level=CRITICAL"],
+        progress_bar=False,
+        **options,
+    )
