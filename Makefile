@@ -47,6 +47,7 @@ notebooks: $(READY)
 bench: $(READY)
 	$(BIN)/python -m benchmarks.speed
 	$(BIN)/python -m benchmarks.explorer
+	$(BIN)/python -m benchmarks.idle_mip
 
 soak: $(READY)
 	$(BIN)/python -m benchmarks.soak

@@ -21,6 +21,7 @@ parts:
   - caption: Use it
     chapters:
       - file: notebooks/own_network
+      - file: notebooks/idle
   - caption: Beyond the paper
     chapters:
       - file: notebooks/lookahead
@@ -36,6 +37,7 @@ parts:
       - file: book/paper_map
       - file: book/command_line
       - file: book/file_formats
+      - file: book/hardware
       - file: book/api
       - file: book/limits
       - file: notebooks/performance

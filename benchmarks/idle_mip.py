@@ -1,16 +1,21 @@
 """The exact MIP for a period under idle drain: the yardstick of the library's search."""
 
+import time
 from collections.abc import Mapping
+from contextlib import nullcontext
 from dataclasses import replace
 from typing import Any
+from unittest.mock import patch
 
 import highspy
 import numpy as np
 
 import mplc_lib as mplc
 from benchmarks.record import save_record
+from mplc_lib.methods.exact import retirement
 
 _NETWORKS = 150
+_LARGE_DRAINS = (16e-6, 160e-6, 3200e-6)  # A tenth of a sensor's power, as much, and twenty times.
 
 
 def longest_period(problem: mplc.Problem, precision: int, earlier: Mapping[int, float]) -> float:
@@ -80,10 +85,12 @@ def idle_problem(seed: int) -> mplc.Problem:
     return mplc.Problem(network, mplc.grid_levels(field, top, tolerance=tolerance), time_unit=1)
 
 
-def shortfalls(seed: int) -> list[dict[str, Any]]:
+def shortfalls(seed: int, small_mip: bool = True) -> list[dict[str, Any]]:
     """For each level: how far ours falls short of the MIP, as a part of the time to its end."""
     problem = idle_problem(seed)
-    curve, holes = mplc.solve(problem), {each.precision for each in mplc.find_holes(problem)}
+    holes = {each.precision for each in mplc.find_holes(problem)}
+    with nullcontext() if small_mip else patch.object(retirement, "MOST_NODES_FOR_A_MIP", 0):
+        curve = mplc.solve(problem)
     if not (verdict := mplc.verify(curve)):
         raise AssertionError(str(verdict))
     rows = []
@@ -104,15 +111,20 @@ def shortfalls(seed: int) -> list[dict[str, Any]]:
 
 
 def main() -> None:
-    rows = mplc.sweep(shortfalls, [{"seed": 10_000 + seed} for seed in range(_NETWORKS)])
-    later = rows[rows["later"] & rows["possible"]]["short"]
-    record: dict[str, object] = {
-        "networks": _NETWORKS,
-        "first": float(rows[~rows["later"]]["short"].abs().max()),
-        "periods": len(later),
-        "mean": float(later.mean()),
-        "worst": float(later.max()),
-    }
+    record: dict[str, object] = {"networks": _NETWORKS}
+    for label, small_mip in {" without": False, "": True}.items():
+        cases = [{"seed": 10_000 + seed, "small_mip": small_mip} for seed in range(_NETWORKS)]
+        rows = mplc.sweep(shortfalls, cases)
+        later = rows[rows["later"] & rows["possible"]]["short"]
+        record |= {f"mean{label}": float(later.mean()), f"worst{label}": float(later.max())}
+    record |= {"first": float(rows[~rows["later"]]["short"].abs().max()), "periods": len(later)}
+    mplc.solve(idle_problem(0))  # Load the compiled loops before the clock starts.
+    field, began = mplc.Field((200, 200)), time.perf_counter()
+    network = mplc.random_network(1000, field, mplc.Radio.micaz(), seed=0)
+    for watts in _LARGE_DRAINS:
+        idling = replace(network, idle=watts, gateways={"sink": (100, 100)})  # type: ignore[arg-type]
+        mplc.solve(mplc.Problem(idling, mplc.grid_levels(field, 6, tolerance=0.5), time_unit=1))
+    record["seconds"] = (time.perf_counter() - began) / len(_LARGE_DRAINS)
     print(record)
     save_record("idle", record)
 

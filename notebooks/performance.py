@@ -107,6 +107,22 @@ plt.show()
 # Size alone does not set the time. With the constant radio no node relays, and those networks can be several
 # times larger for the same wait.
 #
+# ## Idle drain
+#
+# Under [idle drain](idle.ipynb), later periods come from a search. We compare each with the exact MIP, given our
+# own earlier periods, on lines and squares of 16 nodes whose idle drain is from a twentieth of a sensor's power to
+# twenty times it. The shortfall is a share of the time until that period's end.
+
+# %% tags=["prose"]
+idle = measurement("idle")
+say(f"""
+On {idle["networks"]} networks, the first period is within {idle["first"]:.0e} of the MIP's. The {idle["periods"]} later
+periods that could run fall short by **{idle["mean"]:.2%} on average, and {idle["worst"]:.1%} at worst**. Above 40 nodes the
+search does without its last step, a small MIP. Without it, the same periods fall short by {idle["mean without"]:.1%} on
+average, and {idle["worst without"]:.0%} at worst. A whole curve of 1,000 nodes from $K_0 = 6$ takes {idle["seconds"]:.1f} s.
+""")
+
+# %% [markdown]
 # ## In the page
 #
 # This is the time in [the explorer](../book/explorer.md) from a key that moves a node until both new curves
@@ -148,3 +164,16 @@ table(
 # %% [markdown]
 # The first table counts networks with an empty curve, a fragile period and a changed slack.
 # [Limits and numerics](../book/limits.md#numerics) explains those, and the wider gaps.
+#
+# The same networks are then given what real sites have: gateways, mains, nodes that do not relay, measured links,
+# idle drain and a required life. Under idle drain, a heuristic's curve is verified too. A network is *refused* if its
+# required life is out of reach or mains would last for ever, and is *wide* if its gap is above $10^{-5}$.
+
+# %% tags=["prose"]
+say(
+    f"Of {soak['sites']:,} such networks, **{len(soak['failed_sites'])} failed**."
+)
+table(
+    pd.DataFrame(soak["kinds"]).rename(columns={"slowest": "slowest (s)"}),
+    ".1f",
+)

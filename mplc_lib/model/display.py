@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from mplc_lib.model.periods import Period, Skipped
-from mplc_lib.model.problem import Problem, extensions
-from mplc_lib.model.spending import energy_by_use, time_to_spare
+from mplc_lib.model.problem import Problem, extensions, idle_drain
+from mplc_lib.model.spending import energy_by_use, power_draw, time_to_spare
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -18,7 +18,7 @@ SECONDS_IN_A_DAY = 86_400
 # Each unit in seconds, with the fewest of it that read better than the next smaller unit.
 _UNITS = {"years": (365 * 86_400, 2), "days": (86_400, 2), "hours": (3600, 2), "minutes": (60, 2)}
 _REAL_BATTERY = 500  # Joules. A small coin cell holds more, and the paper's batteries about 2.
-_MOSTLY_IDLE = 0.9
+_MOSTLY_IDLE = 0.9  # Of what even the busiest node spends.
 FRAGILE_NOTE = "A fragile period changes a lot when an earlier one is shortened a little."
 
 
@@ -196,7 +196,8 @@ def findings(problem: Problem, method: str, periods: Sequence[Period]) -> list[s
     if total := sum(uses.values()):
         parts = (f"{use} {_percent(joules / total)}" for use, joules in uses.items() if joules)
         said.append(f"Where the energy goes: {', '.join(parts)}.")
-    if uses["idle"] > _MOSTLY_IDLE * total:
+    traffic, idle = power_draw(problem, periods[0].routes), idle_drain(problem)
+    if traffic.any() and (idle >= _MOSTLY_IDLE * (idle + traffic)).all():
         said.append(
             "Idle drain leaves precision little to change: a coarser level saves almost no energy, "
             "and adds life only where it can do without the first nodes to run empty."

@@ -172,7 +172,7 @@ def _too_long(layout: Layout, full: float) -> InputError:
     names = ", ".join(network.ids[node] for node in dear[:_NAMED])
     names += f" and {len(dear) - _NAMED} more" if len(dear) > _NAMED else ""
     share = idle[dear].sum() / network.energy[dear].sum()
-    cause = f", of which idle drain takes {share:.0%}" if share else ""
+    cause = f", of which idle drain takes {share:.1%}" if share else ""
     return InfeasibleError(
         f"{asked}. With every node that it uses alive to the end, the network can last "
         f"{span(longest.duration, problem.time_unit)} at most. What stops it is the energy of "

@@ -21,7 +21,7 @@ from mplc_lib.model.problem import idle_drain
 
 Stages = NDArray[np.intp]  # For each node, the last stage in which it may take part; -1 for none.
 _TRIALS, _POLISHES, _CLOSE = 10, 4, 1e-4
-_MOST_NODES_FOR_A_MIP = 40
+MOST_NODES_FOR_A_MIP = 40
 
 
 class Search:
@@ -55,7 +55,7 @@ class Search:
             if self._longest:
                 self._climb(self._spare_the_useful(1.02 * self._longest))
         with suppress(Stalled):
-            if len(self._energy) <= _MOST_NODES_FOR_A_MIP:
+            if len(self._energy) <= MOST_NODES_FOR_A_MIP:
                 self._polish(best_retirements(master, self.durations, self._ceiling))
         duration = self._longest * (1 - slack)
         if duration < shortest:

@@ -20,6 +20,7 @@ from mplc_lib.show.report.parts import bullets, figure, heading, paragraph, tabl
 from mplc_lib.verification import verify
 
 _MOST_MAPS, _MOST_NODES = 3, 5
+_WORTH_A_WORD = 1.02
 
 
 def sections(comparison: Comparison) -> Iterator[str]:
@@ -62,11 +63,11 @@ def _decision(curve: Curve, starts: dict[int, Curve]) -> Iterator[str]:
     steps = [f"Run at precision {first.precision} for {span(first.duration)}"]
     steps += (f"then at {period.precision} for {span(period.duration)}" for period in later)
     words = ", ".join(steps) + (f": {span(curve.lifetime)} in all." if later else ".")
-    start, longest = max(
-        starts.items(), key=lambda each: (round(each[1].lifetime / curve.lifetime, 3), each[0])
-    )
+    # The highest start that comes near the longest life.
+    most = max(each.lifetime for each in starts.values())
+    start = max(start for start, each in starts.items() if each.lifetime * _WORTH_A_WORD > most)
     if problem.last is None and start != first.precision:
-        words += f" For the longest life, {span(longest.lifetime)}, start at {start} instead."
+        words += f" For a longer life, {span(starts[start].lifetime)}, start at {start} instead."
     yield paragraph(words, "answer")
     yield from (paragraph(warning, "warning") for warning in display.warnings(problem))
     yield bullets(display.findings(problem, curve.method, curve.periods))
@@ -91,7 +92,7 @@ def _batteries(curve: Curve) -> Iterator[str]:
         (precision, node, f"{joules:,.5g} J", span(price))
         for precision, node, joules, price in listed
     )
-    yield table(["Precision", "Bottleneck", "Battery", "One more joule adds up to"], rows)
+    yield table(["Level", "Node", "Battery", "A joule adds up to"], rows)
 
 
 def _other_starts(starts: dict[int, Curve]) -> Iterator[str]:
@@ -144,7 +145,7 @@ def _assumptions(problem: Problem) -> Iterator[str]:
         for c in (radio.sense, radio.receive, float(radio.transmit(0)))
     ]
     yield (
-        f"The radio{name} {reach if network.links is None else 'uses the measured links'}. A packet "
+        f"The radio{name} {reach if network.links is None else 'uses measured links'}. A packet "
         f"costs {micro[0]:,.4g} µJ to sense, {micro[1]:,.4g} µJ to receive and at least "
         f"{micro[2]:,.4g} µJ to send."
     )
