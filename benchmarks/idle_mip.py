@@ -15,6 +15,7 @@ from benchmarks.record import save_record
 from mplc_lib.methods.exact import retirement
 
 _NETWORKS = 150
+_EASED = 1 - 1e-6
 _LARGE_DRAINS = (16e-6, 160e-6, 3200e-6)  # A tenth of a sensor's power, as much, and twenty times.
 
 
@@ -96,8 +97,11 @@ def shortfalls(seed: int, small_mip: bool = True) -> list[dict[str, Any]]:
     rows = []
     for precision in (level.precision for level in problem.levels if level.precision not in holes):
         earlier = {k: q for k, q in curve.durations.items() if k > precision}
-        best, ours = longest_period(problem, precision, earlier), curve.durations.get(precision, 0)
-        start = sum(earlier.values())
+        try:
+            best = longest_period(problem, precision, earlier)
+        except mplc.SolverError:  # The earlier periods fit so tightly that rounding rejects them.
+            best = longest_period(problem, precision, {k: q * _EASED for k, q in earlier.items()})
+        ours, start = curve.durations.get(precision, 0), sum(earlier.values())
         short = (best - ours) / (start + ours or 1)
         rows.append(
             {

@@ -15,6 +15,7 @@ from mplc_lib.model.network import Network, random_network
 from mplc_lib.model.periods import Certificate, Period, Route, Skipped, UtilityCertificate
 from mplc_lib.model.problem import Problem
 from mplc_lib.model.radio import PathLoss, PowerLevel, Radio
+from mplc_lib.model.zones import zone_levels
 from mplc_lib.planning.batteries import Placement, bottlenecks, place_energy, rank_batteries
 from mplc_lib.planning.coverage import find_holes
 from mplc_lib.planning.replanning import replan
@@ -64,4 +65,5 @@ __all__ = [
     "sweep",
     "verify",
     "write_report",
+    "zone_levels",
 ]

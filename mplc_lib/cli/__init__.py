@@ -62,7 +62,7 @@ def problem_from_flags(flags: Namespace) -> Problem:
 def _check_outputs(flags: Namespace, *outputs: str | None) -> None:
     taken = [
         Path(name).resolve()
-        for name in (flags.nodes, flags.points, flags.radio, flags.links)
+        for name in (flags.nodes, flags.points, flags.radio, flags.links, flags.readings)
         if name
     ]
     for output in filter(None, outputs):

@@ -22,6 +22,10 @@ def _place(text: str) -> list[float]:
     return _numbers(text, ",", "0 or 20,12")
 
 
+def _place_or_id(text: str) -> list[float] | str:
+    return text if re.match(r"\s*[^\d\s+.,-]", text) else _place(text)
+
+
 def _size(text: str) -> list[float]:
     return _numbers(text, "[xX×]", "10 or 40x30")
 
@@ -40,7 +44,9 @@ def _roles(text: str) -> list[tuple[str, str]]:
 
 
 def _add_problem(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("nodes", metavar="NODES", help="the node file: text, .xlsx or JSON")
+    parser.add_argument(
+        "nodes", metavar="NODES", help="the node file: text, .xlsx, JSON or a map's file"
+    )
     add = parser.add_argument_group("what to measure").add_argument
     add("--precision", type=int, metavar="K0", help="the starting precision")
     add("--min-precision", type=int, metavar="K", help="the lowest useful precision (default 1)")
@@ -48,15 +54,20 @@ def _add_problem(parser: argparse.ArgumentParser) -> None:
     add("--field", type=_size, metavar="WxH", help="in metres (default: the nodes' bounding box)")
     add("--origin", type=_place, metavar="X,Y", help="the corner of --field (default zero)")
     add("--points", metavar="FILE", help="your own points, in place of the grid")
+    add(
+        "--zones", metavar="16,9,4", help="in place of the grid: counts, all, or a column's heading"
+    )
+    add("--readings", metavar="FILE", help="earlier measurements, to give each level its error")
+    add("--readings-unit", metavar="UNIT", help="such as °C, if the file names none")
 
     add = parser.add_argument_group("the network").add_argument
     several: dict[str, Any] = {"action": "extend", "type": _ids, "metavar": "ID,ID"}
     add(
         "--sink",
-        type=_place,
+        type=_place_or_id,
         action="append",
         metavar="X,Y[,Z]",
-        help="or LATITUDE,LONGITUDE; repeat it for several (default: the origin)",
+        help="or LATITUDE,LONGITUDE, or an id; repeat it for several (default: the origin)",
     )
     add("--gateway", help="rows of the node file, or ids in the links, that are sinks", **several)
     add("--links", metavar="FILE", help="measured links: sender,receiver,delivery")
@@ -86,7 +97,7 @@ def _add_problem(parser: argparse.ArgumentParser) -> None:
     add("--energy-unit", metavar="UNIT", help="of an energy column whose heading names none")
     add("--decimal", choices=["point", "comma"], help="the decimal mark, where it is unclear")
     add("--encoding", help="of a text file that is not Unicode (default cp1252)")
-    add("--sheet", help="of a workbook in which several could hold the nodes")
+    add("--sheet", help="or layer, where several could hold the nodes")
 
     add = parser.add_argument_group("the method").add_argument
     add("--method", choices=list(METHOD_OPTIONS), default="exact", help="(default exact)")
@@ -131,7 +142,7 @@ def build_parser() -> argparse.ArgumentParser:
     add = command("solve", "find the curve and its plan").add_argument
     add("--json", action="store_true", help="print the whole result as JSON")
     add("--output", metavar="FILE", help="save .json (everything), .csv (the curve) or .xlsx")
-    add("--plan", metavar="FILE", help="save the routes as .csv or .xlsx")
+    add("--plan", metavar="FILE", help="save the routes as .csv, .xlsx or .geojson")
     add("--node-plan", metavar="FILE", help="save each node's next hops as .csv or .xlsx")
     add = command("compare", "solve from every starting precision").add_argument
     add("--json", action="store_true", help="print the table as JSON")

@@ -9,7 +9,7 @@ import numpy as np
 
 from mplc_lib.errors import InputError
 from mplc_lib.files.headings import METRES, SPELLINGS, role_of, split_heading
-from mplc_lib.files.numbers import decimal_evidence, is_number, read_number
+from mplc_lib.files.numbers import decimal_evidence, is_number, read_angle, read_number
 from mplc_lib.files.table import Table
 from mplc_lib.model.arrays import Flags, Floats
 
@@ -17,7 +17,7 @@ DECIMAL_MARKS = {"point": ".", "comma": ","}
 _SUMMARIES = ("total", "totals", "grand total", "sum", "average", "mean")
 _ANSWERS = dict.fromkeys(("yes", "y", "true", "1", "x"), True)
 _ANSWERS |= dict.fromkeys(("no", "n", "false", "0"), False)
-_TEXTS = ("id", "sender", "receiver")
+_TEXTS = ("id", "time", "sender", "receiver")
 _LIMITS = {"latitude": 90, "longitude": 360}
 
 
@@ -47,12 +47,13 @@ class Columns:
             if "x" in chosen
             else set()
         )
+        if table.geometry and not chosen.keys() & {"x", "latitude"}:
+            self.at |= table.geometry
+            rivals = {"x", "y", "latitude", "longitude"}
         for role in roles:
             if role not in chosen and role not in rivals:
                 self._recognise(role)
-        if {"x", "y"} <= self.at.keys():
-            self.at = {role: at for role, at in self.at.items() if role not in _LIMITS}
-        self._mark = self._decimal_mark(decimal)
+        self.mark = self._decimal_mark(decimal)
 
     def __contains__(self, role: str) -> bool:
         return role in self.at
@@ -86,7 +87,9 @@ class Columns:
             at for at, h in enumerate(headings) if role_of(h) == role and at not in self.at.values()
         ]
         if role == "id":
-            found.sort(key=lambda at: SPELLINGS["id"].split().index(split_heading(headings[at])[0]))
+            found = self._usable_ids(found)
+        elif role in _LIMITS and len(found) > 1 and {"x", "y"} <= self.at.keys():
+            found = []  # They would only have served as a check.
         elif len(found) > 1:
             rivals = " or ".join(repr(headings[at]) for at in found)
             raise InputError(
@@ -95,6 +98,26 @@ class Columns:
             )
         if found:
             self.at[role] = found[0]
+
+    def _usable_ids(self, found: list[int]) -> list[int]:
+        """The best spelt first. A column with gaps gives way, unless it is plainly the id."""
+        headings, spellings = self.table.headings or [], SPELLINGS["id"].split()
+
+        def rank(at: int) -> float:
+            word = split_heading(headings[at])[0]
+            last = split_heading(headings[at].rpartition(".")[2])[0]
+            return spellings.index(word) if word in spellings else spellings.index(last) + 0.5
+
+        def cells(at: int) -> list[Any]:
+            return [row[at] for _, row in self.table.rows]
+
+        found.sort(key=rank)
+        if not found or None not in cells(found[0]) or "id" in headings[found[0]].lower():
+            return found
+        self.table.notes.append(f"has gaps in {headings[found[0]]!r}, so that is not the id")
+        texts = [at for at in range(self._count) if not any(map(is_number, cells(at)))]
+        whole = (at for at in [*found, *texts] if None not in cells(at))
+        return [at for at in whole if len(set(map(str, cells(at)))) == len(self.table.rows)]
 
     def _decimal_mark(self, decimal: str | None) -> str:
         if decimal is not None:
@@ -135,20 +158,68 @@ class Columns:
             if cell is None and optional is not None and optional[row]:
                 values.append(math.nan)
                 continue
-            value: Any = read_number(cell, self._mark) if isinstance(cell, str) else cell
+            value: Any = read_number(cell, self.mark) if isinstance(cell, str) else cell
             if cell is None:
                 fault = "is missing"
             elif not is_number(value) or not abs(value) < 1e100:
                 fault = f"is not a number: {cell!r}"
             elif value < 0 and not negative:
                 fault = f"is negative: {cell}"
-            elif abs(value) > _LIMITS.get(role, math.inf):
-                fault = f"is not in degrees: {cell}"
             else:
                 values.append(value)
                 continue
             raise InputError(f"{self.table.place(number)}: {self.heading(role)} {fault}")
         return np.array(values, dtype=np.float64)
+
+    def degrees(self, role: str) -> Floats:
+        """North or east is positive, whichever way the heading or a cell counts."""
+        self._read.add(role)
+        sides, heading, unit = (
+            "ns" if role == "latitude" else "ew",
+            self.heading(role),
+            self.unit(role),
+        )
+        if unit not in (None, "deg", *sides):
+            raise InputError(
+                f"{self.table.name}: {heading!r} must be in degrees, {' or '.join(sides).upper()}"
+            )
+        values = []
+        for number, cells in self.table.rows:
+            cell = cells[self.at[role]]
+            plain: Any = read_number(cell, self.mark) if isinstance(cell, str) else cell
+            angle = (
+                (plain, "") if is_number(plain) and " " not in str(cell) else read_angle(str(cell))
+            )
+            if cell is None:
+                fault = "is missing"
+            elif angle is None or not abs(angle[0]) <= _LIMITS[role]:
+                fault = f"is not {'in degrees' if angle else 'a number'}: {cell!r}"
+            elif angle[1] not in sides:
+                fault = f"is {cell!r}: latitude and longitude may be swapped"
+            elif unit == sides[1] and angle[0] < 0:
+                fault = (
+                    f"is {cell!r}, so it is unclear which side is meant: drop the letter "
+                    "or the sign"
+                )
+            else:
+                values.append(-angle[0] if (angle[1] or unit) == sides[1] else angle[0])
+                continue
+            raise InputError(f"{self.table.place(number)}: {heading} {fault}")
+        if unit == sides[1]:
+            self.note(f"has {heading!r}, which was read as {'south' if unit == 's' else 'west'}")
+        return np.array(values, dtype=np.float64)
+
+    def note(self, text: str) -> None:
+        if text not in self.table.notes:
+            self.table.notes.append(text)
+
+    def drop(self, *roles: str) -> None:
+        self.at = {role: at for role, at in self.at.items() if role not in roles}
+
+    def labels(self, name: str) -> list[str | None]:
+        """Any column's cells as text, by its heading."""
+        self.at[f"zones of {name}"] = self._find(name)
+        return self.texts(f"zones of {name}")
 
     def flags(self, role: str, empty: bool) -> Flags:
         self._read.add(role)
@@ -177,7 +248,12 @@ class Columns:
                 f"{', '.join(METRES)}; for degrees, name the columns latitude and longitude"
             )
         if unit != "m":
-            self.table.notes.append(f"has {self.heading(role)!r}, which was converted to metres")
+            self.note(f"has {self.heading(role)!r}, which was converted to metres")
+        elif not self.unit(role) and self.table.headings and not role_of(self.heading(role)):
+            self.note(
+                f"has {self.heading(role)!r}, which names no unit that we know, and was "
+                "read as metres"
+            )
         return self.numbers(role, negative=negative) * METRES[unit]
 
     def ids(self) -> list[str]:
@@ -185,12 +261,16 @@ class Columns:
         for number, cells in self.table.rows:
             cell = cells[self.at["id"]]
             if cell is None:
-                raise InputError(f"{self.table.place(number)}: {self.heading('id')} is missing")
+                raise InputError(
+                    f"{self.table.place(number)}: {self.heading('id')} is missing: fill it in, "
+                    "or number the nodes by row with --columns=id="
+                )
             node = as_id(cell)
             if node in first_seen:
                 raise InputError(
                     f"{self.table.place(number)}: the id {node!r} is repeated from "
-                    f"{self.table.row_word} {first_seen[node]}"
+                    f"{self.table.row_word} {first_seen[node]} (--columns=id= numbers the "
+                    "nodes by row)"
                 )
             first_seen[node] = number
         if node.casefold().rstrip(":") in _SUMMARIES:
@@ -219,25 +299,3 @@ class Columns:
 def as_id(cell: object) -> str:
     """A workbook or an array may hold the id 7 as 7.0."""
     return str(cell).removesuffix(".0") if isinstance(cell, float) else str(cell)
-
-
-def by_position(table: Table, has_energy: bool) -> dict[str, str | int]:
-    """Roles for a node table with no header, in the order id, x, y, z, energy."""
-    count = len(table.rows[0][1])
-    first = [cells[0] for _, cells in table.rows]
-    before_energy = count - has_energy
-    texts = [as_id(cell) for cell in first]
-    whole = all(text.isdecimal() for text in texts)
-    counts_up = whole and len(texts) > 1 and bool((np.diff([float(t) for t in texts]) == 1).all())
-    padded = whole and any(len(text) > 1 and text[0] == "0" for text in texts)
-    has_ids = not all(map(is_number, first)) or before_energy == 4
-    has_ids = has_ids or (before_energy > 1 and (counts_up or padded))
-    axes = before_energy - has_ids
-    if not 1 <= axes <= 3 or (whole and not has_ids and before_energy > 1):
-        raise InputError(
-            f"{table.name} has no header, and its {count} column(s) could be read in several ways: "
-            "number them, as in --columns=id=1,x=2,y=3"
-            + (",energy=4, or give --energy if it has no batteries" if has_energy else "")
-        )
-    roles = ["id"] * has_ids + list("xyz"[:axes]) + ["energy"] * has_energy
-    return {role: at for at, role in enumerate(roles, 1)}

@@ -1,27 +1,62 @@
 """Gateways, from places and from ids, and the measured links that lead to them."""
 
+import re
 from collections.abc import Iterable, Sequence
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from mplc_lib.errors import InputError
 from mplc_lib.files.columns import Columns
+from mplc_lib.files.numbers import is_number
 from mplc_lib.files.sources import read_table
-from mplc_lib.files.table import MAX_ROWS
+from mplc_lib.files.table import MAX_ROWS, Table
 from mplc_lib.model.arrays import Floats, frozen_floats
 from mplc_lib.model.network import Link
 
 LINK_ROLES = ("sender", "receiver", "delivery")
+_KIND_HEADINGS = ("type", "role", "kind")
+_A_GATEWAY = re.compile(
+    r"(gateway|gw|sink|base|base[ _-]?station|coordinator|border[ _-]?router)[ _-]?\d*",
+    re.IGNORECASE,
+)
 
 
-def places_of(sink: ArrayLike | None) -> list[Floats]:
-    """One place, or a list of them."""
-    if sink is None:
+def places_of(sink: Any) -> tuple[list[Floats], list[str]]:
+    """From one place, one id, or a list of places and ids."""
+    if isinstance(sink, list | tuple) and any(isinstance(each, str) for each in sink):
+        places = [frozen_floats("sink", each) for each in sink if not isinstance(each, str)]
+        if not (len(places) == 0 and all(map(is_number, sink))):
+            return places, [each for each in sink if isinstance(each, str)]
+    if sink is None or (isinstance(sink, str) and not is_number(sink)):
+        return [], ids_of(sink)
+    given = frozen_floats("sink", sink)
+    return list(given) if given.ndim == 2 else [given], []
+
+
+def gateway_rows(
+    table: Table, ids: list[str], has_sink: bool, named: list[str], notes: list[str]
+) -> list[str]:
+    """Rows whose id or type says that they are gateways. They count if no other is given."""
+    kinds = [
+        at for at, heading in enumerate(table.headings or ()) if heading.lower() in _KIND_HEADINGS
+    ]
+    found = [
+        node
+        for node, (_, cells) in zip(ids, table.rows, strict=True)
+        if node not in named
+        and any(_A_GATEWAY.fullmatch(str(word)) for word in (node, *(cells[at] for at in kinds)))
+    ]
+    if not found or len(found) == len(ids):
         return []
-    places = frozen_floats("sink", sink)
-    return list(places) if places.ndim == 2 else [places]
+    if has_sink or named:
+        notes.append(
+            f"Warning: {', '.join(found[:5])} was read as a sensor. If it is a gateway, "
+            f"give --gateway={','.join(found[:5])}."
+        )
+        return []
+    notes.append(f"The row(s) {', '.join(found)} were taken for the gateway, and not for sensors.")
+    return found
 
 
 def ids_of(given: str | Iterable[object] | None) -> list[str]:

@@ -1,39 +1,17 @@
-"""Positions, batteries and measurement points, from a table's columns."""
+"""Batteries and idle drains, from a table's columns."""
 
 import numpy as np
 
 from mplc_lib.errors import InputError, number
 from mplc_lib.files.columns import Columns
-from mplc_lib.files.geography import Projection
 from mplc_lib.files.headings import COULOMBS, JOULES, unit_name
 from mplc_lib.files.units import split_amount, watts_in
 from mplc_lib.model.arrays import Flags, Floats
-from mplc_lib.model.levels import Level
 
 NODE_ROLES = ("id", "x", "y", "z", "latitude", "longitude", "energy", "voltage")
 # These change the model, so a column has such a role only where that was asked for.
 OPTIONAL_ROLES = ("idle", "mains", "relay")
 _MOST_VOLTS = 100
-POINT_ROLES = ("precision", "x", "y", "latitude", "longitude", "radius")
-
-
-def in_degrees(columns: Columns) -> bool:
-    return "latitude" in columns and "longitude" in columns
-
-
-def read_positions(columns: Columns, projection: Projection | None) -> Floats:
-    if projection and in_degrees(columns):
-        degrees = columns.numbers("latitude"), columns.numbers("longitude")
-        names = [columns.table.place(row) for row, _ in columns.table.rows]
-        axes = list(projection.project(*degrees, names).T)
-    elif "x" in columns and ("y" in columns or "z" not in columns):
-        axes = [columns.metres(role) for role in "xy" if role in columns]
-    else:
-        raise InputError(
-            f"{columns.table.name}: cannot tell the positions among {columns.listing()}: "
-            "name them, as in --columns=x=HEADING or --columns=x=HEADING,y=HEADING"
-        )
-    return np.column_stack(axes + ([columns.metres("z")] if "z" in columns else []))
 
 
 def read_batteries(
@@ -50,33 +28,62 @@ def read_batteries(
         in_joules = unit_name(unit) in JOULES
         return _joules_in(unit, where, columns, None if in_joules and voltage_is_used else voltage)
 
+    def given_energy(unit: str | None) -> Floats:
+        assert energy is not None
+        amount, own = split_amount("energy", energy, "27000, 7.5Wh or 2500mAh")
+        return np.full(len(columns.table.rows), amount) * joules_in(own or unit or "j", "--energy")
+
     if "energy" not in columns:
         if energy is None:
             raise InputError(
                 f"{columns.table.name} has no energy column among {columns.listing()}: give every "
                 "node the same with --energy=JOULES, or name one with --columns=energy=HEADING"
             )
-        amount, given = split_amount("energy", energy, "27000, 7.5Wh or 2500mAh")
-        unit = given or unit or "j"
-        joules = np.full(len(columns.table.rows), amount) * joules_in(unit, "--energy")
+        joules = given_energy(unit)
         note = f"Every battery holds {joules[0]:g} J." if np.ptp(joules) == 0 else None
         return joules, note
 
     heading, stated = columns.heading("energy"), columns.unit("energy")
     if unit and stated and unit_name(unit) != stated:
         raise InputError(f"--energy-unit={unit} contradicts the heading {heading!r}")
-    factor = joules_in(unit or stated or "j", f"the column {heading!r}")
+    values = columns.numbers("energy", negative=False, optional=mains)
+    unnamed = not (unit or stated) and heading.lower() not in ("energy", "joules")
+    could_be_percent = bool(unnamed and np.nanmax(values, initial=0) <= 100)
     notes = []
-    if not (unit or stated) and heading.lower() not in ("energy", "joules"):
-        notes.append(
-            f"{heading!r} names no unit, and was read as joules (--energy-unit changes that)."
+    if unit_name(unit or stated or "") == "%":
+        if energy is None or np.nanmax(values, initial=0) > 100:
+            raise InputError(
+                f"the column {heading!r} is a percentage, from 0 to 100, of a full battery that "
+                "--energy must give (--columns=energy= leaves the column out)"
+            )
+        factor: float | Floats = given_energy(None) / 100
+        notes.append(f"{heading!r} was read as a percentage of --energy.")
+    elif could_be_percent and energy is not None:
+        raise InputError(
+            f"the column {heading!r} names no unit, and --energy is given too: if it is a "
+            "percentage "
+            "of that, give --energy-unit=%; to leave it out, give --columns=energy="
         )
-    elif np.any(factor != 1):
-        each = f"{np.mean(factor):g} J each" if np.ptp(factor) == 0 else "each node's own voltage"
-        notes.append(f"The values of {heading!r} were converted at {each}.")
-    if energy is not None:
-        notes.append(f"--energy was not used, because the file has the column {heading!r}.")
-    joules = columns.numbers("energy", negative=False, optional=mains) * factor
+    else:
+        factor = joules_in(unit or stated or "j", f"the column {heading!r}")
+        if unnamed:
+            other = (
+                "if it is a percentage, give --energy-unit=% and --energy"
+                if could_be_percent
+                else "--energy-unit changes that"
+            )
+            notes.append(
+                f"{'Warning: ' * could_be_percent}{heading!r} names no unit, and was read "
+                f"as joules ({other})."
+            )
+        elif np.any(factor != 1):
+            each = (
+                f"{np.mean(factor):g} J each" if np.ptp(factor) == 0 else "each node's own voltage"
+            )
+            notes.append(f"The values of {heading!r} were converted at {each}.")
+        if energy is not None:
+            notes.append(f"--energy was not used, because the file has the column {heading!r}.")
+    joules = values * factor
     if mains is not None:  # Any battery marks such a node as alive.
         joules = np.where(mains & ~(joules > 0), np.nanmax(joules, initial=1.0), joules)
     return joules, " ".join(notes) or None
@@ -119,23 +126,3 @@ def _joules_in(unit: str, where: str, columns: Columns, voltage: float | None) -
             "head its column 'voltage (mV)'"
         )
     return COULOMBS[name] * volts
-
-
-def read_levels(columns: Columns, projection: Projection | None) -> list[Level]:
-    name = columns.table.name
-    if in_degrees(columns) and projection is None:
-        raise InputError(f"{name} is in degrees, but the nodes are not")
-    for role in ("precision", "radius", "latitude" if in_degrees(columns) else "x"):
-        if role not in columns:
-            raise InputError(f"{name} has no column {role}: points need precision,x[,y],radius")
-    precisions = columns.numbers("precision")
-    for (row, _), precision in zip(columns.table.rows, precisions, strict=True):
-        if precision < 1 or precision % 1:
-            raise InputError(
-                f"{columns.table.place(row)}: precision {precision:g} is not one of 1, 2, 3, ..."
-            )
-    places, radius = read_positions(columns, projection), columns.metres("radius", negative=False)
-    return [
-        Level(int(k), places[precisions == k], radius[precisions == k])
-        for k in np.unique(precisions)
-    ]

@@ -38,3 +38,25 @@ def decimal_evidence(cells: Iterable[str]) -> dict[str, str]:
             needs = "." if with_comma is None else "," if with_point is None else unclear
             evidence.setdefault(needs, cell)
     return evidence
+
+
+_PART = r"(\d+(?:[.,]\d+)?)"
+_ANGLE = re.compile(
+    rf"([NSEW]?) ?([+-]?){_PART}[°o˚d: ]*"
+    rf"(?:(?<=\D){_PART}['′’m: ]*(?:(?<=\D){_PART}[\"'′’” ]*)?)?([NSEW]?)",
+    re.IGNORECASE,
+)
+
+
+def read_angle(text: str) -> tuple[float, str] | None:
+    """`52°06'30"N`, `N 52 06.5` or `-52.1°` as degrees, with its hemisphere's letter if any."""
+    parts = _ANGLE.fullmatch(unicodedata.normalize("NFKC", text).replace("−", "-"))
+    if not parts:
+        return None
+    before, sign, *amounts, after = parts.groups()
+    values = [float(amount.replace(",", ".")) for amount in amounts if amount]
+    whole = all(value % 1 == 0 for value in values[:-1]) and all(value < 60 for value in values[1:])
+    if not whole or (before and after) or (sign == "-" and (before or after)):
+        return None
+    degrees = sum(value / 60**at for at, value in enumerate(values))
+    return -degrees if sign == "-" else degrees, (before or after).lower()

@@ -9,13 +9,13 @@ import math
 from dataclasses import asdict
 from typing import Any
 
-from mplc_lib.errors import InputError
+from mplc_lib.errors import InputError, number
 from mplc_lib.files.radio_file import fits_format_1, radio_from_dict, radio_to_dict
 from mplc_lib.model.curve import Curve
 from mplc_lib.model.levels import Level
 from mplc_lib.model.network import Network
 from mplc_lib.model.periods import Certificate, Period, Route, Skipped, UtilityCertificate
-from mplc_lib.model.problem import Problem
+from mplc_lib.model.problem import Georeference, Problem
 
 FORMATS = (1, 2)
 Data = dict[str, Any]
@@ -24,7 +24,11 @@ Data = dict[str, Any]
 def curve_to_dict(curve: Curve) -> Data:
     later = _later_keys(curve.problem)
     return {
-        "format": 2 if later or not fits_format_1(curve.problem.network.radio) else 1,
+        "format": 2
+        if later
+        or any(lv.zones for lv in curve.problem.levels)
+        or not fits_format_1(curve.problem.network.radio)
+        else 1,
         "method": curve.method,
         "nodes": len(curve.problem.network),
         "lifetime": curve.lifetime,
@@ -43,6 +47,11 @@ def curve_to_dict(curve: Curve) -> Data:
                 ],
                 "certificate": period.certificate and vars(period.certificate),
             }
+            | (
+                {}
+                if period.error is None
+                else {"error": period.error, "error_unit": period.error_unit}
+            )
             for period in curve.periods
         ],
         "skipped": [asdict(level) for level in curve.skipped],
@@ -66,13 +75,14 @@ def _problem_to_dict(problem: Problem) -> Data:
                 "radius": level.radius.tolist(),
                 "spacing": level.spacing,
             }
+            | ({"zones": level.zones} if level.zones else {})
             for level in problem.levels
         ],
         "rate": problem.rate,
         "packet_size": problem.packet_size,
         "time_unit": problem.time_unit,
         "notes": problem.notes,
-    }
+    } | ({"georeference": asdict(problem.georeference)} if problem.georeference else {})
 
 
 def _later_keys(problem: Problem) -> Data:
@@ -138,7 +148,9 @@ def _problem(data: Data) -> Problem:
     return Problem(
         Network(data["positions"], data["energy"], data["sink"], radio, data["ids"], **later),
         [
-            Level(v["precision"], v["points"], v["radius"], spacing=v["spacing"])
+            Level(
+                v["precision"], v["points"], v["radius"], spacing=v["spacing"], zones=v.get("zones")
+            )
             for v in data["levels"]
         ],
         rate=data["rate"],
@@ -146,6 +158,20 @@ def _problem(data: Data) -> Problem:
         time_unit=data["time_unit"],
         notes=map(str, data["notes"]),
         last=data.get("last"),
+        georeference=_georeference(data["georeference"]) if "georeference" in data else None,
+    )
+
+
+def _georeference(data: Data) -> Georeference:
+    def pair(values: Any) -> tuple[float, ...]:
+        first, second = map(_number, values)
+        return first, second
+
+    return Georeference(
+        None if data["centre"] is None else pair(data["centre"]),
+        pair(data["corner"]),
+        None if data["crs"] is None else _typed(data["crs"], str),
+        number("a unit of length", data["unit"]),
     )
 
 
@@ -165,6 +191,8 @@ def _period(data: Data) -> Period:
         _optional(data["slack"]),
         _optional(data["sensitivity"]),
         _typed(data["fragile"], bool),
+        _optional(data.get("error")),
+        _typed(data.get("error_unit", ""), str),
     )
 
 

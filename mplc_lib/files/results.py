@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 from mplc_lib.errors import InputError, expect
 from mplc_lib.files.disk import check_writable, decode, read_bytes, write_whole
+from mplc_lib.files.plan_map import plan_as_geojson
 from mplc_lib.files.result_format import curve_from_dict, curve_to_dict
 from mplc_lib.model.curve import Curve
 
@@ -16,7 +17,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 RESULT_SUFFIXES = (".json", ".csv", ".xlsx")
-PLAN_SUFFIXES = (".csv", ".xlsx")
+PLAN_SUFFIXES = (".csv", ".xlsx", ".geojson")
 _MAX_MEGABYTES = 2_000
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
@@ -43,9 +44,15 @@ def save(curve: Curve, path: str | os.PathLike[str]) -> None:
 
 
 def save_plan(curve: Curve, path: str | os.PathLike[str], *, by_node: bool = False) -> None:
-    """Write every period's routes, or `by_node` each node's next hops, as `.csv` or `.xlsx`."""
+    """Write every period's routes, or `by_node` each node's next hops, as `.csv` or `.xlsx`.
+
+    `.geojson` gives the nodes and their links as a map, in the coordinates that came in.
+    """
     expect(curve, Curve, "save_plan")
     target = check_target(path, PLAN_SUFFIXES)
+    if target.suffix.lower() == ".geojson":
+        write_whole(target, plan_as_geojson(curve))
+        return
     title, plan = ("nodes", curve.node_frame()) if by_node else ("plan", _plan(curve))
     write_whole(target, _csv(plan) if target.suffix.lower() == ".csv" else _workbook({title: plan}))
 

@@ -1,18 +1,30 @@
-"""A table from any source: text, a workbook, JSON, a DataFrame or an array."""
+"""A table from any source: text, a workbook, JSON, a map's file, a DataFrame or an array."""
 
-import json
 import os
 import re
-from collections.abc import Collection, Mapping
+from collections.abc import Collection
 from pathlib import Path
 from typing import Any
 
 from mplc_lib.errors import InputError
 from mplc_lib.files.delimited import from_text
 from mplc_lib.files.disk import decode, read_bytes
-from mplc_lib.files.table import Table, check_cells, check_length, tidy
+from mplc_lib.files.gis import from_gis_file, is_gis_file
+from mplc_lib.files.records import from_json
+from mplc_lib.files.table import Table, check_length, tidy
 from mplc_lib.files.workbook import from_workbook
 from mplc_lib.model.network import MAX_NODES
+
+_OTHER_FORMATS = (
+    (r"<simconf\b", "a Cooja simulation", "each mote's id and position"),
+    (r"^\$node_\(\d+\) set [XY]_", "an ns-2 movement file", "each node's X_ and Y_"),
+    (
+        r"^\[General\]|mobility\.initial[XY]",
+        "an OMNeT++ configuration",
+        "each host's initialX and initialY",
+    ),
+    (r"\A\s*<(\?xml|!DOCTYPE|html)", "XML or HTML", "its nodes"),
+)
 
 
 def read_table(
@@ -38,6 +50,8 @@ def _from_file(
     path: Path, wanted: Collection[str], encoding: str | None, sheet: str | None
 ) -> Table:
     content = read_bytes(path)
+    if is_gis_file(path, content):
+        return from_gis_file(path, content, sheet)
     if content.startswith(b"PK\x03\x04"):
         return from_workbook(path.name, content, wanted, sheet)
     if sheet is not None:
@@ -45,14 +59,26 @@ def _from_file(
     if content.startswith(b"\xd0\xcf\x11\xe0"):
         raise InputError(f"{path.name} is an old or encrypted Excel file: save it as .xlsx or .csv")
     text, guessed = decode(content, path.name, encoding)
-    is_json = path.suffix.lower() in (".json", ".jsonl") or text.lstrip().startswith(("{", "[{"))
-    table = _from_json(path.name, text) if is_json else from_text(path.name, text, wanted)
+    _refuse_other_formats(path.name, text)
+    is_json = path.suffix.lower() in (".json", ".jsonl", ".geojson") or text.lstrip().startswith(
+        ("{", "[{")
+    )
+    table = from_json(path.name, text) if is_json else from_text(path.name, text, wanted)
     if guessed:
         sample = re.findall(r"[A-Za-z]*[^\x00-\x7f]+[A-Za-z]*", text)[0]
         table.notes.append(
             f"is not UTF-8, and was read as Windows-1252: if {sample!r} is wrong, give --encoding"
         )
     return table
+
+
+def _refuse_other_formats(name: str, text: str) -> None:
+    for pattern, kind, where in _OTHER_FORMATS:
+        if re.search(pattern, text[:100_000], re.MULTILINE):
+            raise InputError(
+                f"{name} is {kind}, which we do not read: export {where} as CSV with the "
+                "columns id,x,y"
+            )
 
 
 def _from_memory(source: Any) -> Table:
@@ -67,25 +93,3 @@ def _from_memory(source: Any) -> Table:
     headings = None if isinstance(frame.columns, pd.RangeIndex) else list(map(str, frame.columns))
     cells = frame.astype(object).where(frame.notna(), None).to_numpy().tolist()
     return Table("the table", headings, [(n, tidy(row)) for n, row in enumerate(cells, 1)])
-
-
-def _from_json(name: str, text: str) -> Table:
-    try:
-        records = json.loads(text)
-    except (ValueError, RecursionError) as error:
-        try:
-            records = [json.loads(line) for line in text.split("\n") if line.strip()]
-        except (ValueError, RecursionError):
-            raise InputError(f"{name} is not valid JSON: {error}") from None
-    if isinstance(records, dict):
-        lists = [
-            v for v in records.values() if isinstance(v, list) and v and isinstance(v[0], dict)
-        ]
-        records = lists[0] if len(lists) == 1 else records.get("nodes")
-    if not isinstance(records, list) or not all(isinstance(r, Mapping) for r in records):
-        raise InputError(f'{name} must hold a list of records, such as [{{"id": "a", "x": 1}}]')
-    headings = list(dict.fromkeys(key for record in records for key in record))
-    check_cells(name, len(records), len(headings))
-    tidied = (dict(zip(record, tidy(list(record.values())), strict=True)) for record in records)
-    rows = [(n, list(map(record.get, headings))) for n, record in enumerate(tidied, 1)]
-    return Table(name, headings, rows, "record")

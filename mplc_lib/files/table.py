@@ -23,7 +23,10 @@ _COMMENT_MARKS = ("#", "//")
 
 @dataclass
 class Table:
-    """`rows` of equal width, each with its number in the source, under `headings` if it has any."""
+    """`rows` of equal width, each with its number in the source, under `headings` if it has any.
+
+    A map's file also says which columns hold its `geometry`, and in which `crs` that came.
+    """
 
     name: str
     headings: list[str] | None
@@ -31,6 +34,8 @@ class Table:
     row_word: str = "row"
     delimiter: str | None = None
     notes: list[str] = field(default_factory=list)
+    geometry: dict[str, int] = field(default_factory=dict)
+    crs: str | None = None
 
     def place(self, number: int) -> str:
         return f"{self.name}, {self.row_word} {number}"

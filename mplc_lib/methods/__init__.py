@@ -2,7 +2,7 @@
 
 from mplc_lib.errors import InputError, expect, number
 from mplc_lib.methods.progress import status_line
-from mplc_lib.model.curve import Curve
+from mplc_lib.model.curve import Curve, with_errors
 from mplc_lib.model.periods import DEFAULT_SLACK
 from mplc_lib.model.problem import Problem, extensions, refuse_time_limits
 
@@ -74,10 +74,10 @@ def solve(
 
         layout = Layout(problem, status)
         if method == "exact":
-            return solve_exact(layout, slack)
+            return with_errors(solve_exact(layout, slack))
         if method == "paper-lp":
             from mplc_lib.methods.paper.sequence import solve_paper_lp
 
-            return solve_paper_lp(layout, slack, solver or "glpk")
+            return with_errors(solve_paper_lp(layout, slack, solver or "glpk"))
         tuning = Tuning() if method == "lookahead" else None
-        return simulate(layout, TreeRule(layout, interval, delta, tuning), method)
+        return with_errors(simulate(layout, TreeRule(layout, interval, delta, tuning), method))

@@ -12,7 +12,7 @@ from mplc_lib.methods.paths import Paths
 from mplc_lib.methods.progress import Status, silent
 from mplc_lib.model.arrays import Floats, Ints
 from mplc_lib.model.display import amount
-from mplc_lib.model.holes import level_holes
+from mplc_lib.model.holes import Survey
 from mplc_lib.model.links import SINK, hop_costs, on_battery
 from mplc_lib.model.network import Network
 from mplc_lib.model.periods import Route
@@ -32,10 +32,10 @@ class Layout:
         self.graph = build_graph(network)
         self.candidates: dict[int, list[Ints]] = {}
         self.holes: dict[int, str] = {}
-        reaches_sink = connected(self.graph)
+        survey = Survey(network, connected(self.graph))
         for level in problem.levels:
             sets = problem.candidates(level.precision)
-            if holes := level_holes(network, level, sets, reaches_sink):
+            if holes := survey.holes(level, sets):
                 self.holes[level.precision] = str(holes)
             else:
                 self.candidates[level.precision] = sets

@@ -1,6 +1,6 @@
 """What every method returns: periods, their plan, the skipped levels and any certificates."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -9,6 +9,7 @@ from mplc_lib.model import display, duties
 from mplc_lib.model.arrays import Floats
 from mplc_lib.model.periods import Period, Skipped, UtilityCertificate
 from mplc_lib.model.problem import Problem, idle_drain
+from mplc_lib.model.readings import held_out_error
 from mplc_lib.model.spending import power_draw
 
 if TYPE_CHECKING:
@@ -75,3 +76,15 @@ class Curve:
 
     def _repr_html_(self) -> str:
         return self._summary().as_html()
+
+
+def with_errors(curve: Curve) -> Curve:
+    """Give each period its error, if the problem has readings."""
+    network, readings = curve.problem.network, curve.problem.readings
+    if readings is None:
+        return curve
+    periods = (
+        replace(p, error=held_out_error(readings, network, p.routes), error_unit=readings.unit)
+        for p in curve.periods
+    )
+    return replace(curve, periods=tuple(periods))

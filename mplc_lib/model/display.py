@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from mplc_lib.model.holes import NO_CANDIDATE
 from mplc_lib.model.periods import Period, Skipped
 from mplc_lib.model.problem import Problem, extensions, idle_drain
 from mplc_lib.model.spending import energy_by_use, power_draw, time_to_spare
@@ -60,6 +61,7 @@ def period_rows(
             "duration": period.duration,
             "end": period.end,
             "days": days(period.duration, time_unit),
+            "error": period.error,
             "gap": period.gap,
             "slack": period.slack,
             "fragile": None if period.sensitivity is None else period.fragile,
@@ -110,6 +112,10 @@ def _cell(name: str, value: float | int | bool | None) -> str:
     return str(value) if name == "precision" else amount(value)
 
 
+def _error(period: Period, value: float) -> str:
+    return f"{float(f'{value:.2g}'):,.10g} {period.error_unit}".rstrip()
+
+
 def _table(periods: Sequence[Period], time_unit: float | None) -> list[list[str]]:
     rows = period_rows(periods, time_unit)
     hidden = {"start", "days", *(["gap", "slack"] if time_unit else [])}
@@ -118,6 +124,8 @@ def _table(periods: Sequence[Period], time_unit: float | None) -> list[list[str]
         names.remove("fragile")
 
     def cell(name: str, value: float | None) -> str:
+        if name == "error":
+            return _error(periods[0], value or 0)
         in_words = time_unit and name in ("duration", "end")
         return span(value or 0, time_unit) if in_words else _cell(name, value)
 
@@ -166,7 +174,20 @@ def summarise(
         headline = f"Lifetime ({method}): {span(periods[-1].end, unit)}{also}"
         remarks += findings(problem, method, periods)
     remarks += (f"Skipped precision {level.precision}: {level.reason}" for level in skipped)
+    remarks += offer_of_zones(problem, skipped)
     return Summary(headline, warnings(problem) if periods else [], _table(periods, unit), remarks)
+
+
+def offer_of_zones(problem: Problem, skipped: Sequence[Skipped]) -> list[str]:
+    """For a grid with an empty point, unless the nodes are too few for that to help."""
+    empty = [
+        problem.level(level.precision) for level in skipped if level.reason.startswith(NO_CANDIDATE)
+    ]
+    live = int((problem.network.energy > 0).sum())
+    counts = [str(len(level.points)) for level in problem.levels if len(level.points) <= live]
+    if not any(level.spacing and len(level.points) <= live for level in empty):
+        return []
+    return [f"Zones fit any layout: try --zones={','.join(counts)} in place of the grid's flags."]
 
 
 def warnings(problem: Problem) -> list[str]:
@@ -181,9 +202,17 @@ def warnings(problem: Problem) -> list[str]:
 
 def findings(problem: Problem, method: str, periods: Sequence[Period]) -> list[str]:
     """What a planner should know of a curve that runs, beyond its periods."""
+    said = []
+    if periods[0].error is not None:
+        steps = (
+            f"{_error(p, p.error or 0)} for {span(p.duration, problem.time_unit)}" for p in periods
+        )
+        said.append(
+            f"On held-out readings, the silent nodes are typically within {', then '.join(steps)}."
+        )
     if not (problem.time_unit or extensions(problem)):
-        return []
-    said, uses = [], energy_by_use(problem, periods)
+        return said
+    uses = energy_by_use(problem, periods)
     if problem.last and len(periods) == 1:
         spare = time_to_spare(problem, periods[0])
         if spare > 1e-6 * problem.last:

@@ -1,5 +1,6 @@
 """Where the field is, and which points each precision measures (Section III)."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -57,16 +58,24 @@ class Field:
 class Level(ComparedByValue):
     """The points that one `precision` (K) measures, each from within its `radius`.
 
-    A grid also records its `spacing` (w), which turns a radius into a tolerance.
+    A grid also records its `spacing` (w), which turns a radius into a tolerance. With `zones`,
+    each point's candidates are the nodes whose ids its zone lists, and no radius counts.
     """
 
     precision: int
     points: Floats
     radius: Floats
     spacing: float | None
+    zones: tuple[tuple[str, ...], ...] | None
 
     def __init__(
-        self, precision: int, points: ArrayLike, radius: ArrayLike, *, spacing: float | None = None
+        self,
+        precision: int,
+        points: ArrayLike,
+        radius: ArrayLike,
+        *,
+        spacing: float | None = None,
+        zones: Iterable[Iterable[str]] | None = None,
     ) -> None:
         places = coordinates("points", points, 2)
         radii = one_each("radius", radius, len(places), "point")
@@ -77,7 +86,10 @@ class Level(ComparedByValue):
             points=places,
             radius=radii,
             spacing=None if spacing is None else number("spacing", spacing),
+            zones=None if zones is None else tuple(tuple(map(str, zone)) for zone in zones),
         )
+        if self.zones is not None and len(self.zones) != len(places):
+            raise InputError(f"precision {precision} needs one zone for each of its points")
 
     def __repr__(self) -> str:
         return f"<Level: precision {self.precision}, {len(self.points)} point(s)>"

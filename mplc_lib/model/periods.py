@@ -50,7 +50,8 @@ class Period:
 
     `slack` is the fraction of its longest possible length that the period gave up.
     `sensitivity` is its relative gain for a small relative loss in all earlier periods, and
-    `fragile` marks a duration that moves a lot with the slack.
+    `fragile` marks a duration that moves a lot with the slack. Where the problem has readings,
+    `error` is how far off the estimates at the silent nodes are, in `error_unit`.
     """
 
     precision: int
@@ -61,6 +62,8 @@ class Period:
     slack: float | None = field(default=None, repr=False)
     sensitivity: float | None = field(default=None, repr=False)
     fragile: bool = field(default=False, repr=False)
+    error: float | None = field(default=None, repr=False)
+    error_unit: str = field(default="", repr=False)
 
     @property
     def end(self) -> float:

@@ -1,7 +1,7 @@
 """What every method is given: a network, the levels it may run, and the traffic."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import accumulate, pairwise
 
@@ -14,9 +14,25 @@ from mplc_lib.model.levels import MAX_POINTS, Level
 from mplc_lib.model.links import on_battery
 from mplc_lib.model.network import Network
 from mplc_lib.model.radio import EDGE
+from mplc_lib.model.readings import Readings, check_enough
 
 MAX_CANDIDATES = 100_000_000
 _DISTANCES_AT_ONCE = 1_000_000
+
+
+@dataclass(frozen=True)
+class Georeference:
+    """The way back from our metres to the coordinates that came in.
+
+    Those were degrees if there is a `centre`, the latitude and longitude of our projection, on
+    which our zero lies at `corner`; or were made from degrees by the system `crs`. Otherwise they
+    were lengths, of `unit` metres each.
+    """
+
+    centre: tuple[float, ...] | None = None
+    corner: tuple[float, ...] = (0.0, 0.0)
+    crs: str | None = None
+    unit: float = 1.0
 
 
 @dataclass(frozen=True, init=False, repr=False)
@@ -28,7 +44,7 @@ class Problem:
     drain needs it. `notes` say how files were read and which defaults were taken.
 
     With `last`, a number of time units, the curve must live exactly that long, and so must every
-    node that it uses.
+    node that it uses. `readings` and `georeference` come from `read_problem`.
     """
 
     network: Network
@@ -38,6 +54,8 @@ class Problem:
     time_unit: float | None
     notes: tuple[str, ...]
     last: float | None
+    readings: Readings | None = field(compare=False)
+    georeference: Georeference | None
 
     def __init__(
         self,
@@ -49,6 +67,8 @@ class Problem:
         time_unit: float | None = None,
         notes: Iterable[str] = (),
         last: float | None = None,
+        readings: Readings | None = None,
+        georeference: Georeference | None = None,
     ) -> None:
         ordered = tuple(sorted(levels, key=lambda level: -level.precision))
         if not ordered:
@@ -74,7 +94,16 @@ class Problem:
             time_unit=None if time_unit is None else number("time_unit", time_unit),
             notes=tuple(notes),
             last=None if last is None else number("last", last),
+            readings=readings,
+            georeference=georeference,
         )
+        for node in {node for level in ordered for zone in level.zones or () for node in zone}:
+            network.index(node)
+        if readings:
+            if readings.values.shape[1:] != (len(network),):
+                raise InputError("the readings need a column for each node")
+            silent = [len(level.points) for level in ordered if len(level.points) < len(network)]
+            check_enough(readings.values, max(silent, default=0))
         if network.idle is not None and network.idle.any() and time_unit is None:
             raise InputError("idle drain needs a time unit: give --every or --time-unit")
         if network.radio.packet_size not in (None, self.packet_size):
@@ -103,10 +132,13 @@ class Problem:
         raise InputError(f"no level has precision {precision!r}: the problem has {known}")
 
     def candidates(self, precision: int) -> list[Ints]:
-        """The sets S_k: for each point, the rows of the live nodes within its radius."""
+        """The sets S_k: for each point, the rows of the live nodes in its radius or its zone."""
         check_candidates(self)
         level = self.level(precision)
         live = self.network.energy > 0
+        if level.zones is not None:
+            zones = (np.unique([self.network.index(node) for node in zone]) for zone in level.zones)
+            return [rows[live[rows]] for rows in (zone.astype(np.int32) for zone in zones)]
         step = max(1, _DISTANCES_AT_ONCE // len(self.network))
         sets: list[Ints] = []
         for first in range(0, len(level.points), step):

@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping
 
 from mplc_lib.errors import InputError, expect, number
 from mplc_lib.methods.progress import status_line
-from mplc_lib.model.curve import Curve
+from mplc_lib.model.curve import Curve, with_errors
 from mplc_lib.model.problem import Problem, refuse_time_limits
 
 Utility = Mapping[int, float] | Callable[[int], float]
@@ -40,7 +40,7 @@ def solve_utility(
     with status_line() as status:
         layout = Layout(problem, status)
         layout.report("all levels at once")
-        return solve_weighted(layout, values, binding)
+        return with_errors(solve_weighted(layout, values, binding))
 
 
 def utility_table(problem: Problem, utility: Utility) -> dict[int, float]:

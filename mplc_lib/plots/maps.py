@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection, PatchCollection
+from matplotlib.colors import to_rgb
 from matplotlib.patches import Circle
 
 from mplc_lib.errors import InputError, expect
@@ -172,7 +173,9 @@ def _map(problem: Problem, ax: Axes | None, precision: int | None = None) -> tup
         level = problem.level(precision)
         look: dict[str, Any] = {"color": colour(precision), "alpha": 0.22, "lw": 0.8, "zorder": 0}
         regions = zip(level.points.tolist(), level.radius.tolist(), strict=True)
-        if on_line:
+        if level.zones:
+            _zones(ax, problem, precision)
+        elif on_line:
             for (middle,), radius in regions:
                 ax.axvspan(middle - radius, middle + radius, **look)
         else:
@@ -186,6 +189,23 @@ def _map(problem: Problem, ax: Axes | None, precision: int | None = None) -> tup
         return ax, _stacked(nodes.positions[:, 0])
     ax.set_aspect("equal", adjustable="box")
     return ax, nodes.positions[:, :2]
+
+
+def _zones(ax: Axes, problem: Problem, precision: int) -> None:
+    """Each zone is a tinted outline round its nodes. Neighbours differ in depth of tint."""
+    from scipy.spatial import ConvexHull
+
+    places, tint = problem.network.positions[:, :2], np.array(to_rgb(colour(precision)))
+    margin = 0.022 * (np.ptp(places, axis=0).max() or 1)
+    ring = margin * np.array([(np.cos(a), np.sin(a)) for a in np.arange(12) * np.pi / 6])
+    for at, zone in enumerate(problem.level(precision).zones or ()):
+        members = places[[problem.network.index(node) for node in zone]]
+        look: dict[str, Any] = {"fc": (*tint, 0.16 + 0.11 * (at % 3)), "ec": tuple(tint), "lw": 0.8}
+        if len(members) and places.shape[1] == 1:
+            ax.axvspan(members.min() - margin / 3, members.max() + margin / 3, zorder=0, **look)
+        elif len(members):
+            around = (members[:, None] + ring).reshape(-1, 2)
+            ax.fill(*around[ConvexHull(around).vertices].T, zorder=0, **look)
 
 
 def _stacked(along: Floats) -> Floats:

@@ -141,11 +141,14 @@ def _candidates(
     from scipy.spatial import KDTree
 
     places, sets = network.positions[:, :2], []
-    tree = KDTree(places)
-    for point, radius in zip(level.points, level.radius, strict=True):
-        near = np.array(tree.query_ball_point(point, radius * _GENEROUS), np.int32)
-        inside = within(np.linalg.norm(places[near] - point, axis=1), radius)
-        sets.append(near[inside & connected[near]])
+    tree, rows = KDTree(places), {node: row for row, node in enumerate(network.ids)}
+    for at, (point, radius) in enumerate(zip(level.points, level.radius, strict=True)):
+        if level.zones is None:
+            near = np.array(tree.query_ball_point(point, radius * _GENEROUS), np.int32)
+            near = near[within(np.linalg.norm(places[near] - point, axis=1), radius)]
+        else:
+            near = np.array([rows[node] for node in level.zones[at]], np.int32)
+        sets.append(near[connected[near]])
         if not len(sets[-1]):
             return None
     return np.concatenate(sets), np.cumsum([0, *map(len, sets[:-1])])

@@ -82,8 +82,12 @@ def replay(problem: Problem, period: Period, spent: Floats, in_turns: bool) -> I
     intake[first] = network.radio.sense
 
     off_point = np.linalg.norm(places[first, :2] - level.points[points], axis=1)
+    may_sense = within(off_point, level.radius[points])
+    if level.zones is not None:
+        zones = [set(zone) for zone in level.zones]
+        may_sense = np.array([route.path[0] in zones[route.point] for route in routes], np.bool_)
     for fault, faulty in {
-        "starts too far from the point": np.flatnonzero(~within(off_point, level.radius[points])),
+        "starts too far from the point, or outside its zone": np.flatnonzero(~may_sense),
         "has a link beyond the radio's reach": route_of[np.isinf(send)],
         "uses a dead node": route_of[network.energy[nodes] == 0],
         "relays through a node that does not relay": route_of[relaying & refuses],

@@ -39,6 +39,7 @@ def sections(comparison: Comparison) -> Iterator[str]:
     if curve.skipped:
         yield heading("Skipped levels")
         yield bullets(f"Precision {level.precision}: {level.reason}." for level in curve.skipped)
+        yield from map(paragraph, display.offer_of_zones(problem, curve.skipped))
         # The lowest levels with holes are the nearest to being mended.
         for holes in find_holes(problem)[::-1][:_MOST_MAPS]:
             draw = partial(plots.network, problem, holes.precision)
@@ -129,6 +130,8 @@ def _assumptions(problem: Problem) -> Iterator[str]:
     kind = (
         f"grids of tolerance {top.radius[0] / top.spacing:.3g}"
         if top.spacing
+        else "zones"
+        if top.zones
         else "your own points"
     )
     yield f"Precisions {top.precision} to {problem.levels[-1].precision}, on {kind}."

@@ -1,0 +1,74 @@
+"""The plan as GeoJSON: a point for each node and gateway, a line for each link of each period."""
+
+import json
+from typing import Any
+
+import numpy as np
+
+from mplc_lib.files.geography import as_they_came
+from mplc_lib.model.curve import Curve
+from mplc_lib.model.links import gateways_of
+
+_NO_SYSTEM = (
+    'ENGCRS["Unknown",EDATUM["Unknown"],CS[Cartesian,2],'
+    'AXIS["x",east],AXIS["y",north],LENGTHUNIT["unit",{}]]'
+)
+
+
+def plan_as_geojson(curve: Curve) -> bytes:
+    network, reference = curve.problem.network, curve.problem.georeference
+    gateways = gateways_of(network)
+    places = np.vstack([network.positions, *gateways.values()])
+    flat = np.column_stack([places, np.zeros(len(places))])[:, :2]
+    coordinates = as_they_came(flat, reference).round(9).tolist()
+    at_node, at_gateway = (
+        dict(zip(names, part, strict=False))
+        for names, part in ((network.ids, coordinates), (gateways, coordinates[len(network) :]))
+    )
+    frame = curve.node_frame()
+    duties = frame.astype(object).where(frame.notna(), None).to_dict("records")
+    empty = next(name for name in frame if str(name).startswith("empty"))
+
+    def feature(shape: str, place: Any, properties: dict[Any, Any]) -> dict[str, Any]:
+        return {
+            "type": "Feature",
+            "geometry": {"type": shape, "coordinates": place},
+            "properties": properties,
+        }
+
+    roles: dict[str, str] = {}
+    for duty in duties:
+        role = "sensor" if duty["senses"] else "relay" if duty["sends"] else "unused"
+        roles[duty["node"]] = "sensor" if roles.get(duty["node"]) == "sensor" else role
+    ends = {duty["node"]: duty[empty] for duty in duties}
+    features = [
+        feature(
+            "Point",
+            at_node[node],
+            {"id": node, "role": roles[node], "energy": joules, empty: ends[node]},
+        )
+        for node, joules in zip(network.ids, network.energy.tolist(), strict=True)
+    ]
+    features += (
+        feature("Point", place, {"id": name, "role": "gateway"})
+        for name, place in at_gateway.items()
+    )
+    features += (
+        feature(
+            "LineString",
+            [at_node[duty["node"]], at_node.get(hop) or at_gateway[hop]],
+            {"role": "link"} | duty,
+        )
+        for duty in duties
+        if (hop := duty["next_hop"]) is not None
+    )
+    # GeoJSON is in degrees unless it says otherwise, in a member that QGIS and GDAL still read.
+    system = (
+        reference.crs
+        if reference and reference.centre
+        else _NO_SYSTEM.format(reference.unit if reference else 1)
+    )
+    crs = {"crs": {"type": "name", "properties": {"name": system}}} if system else {}
+    return json.dumps(
+        {"type": "FeatureCollection", **crs, "features": features}, allow_nan=False
+    ).encode()

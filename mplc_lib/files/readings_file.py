@@ -1,0 +1,175 @@
+"""Earlier measurements: a column for each node, or a row for each reading."""
+
+import warnings
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from mplc_lib.errors import InputError
+from mplc_lib.files.columns import Columns, as_id
+from mplc_lib.files.headings import role_of
+from mplc_lib.files.numbers import is_number, read_number
+from mplc_lib.files.sources import read_table
+from mplc_lib.files.table import MAX_ROWS, Table
+from mplc_lib.model.arrays import Floats
+from mplc_lib.model.readings import Readings, known_nodes
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_MOST_TIMES = 6_000
+# In interquartile ranges of all readings: from their median, and from a node's nearby times.
+_ABSURD, _SPIKE, _WINDOW = 10, 1.5, 9
+
+
+def read_readings(
+    source: Any, ids: list[str], unit: str | None, decimal: str | None, encoding: str | None
+) -> tuple[Readings, list[str]]:
+    table = read_table(source, ids, encoding, most=MAX_ROWS)
+    _take_header_of_ids(table, ids)
+    headings = table.headings or []
+    named = [_id_and_unit(heading) for heading in headings]
+    wide = {node: at for at, (node, _) in enumerate(named) if node in set(ids)}
+    if len(wide) < sum(node in wide for node, _ in named):
+        raise InputError(f"{table.name} has two columns for one node")
+    times = next((at for at, heading in enumerate(headings) if role_of(heading) == "time"), None)
+    if len(wide) > 1:
+        frame, units = _wide(table, wide, times, decimal), [named[at][1] for at in wide.values()]
+    else:
+        frame, units = _long(table, times, decimal)
+    if strangers := [node for node in frame if node not in set(ids)]:
+        table.notes.append(
+            f"has readings of {len(strangers)} id(s) that are no nodes, such as {strangers[0]!r}"
+        )
+    if len(set(filter(None, units))) > 1:
+        raise InputError(
+            f"{table.name} mixes the units {' and '.join(sorted(set(filter(None, units))))}"
+        )
+
+    frame = frame.reindex(columns=ids).dropna(how="all")
+    values, faulty = _without_faults(frame.to_numpy(np.float64))
+    values = values[:: -(-len(values) // _MOST_TIMES) or 1]
+    gaps, unknown = int(frame.isna().to_numpy().sum()), int((~known_nodes(values)).sum())
+    said = (
+        f"{table.name}: {len(frame):,} times, with {gaps:,} gaps and {faulty:,} faulty "
+        "values left out"
+    )
+    said += f"; {unknown} node(s) have too few readings, and count as telling nothing" * bool(
+        unknown
+    )
+    notes = [f"{said}.", *(f"{table.name} {note}." for note in table.notes)]
+    return Readings(values, unit or next(filter(None, units), "")), notes
+
+
+def _id_and_unit(heading: str) -> tuple[str, str]:
+    name, _, unit = heading.replace("[", "(").partition("(")
+    return name.strip(), unit.strip(")] ")
+
+
+def _take_header_of_ids(table: Table, ids: list[str]) -> None:
+    """Ids that are numbers look like a row of data."""
+    if table.headings is not None:
+        return
+    first = [as_id(cell) if cell is not None else "" for cell in table.rows[0][1]]
+    nodes = [cell for cell in first if cell in set(ids)]
+    if len(set(nodes)) == len(nodes) > max(1, len(first) // 2):
+        table.headings, table.rows = first, table.rows[1:]
+    elif len(first) == len(ids):
+        table.headings = ids
+        table.notes.append("has no header, so its columns were taken in the order of the nodes")
+    else:
+        raise InputError(
+            f"{table.name} has no header, and its {len(first)} columns are not one for each of the "
+            f"{len(ids)} nodes: give it a header of node ids, or the columns time,id,value"
+        )
+
+
+def _values(table: Table, columns: list[int], decimal: str | None) -> Floats:
+    """Whatever is no number, such as NA or ERR, is a gap."""
+    roles = {f"value {at}": at + 1 for at in columns}
+    headings, table.headings = table.headings, None  # So that a column's number is not an id.
+    mark = Columns(table, roles, roles, decimal).mark
+    table.headings = headings
+
+    def value(cell: Any) -> Any:
+        return (
+            read_number(cell, mark) if isinstance(cell, str) else cell if is_number(cell) else None
+        )
+
+    values = np.array([[value(cells[at]) for at in columns] for _, cells in table.rows], np.float64)
+    return np.where(np.isfinite(values), values, np.nan).reshape(-1, len(columns))
+
+
+def _clock(table: Table, at: int | None) -> Floats | None:
+    """Numbers or ISO dates. Any other form could mean several things."""
+    import pandas as pd
+
+    if at is None:
+        return None
+    cells = pd.Series([cells[at] for _, cells in table.rows], dtype=object)
+    if cells.map(is_number).all():
+        return np.asarray(pd.to_numeric(cells.astype(str).str.replace(",", "."), "coerce"), float)
+    dates = pd.to_datetime(cells.astype(str), format="ISO8601", errors="coerce", utc=True)
+    if dates.isna().any():
+        table.notes.append(
+            "has times that are not numbers or ISO dates, so its rows were taken to be in order"
+        )
+        return None
+    return np.asarray((dates - dates.min()).dt.total_seconds(), float)
+
+
+def _wide(
+    table: Table, wide: dict[str, int], times: int | None, decimal: str | None
+) -> "pd.DataFrame":
+    import pandas as pd
+
+    frame = pd.DataFrame(_values(table, list(wide.values()), decimal), columns=list(wide))
+    others = [
+        h for at, h in enumerate(table.headings or ()) if h and at not in (*wide.values(), times)
+    ]
+    if others:
+        table.notes.append(f"has {len(others)} column(s) that name no node, such as {others[0]!r}")
+    clock = _clock(table, times)
+    return frame if clock is None else frame.iloc[clock.argsort(kind="stable")]
+
+
+def _long(table: Table, times: int | None, decimal: str | None) -> tuple["pd.DataFrame", list[str]]:
+    import pandas as pd
+
+    headings = table.headings or []
+    nodes = next((at for at, heading in enumerate(headings) if role_of(heading) == "id"), None)
+    rest = [
+        at
+        for at in range(len(headings))
+        if at not in (times, nodes) and any(is_number(c[at]) for _, c in table.rows[:50])
+    ]
+    if times is None or nodes is None or len(rest) != 1:
+        raise InputError(
+            f"{table.name} needs a column for each node id, or a time, an id and one column of "
+            f"values: it has {', '.join(headings[:12])}"
+        )
+    who = [as_id(cells[nodes]) for _, cells in table.rows]
+    rows = pd.DataFrame({"node": who, "value": _values(table, rest, decimal)[:, 0]})
+    if (clock := _clock(table, times)) is None:
+        rows["time"] = pd.factorize(pd.Series([str(cells[times]) for _, cells in table.rows]))[0]
+    else:
+        # Nodes seldom report at the same instant, so each reading goes to the nearest usual step.
+        steps = rows.assign(time=clock).sort_values("time").groupby("node")["time"].diff()
+        rows["time"] = np.round(
+            (clock - np.nanmin(clock)) / (steps[steps > 0].median() if (steps > 0).any() else 1)
+        )
+    frame = rows.pivot_table("value", "time", "node", "median")
+    return frame, [_id_and_unit(headings[rest[0]])[1]]
+
+
+def _without_faults(values: Floats) -> tuple[Floats, int]:
+    import pandas as pd
+
+    with warnings.catch_warnings(action="ignore"):  # Of readings that are all gaps.
+        low, middle, high = np.nanquantile(values, [0.25, 0.5, 0.75]) if values.size else (0, 0, 0)
+    if not high > low:
+        return values, 0
+    sane = np.where(abs(values - middle) > _ABSURD * (high - low), np.nan, values)
+    around = pd.DataFrame(sane).rolling(_WINDOW, center=True, min_periods=1).median().to_numpy()
+    clean = np.where(abs(sane - around) > _SPIKE * (high - low), np.nan, sane)
+    return clean, int(np.isnan(clean).sum() - np.isnan(values).sum())

@@ -1,0 +1,85 @@
+"""How well a plan's sensors tell the values at the other nodes, judged on earlier readings.
+
+One half of the time teaches a linear estimate, and the other half tests it. Then they swap.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from mplc_lib.errors import InputError
+from mplc_lib.model.arrays import Flags, Floats, Ints
+from mplc_lib.model.network import Network
+from mplc_lib.model.periods import Route
+
+LEAST_TIMES = 24  # In each half, for a node to count.
+_DRAWS = 40
+_RIDGE = 0.01  # Of the mean variance: what we take for a sensor's own noise.
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Readings:
+    """A row for each time, in order, and a column for each node, with NaN for a gap."""
+
+    values: Floats
+    unit: str = ""
+
+
+def known_nodes(values: Floats) -> Flags:
+    """The nodes with enough readings in both halves."""
+    counts = [np.isfinite(half).sum(axis=0) for half in np.array_split(values, 2)]
+    return np.asarray(np.minimum(*counts) >= LEAST_TIMES)
+
+
+def check_enough(values: Floats, sensors: int) -> None:
+    known = known_nodes(values)
+    needed = 2 * max(LEAST_TIMES, 2 * sensors)
+    if len(values) < needed:
+        raise InputError(
+            f"the readings cover {len(values)} times, too few to estimate an error from "
+            f"{sensors} sensors: that needs {needed}"
+        )
+    if 2 * known.sum() < len(known):
+        raise InputError(
+            f"only {known.sum()} of {len(known)} nodes have {LEAST_TIMES} readings in each half of "
+            "the time, too few to estimate an error: that needs half of them"
+        )
+
+
+def held_out_error(readings: Readings, network: Network, routes: tuple[Route, ...]) -> float:
+    """The root mean square error at the silent nodes, with sensors drawn by their shares."""
+    known = known_nodes(readings.values)
+    halves, column = np.array_split(readings.values[:, known], 2), np.cumsum(known) - 1
+    squares = count = 0.0
+    teams = [column[team[known[team]]] for team in _teams(network, routes)]
+    for train, test in (halves, halves[::-1]):
+        mean = np.nanmean(train, axis=0)
+        past, truth = _filled(train - mean), test - mean
+        for team in (np.unique(team) for team in teams if len(set(team)) < len(mean)):
+            noise = (_RIDGE * past.var() + 1e-300) * len(past) * np.eye(len(team))
+            heard = past[:, team]
+            weights = np.linalg.solve(heard.T @ heard + noise, heard.T @ past)
+            errors = np.delete(_filled(truth[:, team]) @ weights - truth, team, axis=1)
+            squares, count = squares + np.nansum(errors**2), count + np.isfinite(errors).sum()
+    return float(np.sqrt(squares / count)) if count else 0.0
+
+
+def _teams(network: Network, routes: tuple[Route, ...]) -> Ints:
+    """A row for each draw, with a sensor for each point. Each gets its share of the draws."""
+    random, by_point = np.random.default_rng(0), dict[int, list[Route]]()
+    for route in sorted(routes, key=lambda route: (route.point, route.path)):
+        by_point.setdefault(route.point, []).append(route)
+    columns = []
+    for choices in by_point.values():
+        sensors = np.array([network.index(route.path[0]) for route in choices], np.int32)
+        ends = np.cumsum([route.share for route in choices])
+        picked = sensors[ends.searchsorted((np.arange(_DRAWS) + 0.5) / _DRAWS * ends[-1])]
+        columns.append(random.permutation(picked))
+    return np.column_stack(columns)
+
+
+def _filled(anomalies: Floats) -> Floats:
+    """A gap takes the mean anomaly of the others at that time."""
+    present = np.isfinite(anomalies)
+    usual = np.nansum(anomalies, axis=1) / np.maximum(present.sum(axis=1), 1)
+    return np.where(present, anomalies, usual[:, None])

@@ -1,0 +1,77 @@
+"""Levels that fit any layout: compact groups of nodes, any of which may report for its group."""
+
+from collections.abc import Iterable
+
+import numpy as np
+from numpy.typing import NDArray
+
+from mplc_lib.errors import InputError, expect, whole_number
+from mplc_lib.model.arrays import Floats
+from mplc_lib.model.levels import Level
+from mplc_lib.model.network import Network
+
+Labels = NDArray[np.intp]
+_MOST_TO_REFINE = 1_500  # Nodes. Each pass is an assignment problem of that size.
+_PASSES = 20
+
+
+def zone_levels(network: Network, counts: Iterable[int | str]) -> tuple[Level, ...]:
+    """For each count, a level with that many zones of live nodes, equal in size to within one.
+
+    The count is the level's precision, and `"all"` gives each node a zone. Zones depend on the
+    nodes' positions, and not on their order.
+    """
+    expect(network, Network, "zone_levels")
+    places, ids = network.positions[:, :2].round(6), network.ids
+    live = np.array(
+        sorted(np.flatnonzero(network.energy > 0), key=lambda n: (*places[n], ids[n])), np.intp
+    )
+    levels = []
+    for given in counts:
+        count = whole_number("a count of zones", len(live) if given == "all" else given)
+        if count > len(live):
+            raise InputError(f"{count} zones need as many live nodes, and there are {len(live)}")
+        labels = balanced_groups(places[live], count)
+        order = labels.argsort(kind="stable")
+        levels.append(level_of(network, np.split(live[order], np.bincount(labels).cumsum()[:-1])))
+    return tuple(levels)
+
+
+def level_of(network: Network, zones: list[Labels]) -> Level:
+    """Each zone's point is its centre, and they are numbered from west to east."""
+    members = [np.array(sorted(zone, key=lambda row: network.ids[row])) for zone in zones]
+    centres = [network.positions[zone, :2].mean(axis=0) for zone in members]
+    order = sorted(
+        range(len(zones)), key=lambda at: (*centres[at].round(6), network.ids[members[at][0]])
+    )
+    named = ([network.ids[row] for row in members[at]] for at in order)
+    return Level(len(zones), [centres[at] for at in order], 0, zones=named)
+
+
+def balanced_groups(places: Floats, count: int) -> Labels:
+    """Keep halving along the longer side, then trade nodes while that tightens the groups."""
+    labels, bounds = np.empty(len(places), np.intp), np.arange(count + 1) * len(places) // count
+
+    def halve(rows: Labels, first: int, end: int) -> None:
+        if end - first == 1:
+            labels[rows] = first
+            return
+        middle, axis = (first + end) // 2, np.ptp(places[rows], axis=0).round(6).argmax()
+        rows = rows[places[rows, axis].argsort(kind="stable")]
+        halve(rows[: bounds[middle] - bounds[first]], first, middle)
+        halve(rows[bounds[middle] - bounds[first] :], middle, end)
+
+    halve(np.arange(len(places)), 0, count)
+    if not 1 < count < len(places) <= _MOST_TO_REFINE:
+        return labels
+    from scipy.optimize import linear_sum_assignment
+
+    seats = np.sort(labels)
+    for _ in range(_PASSES):
+        centres = np.array([places[labels == zone].mean(axis=0) for zone in range(count)])
+        spread = ((places[:, None] - centres) ** 2).sum(axis=2)
+        traded, rows = seats[linear_sum_assignment(spread[:, seats])[1]], np.arange(len(places))
+        if spread[rows, traded].sum() >= spread[rows, labels].sum() * (1 - 1e-9):
+            break
+        labels = traded
+    return labels
