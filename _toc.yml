@@ -22,6 +22,7 @@ parts:
     chapters:
       - file: notebooks/own_network
       - file: notebooks/idle
+      - file: notebooks/zones
   - caption: Beyond the paper
     chapters:
       - file: notebooks/lookahead

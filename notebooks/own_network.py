@@ -13,12 +13,12 @@
 # %% [markdown]
 # # Plan your own network
 #
-# **You have a spreadsheet of nodes. Which precision should you start at, and what do you tell the
-# field team?**
+# **You have a spreadsheet of nodes and a date for the next visit. How fine a map can you keep up until
+# then, and what do you tell the field team?**
 #
-# We follow one deployment from its file to a decision. **The orchard is generated**: its positions and
-# batteries come from a seeded script, and no such site exists. Its nodes watch for frost, and the
-# grower wants the finest map that lasts two years.
+# We follow one site from its file to a decision. **The orchard is generated**: its positions and batteries
+# come from a seeded script, and no such site exists. Its nodes watch for frost. The grower wants a 50-byte
+# reading from each part of the orchard every five minutes, and no change of batteries for ten years.
 
 # %%
 import tempfile
@@ -29,7 +29,7 @@ import pandas as pd
 
 import mplc_lib as mplc
 from mplc_lib import plots
-from mplc_lib.show.page import listed, say, table
+from mplc_lib.show.page import say, table
 from mplc_lib.show.places import DATA
 
 survey = DATA / "networks" / "orchard.xlsx"
@@ -40,8 +40,9 @@ table(pd.read_excel(survey, header=2, dtype={"Node": str}).head(3), ".6f")
 # %% [markdown]
 # ## Read the file
 #
-# The sheet has a title above its header, degrees for positions, and batteries in mAh. The reader
-# takes [most such files](../book/file_formats.md) as they are, and stops where it would have to guess.
+# The sheet has a title above its header, degrees for positions, and batteries in mAh. The reader takes
+# [most such files](../book/file_formats.md) as they are, those of GIS tools too, and stops where it would
+# have to guess.
 
 # %%
 try:
@@ -50,142 +51,188 @@ except mplc.InputError as error:
     print(error)
 
 # %% [markdown]
-# We add the voltage, the gateway's position, and the traffic: one packet of 1,280 bits from each point
-# every second. The problem's notes say how the file was read. Check them once.
+# We add the voltage, the gateway's position and the traffic. We must also say what to measure. A real
+# layout leaves holes in the paper's grid, so we use [zones](zones.ipynb): precision 36 splits the nodes into 36
+# compact groups, and any member may report for its group.
+#
+# The problem's notes say how the file was read, and list every default. Check them once.
 
 # %%
 site = {
     "voltage": 3,
     "sink": (38.50054, 27.50103),
-    "rate": 1,
-    "packet_size": 1280,
-    "time_unit": 1,
+    "zones": [36, 16, 9, 4],
+    "every": "5min",
+    "packet_size": "50B",
 }
-problem = mplc.read_problem(survey, precision=6, min_precision=2, **site)
+problem = mplc.read_problem(survey, radio="lorawan", **site)
 print(*problem.notes, sep="\n")
 
+# %% alt="A map of the orchard's nodes, with an outline round each group of four or five." caption="The orchard in 36 zones. One node of each must report every five minutes."
+plots.network(problem)
+plt.show()
+
 # %% [markdown]
-# ## Why are levels missing?
+# ## Choose the hardware
+#
+# The hardware matters more than any plan. Each of [these three](../book/hardware.md) includes its packets'
+# overhead, and what a node [loses while it is idle](idle.ipynb).
+
+# %%
+YEAR = 365 * 24 * 12  # In time units, which are five minutes long.
+rows = []
+for radio in ("802.15.4", "tsch", "lorawan"):
+    option = mplc.read_problem(survey, radio=radio, **site)
+    best, idle = mplc.solve(option), option.network.idle[0]
+    rows.append(
+        (
+            radio,
+            idle / 3 * 1e6,
+            best.durations[36] / YEAR,
+            best.lifetime / YEAR,
+        )
+    )
+hardware = pd.DataFrame(
+    rows, columns=["radio", "idle µA", "years at 36", "years in all"]
+)
+
+# %% tags=["prose"]
+table(hardware, ",.1f")
+mote, mesh, star = hardware.itertuples(index=False)
+assert mote[3] < 2 and mesh[2] > 10 > star[2] and star[3] > 10
+by_hand = 2500 / (mote[1] / 1000) / 24 / 365
+assert 0.99 < mote[3] / by_hand <= 1
+say(f"""
+Check the first row by hand: 2,500 mAh at {mote[1]:.0f} µA is gone in {by_hand:.1f} years, with no packet
+sent. No plan can mend that. The time-slotted mesh would last the ten years at full precision.
+
+Say that the farm already has a LoRaWAN gateway, and wants to use it. A LoRa packet is dear, so here the
+plan matters.
+""")
 
 # %%
 mplc.solve(problem)
 
-# %% alt="A map of the orchard with a grid of small circles, several of them crossed out." caption="The crosses are the points of precision 6 that have no node nearby."
-plots.network(problem, precision=6)
-plt.show()
-
 # %% [markdown]
-# Real layouts leave holes in a regular grid. There are two ways out: accept readings from further
-# away, or [list your own points](../book/file_formats.md#points). Frost varies slowly over an
-# orchard, so we take the first.
-
-# %%
-needed = max(holes.tolerance for holes in mplc.find_holes(problem))
-problem = mplc.read_problem(
-    survey, precision=6, min_precision=2, tolerance=needed, **site
-)
-
-# %% [markdown]
-# ## Where to start
+# This is the paper's curve: stay at the finest level for as long as possible, and then make do with what is
+# left. It passes the ten years, but only by running nodes empty on the way, and a dead node cannot stand in for a
+# neighbour that fails. On other sites, this curve may end before the visit.
 #
-# One call solves from every starting precision. This is [Figure 3](figure3.ipynb) for the orchard.
+# ## Last until the visit
+#
+# `last` asks for the finest curve that lives exactly that long, with every node that it uses alive to the end.
+# Each of its periods comes with a proof.
 
 # %%
-comparison = mplc.compare_starts(problem)
-
-# %% alt="Staircases of precision against days, longer for lower starts." caption="The orchard's best curve from each start. A finer map costs lifetime."
-plots.curves(comparison)
-plt.show()
+problem = mplc.read_problem(survey, radio="lorawan", last="10y", **site)
+curve = mplc.solve(problem)
+curve
 
 # %%
-to_days = problem.time_unit / 86_400
-days = pd.DataFrame(
-    [
-        (k, c.durations.get(k, 0) * to_days, c.lifetime * to_days)
-        for k, c in comparison.curves.items()
-    ],
-    columns=["start", "days at that precision", "days in all"],
-)
-start = int(days.loc[days["days at that precision"] >= 730, "start"].max())
+print(mplc.verify(curve))
 
 # %% tags=["prose"]
-table(days)
+free = mplc.solve(mplc.read_problem(survey, radio="lorawan", **site))
+
+
+def dead(plan):
+    return (plan.remaining_energy(10 * YEAR - YEAR / 12) < 1).sum()
+
+
+assert curve.durations[36] < free.durations[36] and dead(curve) < dead(free)
 say(f"""
-With a tolerance of {needed:.2f}, the finest map that lasts two years is **precision {start}**. These
-are upper limits: idle drain, packet loss and interference are not modelled, so leave a margin.
+The finest level now runs for {curve.durations[36] / YEAR:.1f} years, not {free.durations[36] / YEAR:.1f}.
+That is the price of a stronger promise. A month before the visit, the first curve has
+{dead(free)} empty nodes, and this one has {dead(curve)}.
 """)
 
-# %%
-curve = comparison.curves[start]
-
-# %% alt="The orchard with links running from sensors to a gateway in its middle." caption="The plan for the chosen start. Far sensors need relays to reach the gateway."
-plots.flows(curve)
-plt.show()
-
-# %% alt="The orchard with its bottleneck nodes marked." caption="The batteries that end the first period."
+# %% alt="The orchard with its bottleneck nodes marked." caption="The batteries that end the finest period. Look at these first if you can fit larger ones."
 plots.bottlenecks(curve)
 plt.show()
 
 # %% [markdown]
 # ## Hand it over
 #
-# The plan says which share of each point's packets takes which path. A saved result holds the whole
-# problem, so anyone can load it and check it later.
+# The field team needs a row for each node: how often it reports in each period, where it sends, and when its
+# battery will be empty. `senses` is in packets for each five minutes, so 0.25 is a reading every twenty.
 
 # %%
-with tempfile.TemporaryDirectory() as folder:
-    mplc.save_plan(curve, Path(folder) / "plan.csv")
-    mplc.save(curve, Path(folder) / "orchard.json")
-    print(mplc.verify(mplc.load(Path(folder) / "orchard.json")))
-    plan = pd.read_csv(
-        Path(folder) / "plan.csv", dtype={"sensor": str, "path": str}
-    )
-table(plan[["precision", "point", "sensor", "path", "share"]].head(), ".1%")
+duties = curve.node_frame()
+
+# %% tags=["prose"]
+shown = [
+    "node",
+    "precision",
+    "end_day",
+    "senses",
+    "next_hop",
+    "empty_on_day",
+]
+table(duties[shown].dropna().head(), {"senses": ".2f"})
 
 # %% [markdown]
-# The [command line](../book/command_line.md) does all of this too. This writes one HTML file with the
-# assumptions, maps, curves, bottlenecks and the proof's status, as `mplc.write_report` does:
+# Save that table, a map for QGIS in the degrees that came in, and the result itself. A saved result holds the
+# whole problem, so anyone can load it and check it later.
+
+# %%
+with tempfile.TemporaryDirectory() as name:
+    folder = Path(name)
+    mplc.save_plan(curve, folder / "nodes.xlsx", by_node=True)
+    mplc.save_plan(curve, folder / "plan.geojson")
+    mplc.save(curve, folder / "orchard.json")
+    print(mplc.verify(mplc.load(folder / "orchard.json")))
+
+# %% [markdown]
+# The [command line](../book/command_line.md) does all of this too. This writes one HTML file that opens with
+# the decision, and goes on to maps, bottlenecks, assumptions and the proof's status:
 #
 # ```bash
-# mplc report data/networks/orchard.xlsx --precision=6 --min-precision=2 --tolerance=0.661 \
-#     --voltage=3 --sink=38.50054,27.50103 --rate=1 --packet-size=1280 --time-unit=1s
+# mplc report data/networks/orchard.xlsx --zones=36,16,9,4 \
+#     --voltage=3 --sink=38.50054,27.50103 --radio=lorawan \
+#     --every=5min --packet-size=50B --last=10y
 # ```
 #
 # ## What we learnt
 #
-# - Read the notes, fill the holes, compare the starts, and then save the plan.
-# - The bottlenecks tell you [where a larger battery would help](batteries.ipynb).
+# - Read the notes, choose the hardware, and only then ask for a plan.
+# - Give the date of the next visit, if the network must be whole until then.
+# - These are upper limits. [Collisions, overhearing and cold](../book/limits.md) are not modelled, so leave a
+#   margin.
 #
 # ## Exercises
 #
-# **1.** Mains power is at the southern edge. What would moving the gateway there cost?
+# **1.** A battery also loses charge on the shelf. Suppose that this is 2% of 2,500 mAh in a year. What is left
+# of the plan?
 
 # %% tags=["solution"]
-at_edge = site | {"sink": (38.4999, 27.5008)}
-moved = mplc.solve(
-    mplc.read_problem(survey, precision=start, tolerance=needed, **at_edge)
+shelf = 0.02 * 2500 * 1000 / (365 * 24)
+drain = f"{problem.network.idle[0] / 3 * 1e6 + shelf}uA"
+leaky = mplc.solve(
+    mplc.read_problem(
+        survey, radio="lorawan", last="10y", idle=drain, **site
+    )
 )
-hops = [
-    sum(r.share * len(r.path) for r in c.periods[0].routes) / start**2
-    for c in (curve, moved)
+steps = [
+    f"{p.duration / YEAR:.1f} years at {p.precision}" for p in leaky.periods
 ]
+assert leaky.durations.get(36, 0) < curve.durations[36]
 say(f"""
-The first period would be {moved.durations[start] / curve.durations[start]:.2f} times as long. A packet
-then takes {hops[1]:.1f} hops on average, not {hops[0]:.1f}, and at the edge fewer nodes are near enough
-to share the last of them.
+That is {shelf:.1f} µA, which we add to the idle drain. The ten years become {", then ".join(steps)}. A
+drain that sounds like nothing takes a fifth of a full battery in ten years, and all of that comes out of
+what was left for packets.
 """)
 
 # %% [markdown]
-# **2.** After a year, the dearest bottleneck node fails. What is left of the curve?
+# **2.** Would a coarser map last twenty years?
 
 # %% tags=["solution"]
-failed = mplc.bottlenecks(curve)["id"].head(1).tolist()
-measured = curve.remaining_energy(365 / to_days)
-rest = mplc.replan(problem, start, measured, failed=failed)
-lost = [level.precision for level in rest.skipped if not level.certificate]
+try:
+    mplc.solve(
+        mplc.read_problem(survey, radio="lorawan", last="20y", **site)
+    )
+except mplc.InputError as error:
+    refusal = str(error)
 say(f"""
-`replan` solves again from the energy that is left. Without node {failed[0]}, precisions {listed(lost)}
-have a hole, so the network drops to {rest.periods[0].precision}, and runs for another
-{rest.lifetime * to_days:,.0f} days. A point with a single candidate is a risk that the curve does not
-show.
+No, and the refusal says why: *{refusal}*. Even a node that never sends is empty by then, so only
+larger batteries or a smaller drain would help.
 """)

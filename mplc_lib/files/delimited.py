@@ -6,7 +6,7 @@ from collections.abc import Collection
 
 from mplc_lib.errors import InputError
 from mplc_lib.files.headings import role_of
-from mplc_lib.files.numbers import is_number
+from mplc_lib.files.numbers import is_number, read_angle
 from mplc_lib.files.table import (
     HEADER_WITHIN,
     MAX_ROWS,
@@ -51,7 +51,9 @@ def _find_delimiter(lines: list[str]) -> str:
 
     def sense(delimiter: str) -> int:
         cells = [cell for line in lines for cell in _split(line, delimiter)]
-        return sum(is_number(cell) or bool(cell and role_of(cell)) for cell in cells)
+        return sum(
+            is_number(cell) or bool(cell and (role_of(cell) or read_angle(cell))) for cell in cells
+        )
 
     return max((",", "\t", ";", SPACES), key=sense)
 

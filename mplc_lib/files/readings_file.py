@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 _MOST_TIMES = 6_000
+_MOSTLY = 0.9
 # In interquartile ranges of all readings: from their median, and from a node's nearby times.
 _ABSURD, _SPIKE, _WINDOW = 10, 1.5, 9
 
@@ -28,7 +29,11 @@ def read_readings(
     table = read_table(source, ids, encoding, most=MAX_ROWS)
     _take_header_of_ids(table, ids)
     headings = table.headings or []
-    named = [_id_and_unit(heading) for heading in headings]
+    spelt = {node.casefold(): node for node in ids} | {node: node for node in ids}
+    named = [
+        (spelt.get(name) or spelt.get(name.casefold(), name), own)
+        for name, own in map(_id_and_unit, headings)
+    ]
     wide = {node: at for at, (node, _) in enumerate(named) if node in set(ids)}
     if len(wide) < sum(node in wide for node, _ in named):
         raise InputError(f"{table.name} has two columns for one node")
@@ -49,7 +54,10 @@ def read_readings(
     frame = frame.reindex(columns=ids).dropna(how="all")
     values, faulty = _without_faults(frame.to_numpy(np.float64))
     values = values[:: -(-len(values) // _MOST_TIMES) or 1]
-    gaps, unknown = int(frame.isna().to_numpy().sum()), int((~known_nodes(values)).sum())
+    gaps, unknown = (
+        int(frame.dropna(axis=1, how="all").isna().to_numpy().sum()),
+        int((~known_nodes(values)).sum()),
+    )
     said = (
         f"{table.name}: {len(frame):,} times, with {gaps:,} gaps and {faulty:,} faulty "
         "values left out"
@@ -107,15 +115,19 @@ def _clock(table: Table, at: int | None) -> Floats | None:
     if at is None:
         return None
     cells = pd.Series([cells[at] for _, cells in table.rows], dtype=object)
-    if cells.map(is_number).all():
-        return np.asarray(pd.to_numeric(cells.astype(str).str.replace(",", "."), "coerce"), float)
-    dates = pd.to_datetime(cells.astype(str), format="ISO8601", errors="coerce", utc=True)
-    if dates.isna().any():
-        table.notes.append(
-            "has times that are not numbers or ISO dates, so its rows were taken to be in order"
-        )
-        return None
-    return np.asarray((dates - dates.min()).dt.total_seconds(), float)
+    if cells.map(is_number).mean() > _MOSTLY:
+        clock = pd.to_numeric(cells.astype(str).str.replace(",", "."), "coerce")
+    else:
+        dates = pd.to_datetime(cells.astype(str), format="ISO8601", errors="coerce", utc=True)
+        if dates.notna().mean() <= _MOSTLY:
+            table.notes.append(
+                "has times that are not numbers or ISO dates, so its rows were taken to be in order"
+            )
+            return None
+        clock = (dates - dates.min()).dt.total_seconds()
+    if timeless := int(clock.isna().sum()):
+        table.notes.append(f"has {timeless:,} row(s) with no time, which were left out")
+    return np.asarray(clock, float)
 
 
 def _wide(
@@ -130,7 +142,11 @@ def _wide(
     if others:
         table.notes.append(f"has {len(others)} column(s) that name no node, such as {others[0]!r}")
     clock = _clock(table, times)
-    return frame if clock is None else frame.iloc[clock.argsort(kind="stable")]
+    return (
+        frame
+        if clock is None
+        else frame.iloc[clock.argsort(kind="stable")[: np.isfinite(clock).sum()]]
+    )
 
 
 def _long(table: Table, times: int | None, decimal: str | None) -> tuple["pd.DataFrame", list[str]]:

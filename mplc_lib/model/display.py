@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from html import escape
+from itertools import groupby
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -173,7 +174,10 @@ def summarise(
         also = f" ({amount(periods[-1].end)} time units)" if unit else ""
         headline = f"Lifetime ({method}): {span(periods[-1].end, unit)}{also}"
         remarks += findings(problem, method, periods)
-    remarks += (f"Skipped precision {level.precision}: {level.reason}" for level in skipped)
+    for reason, levels in groupby(skipped, lambda level: level.reason):
+        precisions = [str(level.precision) for level in levels]
+        plural = "s" * (len(precisions) > 1)
+        remarks.append(f"Skipped precision{plural} {', '.join(precisions)}: {reason}")
     remarks += offer_of_zones(problem, skipped)
     return Summary(headline, warnings(problem) if periods else [], _table(periods, unit), remarks)
 

@@ -54,12 +54,14 @@ def held_out_error(readings: Readings, network: Network, routes: tuple[Route, ..
     teams = [column[team[known[team]]] for team in _teams(network, routes)]
     for train, test in (halves, halves[::-1]):
         mean = np.nanmean(train, axis=0)
-        past, truth = _filled(train - mean), test - mean
+        anomalies, truth = train - mean, test - mean
+        past, told = _filled(anomalies), _filled(truth)
         for team in (np.unique(team) for team in teams if len(set(team)) < len(mean)):
-            noise = (_RIDGE * past.var() + 1e-300) * len(past) * np.eye(len(team))
-            heard = past[:, team]
-            weights = np.linalg.solve(heard.T @ heard + noise, heard.T @ past)
-            errors = np.delete(_filled(truth[:, team]) @ weights - truth, team, axis=1)
+            lessons, trials = past[_all_report(anomalies, team)], _all_report(truth, team)
+            noise = (_RIDGE * past.var() + 1e-300) * len(lessons) * np.eye(len(team))
+            heard = lessons[:, team]
+            weights = np.linalg.solve(heard.T @ heard + noise, heard.T @ lessons)
+            errors = np.delete(told[trials][:, team] @ weights - truth[trials], team, axis=1)
             squares, count = squares + np.nansum(errors**2), count + np.isfinite(errors).sum()
     return float(np.sqrt(squares / count)) if count else 0.0
 
@@ -76,6 +78,12 @@ def _teams(network: Network, routes: tuple[Route, ...]) -> Ints:
         picked = sensors[ends.searchsorted((np.arange(_DRAWS) + 0.5) / _DRAWS * ends[-1])]
         columns.append(random.permutation(picked))
     return np.column_stack(columns)
+
+
+def _all_report(values: Floats, team: Ints) -> Flags:
+    """The times with a reading from each sensor, or all times where those are too few."""
+    whole = np.isfinite(values[:, team]).all(axis=1)
+    return np.asarray(whole | (whole.sum() < max(LEAST_TIMES, 2 * len(team))))
 
 
 def _filled(anomalies: Floats) -> Floats:

@@ -1,6 +1,7 @@
 """Nodes where they stand: their candidate regions, routes, batteries and prices."""
 
 from collections import Counter
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -33,7 +34,7 @@ def network(problem: Problem, precision: int | None = None, ax: Axes | None = No
     _dots(ax, places, color=FAINT, label="node")
     _dots(ax, places, candidates, color=colour(precision), edgecolor=INK, lw=0.5, label="candidate")
     level = problem.level(precision)
-    for holes in find_holes(Problem(problem.network, [level])):
+    for holes in find_holes(replace(problem, levels=(level,))):
         for label, marker, points in (
             ("no candidate", "x", holes.no_candidate),
             ("no route", "v", holes.no_route),

@@ -20,12 +20,14 @@ from mplc_lib.methods.layout import Layout, too_short
 from mplc_lib.methods.paths import no_paths
 from mplc_lib.model.arrays import Floats
 from mplc_lib.model.curve import Curve
-from mplc_lib.model.periods import MAX_GAP, Certificate, Period, Skipped, shortest_period
+from mplc_lib.model.periods import MAX_GAP, Certificate, Period, Skipped
 from mplc_lib.model.problem import idle_drain
 
 _MAX_TRIALS = 100
 # The searches for later periods lean on the first, and need more room than rounding leaves.
 _LEAST_SLACK = 1e-7
+# Of the time so far. Shorter later periods live on that slack: minutes, after years.
+_WORTH_A_CHANGE = 1e-4
 
 
 @dataclass(frozen=True)
@@ -108,7 +110,7 @@ def _solve(layout: Layout, slack: float, full: float) -> Curve:
         if precision in layout.holes:
             skipped.append(Skipped(precision, layout.holes[precision]))
         elif search:
-            shortest = shortest_period(sum(search.durations))
+            shortest = max(1.0, _WORTH_A_CHANGE * sum(search.durations))
             if not search.add(precision, shortest, slack):
                 skipped.append(
                     Skipped(precision, "no plan was found for the batteries that are left")

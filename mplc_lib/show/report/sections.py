@@ -144,13 +144,13 @@ def _assumptions(problem: Problem) -> Iterator[str]:
     name = next((f" ({name})" for name, known in NAMED_RADIOS.items() if known == radio), "")
     reach = "has unlimited reach" if radio.reach == np.inf else f"reaches {radio.reach:,.4g} m"
     micro = [
-        1e6 * problem.packet_size * c
+        f"{float(f'{1e6 * problem.packet_size * c:.4g}'):,.10g}"
         for c in (radio.sense, radio.receive, float(radio.transmit(0)))
     ]
     yield (
         f"The radio{name} {reach if network.links is None else 'uses measured links'}. A packet "
-        f"costs {micro[0]:,.4g} µJ to sense, {micro[1]:,.4g} µJ to receive and at least "
-        f"{micro[2]:,.4g} µJ to send."
+        f"costs {micro[0]} µJ to sense, {micro[1]} µJ to receive and at least "
+        f"{micro[2]} µJ to send."
     )
     if network.idle is None:
         yield "Idle drain is left out: these times count only the energy spent on data."
