@@ -143,7 +143,8 @@ assert curve.durations[36] < free.durations[36] and dead(curve) < dead(free)
 say(f"""
 The finest level now runs for {curve.durations[36] / YEAR:.1f} years, not {free.durations[36] / YEAR:.1f}.
 That is the price of a stronger promise. A month before the visit, the first curve has
-{dead(free)} empty nodes, and this one has {dead(curve)}.
+{dead(free)} empty nodes, and this one has {dead(curve)}. But it spends all that it may: on the day itself,
+{(curve.remaining_energy() < 1).sum()} batteries are empty. So ask for a few months more than you need.
 """)
 
 # %% alt="The orchard with its bottleneck nodes marked." caption="The batteries that end the finest period. Look at these first if you can fit larger ones."
@@ -196,8 +197,7 @@ with tempfile.TemporaryDirectory() as name:
 #
 # - Read the notes, choose the hardware, and only then ask for a plan.
 # - Give the date of the next visit, if the network must be whole until then.
-# - These are upper limits. [Collisions, overhearing and cold](../book/limits.md) are not modelled, so leave a
-#   margin.
+# - [Collisions, overhearing and cold](../book/limits.md) are not modelled, so leave a margin.
 #
 # ## Exercises
 #

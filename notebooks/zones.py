@@ -153,11 +153,21 @@ curve = mplc.solve(problem)
 curve
 
 # %% tags=["prose"]
-assert 0.8 < curve.periods[0].error / by_hand["held out, °C"][0] < 1.25
+clean = pd.DataFrame(truth, columns=zoned.network.ids)
+flawless = (
+    mplc.solve(mplc.read_problem(nodes, zones=[16], readings=clean, **site))
+    .periods[0]
+    .error
+)
+assert by_hand["held out, °C"][0] < flawless < curve.periods[0].error
+assert list(curve.durations) == [16, 4]
 say(f"""
-Now the trade-off can be put to a grower. At 16 zones the error is {curve.periods[0].error:.2f} °C, where ours above was
-{by_hand["held out, °C"][0]:.2f} °C. The library had the faulty log, and it also damps its weights a little, in case real sensors
-drift. On so clean a field, that costs some accuracy.
+Now the trade-off can be put to a grower. At 16 zones the error is {curve.periods[0].error:.2f} °C, and on the log with no faults it
+would be {flawless:.2f} °C. Ours above was {by_hand["held out, °C"][0]:.2f} °C, but the library damps its weights a little, in case real
+sensors drift, and on so clean a field that costs some accuracy.
+
+The curve goes from 16 zones straight to 4. Each level groups the nodes afresh, and the search found no way to leave a usable node
+in all nine zones.
 """)
 
 # %% [markdown]
@@ -217,9 +227,9 @@ assert (both["fewest_candidates"]["grid"] == 1).all() and (
 say(f"""
 - **Zones are clearly more accurate with {listed(edge.index[edge > 0.05])} points**, by up to {edge.max():.0%}. With
   {listed(edge.index[edge.abs() <= 0.05])} the two are level, and with {listed(edge.index[edge < -0.05])} the grid is better.
-- **Zones last longer with {listed(years.index[longer])} points.** The least tolerance is hard on the grid, as some
-  point then has a single candidate. With {listed(years.index[~longer])} points the grid lasts longer, but only with a radius
-  that is more than its spacing.
+- **Zones last longer with {listed(years.index[longer])} points.** The least tolerance is hard on the grid: in every row, some
+  point has a single candidate. With {listed(years.index[~longer])} points the grid lasts longer, but only with a radius
+  of {listed(wide[~longer].round(2))} times its spacing.
 - **Accuracy is cheap here.** From 4 zones to 16, the error falls by {1 - error["zones"][16] / error["zones"][4]:.0%} and the
   life by {1 - years["zones"][16] / years["zones"][4]:.0%}. On a mote that listens 1% of the time, every number of zones lasts
   between {motes.min():.0f} and {motes.max():.0f} days.

@@ -233,3 +233,25 @@ def test_a_file_that_points_to_another_is_not_followed(tmp_path, suffix):
     (tmp_path / f"site.{suffix}").write_text(pointer)
     with pytest.raises(mplc.InputError):
         read(tmp_path / f"site.{suffix}")
+
+
+@pytest.mark.parametrize("radio", ["802.15.4", "tsch", "lorawan"])
+def test_a_charge_lasts_as_long_at_any_voltage(radio, tmp_path):
+    site = {"energy": "2500mAh", "radio": radio, "every": "1min", "packet_size": "20B"}
+    own = write(tmp_path, "id,x,y,voltage", np.column_stack([SQUARE, [3.6] * 9]))
+    problems = [read("plain.csv", voltage=volts, **site) for volts in (3, 3.6)]
+    low, *high = (mplc.solve(each).lifetime for each in [*problems, read(own, **site)])
+    assert high == pytest.approx([low, low])
+
+
+def test_a_missing_battery_points_to_the_gateway_or_the_mains(tmp_path):
+    rows = [[*place, 5, "node", "no"] for place in SQUARE]
+    rows[8][2:] = "", "gateway", "yes"
+    with pytest.raises(mplc.InputError, match=r"(?s)--gateway=s9.*--columns=mains=mains"):
+        read(write(tmp_path, "id,x,y,energy,type,mains", rows), sink=(0, 0))
+
+
+def test_a_link_in_the_wrong_case_is_not_offered_as_a_gateway():
+    links = [{"sender": "S1", "receiver": "gw", "delivery": 1}]
+    with pytest.raises(mplc.InputError, match="spell it 's1'"):
+        read("plain.csv", links=links, gateway="gw")

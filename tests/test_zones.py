@@ -197,3 +197,52 @@ def test_the_intel_study_runs_on_a_generated_lab(tmp_path, monkeypatch):
     assert zones["fewest_candidates"].tolist() == [6, 1]
     assert zones["days"].is_monotonic_decreasing and zones["error"].is_monotonic_decreasing
     assert len(rows) == 8 and (rows["days"] > 0).all()
+
+
+@pytest.mark.parametrize("form", ["%d/%m/%Y %H:%M:%S", "%m/%d/%Y %H:%M:%S", "%d.%m.%Y %H:%M:%S"])
+def test_local_dates_with_each_node_on_its_own_second(form):
+    long = weather().assign(time=pd.date_range("2024-04-08", periods=400, freq="15min"))
+    long = long.melt("time", var_name="node")
+    late = long["time"] + pd.to_timedelta(long["node"].str[1].astype(int), "s")
+    assert error(long.assign(time=late.dt.strftime(form))) == pytest.approx(error(weather()))
+    with pytest.raises(mplc.InputError, match="few times at which several nodes report"):
+        error(long.assign(time=[f"row {row}" for row in long.index]))
+
+
+def test_silent_nodes_never_fill_a_sensors_gap():
+    readings = weather(1200).where(np.arange(1200)[:, None] % 6 == np.arange(6))
+    assert error(readings, 2) > 3
+    with pytest.raises(mplc.InputError, match="no time with both"):
+        error(readings)
+
+
+def test_a_stuck_sensor_is_left_out_and_named():
+    stuck = weather()
+    stuck.iloc[-60:, 2] = 85
+    problem = mplc.read_problem(corridor(6), zones=[1], readings=stuck, **SITE)
+    assert "60 of them from m2" in " ".join(problem.notes)
+    assert error(stuck) == pytest.approx(error(weather()), rel=0.04)
+
+
+def test_a_unit_picks_a_column_and_relabels_none():
+    long = weather().assign(time=range(400)).melt("time", var_name="id", value_name="air (°C)")
+    both = long.assign(**{"humidity (%)": 2 * long["air (°C)"]})
+    assert error(both, readings_unit="%") == pytest.approx(2 * error(long))
+    with pytest.raises(mplc.InputError, match="pick one by the unit"):
+        error(both)
+    with pytest.raises(mplc.InputError, match="contradicts"):
+        error(long, readings_unit="°F")
+
+
+def test_a_comparison_shows_each_starts_error():
+    problem = mplc.read_problem(corridor(6), zones=[3, 1], readings=weather(), **SITE)
+    last_column = [
+        float(row.split()[-1]) for row in str(mplc.compare_starts(problem)).split("\n")[1:]
+    ]
+    assert last_column == pytest.approx([0.58, 0.71], abs=0.03)
+
+
+def test_a_rooms_spelling_makes_no_new_zone_and_a_dead_one_is_named():
+    nodes = corridor(3).assign(room=["Room 1", "room  1", "Hall"], energy=[0, 0, 1])
+    (holes,) = mplc.find_holes(mplc.read_problem(nodes, zones="room", radio="constant"))
+    assert holes.precision == 2 and "dead (m0, m1)" in str(holes)

@@ -91,10 +91,12 @@ def read_links(
         if sender is None or receiver is None:
             raise InputError(f"{table.place(number)}: a link needs a sender and a receiver")
         if unknown := {sender, receiver} - names:
-            raise InputError(
-                f"{table.place(number)}: {min(unknown)!r} is not in the node file: "
-                f"if it is a gateway, give --gateway={min(unknown)}"
+            stranger = min(unknown)
+            twin = next((name for name in known if name.casefold() == stranger.casefold()), None)
+            cure = (
+                f"spell it {twin!r}" if twin else f"if it is a gateway, give --gateway={stranger}"
             )
+            raise InputError(f"{table.place(number)}: {stranger!r} is not in the node file: {cure}")
         if ratio > 1:
             raise InputError(
                 f"{table.place(number)}: a delivery ratio of {ratio:g} is above 1: "

@@ -118,6 +118,20 @@ def _joules_in(unit: str, where: str, columns: Columns, voltage: float | None) -
         raise InputError(
             f"{where} is a charge, and needs the battery's voltage: give --voltage=VOLTS"
         )
+    return COULOMBS[name] * _own_volts(columns)
+
+
+def supply_voltage(columns: Columns, voltage: float | None) -> float | None:
+    """The voltage at which a charge becomes joules: the median, if each has its own."""
+    if voltage is not None:
+        return number("voltage", voltage)
+    in_charge = "voltage" in columns and (
+        "energy" not in columns or columns.unit("energy") in COULOMBS
+    )
+    return float(np.median(_own_volts(columns))) if in_charge else None
+
+
+def _own_volts(columns: Columns) -> Floats:
     volts = columns.numbers("voltage", negative=False)
     volts /= 1000 if columns.unit("voltage") == "mv" else 1
     if volts.max() > _MOST_VOLTS:
@@ -125,4 +139,4 @@ def _joules_in(unit: str, where: str, columns: Columns, voltage: float | None) -
             f"a battery of {volts.max():g} V is unlikely: if that is millivolts, "
             "head its column 'voltage (mV)'"
         )
-    return COULOMBS[name] * volts
+    return volts

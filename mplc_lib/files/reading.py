@@ -14,13 +14,14 @@ from mplc_lib.files.defaults import as_point, or_default
 from mplc_lib.files.gateways import gateway_rows, ids_of, place_by_links, places_of, read_links
 from mplc_lib.files.headerless import by_position
 from mplc_lib.files.headings import role_of
-from mplc_lib.files.nodes import NODE_ROLES, OPTIONAL_ROLES, read_batteries
+from mplc_lib.files.nodes import NODE_ROLES, OPTIONAL_ROLES, read_batteries, supply_voltage
 from mplc_lib.files.positions import doubts, find_projection, read_positions, reference_of
 from mplc_lib.files.radio_file import read_radio
 from mplc_lib.files.readings_file import read_readings
 from mplc_lib.files.sources import read_table
 from mplc_lib.files.targets import between, find_field, point_columns, read_levels, read_zones
 from mplc_lib.files.traffic import idle_watts, read_traffic
+from mplc_lib.model.hardware import HARDWARE, at_voltage
 from mplc_lib.model.levels import grid_levels
 from mplc_lib.model.network import Network
 from mplc_lib.model.problem import Problem
@@ -96,7 +97,8 @@ def read_problem(
         defaults.append("ids n1, n2, ... in the order of the rows")
     ids = found.ids() if "id" in found else [f"n{row + 1}" for row in range(len(positions))]
     notes += doubts(positions, ids, bool(projection))
-    named += gateway_rows(table, ids, bool(sinks), named, notes)
+    hints: list[str] = []
+    named += gateway_rows(table, ids, bool(sinks), named, hints)
 
     gateways = {f"sink{count}": place for count, place in enumerate(sinks, 1)}
     gateways |= {node: place for node, place in zip(ids, positions, strict=True) if node in named}
@@ -108,7 +110,10 @@ def read_problem(
     measured = None
     if links is not None:
         if sinks or not named:
-            raise InputError("with --links, name the gateways with --gateway=ID in place of --sink")
+            raise InputError(
+                "with --links, name the gateways with --gateway=ID"
+                + " in place of --sink" * bool(sinks)
+            )
         measured, link_notes = read_links(links, [*ids, *named], decimal, encoding)
         notes += link_notes
     for name in (name for name in named if name not in gateways):
@@ -126,15 +131,25 @@ def read_problem(
         raise InputError(
             "this radio's packets have an overhead: give their size, as in --packet-size=50B"
         )
+    in_currents = str(radio) in HARDWARE and not os.path.isfile(str(radio))
+    if in_currents and (volts := supply_voltage(found, voltage)):
+        hardware = at_voltage(hardware, volts)
     watts, in_amperes = idle_watts(idle, hardware, voltage, found, defaults)
     mains = found.flags("mains", empty=False) if "mains" in found else None
     relays = found.flags("relay", empty=hardware.relays) if "relay" in found else None
-    joules, energy_note = read_batteries(found, energy, energy_unit, voltage, mains, in_amperes)
-    notes += [energy_note] if energy_note else []
-    for heading in (
-        h for h in table.headings or () if role_of(h) in set(OPTIONAL_ROLES) - set(roles)
-    ):
-        notes.append(f"To use the column {heading!r}, give --columns={role_of(heading)}={heading}.")
+    unasked = set(OPTIONAL_ROLES) - set(roles)
+    hints += (
+        f"To use the column {heading!r}, give --columns={role_of(heading)}={heading}."
+        for heading in table.headings or ()
+        if role_of(heading) in unasked
+    )
+    try:
+        joules, energy_note = read_batteries(
+            found, energy, energy_unit, voltage, mains, in_amperes or in_currents
+        )
+    except InputError as error:  # A gateway or a node on mains may have no battery to list.
+        raise InputError("\n".join([str(error), *hints])) from None
+    notes += filter(None, [*hints, energy_note])
 
     corner: ArrayLike = positions[:, :2].min(axis=0)
     instead = "--zones" if zones is not None else "--points" if points is not None else None

@@ -1,6 +1,7 @@
 """Earlier measurements: a column for each node, or a row for each reading."""
 
 import warnings
+from itertools import compress
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -19,8 +20,10 @@ if TYPE_CHECKING:
 
 _MOST_TIMES = 6_000
 _MOSTLY = 0.9
-# In interquartile ranges of all readings: from their median, and from a node's nearby times.
-_ABSURD, _SPIKE, _WINDOW = 10, 1.5, 9
+_SPARSEST = 4  # Cells for each reading, once the rows have become a table of times and nodes.
+# In interquartile ranges of all readings: from their median, from the other nodes at that time, and
+# from a node's own nearby times.
+_ABSURD, _ASTRAY, _SPIKE, _WINDOW = 10, 3, 1.5, 9
 
 
 def read_readings(
@@ -41,7 +44,7 @@ def read_readings(
     if len(wide) > 1:
         frame, units = _wide(table, wide, times, decimal), [named[at][1] for at in wide.values()]
     else:
-        frame, units = _long(table, times, decimal)
+        frame, units = _long(table, times, unit, decimal)
     if strangers := [node for node in frame if node not in set(ids)]:
         table.notes.append(
             f"has readings of {len(strangers)} id(s) that are no nodes, such as {strangers[0]!r}"
@@ -50,21 +53,27 @@ def read_readings(
         raise InputError(
             f"{table.name} mixes the units {' and '.join(sorted(set(filter(None, units))))}"
         )
+    if unit and (stated := next(filter(None, units), unit)).lstrip("°") != unit.lstrip("°"):
+        raise InputError(f"--readings-unit={unit} contradicts {table.name}, which is in {stated}")
 
     frame = frame.reindex(columns=ids).dropna(how="all")
-    values, faulty = _without_faults(frame.to_numpy(np.float64))
-    values = values[:: -(-len(values) // _MOST_TIMES) or 1]
-    gaps, unknown = (
-        int(frame.dropna(axis=1, how="all").isna().to_numpy().sum()),
-        int((~known_nodes(values)).sum()),
-    )
+    given = frame.to_numpy(np.float64)
+    clean = _without_faults(given)
+    values = clean[:: -(-len(clean) // _MOST_TIMES) or 1]
+    gaps = int(frame.dropna(axis=1, how="all").isna().to_numpy().sum())
+    faulty = (np.isnan(clean) & ~np.isnan(given)).sum(axis=0)
     said = (
-        f"{table.name}: {len(frame):,} times, with {gaps:,} gaps and {faulty:,} faulty "
-        "values left out"
+        f"{table.name}: {len(frame):,} times, with {gaps:,} gaps and {faulty.sum():,} "
+        "faulty values left out"
     )
-    said += f"; {unknown} node(s) have too few readings, and count as telling nothing" * bool(
-        unknown
-    )
+    if faulty.any():
+        said += f" ({faulty.max():,} of them from {ids[faulty.argmax()]})"
+    if unknown := list(compress(ids, ~known_nodes(values))):
+        names = ", ".join(unknown[:5]) + ", ..." * (len(unknown) > 5)
+        said += (
+            f"; {len(unknown)} node(s) have too few readings ({names}), and count as "
+            "telling nothing"
+        )
     notes = [f"{said}.", *(f"{table.name} {note}." for note in table.notes)]
     return Readings(values, unit or next(filter(None, units), "")), notes
 
@@ -109,7 +118,7 @@ def _values(table: Table, columns: list[int], decimal: str | None) -> Floats:
 
 
 def _clock(table: Table, at: int | None) -> Floats | None:
-    """Numbers or ISO dates. Any other form could mean several things."""
+    """Each row's time as a number, or None if the file does not tell."""
     import pandas as pd
 
     if at is None:
@@ -118,16 +127,38 @@ def _clock(table: Table, at: int | None) -> Floats | None:
     if cells.map(is_number).mean() > _MOSTLY:
         clock = pd.to_numeric(cells.astype(str).str.replace(",", "."), "coerce")
     else:
-        dates = pd.to_datetime(cells.astype(str), format="ISO8601", errors="coerce", utc=True)
-        if dates.notna().mean() <= _MOSTLY:
+        if (dates := _dates(table, cells.astype(str))) is None:
             table.notes.append(
-                "has times that are not numbers or ISO dates, so its rows were taken to be in order"
+                "has times that we cannot read, so its rows were taken to be in order"
             )
             return None
         clock = (dates - dates.min()).dt.total_seconds()
     if timeless := int(clock.isna().sum()):
         table.notes.append(f"has {timeless:,} row(s) with no time, which were left out")
     return np.asarray(clock, float)
+
+
+def _dates(table: Table, texts: "pd.Series[str]") -> "pd.Series[pd.Timestamp] | None":
+    """Where 08/04 could be either day, the reading that spans less time is the log's."""
+    import pandas as pd
+    from pandas.tseries.api import guess_datetime_format
+
+    def read_as(form: str) -> "pd.Series[pd.Timestamp] | None":
+        dates = pd.to_datetime(texts, format=form, errors="coerce", utc=True)
+        return dates if dates.notna().mean() > _MOSTLY else None
+
+    if (dates := read_as("ISO8601")) is not None:
+        return dates
+    with warnings.catch_warnings(action="ignore"):
+        forms = [guess_datetime_format(texts.iloc[0], dayfirst=first) for first in (True, False)]
+    fits = {form: dates for form in filter(None, forms) if (dates := read_as(form)) is not None}
+    if not fits:
+        return None
+    form = min(
+        fits, key=lambda form: (fits[form].isna().sum(), fits[form].max() - fits[form].min())
+    )
+    table.notes.append(f"has dates that were read as {form}")
+    return fits[form]
 
 
 def _wide(
@@ -149,7 +180,9 @@ def _wide(
     )
 
 
-def _long(table: Table, times: int | None, decimal: str | None) -> tuple["pd.DataFrame", list[str]]:
+def _long(
+    table: Table, times: int | None, unit: str | None, decimal: str | None
+) -> tuple["pd.DataFrame", list[str]]:
     import pandas as pd
 
     headings = table.headings or []
@@ -159,7 +192,13 @@ def _long(table: Table, times: int | None, decimal: str | None) -> tuple["pd.Dat
         for at in range(len(headings))
         if at not in (times, nodes) and any(is_number(c[at]) for _, c in table.rows[:50])
     ]
-    if times is None or nodes is None or len(rest) != 1:
+    rest = [at for at in rest if _id_and_unit(headings[at])[1] == unit] or rest
+    if times is not None and nodes is not None and len(rest) > 1:
+        raise InputError(
+            f"{table.name} has values in {', '.join(headings[at] for at in rest[:8])}: keep one of "
+            "these columns, or pick one by the unit in its heading with --readings-unit"
+        )
+    if times is None or nodes is None or not rest:
         raise InputError(
             f"{table.name} needs a column for each node id, or a time, an id and one column of "
             f"values: it has {', '.join(headings[:12])}"
@@ -174,18 +213,26 @@ def _long(table: Table, times: int | None, decimal: str | None) -> tuple["pd.Dat
         rows["time"] = np.round(
             (clock - np.nanmin(clock)) / (steps[steps > 0].median() if (steps > 0).any() else 1)
         )
+    if rows["time"].nunique() * rows["node"].nunique() > _SPARSEST * len(rows):
+        raise InputError(
+            f"{table.name} has few times at which several nodes report: give times as "
+            "numbers or as "
+            "dates such as 2026-04-08 10:15, from a stretch in which all nodes were running"
+        )
     frame = rows.pivot_table("value", "time", "node", "median")
     return frame, [_id_and_unit(headings[rest[0]])[1]]
 
 
-def _without_faults(values: Floats) -> tuple[Floats, int]:
+def _without_faults(values: Floats) -> Floats:
     import pandas as pd
 
     with warnings.catch_warnings(action="ignore"):  # Of readings that are all gaps.
         low, middle, high = np.nanquantile(values, [0.25, 0.5, 0.75]) if values.size else (0, 0, 0)
-    if not high > low:
-        return values, 0
-    sane = np.where(abs(values - middle) > _ABSURD * (high - low), np.nan, values)
+        if not high > low:
+            return values
+        sane = np.where(abs(values - middle) > _ABSURD * (high - low), np.nan, values)
+        anomalies = sane - np.nanmedian(sane, axis=0)
+        apart = abs(anomalies - np.nanmedian(anomalies, axis=1, keepdims=True))
     around = pd.DataFrame(sane).rolling(_WINDOW, center=True, min_periods=1).median().to_numpy()
-    clean = np.where(abs(sane - around) > _SPIKE * (high - low), np.nan, sane)
-    return clean, int(np.isnan(clean).sum() - np.isnan(values).sum())
+    faulty = (abs(sane - around) > _SPIKE * (high - low)) | (apart > _ASTRAY * (high - low))
+    return np.where(faulty, np.nan, sane)

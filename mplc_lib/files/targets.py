@@ -90,7 +90,7 @@ def read_zones(given: str | Iterable[int | str], network: Network, nodes: Column
             continue
         rows: dict[str | None, list[int]] = {}
         for row, label in enumerate(nodes.labels(part)):
-            rows.setdefault(label, []).append(row)
+            rows.setdefault(label and " ".join(label.casefold().split()), []).append(row)
         if not (zones := [np.array(zone) for label, zone in rows.items() if label is not None]):
             raise InputError(f"the column {part!r} is empty, so it gives no zones")
         levels.append(level_of(network, zones))

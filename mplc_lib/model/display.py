@@ -113,8 +113,8 @@ def _cell(name: str, value: float | int | bool | None) -> str:
     return str(value) if name == "precision" else amount(value)
 
 
-def _error(period: Period, value: float) -> str:
-    return f"{float(f'{value:.2g}'):,.10g} {period.error_unit}".rstrip()
+def error_of(period: Period) -> str:
+    return f"{float(f'{period.error or 0:.2g}'):,.10g} {period.error_unit}".rstrip()
 
 
 def _table(periods: Sequence[Period], time_unit: float | None) -> list[list[str]]:
@@ -124,14 +124,17 @@ def _table(periods: Sequence[Period], time_unit: float | None) -> list[list[str]
     if not any(period.fragile for period in periods) and "fragile" in names:
         names.remove("fragile")
 
-    def cell(name: str, value: float | None) -> str:
+    def cell(period: Period, name: str, value: float | None) -> str:
         if name == "error":
-            return _error(periods[0], value or 0)
+            return error_of(period)
         in_words = time_unit and name in ("duration", "end")
         return span(value or 0, time_unit) if in_words else _cell(name, value)
 
     heading = ["note" if name == "fragile" else name for name in names]
-    return [heading] + [[cell(name, row[name]) for name in names] for row in rows] if rows else []
+    body = [
+        [cell(p, name, row[name]) for name in names] for p, row in zip(periods, rows, strict=True)
+    ]
+    return [heading, *body] if rows else []
 
 
 @dataclass(frozen=True)
@@ -208,9 +211,7 @@ def findings(problem: Problem, method: str, periods: Sequence[Period]) -> list[s
     """What a planner should know of a curve that runs, beyond its periods."""
     said = []
     if periods[0].error is not None:
-        steps = (
-            f"{_error(p, p.error or 0)} for {span(p.duration, problem.time_unit)}" for p in periods
-        )
+        steps = (f"{error_of(p)} for {span(p.duration, problem.time_unit)}" for p in periods)
         said.append(
             f"On held-out readings, the silent nodes are typically within {', then '.join(steps)}."
         )

@@ -5,6 +5,7 @@ book/hardware.md gives the sources, and says which figures are our own assumptio
 
 import math
 from collections.abc import Callable, Iterable
+from dataclasses import replace
 
 from mplc_lib.errors import InputError
 from mplc_lib.model.radio import PowerLevel, Radio
@@ -88,6 +89,14 @@ def _lorawan(bits: float) -> Radio:
         raise InputError(f"a LoRaWAN packet holds 222 bytes at most, not {size}")
     # The SX1272 sleeps on 1.5 µA where the mote's radio took 2.
     return _for_each_bit(bits, 0, send, average_watts([(_ASLEEP - 0.0005, 1)]), False)
+
+
+def at_voltage(radio: Radio, volts: float) -> Radio:
+    """The same currents, drawn from a battery of another voltage."""
+    scale = volts / _VOLTS
+    levels = tuple(PowerLevel(lv.reach, lv.transmit * scale) for lv in radio.power_levels)
+    costs = {name: getattr(radio, name) * scale for name in ("receive", "sense", "idle")}
+    return replace(radio, power_levels=levels, **costs)
 
 
 HARDWARE: dict[str, Callable[[float], Radio]] = {

@@ -82,6 +82,11 @@ class Survey:
             cures.append(
                 f"{size} would {'give each point a candidate' if needed else 'fill the holes'}"
             )
+        elif empty and level.zones:
+            ids = [node for point in empty for node in level.zones[point]]
+            cures.append(
+                f"the nodes there are dead ({', '.join(ids[:6])}{', ...' * (len(ids) > 6)})"
+            )
         cures += [self._how_to_join(needed)] if needed else []
         return Holes(
             level.precision, tuple(empty), tuple(cut_off), radius, tolerance, "; ".join(cures)

@@ -51,18 +51,23 @@ def held_out_error(readings: Readings, network: Network, routes: tuple[Route, ..
     known = known_nodes(readings.values)
     halves, column = np.array_split(readings.values[:, known], 2), np.cumsum(known) - 1
     squares = count = 0.0
-    teams = [column[team[known[team]]] for team in _teams(network, routes)]
+    drawn = (np.unique(column[team[known[team]]]) for team in _teams(network, routes))
+    teams = [team for team in drawn if len(team) < known.sum()]
     for train, test in (halves, halves[::-1]):
         mean = np.nanmean(train, axis=0)
         anomalies, truth = train - mean, test - mean
-        past, told = _filled(anomalies), _filled(truth)
-        for team in (np.unique(team) for team in teams if len(set(team)) < len(mean)):
+        past = _filled(anomalies)
+        for team in teams:
             lessons, trials = past[_all_report(anomalies, team)], _all_report(truth, team)
             noise = (_RIDGE * past.var() + 1e-300) * len(lessons) * np.eye(len(team))
             heard = lessons[:, team]
             weights = np.linalg.solve(heard.T @ heard + noise, heard.T @ lessons)
-            errors = np.delete(told[trials][:, team] @ weights - truth[trials], team, axis=1)
+            # The silent nodes must not help to fill a sensor's gap: they are what is tested.
+            estimates = _filled(truth[trials][:, team]) @ weights
+            errors = np.delete(estimates - truth[trials], team, axis=1)
             squares, count = squares + np.nansum(errors**2), count + np.isfinite(errors).sum()
+    if teams and not count:
+        raise InputError("the readings have no time with both a sensor and a silent node")
     return float(np.sqrt(squares / count)) if count else 0.0
 
 

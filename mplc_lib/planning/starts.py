@@ -41,15 +41,20 @@ class Comparison:
     def _as_shown(self) -> "pd.DataFrame":
         """In days or years throughout, where the time unit is known."""
         frame, first = self.to_frame(), next(iter(self.curves.values()))
-        if first.problem.time_unit is None:
-            return frame
-        name, size = display.unit_for(frame["lifetime"].max(), first.problem.time_unit)
-        scaled = frame.drop(columns="days").set_index("start") * size
-        return (
-            scaled.add_prefix(f"{name} ")
-            .rename(columns={f"{name} lifetime": f"{name} in all"})
-            .reset_index()
-        )
+        if first.problem.time_unit is not None:
+            name, size = display.unit_for(frame["lifetime"].max(), first.problem.time_unit)
+            scaled = frame.drop(columns="days").set_index("start") * size
+            frame = (
+                scaled.add_prefix(f"{name} ")
+                .rename(columns={f"{name} lifetime": f"{name} in all"})
+                .reset_index()
+            )
+        if first.problem.readings:
+            frame["first error"] = [
+                display.error_of(curve.periods[0]) if curve.periods else ""
+                for curve in self.curves.values()
+            ]
+        return frame
 
     def __repr__(self) -> str:
         return self._as_shown().to_string(index=False, float_format=display.amount)
