@@ -20,7 +20,7 @@ from mplc_lib.model.arrays import Flags, Floats
 from mplc_lib.model.problem import idle_drain
 
 Stages = NDArray[np.intp]  # For each node, the last stage in which it may take part; -1 for none.
-_TRIALS, _POLISHES, _CLOSE = 10, 4, 1e-4
+_TRIALS, _POLISHES, _MIPS, _CLOSE = 10, 4, 3, 1e-4
 MOST_NODES_FOR_A_MIP = 40
 
 
@@ -56,7 +56,7 @@ class Search:
                 self._climb(self._spare_the_useful(1.02 * self._longest))
         with suppress(Stalled):
             if len(self._energy) <= MOST_NODES_FOR_A_MIP:
-                self._polish(best_retirements(master, self.durations, self._ceiling))
+                self._choose_afresh(shortest)
         duration = self._longest * (1 - slack)
         if duration < shortest:
             self.plan, duration = before, 0.0
@@ -65,6 +65,18 @@ class Search:
             master.fix(stage, duration)
         self.durations.append(duration)
         return duration > 0
+
+    def _choose_afresh(self, shortest: float) -> None:
+        """If nobody paid for idling after the first period, we get a true ceiling and new paths."""
+        offers = self._offers(shortest)
+        ceiling, _ = self._solve(offers[0], offers > 0, self.plan)
+        ceiling = min(ceiling, self._latest_death() - self._start)
+        for _ in range(_MIPS if ceiling > shortest else 0):
+            known = len(self.master.pool()[0].point)
+            last, self._ceiling = best_retirements(self.master, self.durations, ceiling), ceiling
+            self._polish(last)
+            if len(self.master.pool()[0].point) == known:
+                return
 
     def _can_serve(self, nodes: Flags) -> bool:
         graph = self.master.layout.graph
