@@ -1,9 +1,10 @@
 import numpy as np
 import pytest
+from numba import njit
 
 import mplc_lib as mplc
 from benchmarks.cases import case_problem
-from mplc_lib.methods.online.weights import paper_weights
+from mplc_lib.methods.online.weights import Growth, paper_weights
 from tests.problems import UNIT_RADIO, small_problem, unit_problem
 
 
@@ -86,9 +87,9 @@ def test_the_compiled_rule_matches_a_plain_one(seed):
 
 
 def test_weights_keep_their_order_and_close_ratios_beyond_a_doubles_range():
-    weights = paper_weights(
-        np.array([0, 1, 5000, 5002, 90_000.0, 7]), np.array([1, 1, 1, 1, 1, 0.0])
-    )
+    growth = Growth(0.1, np.array([0, 1, 5000, 5002, 90_000.0, 7]), np.arange(6)[::-1].copy())
+    weights = np.empty(6)
+    njit(paper_weights.py_func)(weights, growth, np.array([1, 1, 1, 1, 1, 0.0]))
     assert np.isfinite(weights[:5]).all() and weights[5] == np.inf
     assert (np.diff(weights) > 0).all()
     assert np.log(weights[[1, 3]] / weights[[0, 2]]) == pytest.approx([1, 2])

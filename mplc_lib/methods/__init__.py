@@ -66,18 +66,20 @@ def solve(
 
     with status_line() as status:
         # Imported here so that `import mplc_lib` waits for no compiler and no solver.
-        from mplc_lib.methods.exact.choice import solve_exact
         from mplc_lib.methods.layout import Layout
-        from mplc_lib.methods.online.rules import TreeRule
-        from mplc_lib.methods.online.simulator import simulate
-        from mplc_lib.methods.online.weights import Tuning
 
         layout = Layout(problem, status)
         if method == "exact":
+            from mplc_lib.methods.exact.choice import solve_exact
+
             return with_errors(solve_exact(layout, slack))
         if method == "paper-lp":
             from mplc_lib.methods.paper.sequence import solve_paper_lp
 
             return with_errors(solve_paper_lp(layout, slack, solver or "glpk"))
+        from mplc_lib.methods.online.rules import TreeRule
+        from mplc_lib.methods.online.simulator import simulate
+        from mplc_lib.methods.online.weights import Tuning
+
         tuning = Tuning() if method == "lookahead" else None
         return with_errors(simulate(layout, TreeRule(layout, interval, delta, tuning), method))

@@ -1,4 +1,4 @@
-"""The links worth using, and the tree of cheapest paths to the sink."""
+"""The links worth using, and the candidate sets, packed into arrays."""
 
 from typing import NamedTuple
 
@@ -7,7 +7,7 @@ import numpy as np
 from mplc_lib.errors import InputError
 from mplc_lib.methods.jit import kernel
 from mplc_lib.model.arrays import Flags, Floats, Ints
-from mplc_lib.model.links import SINK, attempts, best_gateways, gateways_of, on_battery
+from mplc_lib.model.links import Rows, attempts, best_gateways, gateways_of, on_battery
 from mplc_lib.model.network import Network
 from mplc_lib.model.radio import EDGE, Radio
 
@@ -28,14 +28,6 @@ class Graph(NamedTuple):
     sense: Floats
 
 
-class Tree(NamedTuple):
-    """Each node's cheapest way to the sink: its `cost`, the next hop, and that hop's e_ij."""
-
-    cost: Floats
-    parent: Ints
-    transmit: Floats
-
-
 class Sets(NamedTuple):
     """Candidate sets end to end: point k may use `node[first[k]:first[k + 1]]`."""
 
@@ -46,6 +38,13 @@ class Sets(NamedTuple):
 def pack_sets(sets: list[Ints]) -> Sets:
     first = np.cumsum([0, *map(len, sets)], dtype=np.int32)
     return Sets(first, np.concatenate(sets))
+
+
+def members(sets: Sets, count: int, points: Flags | None = None) -> Flags:
+    """Which of `count` nodes are a candidate for one of these points (default: any)."""
+    flags, sizes = np.zeros(count, np.bool_), sets.first[1:] - sets.first[:-1]
+    flags[sets.node if points is None else sets.node[points.repeat(sizes)]] = True
+    return flags
 
 
 def build_graph(network: Network) -> Graph:
@@ -90,18 +89,31 @@ def _by_distance(network: Network, to_sink: Floats) -> tuple[Ints, Ints, Floats]
     radio, live, gateways = network.radio, network.energy > 0, gateways_of(network).values()
     distance = np.min([np.linalg.norm(network.positions - g, axis=1) for g in gateways], axis=0)
     radius = np.where(live, _useful_radius(radio, distance, to_sink), -1.0)
-    positions = np.zeros((len(network), 3))
-    positions[:, : network.positions.shape[1]] = network.positions
-    widest = np.ptp(positions, axis=0).argmax()
-    positions[:, [0, widest]] = positions[:, [widest, 0]]
-    by_x = positions[:, 0].argsort(kind="stable").astype(np.int32)
-    first, sender, length = _pairs_within(positions, radius, by_x[live[by_x]], MAX_LINKS)
-    if first[-1] > MAX_LINKS:
+    first, none = np.zeros(len(network) + 1, np.int32), np.empty(0, np.int32)
+    if (radius < 0).all():
+        return first, none, np.empty(0)
+    places = np.zeros((len(network), 3))
+    places[:, : network.positions.shape[1]] = network.positions
+    x = places[:, np.ptp(places, axis=0).argmax()]
+    by_x = x.argsort(kind="stable").astype(np.int32)
+    by_x = by_x[live[by_x]]
+    x, radius = x[by_x], radius[by_x]
+    sweep = (
+        by_x,
+        places[by_x],
+        radius,
+        x.searchsorted(x - radius),
+        x.searchsorted(x + radius, "right"),
+    )
+    if _sweep(*sweep, first[1:], none, np.empty(0), MAX_LINKS) > MAX_LINKS:
         raise InputError(
             f"the network has more than {MAX_LINKS:,} useful links, which is the limit: "
             "give the radio a shorter reach, or use fewer nodes"
         )
-    return first, sender, radio.transmit(length)
+    first = first.cumsum(dtype=np.int32)
+    sender, squared = np.empty(first[-1], np.int32), np.empty(first[-1])
+    _sweep(*sweep, first[:-1].copy(), sender, squared, MAX_LINKS)
+    return first, sender, radio.transmit(np.sqrt(squared, out=squared))
 
 
 def _useful_radius(radio: Radio, distance: Floats, to_sink: Floats) -> Floats:
@@ -116,144 +128,32 @@ def _useful_radius(radio: Radio, distance: Floats, to_sink: Floats) -> Floats:
 
 
 @kernel
-def _pairs_within(
-    positions: Floats, radius: Floats, by_x: Ints, limit: int
-) -> tuple[Ints, Ints, Floats]:
-    """Sweep along x twice, to count each receiver's senders and then to list them."""
-    x, y, z = positions[by_x, 0], positions[by_x, 1], positions[by_x, 2]
-    first = np.zeros(len(positions) + 1, np.int32)
-    sender, length = np.empty(0, np.int32), np.empty(0)
-    filled = first[:-1].copy()
-    total = 0
-    for listing in (False, True):
-        for a in range(len(by_x)):
-            reach = radius[by_x[a]]
-            if reach < 0:
-                continue
-            low, high = np.searchsorted(x, x[a] - reach), np.searchsorted(x, x[a] + reach, "right")
-            for b in range(low, high):
-                squared = (x[a] - x[b]) ** 2 + (y[a] - y[b]) ** 2 + (z[a] - z[b]) ** 2
-                if squared > reach * reach or a == b:
-                    continue
-                if listing:
-                    sender[filled[by_x[b]]], length[filled[by_x[b]]] = by_x[a], np.sqrt(squared)
-                    filled[by_x[b]] += 1
-                else:
-                    first[by_x[b] + 1] += 1
-                    total += 1
-            if total > limit:
-                first[-1] = total
-                return first, sender, length
-        if not listing:
-            first[:] = np.cumsum(first)
-            filled[:] = first[:-1]
-            sender, length = np.empty(total, np.int32), np.empty(total)
-    return first, sender, length
+def _sweep(
+    nodes: Ints,
+    places: Floats,
+    radius: Floats,
+    low: Rows,
+    high: Rows,
+    heard: Ints,
+    sender: Ints,
+    squared: Floats,
+    limit: int,
+) -> int:
+    """Count each receiver's senders in `heard`, and list them from there if `sender` has room.
 
-
-@kernel
-def cheapest_tree(graph: Graph, price: Floats, wanted: Flags) -> Tree:
-    """Reverse Dijkstra on l_ij = e_ij·price_i + e_r·price_j, exact for the `wanted` nodes.
-
-    An infinite price takes a node out of the network.
+    The nodes are in order along one axis, on which only `low` to `high` are near enough.
     """
-    count = len(price)
-    cost, parent, transmit = np.empty(count), np.full(count, SINK, np.int32), graph.to_sink.copy()
-    for node in range(count):
-        usable = price[node] < np.inf and transmit[node] < np.inf
-        cost[node] = transmit[node] * price[node] if usable else np.inf
-    if len(graph.sender) == 0:
-        return Tree(cost, parent, transmit)
-
-    # Nodes leave the heap by what they charge a sender: their path plus their own reception.
-    heap, slot, charge = np.empty(count, np.int32), np.full(count, -1, np.int32), np.empty(count)
-    size = waiting = 0
-    for node in range(count):
-        if price[node] < np.inf and wanted[node]:
-            waiting += 1
-        if cost[node] < np.inf:
-            charge[node] = cost[node] + graph.receive[node] * price[node]
-            _sift_up(heap, slot, charge, node, size)
-            size += 1
-    while size and waiting:
-        receiver = heap[0]
-        size -= 1
-        _sift_down(heap, slot, charge, heap[size], size)
-        waiting -= wanted[receiver]
-        toll = charge[receiver]
-        senders = graph.sender[graph.first[receiver] : graph.first[receiver + 1]]
-        costs = graph.transmit[graph.first[receiver] : graph.first[receiver + 1]]
-        for link in range(len(senders)):
-            sender = np.uint32(senders[link])  # Unsigned, to spare Numba's test for wrap-around.
-            offer = toll + costs[link] * price[sender]
-            if offer < cost[sender]:
-                node = senders[link]
-                if cost[node] == np.inf:
-                    slot[node] = size
-                    size += 1
-                cost[node], parent[node], transmit[node] = offer, receiver, costs[link]
-                charge[node] = offer + graph.receive[node] * price[node]
-                _sift_up(heap, slot, charge, node, slot[node])
-    return Tree(cost, parent, transmit)
-
-
-@kernel
-def _sift_up(heap: Ints, slot: Ints, key: Floats, node: int, at: int) -> None:
-    while at > 0 and key[heap[(at - 1) >> 1]] > key[node]:
-        heap[at] = heap[(at - 1) >> 1]
-        slot[heap[at]] = at
-        at = (at - 1) >> 1
-    heap[at], slot[node] = node, at
-
-
-@kernel
-def _sift_down(heap: Ints, slot: Ints, key: Floats, node: int, size: int) -> None:
-    at, child = 0, 1
-    while child < size:
-        if child + 1 < size and key[heap[child + 1]] < key[heap[child]]:
-            child += 1
-        if key[heap[child]] >= key[node]:
+    total = 0
+    for a in range(len(nodes)):
+        for b in range(low[a], high[a]):
+            x, y = places[a, 0] - places[b, 0], places[a, 1] - places[b, 1]
+            z = places[a, 2] - places[b, 2]
+            if x * x + y * y + z * z <= radius[a] * radius[a] and a != b:
+                if len(sender):
+                    sender[heard[nodes[b]]] = nodes[a]
+                    squared[heard[nodes[b]]] = x * x + y * y + z * z
+                heard[nodes[b]] += 1
+                total += 1
+        if total > limit:
             break
-        heap[at] = heap[child]
-        slot[heap[at]] = at
-        at, child = child, 2 * child + 1
-    heap[at], slot[node] = node, at
-
-
-@kernel
-def cheapest_sensors(graph: Graph, sets: Sets, tree: Tree, price: Floats) -> tuple[Ints, Floats]:
-    """Each point's best candidate and its cost, ξ included; an infinite cost where it has none."""
-    points = len(sets.first) - 1
-    sensor, cost = np.full(points, -1, np.int32), np.full(points, np.inf)
-    for point in range(points):
-        for node in sets.node[sets.first[point] : sets.first[point + 1]]:
-            offer = tree.cost[node] + graph.sense[node] * price[node]
-            if offer < cost[point]:
-                sensor[point], cost[point] = node, offer
-    return sensor, cost
-
-
-@kernel
-def add_draw(graph: Graph, tree: Tree, sensor: int, flow: float, draw: Floats) -> None:
-    """Add to `draw` what each node spends when `sensor` sends `flow` up the tree."""
-    node, intake = sensor, graph.sense
-    while node != SINK:
-        draw[node] += flow * (intake[node] + tree.transmit[node])
-        node, intake = tree.parent[node], graph.receive
-
-
-@kernel
-def members(sets: Sets, count: int, points: Flags | None = None) -> Flags:
-    """Which of `count` nodes are a candidate for one of these points (default: any)."""
-    flags = np.zeros(count, np.bool_)
-    for point in range(len(sets.first) - 1):
-        if points is None or points[point]:
-            for node in sets.node[sets.first[point] : sets.first[point + 1]]:
-                flags[node] = True
-    return flags
-
-
-def connected(graph: Graph) -> Flags:
-    """Which nodes are alive and have some route to the sink."""
-    count = len(graph.to_sink)
-    return np.isfinite(cheapest_tree(graph, np.ones(count), np.ones(count, np.bool_)).cost)
+    return total

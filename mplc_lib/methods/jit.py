@@ -1,4 +1,8 @@
-"""Numba's decorator, with our options and with types that mypy can see through."""
+"""Numba's decorators, with our options and with types that mypy can see through.
+
+The first solve after an install waits for the compiler, which is slow at array operations.
+So a kernel is plain loops over arrays that its caller made: it can allocate none and return none.
+"""
 
 from collections.abc import Callable
 from typing import ParamSpec, TypeVar, cast
@@ -7,11 +11,17 @@ from numba import njit
 
 Arguments = ParamSpec("Arguments")
 Result = TypeVar("Result")
+_OPTIONS = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
 
 
 def kernel(function: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
     try:
-        compiled = njit(cache=True, nogil=True, error_model="numpy")(function)
+        compiled = njit(cache=True, **_OPTIONS)(function)
     except RuntimeError:  # Nowhere to write the cache: compile in each process.
-        compiled = njit(nogil=True, error_model="numpy")(function)
+        compiled = njit(**_OPTIONS)(function)
     return cast(Callable[Arguments, Result], compiled)
+
+
+def inner(function: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
+    """For kernels to call. It has no way in from Python, where `py_func` is the plain function."""
+    return cast(Callable[Arguments, Result], njit(no_cpython_wrapper=True, **_OPTIONS)(function))

@@ -7,9 +7,10 @@ from itertools import pairwise
 import numpy as np
 
 from mplc_lib.errors import InputError
-from mplc_lib.methods.graph import build_graph, cheapest_tree, connected
+from mplc_lib.methods.graph import build_graph
 from mplc_lib.methods.paths import Paths
 from mplc_lib.methods.progress import Status, silent
+from mplc_lib.methods.trees import plain_costs
 from mplc_lib.model.arrays import Floats, Ints
 from mplc_lib.model.display import amount
 from mplc_lib.model.holes import Survey
@@ -32,7 +33,8 @@ class Layout:
         self.graph = build_graph(network)
         self.candidates: dict[int, list[Ints]] = {}
         self.holes: dict[int, str] = {}
-        survey = Survey(network, connected(self.graph))
+        self._costs = plain_costs(self.graph)
+        survey = Survey(network, np.isfinite(self._costs))
         for level in problem.levels:
             sets = problem.candidates(level.precision)
             if holes := survey.holes(level, sets):
@@ -48,13 +50,8 @@ class Layout:
 
     def endless(self, precision: int) -> bool:
         """Whether nodes on mains can serve the whole level."""
-        if self.problem.network.mains is None:
-            return False
-        cost = cheapest_tree(self.graph, np.ones(len(self.graph.sense)), connected(self.graph)).cost
-        return all(
-            (cost[nodes] + self.graph.sense[nodes] == 0).any()
-            for nodes in self.candidates[precision]
-        )
+        on_mains = self.problem.network.mains is not None
+        return on_mains and all((self._costs[s] == 0).any() for s in self.candidates[precision])
 
     def within(self, problem: Problem) -> "Layout":
         """Another problem's layout, on the same status line."""

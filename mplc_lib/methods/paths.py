@@ -5,8 +5,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from mplc_lib.methods.graph import Graph, Tree
-from mplc_lib.methods.jit import kernel
+from mplc_lib.methods.graph import Graph
+from mplc_lib.methods.jit import inner
+from mplc_lib.methods.trees import Tree
 from mplc_lib.model.arrays import Flags, Floats, Ints
 from mplc_lib.model.links import SINK
 
@@ -26,86 +27,93 @@ class Paths(NamedTuple):
     joules: Floats
 
 
-@kernel
+class Pool(NamedTuple):
+    """Room for a kernel to gather paths in, each once. The first `size[0]` are filled.
+
+    `table` is a hash table of their numbers, in which -1 is a free place.
+    """
+
+    paths: Paths
+    size: Keys
+    table: Ints
+
+    def filled(self) -> Paths:
+        point, key, first, node, joules = self.paths
+        count, entries = self.size[0], first[self.size[0]]
+        return Paths(
+            point[:count], key[:count], first[: count + 1], node[:entries], joules[:entries]
+        )
+
+
+def new_pool(paths: int, entries: int) -> Pool:
+    first = np.empty(paths + 1, np.int32)
+    first[0] = 0
+    point, key, node = (
+        np.empty(paths, np.int32),
+        np.empty(paths, np.int64),
+        np.empty(entries, np.int32),
+    )
+    table = np.full(2 << paths.bit_length(), -1, np.int32)
+    return Pool(Paths(point, key, first, node, np.empty(entries)), np.zeros(1, np.int64), table)
+
+
+@inner
+def gather(pool: Pool, graph: Graph, tree: Tree, point: int, sensor: int) -> int:
+    """The number of the path from `sensor` up the tree, added if it is new; -1 for no room."""
+    paths, path = pool.paths, pool.size[0]
+    key, node, at = point + 1, sensor, paths.first[path]
+    while node != SINK:
+        if at == len(paths.node):
+            return -1
+        intake = graph.sense[node] if node == sensor else graph.receive[node]
+        paths.node[at], paths.joules[at] = node, intake + tree.transmit[node]
+        key = (key ^ (key >> 29)) * 6364136223846793005 + node + 1
+        node, at = tree.parent[node], at + 1
+    place = (key ^ (key >> 32)) & (len(pool.table) - 1)
+    while pool.table[place] >= 0:
+        if paths.key[pool.table[place]] == key:
+            return pool.table[place]  # type: ignore[no-any-return]
+        place = (place + 1) & (len(pool.table) - 1)
+    if path == len(paths.key):
+        return -1
+    paths.point[path], paths.key[path], paths.first[path + 1] = point, key, at
+    pool.table[place], pool.size[0] = path, path + 1
+    return path  # type: ignore[no-any-return]
+
+
 def no_paths() -> Paths:
     none = np.empty(0, np.int32)
     return Paths(none, np.empty(0, np.int64), np.zeros(1, np.int32), none, np.empty(0))
 
 
-@kernel
-def path_key(tree: Tree, point: int, sensor: int) -> int:
-    """A 64-bit hash of the point and its path."""
-    key, node = np.int64(point) + 1, sensor
-    while node != SINK:
-        key = (key ^ (key >> 29)) * 6364136223846793005 + node + 1
-        node = tree.parent[node]
-    return int(key)
-
-
-@kernel
-def trace(graph: Graph, tree: Tree, points: Ints, sensors: Ints) -> Paths:
-    """The paths from these sensors up the tree."""
-    first = np.zeros(len(points) + 1, np.int32)
-    key = np.empty(len(points), np.int64)
-    for path, node in enumerate(sensors):
-        key[path] = path_key(tree, points[path], node)
-        first[path + 1] = first[path]
-        while node != SINK:
-            first[path + 1] += 1
-            node = tree.parent[node]
-    nodes, joules = np.empty(first[-1], np.int32), np.empty(first[-1])
-    for path, node in enumerate(sensors):
-        intake = graph.sense
-        for at in range(first[path], first[path + 1]):
-            nodes[at], joules[at] = node, intake[node] + tree.transmit[node]
-            node, intake = tree.parent[node], graph.receive
-    return Paths(points.copy(), key, first, nodes, joules)
-
-
-@kernel
-def join_all(batches: list[Paths]) -> Paths:
-    count = entries = 0
-    for batch in batches:
-        count, entries = count + len(batch.point), entries + len(batch.node)
-    point, key = np.empty(count, np.int32), np.empty(count, np.int64)
-    first, node, joules = (
-        np.zeros(count + 1, np.int32),
-        np.empty(entries, np.int32),
-        np.empty(entries),
-    )
-    count = entries = 0
-    for batch in batches:
-        for path in range(len(batch.point)):
-            point[count], key[count] = batch.point[path], batch.key[path]
-            count += 1
-            first[count] = entries + batch.first[path + 1]
-        for at in range(len(batch.node)):
-            node[entries], joules[entries] = batch.node[at], batch.joules[at]
-            entries += 1
-    return Paths(point, key, first, node, joules)
-
-
-@kernel
 def join(one: Paths, other: Paths) -> Paths:
-    return join_all([one, other])
+    shifted = other._replace(first=other.first[1:] + one.first[-1])
+    return Paths._make(np.concatenate(pair) for pair in zip(one, shifted, strict=True))  # type: ignore[arg-type]
+
+
+def lengths(paths: Paths) -> Ints:
+    return paths.first[1:] - paths.first[:-1]
+
+
+def unknown(paths: Paths, known: Keys) -> Paths:
+    """Those of `paths` whose keys are not among the `known`."""
+    if not len(known) or not len(paths.key):
+        return paths
+    ordered = np.sort(known)
+    is_new = ordered.take(ordered.searchsorted(paths.key), mode="clip") != paths.key
+    return paths if is_new.all() else select(paths, is_new)
 
 
 def select(paths: Paths, keep: Flags) -> Paths:
-    lengths = np.diff(paths.first)
-    entries = keep.repeat(lengths)
+    entries = keep.repeat(lengths(paths))
     first = np.zeros(np.count_nonzero(keep) + 1, np.int32)
-    lengths[keep].cumsum(out=first[1:])
+    lengths(paths)[keep].cumsum(out=first[1:])
     return Paths(
         paths.point[keep], paths.key[keep], first, paths.node[entries], paths.joules[entries]
     )
 
 
-@kernel
 def energy_spent(paths: Paths, flow: Floats, count: int) -> Floats:
     """Joules that each of `count` nodes spends when each path carries its `flow`."""
-    spent = np.zeros(count)
-    for path in range(len(flow)):
-        if flow[path] != 0:
-            for at in range(paths.first[path], paths.first[path + 1]):
-                spent[paths.node[at]] += flow[path] * paths.joules[at]
-    return spent
+    spent = np.bincount(paths.node, flow.repeat(lengths(paths)) * paths.joules, count)
+    return np.asarray(spent, np.float64)

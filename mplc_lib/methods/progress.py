@@ -10,8 +10,6 @@ from types import FrameType
 
 Status = Callable[[str], None]
 _QUIET_SECONDS = 1.5
-# A compiled kernel calls into these to hand back its result, and crashes if they raise.
-_CALLED_BY_KERNELS = ("numba.core.serialize", "namedtuple_")
 
 
 def silent(text: str) -> None:
@@ -31,7 +29,7 @@ def status_line() -> Iterator[Status]:
 
 @contextmanager
 def _safe_interrupts() -> Iterator[Callable[[], None]]:
-    """Ctrl-C acts at once, unless a kernel is returning. Either way, the next status raises it too.
+    """Ctrl-C acts at once, and the next status raises it too.
 
     The compiler calls back into Python from C, where an exception is dropped without effect.
     """
@@ -44,8 +42,7 @@ def _safe_interrupts() -> Iterator[Callable[[], None]]:
     def handle(number: int, frame: FrameType | None) -> None:
         nonlocal asked
         asked = True
-        if not (frame and frame.f_globals.get("__name__", "").startswith(_CALLED_BY_KERNELS)):
-            raise KeyboardInterrupt
+        raise KeyboardInterrupt
 
     in_main_thread = threading.current_thread() is threading.main_thread()
     ours = in_main_thread and signal.getsignal(signal.SIGINT) is signal.default_int_handler

@@ -7,9 +7,10 @@ from mplc_lib.model.problem import Problem
 
 def find_holes(problem: Problem) -> tuple[Holes, ...]:
     """The holes of each level that has any, highest precision first."""
-    from mplc_lib.methods.graph import build_graph, connected
+    from mplc_lib.methods.graph import build_graph
+    from mplc_lib.methods.trees import plain_costs
 
     expect(problem, Problem, "find_holes")
-    survey = Survey(problem.network, connected(build_graph(problem.network)))
+    survey = Survey(problem.network, plain_costs(build_graph(problem.network)) < float("inf"))
     found = (survey.holes(level, problem.candidates(level.precision)) for level in problem.levels)
     return tuple(holes for holes in found if holes)

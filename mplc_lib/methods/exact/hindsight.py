@@ -6,10 +6,10 @@ from collections.abc import Mapping
 import numpy as np
 
 from mplc_lib.methods.exact.master import Master
-from mplc_lib.methods.exact.pricing import point_costs
 from mplc_lib.methods.exact.remedies import at_any_scaling
 from mplc_lib.methods.graph import pack_sets
 from mplc_lib.methods.layout import Layout, failure_times
+from mplc_lib.methods.trees import point_costs
 from mplc_lib.model.periods import shortest_period
 
 _SLACK = 1e-6

@@ -12,12 +12,12 @@ import numpy as np
 
 from mplc_lib.errors import Stalled
 from mplc_lib.methods.exact.master import Master, Plan
-from mplc_lib.methods.exact.pricing import point_costs
 from mplc_lib.methods.exact.remedies import at_any_scaling
 from mplc_lib.methods.exact.retirement import Search
 from mplc_lib.methods.graph import pack_sets
 from mplc_lib.methods.layout import Layout, too_short
 from mplc_lib.methods.paths import no_paths
+from mplc_lib.methods.trees import point_costs
 from mplc_lib.model.arrays import Floats
 from mplc_lib.model.curve import Curve
 from mplc_lib.model.periods import MAX_GAP, Certificate, Period, Skipped

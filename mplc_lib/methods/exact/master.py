@@ -13,17 +13,17 @@ path, the programme is optimal over all paths, though it has seen only a few.
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from functools import reduce
 
 import numpy as np
 
 from mplc_lib.errors import Stalled
-from mplc_lib.methods.balancing import balance
-from mplc_lib.methods.exact.pricing import find_paths, point_costs
 from mplc_lib.methods.exact.simplex import TOLERANCE, add_rows, new_programme, optimise
 from mplc_lib.methods.graph import pack_sets
-from mplc_lib.methods.jit import kernel
 from mplc_lib.methods.layout import Layout
-from mplc_lib.methods.paths import Paths, energy_spent, join, join_all, no_paths, select
+from mplc_lib.methods.paths import Paths, energy_spent, join, lengths, no_paths, select, unknown
+from mplc_lib.methods.pricing import balance, find_paths
+from mplc_lib.methods.trees import point_costs
 from mplc_lib.model.arrays import Flags, Floats, Ints
 from mplc_lib.model.periods import Route
 
@@ -37,6 +37,7 @@ _MAX_RESCALINGS = 8
 _MAX_ROUNDS = 2_000
 _MAX_REPAIRS = 3
 _FIRST_TREES = 10
+_SENSORS = 8
 _PATHS_FOR_EACH_ROW = 5
 _SMOOTHING = 0.4
 # Most prices are zero, and paths through free nodes wander. So we search with some of the running
@@ -152,7 +153,7 @@ class Master:
         rows, upper = np.arange(count, dtype=np.int32), self._full * limits / self._row_units
         self._lp.changeRowsBounds(count, rows, np.full(count, -np.inf), upper)
         self._bans = [np.where(stage, 0.0, np.inf) for stage in usable]
-        self._add(select(keep, ~np.isin(keep.key, self._paths.key)))
+        self._add(unknown(keep, self._paths.key))
         newest = np.where(self._stage_of_point == len(usable) - 1, np.inf, 0)
         self._add(self._find(newest, (self._average_prices + self._bans[-1])[None], 2))
         allowed = self._allowed(self._paths)
@@ -162,7 +163,7 @@ class Master:
         )
 
     def _allowed(self, paths: Paths) -> Flags:
-        stages = self._stage_of_point[paths.point].repeat(np.diff(paths.first))
+        stages = self._stage_of_point[paths.point].repeat(lengths(paths))
         banned = np.array(self._bans)[stages, paths.node]
         return (
             np.asarray(np.add.reduceat(banned, paths.first[:-1]) == 0)
@@ -172,7 +173,7 @@ class Master:
 
     def spend_least(self, plan: Paths) -> None:
         """With every stage fixed, minimise the joules that all nodes spend, from `plan` on."""
-        self._add(select(plan, ~np.isin(plan.key, self._paths.key)))
+        self._add(unknown(plan, self._paths.key))
         joules = np.add.reduceat(self._paths.joules, self._paths.first[:-1])
         joules *= self._point_flow[self._paths.point]
         self._toll = 1 / (np.median(joules) or 1)
@@ -275,8 +276,9 @@ class Master:
         return new
 
     def _find(self, worth: Floats, guides: Floats, trees: int) -> Paths:
-        graph, known = self.layout.graph, self._paths.key
-        return find_paths(graph, self._sets, self.energy, self.prices, worth, guides, trees, known)
+        graph, prices = self.layout.graph, self.prices
+        found = find_paths(graph, self._sets, self.energy, prices, worth, guides, trees, _SENSORS)
+        return unknown(found, self._paths.key)
 
     def _add(self, new: Paths) -> None:
         first, rows, values = _columns(
@@ -353,9 +355,7 @@ class Master:
 
     def paths_of(self, routes: list[tuple[Route, ...]]) -> Paths:
         """The paths of a plan whose periods are the stages."""
-        return join_all(
-            [self.layout.paths(*pair) for pair in zip(routes, self._first_point, strict=False)]
-        )
+        return reduce(join, map(self.layout.paths, routes, self._first_point))
 
     def routes(self, plan: Plan, stage: int) -> tuple[Route, ...]:
         mine = self._stage_of_point[plan.paths.point] == stage
@@ -364,18 +364,14 @@ class Master:
         )
 
 
-@kernel
 def _columns(
     paths: Paths, flow: Floats, energy: Floats, first_point_row: int
 ) -> tuple[Ints, Ints, Floats]:
     """The paths as sparse columns: a part of each battery on the way, and a 1 for the point."""
-    count = len(paths.point)
-    first = np.empty(count, np.int32)
-    rows, values = np.empty(len(paths.node) + count, np.int32), np.empty(len(paths.node) + count)
-    for path in range(count):
-        first[path], end = paths.first[path] + path, paths.first[path + 1] + path
-        for at in range(first[path], end):
-            rows[at] = paths.node[at - path]
-            values[at] = paths.joules[at - path] * flow[paths.point[path]] / energy[rows[at]]
-        rows[end], values[end] = first_point_row + paths.point[path], 1.0
-    return first, rows, values
+    count, sizes = len(paths.point), lengths(paths)
+    first = (paths.first + np.arange(count + 1)).astype(np.int32)
+    rows, values = np.empty(first[-1], np.int32), np.ones(first[-1])
+    at = np.arange(len(paths.node)) + np.arange(count).repeat(sizes)
+    rows[at], rows[first[1:] - 1] = paths.node, first_point_row + paths.point
+    values[at] = paths.joules * flow[paths.point].repeat(sizes) / energy[paths.node]
+    return first[:-1], rows, values

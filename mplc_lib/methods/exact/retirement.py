@@ -13,9 +13,9 @@ from numpy.typing import NDArray
 
 from mplc_lib.errors import Stalled
 from mplc_lib.methods.exact.master import Master, Plan
-from mplc_lib.methods.exact.pricing import point_costs
 from mplc_lib.methods.exact.retirement_mip import best_retirements
 from mplc_lib.methods.graph import pack_sets
+from mplc_lib.methods.trees import point_costs
 from mplc_lib.model.arrays import Flags, Floats
 from mplc_lib.model.problem import idle_drain
 

@@ -3,7 +3,6 @@
 import highspy
 import numpy as np
 from numpy.typing import NDArray
-from scipy import sparse
 
 from mplc_lib.errors import Stalled
 from mplc_lib.methods.exact.master import Master
@@ -21,6 +20,8 @@ def best_retirements(master: Master, durations: list[float], ceiling: float) -> 
     whether it lives to that stage's end. Times are in units of the time so far, and energies in
     batteries.
     """
+    from scipy import sparse
+
     problem, (paths, stage_of_point) = master.layout.problem, master.pool()
     unit, count, stages = sum(durations), len(master.energy), len(durations) + 1
     idle = idle_drain(problem) * unit / master.energy

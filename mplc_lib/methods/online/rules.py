@@ -1,38 +1,54 @@
 """The online rules: weigh the nodes, route every point on one shortest-path tree, and repeat."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
 from mplc_lib.errors import InputError
-from mplc_lib.methods.graph import (
-    Graph,
-    Sets,
-    add_draw,
-    cheapest_sensors,
-    cheapest_tree,
-    members,
-    pack_sets,
-)
+from mplc_lib.methods.graph import Graph, Sets, members, pack_sets
 from mplc_lib.methods.jit import kernel
 from mplc_lib.methods.layout import Layout, Usage
 from mplc_lib.methods.online.simulator import drain
 from mplc_lib.methods.online.weights import (
+    Growth,
     Outlook,
     Tuning,
     lookahead_weights,
     paper_weights,
     raise_paper_weights,
 )
-from mplc_lib.methods.paths import Paths, join_all, no_paths, path_key, trace
-from mplc_lib.model.arrays import Floats
+from mplc_lib.methods.paths import Pool, gather, new_pool
+from mplc_lib.methods.trees import Tree, grow_tree, new_tree
+from mplc_lib.model.arrays import Flags, Floats, Ints
 from mplc_lib.model.problem import idle_drain
 
 MAX_UPDATES = 5_000_000
+_MOST_ROOM = 1_000_000  # Paths in one slice, unless a single update needs more.
 _WORK_AT_A_TIME = 100_000_000  # In links; between slices, Python can see Ctrl-C.
 # Section V does not say what follows a death between two updates. `solve` routes again at once.
 AFTER_A_DEATH = ("route again", "wait for the update", "drop a level")
 _WAIT, _DROP = 1, 2
+_PAUSED, _OVER, _NO_ROUTE, _NO_ROOM = range(4)
+
+
+class _Run(NamedTuple):
+    """One level's fixed facts, its batteries at the start, and what traffic has `spent` of them.
+
+    The rest is room for one update: each node's weight and draw, and each point's path.
+    """
+
+    sets: Sets
+    wanted: Flags
+    flow: float
+    interval: float
+    on_death: int
+    idle: Floats
+    initial: Floats
+    spent: Floats
+    weight: Floats
+    draw: Floats
+    chosen: Ints
 
 
 class TreeRule:
@@ -61,41 +77,54 @@ class TreeRule:
         # A node on mains is an endless supply.
         lowest = cost[cost > 0].min(initial=np.inf)
         self._cost = np.maximum(cost / lowest, 1e-12) if lowest < np.inf else np.ones(len(cost))
-        self._idle = idle_drain(layout.problem)
+        self._lowest = float(lowest * layout.problem.flow) if lowest < np.inf else 1.0
+        self._room = 4_096
 
     def begin(self, precision: int, energy: Floats) -> None:
-        candidates = self._layout.candidates
-        self._sets = pack_sets(candidates[precision])
-        self._initial = energy.copy()
-        self._log_weight = np.array([-math.log(joules or 1) for joules in energy.tolist()])
-        self._until_update = self._interval
-        self._outlook = None
+        candidates, problem = self._layout.candidates, self._layout.problem
+        sets, count = pack_sets(candidates[precision]), len(energy)
+        self._run = _Run(
+            sets, members(sets, count), problem.flow, self._interval, self._on_death,
+            idle_drain(problem), energy.copy(), np.zeros(count), np.empty(count), np.empty(count),
+            np.empty(len(sets.first) - 1, np.int32),
+        )  # fmt: skip
+        self._until_update, self._age = self._interval, 0.0
+        self._growth, self._outlook = None, None
         if self._tuning:
             ahead = [sets for k, sets in candidates.items() if k <= precision]
             first = np.cumsum([0, *map(len, ahead)], dtype=np.int32)
-            sets = pack_sets([nodes for level in ahead for nodes in level])
-            self._outlook = Outlook(sets, first, self._cost, self._tuning)
+            sets, supply = (
+                pack_sets([nodes for level in ahead for nodes in level]),
+                np.empty(first[-1]),
+            )
+            self._outlook = Outlook(sets, first, self._cost, self._lowest, supply, self._tuning)
+        else:
+            logs = np.array([-math.log(joules or 1) for joules in energy.tolist()])
+            self._growth = Growth(self._delta, logs, logs.argsort().astype(np.int32))
 
     def advance(self, energy: Floats, span: float, usage: Usage) -> float:
-        layout, left, elapsed = self._layout, span, 0.0
+        layout, left, elapsed, tree = self._layout, span, 0.0, new_tree(len(energy))
         while True:
-            before = energy.copy()
-            passed, self._until_update, served, paths, times = _follow_trees(
-                layout.graph, self._sets, self._outlook, energy, self._initial, self._log_weight,
-                self._delta, layout.problem.flow, self._interval, self._until_update, left,
-                self._steps, self._on_death, self._idle,
+            before, pool, times = (
+                energy.copy(),
+                new_pool(self._room, 4 * self._room),
+                np.zeros(self._room),
+            )
+            passed, self._until_update, outcome = _follow_trees(
+                self._run, self._growth, self._outlook, layout.graph, tree, pool, times, energy,
+                self._age, self._until_update, left, self._steps,
             )  # fmt: skip
-            for point, path, time in zip(
-                paths.point.tolist(), layout.names(paths), times.tolist(), strict=True
-            ):
+            paths = pool.filled()
+            used = zip(paths.point.tolist(), layout.names(paths), times.tolist(), strict=False)
+            for point, path, time in used:
                 usage[point, path] += time
-            elapsed += passed
-            if passed >= left:
-                return span
-            if not served:
-                return elapsed
-            left -= passed
-            self._refuse_endless_run(before, energy, passed)
+            elapsed, left, self._age = elapsed + passed, left - passed, self._age + passed
+            if outcome in (_OVER, _NO_ROUTE):
+                return span if outcome == _OVER else elapsed
+            if outcome == _NO_ROOM and (self._room < _MOST_ROOM or not passed):
+                self._room *= 4
+            if passed:
+                self._refuse_endless_run(before, energy, passed)
             layout.report()
 
     def _refuse_endless_run(self, before: Floats, after: Floats, passed: float) -> None:
@@ -111,73 +140,70 @@ class TreeRule:
 
 @kernel
 def _follow_trees(
-    graph: Graph,
-    sets: Sets,
+    run: _Run,
+    growth: Growth | None,
     outlook: Outlook | None,
+    graph: Graph,
+    tree: Tree,
+    pool: Pool,
+    times: Floats,
     energy: Floats,
-    initial: Floats,
-    log_weight: Floats,
-    delta: float,
-    flow: float,
-    interval: float,
+    age: float,
     until_update: float,
     span: float,
     steps: int,
-    on_death: int,
-    idle: Floats,
-) -> tuple[float, float, bool, Paths, Floats]:
-    """Route and drain until `span` is over, `steps` trees are used, or a point has no route.
+) -> tuple[float, float, int]:
+    """Route and drain for `span` or for `steps` trees, and add up the `times` on the pool's paths.
 
-    Returns the time passed, the time to the next update, whether all points are still served,
-    and the paths used with the time spent on each.
+    Returns the time passed, the time to the next update, and why it stopped.
     """
-    wanted = members(sets, len(energy))
-    batches, times, index = [no_paths()], [0.0][:0], {0: 0}
-    index.clear()
-    elapsed, served = 0.0, True
+    sets, wanted, flow, interval, on_death, idle, initial, spent, weight, draw, chosen = run
+    paths, elapsed = pool.paths, 0.0
     for _ in range(steps):
-        if outlook is None:
-            weight = paper_weights(log_weight, energy)
-        else:
-            weight = lookahead_weights(outlook, energy)
-        tree = cheapest_tree(graph, weight, wanted)
-        sensors = cheapest_sensors(graph, sets, tree, weight)[0]
-        served = sensors.min() >= 0
-        if not served:
-            break
-        draw = np.zeros(len(energy))
-        for sensor in sensors:
-            add_draw(graph, tree, sensor, flow, draw)
-        left = span - elapsed
-        passed = min(until_update, left)
-        if on_death == _WAIT:  # Nobody notices, so the dead carry on until then.
-            for node in range(len(energy)):
-                energy[node] = max(energy[node] - draw[node] * passed, 0.0)
-        else:
-            passed = drain(energy, draw + idle * (energy > 0), passed)
+        if growth is not None:
+            paper_weights(weight, growth, energy)
+        if outlook is not None:
+            lookahead_weights(weight, outlook, energy, spent, age + elapsed)
+        grow_tree(tree, graph, weight, wanted)
+        for node in range(len(energy)):
+            draw[node] = 0.0
+        for point in range(len(chosen)):
+            sensor, least = np.int32(-1), np.inf
+            for at in range(sets.first[point], sets.first[point + 1]):
+                candidate = sets.node[at]
+                offer = tree.cost[candidate] + graph.sense[candidate] * weight[candidate]
+                if offer < least:
+                    sensor, least = candidate, offer
+            if sensor < 0:
+                return elapsed, until_update, _NO_ROUTE
+            chosen[point] = gather(pool, graph, tree, point, sensor)  # type: ignore[arg-type]
+            if chosen[point] < 0:
+                return elapsed, until_update, _NO_ROOM
+            for at in range(paths.first[chosen[point]], paths.first[chosen[point] + 1]):
+                draw[paths.node[at]] += flow * paths.joules[at]
 
-        is_new = np.zeros(len(sensors), np.bool_)
-        for point, sensor in enumerate(sensors):
-            key = path_key(tree, point, sensor)
-            if key not in index:
-                index[key], is_new[point] = len(times), True
-                times.append(0.0)
-            times[index[key]] += passed
-        if is_new.any():
-            batches.append(
-                trace(graph, tree, np.flatnonzero(is_new).astype(np.int32), sensors[is_new])
-            )
+        left, loss = span - elapsed, tree.charge
+        passed = until_update if until_update < left else left
+        for node in range(len(energy)):
+            loss[node] = draw[node] + idle[node] * (energy[node] > 0)
+            if on_death == _WAIT:  # Nobody notices, so the dead carry on until then.
+                rest = energy[node] - draw[node] * passed
+                energy[node] = rest if rest > 0 else 0.0
+        if on_death != _WAIT:
+            passed = drain(energy, loss, passed)
+        for node in range(len(energy)):
+            spent[node] += draw[node] * passed
+        for point in range(len(chosen)):
+            times[chosen[point]] += passed
 
         until_update -= passed
         if until_update <= 0:
-            if outlook is None:
-                raise_paper_weights(log_weight, energy, initial, draw, delta)
             until_update = interval
+            if growth is not None:
+                raise_paper_weights(growth, energy, initial, draw)
         if passed >= left:
-            elapsed = span
-            break
+            return span, until_update, _OVER
         elapsed += passed
         if on_death == _DROP and until_update < interval:
-            served = False
-            break
-    return elapsed, until_update, served, join_all(batches), np.array(times)
+            return elapsed, until_update, _NO_ROUTE
+    return elapsed, until_update, _PAUSED

@@ -60,8 +60,8 @@ def drain(energy: Floats, draw: Floats, span: float) -> float:
     """Spend `draw` for `span`, or until a battery is empty. Returns the time that passed."""
     elapsed = span
     for node in range(len(energy)):
-        if draw[node] > 0:
-            elapsed = min(elapsed, energy[node] / draw[node])
+        if draw[node] > 0 and energy[node] / draw[node] < elapsed:
+            elapsed = energy[node] / draw[node]
     for node in range(len(energy)):
         if draw[node] > 0:
             left = energy[node] - draw[node] * elapsed

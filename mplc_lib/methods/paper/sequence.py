@@ -9,11 +9,11 @@ from typing import Any
 import numpy as np
 
 from mplc_lib.errors import InputError, SolverError, Stalled
-from mplc_lib.methods.balancing import balance
 from mplc_lib.methods.graph import pack_sets
 from mplc_lib.methods.layout import Layout, Usage, routes_of, too_short
 from mplc_lib.methods.paper import models
 from mplc_lib.methods.paper.models import SINK, pyo
+from mplc_lib.methods.pricing import balance
 from mplc_lib.model.curve import Curve
 from mplc_lib.model.periods import MAX_GAP, Period, Route, Skipped, shortest_period
 from mplc_lib.model.problem import Problem
