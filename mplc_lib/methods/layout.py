@@ -7,7 +7,7 @@ from itertools import pairwise
 import numpy as np
 
 from mplc_lib.errors import InputError
-from mplc_lib.methods.graph import build_graph
+from mplc_lib.methods.graph import Sets, build_graph, pack_sets
 from mplc_lib.methods.paths import Paths
 from mplc_lib.methods.progress import Status, silent
 from mplc_lib.methods.trees import plain_costs
@@ -32,6 +32,7 @@ class Layout:
         self._status, self._task = status, ""
         self.graph = build_graph(network)
         self.candidates: dict[int, list[Ints]] = {}
+        self._sets: dict[int, Sets] = {}
         self.holes: dict[int, str] = {}
         self._costs = plain_costs(self.graph)
         survey = Survey(network, np.isfinite(self._costs))
@@ -47,6 +48,11 @@ class Layout:
                     f"nodes on mains can serve precision {precision} for ever: give --last for a "
                     "plan that lasts a given time"
                 )
+
+    def sets(self, precision: int) -> Sets:
+        if precision not in self._sets:
+            self._sets[precision] = pack_sets(self.candidates[precision])
+        return self._sets[precision]
 
     def endless(self, precision: int) -> bool:
         """Whether nodes on mains can serve the whole level."""

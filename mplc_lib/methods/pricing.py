@@ -36,19 +36,19 @@ def find_paths(
     worth: Floats,
     guides: Floats,
     trees: int,
-    sensors: int,
+    hops: int,
 ) -> Paths:
     """Paths that cost less at `price` than their point is `worth`.
 
     Each row of `guides` is a set of node weights to look for them with. It gives several
-    `trees`, and a tree gives each point its few cheapest `sensors`.
+    `trees`, and a tree gives each point its cheapest sensors, until their paths have `hops` in all.
     """
-    count, hops = len(energy), 16
+    count, length = len(energy), 16
     wanted, tree, draws = members(sets, count, worth > 0), new_tree(count), np.zeros((2, count))
-    most = len(guides) * trees * min(len(sets.node), sensors * int(np.count_nonzero(worth > 0)))
-    best = np.empty(sensors + 1, np.int32)
+    most = len(guides) * trees * min(len(sets.node), hops * int(np.count_nonzero(worth > 0)))
+    best = np.empty(hops + 1, np.int32)
     while True:
-        pool = new_pool(most, most * hops + count)
+        pool = new_pool(most, most * length + count)
         if all(
             _explore(
                 pool, tree, graph, sets, wanted, energy, price, worth, weight, trees, best, draws
@@ -56,7 +56,7 @@ def find_paths(
             for weight in guides.copy()
         ):
             return pool.filled()
-        hops *= 8
+        length *= 8
 
 
 @kernel
@@ -92,12 +92,15 @@ def _explore(
                         at -= 1
                     best[at] = sets.node[member]
                     size += size + 1 < len(best)
+            hops = 0
             for at in range(size):
+                if hops >= len(best) - 1:  # On a long path, the choice of sensor matters little.
+                    break
                 cost, hop, intake = 0.0, best[at], graph.sense[best[at]]
                 while hop != SINK:
                     draws[0, hop] += intake + tree.transmit[hop]
                     cost += price[hop] * (intake + tree.transmit[hop])
-                    hop = tree.parent[hop]
+                    hop, hops = tree.parent[hop], hops + 1
                     intake = graph.receive[hop]
                 if cost < worth[point] and gather(pool, graph, tree, point, best[at]) < 0:
                     return False

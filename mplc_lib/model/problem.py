@@ -4,6 +4,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import accumulate, pairwise
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -139,27 +140,31 @@ class Problem:
         if level.zones is not None:
             zones = (np.unique([self.network.index(node) for node in zone]) for zone in level.zones)
             return [rows[live[rows]] for rows in (zone.astype(np.int32) for zone in zones)]
-        step = max(1, _DISTANCES_AT_ONCE // len(self.network))
-        sets: list[Ints] = []
-        for first in range(0, len(level.points), step):
-            points, radius = level.points[first : first + step], level.radius[first : first + step]
+        places, radius = self.network.positions[:, :2], level.radius * EDGE
+        if len(places) * len(radius) <= _DISTANCES_AT_ONCE:
             squared = sum(
-                (self.network.positions[:, axis] - points[:, axis, None]) ** 2
-                for axis in range(points.shape[1])
+                (places[:, axis] - level.points[:, axis, None]) ** 2
+                for axis in range(len(places.T))
             )
-            inside = (squared <= (radius[:, None] * EDGE) ** 2) & live
-            sets += [row.nonzero()[0].astype(np.int32) for row in inside]
-        return sets
+            inside = (squared <= radius[:, None] ** 2) & live
+            return [row.nonzero()[0].astype(np.int32) for row in inside]
+        near = (
+            self._tree.query_ball_point(*each) for each in zip(level.points, radius, strict=True)
+        )
+        return [rows[live[rows]] for rows in (np.sort(np.array(n, np.int32)) for n in near)]
+
+    @cached_property
+    def _tree(self) -> Any:
+        from scipy.spatial import KDTree
+
+        return KDTree(self.network.positions[:, :2])
 
     @cached_property
     def _too_many_candidates(self) -> bool:
         if len(self.network) * sum(len(level.points) for level in self.levels) <= MAX_CANDIDATES:
             return False
-        from scipy.spatial import KDTree
-
-        tree = KDTree(self.network.positions[:, :2])
         counts = (
-            tree.query_ball_point(level.points, level.radius, return_length=True).sum()
+            self._tree.query_ball_point(level.points, level.radius, return_length=True).sum()
             for level in self.levels
         )
         return any(so_far > MAX_CANDIDATES for so_far in accumulate(counts))

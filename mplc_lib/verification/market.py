@@ -3,6 +3,8 @@
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass
+from itertools import chain
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -23,7 +25,7 @@ from mplc_lib.verification.rules import (
 
 Rows = NDArray[np.int32]
 _MAX_LINKS = 25_000_000
-_PAIRS_AT_ONCE = 5_000_000
+_PAIRS_AT_ONCE, _POINTS_AT_ONCE = 5_000_000, 100
 # A k-d tree only has to find a few too many: `within` and `send_cost` then decide.
 _GENEROUS = 1.001
 # Nearer than this to the ends of a double's range, sums lose their last digits or overflow.
@@ -52,15 +54,21 @@ def total(values: Iterable[float]) -> float:
 
 class Market:
     def __init__(self, problem: Problem, spent: Floats) -> None:
+        from scipy.spatial import KDTree
+
         check_candidates(problem)
         self._problem, network = problem, problem.network
         # Under a required life, a node offers only what it does not need to live that long.
         self._energy = np.maximum(network.energy - idle_joules(problem) * (problem.last or 0), 0)
         self._debts = np.maximum(spent - self._energy, 0)
         find = _links if network.links is None else _measured_links
-        self._sender, self._receiver, self._cost = find(network, self._energy > 0)
+        sender, receiver, cost = find(network, self._energy > 0)
+        order = receiver.argsort(kind="stable")
+        self._sender, self._receiver, self._cost = sender[order], receiver[order], cost[order]
+        self._first = self._receiver.searchsorted(np.arange(len(network) + 2)).astype(np.int32)
         connected = np.isfinite(self._to_sink(np.ones(len(self._cost))))
-        sets = {lv.precision: _candidates(problem.network, lv, connected) for lv in problem.levels}
+        tree, rows = KDTree(network.positions[:, :2]), {n: row for row, n in enumerate(network.ids)}
+        sets = {lv.precision: _candidates(tree, rows, lv, connected) for lv in problem.levels}
         self._sets = {precision: each for precision, each in sets.items() if each}
         self.without_holes = self._sets.keys()
 
@@ -69,7 +77,7 @@ class Market:
         from scipy.sparse.csgraph import dijkstra
 
         sink = len(self._problem.network)
-        reverse = csr_array((length, (self._receiver, self._sender)), shape=(sink + 1, sink + 1))
+        reverse = csr_array((length, self._sender, self._first), shape=(sink + 1, sink + 1))
         return np.asarray(dijkstra(reverse, indices=sink)[:-1])
 
     def quote(self, prices: tuple[float, ...]) -> Quote | None:
@@ -116,14 +124,15 @@ def _links(network: Network, live: Flags) -> tuple[Rows, Rows, Floats]:
     senders = np.flatnonzero(live & np.isfinite(direct)).astype(np.int32)
     links = [(senders, np.full(len(senders), len(places), np.int32), direct[senders])]
     # A link that costs its sender no less than the sink does is on no cheapest path.
-    may_gain = np.flatnonzero(live & (direct > send_cost(radio, np.zeros(1)))).astype(np.int32)
+    may_gain = live & (direct > send_cost(radio, np.zeros(1)))
     radius = np.minimum(distance, radio.reach) * _GENEROUS
     everyone, count = KDTree(places), 0
-    by_radius = may_gain[radius[may_gain].argsort()]
+    # In the tree's own order, a block's nodes are neighbours, and are quick to search from.
+    in_order = everyone.indices[may_gain[everyone.indices]].astype(np.int32)
     step = max(1, _PAIRS_AT_ONCE // len(places))
-    for block in (by_radius[at : at + step] for at in range(0, len(by_radius), step)):
+    for block in (in_order[at : at + step] for at in range(0, len(in_order), step)):
         near = KDTree(places[block]).sparse_distance_matrix(
-            everyone, radius[block[-1]], output_type="ndarray"
+            everyone, radius[block].max(), output_type="ndarray"
         )
         sender, receiver, cost = block[near["i"]], near["j"], send_cost(radio, near["v"])
         useful = (cost < direct[sender]) & hears[receiver]
@@ -135,20 +144,21 @@ def _links(network: Network, live: Flags) -> tuple[Rows, Rows, Floats]:
 
 
 def _candidates(
-    network: Network, level: Level, connected: NDArray[np.bool_]
+    tree: Any, rows: dict[str, int], level: Level, connected: Flags
 ) -> tuple[Rows, NDArray[np.intp]] | None:
     """Each point's connected candidates end to end, and where each set begins. None for a hole."""
-    from scipy.spatial import KDTree
-
-    places, sets = network.positions[:, :2], []
-    tree, rows = KDTree(places), {node: row for row, node in enumerate(network.ids)}
-    for at, (point, radius) in enumerate(zip(level.points, level.radius, strict=True)):
+    sets = []
+    for at in range(0, len(level.points), _POINTS_AT_ONCE):
+        points, radius = (each[at : at + _POINTS_AT_ONCE] for each in (level.points, level.radius))
         if level.zones is None:
-            near = np.array(tree.query_ball_point(point, radius * _GENEROUS), np.int32)
-            near = near[within(np.linalg.norm(places[near] - point, axis=1), radius)]
+            lists = tree.query_ball_point(points, radius * _GENEROUS)
         else:
-            near = np.array([rows[node] for node in level.zones[at]], np.int32)
-        sets.append(near[connected[near]])
-        if not len(sets[-1]):
-            return None
-    return np.concatenate(sets), np.cumsum([0, *map(len, sets[:-1])])
+            lists = [[rows[node] for node in zone] for zone in level.zones[at : at + len(points)]]
+        near = np.fromiter(chain.from_iterable(lists), np.int32)
+        point = np.arange(len(points)).repeat(list(map(len, lists)))
+        usable = connected[near]
+        if level.zones is None:
+            usable &= within(np.linalg.norm(tree.data[near] - points[point], axis=1), radius[point])
+        sets.append((near[usable], np.bincount(point[usable], minlength=len(points))))
+    nodes, sizes = map(np.concatenate, zip(*sets, strict=True))
+    return (nodes, sizes.cumsum() - sizes) if sizes.all() else None

@@ -14,7 +14,6 @@ from mplc_lib.errors import Stalled
 from mplc_lib.methods.exact.master import Master, Plan
 from mplc_lib.methods.exact.remedies import at_any_scaling
 from mplc_lib.methods.exact.retirement import Search
-from mplc_lib.methods.graph import pack_sets
 from mplc_lib.methods.layout import Layout, too_short
 from mplc_lib.methods.paths import no_paths
 from mplc_lib.methods.trees import point_costs
@@ -47,7 +46,7 @@ def longest_life(master: Master, precisions: list[int]) -> Longest:
         idle_drain(layout.problem),
         layout.problem.flow,
     )
-    sets = [pack_sets(layout.candidates[precision]) for precision in precisions]
+    sets = [layout.sets(precision) for precision in precisions]
 
     def cost(prices: Floats) -> float:
         return flow * min(float(point_costs(layout.graph, each, prices).sum()) for each in sets)

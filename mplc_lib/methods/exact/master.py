@@ -37,7 +37,7 @@ _MAX_RESCALINGS = 8
 _MAX_ROUNDS = 2_000
 _MAX_REPAIRS = 3
 _FIRST_TREES = 10
-_SENSORS = 8
+_HOPS = 8
 _PATHS_FOR_EACH_ROW = 5
 _SMOOTHING = 0.4
 # Most prices are zero, and paths through free nodes wander. So we search with some of the running
@@ -277,7 +277,7 @@ class Master:
 
     def _find(self, worth: Floats, guides: Floats, trees: int) -> Paths:
         graph, prices = self.layout.graph, self.prices
-        found = find_paths(graph, self._sets, self.energy, prices, worth, guides, trees, _SENSORS)
+        found = find_paths(graph, self._sets, self.energy, prices, worth, guides, trees, _HOPS)
         return unknown(found, self._paths.key)
 
     def _add(self, new: Paths) -> None:

@@ -14,7 +14,6 @@ from numpy.typing import NDArray
 from mplc_lib.errors import Stalled
 from mplc_lib.methods.exact.master import Master, Plan
 from mplc_lib.methods.exact.retirement_mip import best_retirements
-from mplc_lib.methods.graph import pack_sets
 from mplc_lib.methods.trees import point_costs
 from mplc_lib.model.arrays import Flags, Floats
 from mplc_lib.model.problem import idle_drain
@@ -43,7 +42,7 @@ class Search:
     def add(self, precision: int, shortest: float, slack: float) -> bool:
         """Run this level next for as long as we can find a way to, if that is long enough."""
         master, before = self.master, self.plan
-        self._sets = pack_sets(master.layout.candidates[precision])
+        self._sets = master.layout.sets(precision)
         if not self._can_serve(self._energy > self._idle * (self._start + shortest)):
             return False
         stage = master.open(precision)

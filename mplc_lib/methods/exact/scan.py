@@ -17,9 +17,9 @@ import numpy as np
 from mplc_lib.errors import SolverError, Stalled
 from mplc_lib.methods.exact.master import MAX_OVERDRAFT, Master, Plan
 from mplc_lib.methods.exact.remedies import Settings, attempts
-from mplc_lib.methods.graph import pack_sets
+from mplc_lib.methods.exact.star import Star
 from mplc_lib.methods.layout import Layout, too_short
-from mplc_lib.methods.trees import point_costs
+from mplc_lib.methods.trees import cheapest_in, sensing_costs
 from mplc_lib.model.arrays import Floats
 from mplc_lib.model.curve import Curve
 from mplc_lib.model.periods import MAX_GAP, Certificate, Period, Skipped, shortest_period
@@ -61,7 +61,11 @@ class _Scan:
 
     def __init__(self, layout: Layout, settings: Settings) -> None:
         self.layout, self.settings = layout, settings
-        self.master = Master(layout, len(layout.candidates), full=settings.full)
+        relays = len(layout.graph.sender) > 0
+        self.master = (
+            Master(layout, len(layout.candidates), full=settings.full) if relays else Star(layout)
+        )
+        self._costs_at: tuple[Floats, Floats] = np.empty(0), np.empty(0)
         self.precision = 0
         self.durations = np.empty(0)  # Of every stage so far: zero where its level was skipped.
         self.periods: dict[int, Period] = {}
@@ -171,15 +175,20 @@ class _Scan:
 
     def _bound(self, prices: Floats) -> _Bound:
         layout, earlier = self.layout, len(self.durations)
-        sets = pack_sets(layout.candidates[self.precision])
-        cost = point_costs(layout.graph, sets, prices).sum() * layout.problem.flow
-        if cost == 0:
+        if prices is not self._costs_at[0]:  # One set of prices often rules out many levels.
+            self._costs_at = prices, sensing_costs(layout.graph, prices, prices >= 0)
+
+        def cost_of(precision: int) -> float:
+            each = cheapest_in(layout.sets(precision), self._costs_at[1])
+            return float(each.sum() * layout.problem.flow)
+
+        if (cost := cost_of(self.precision)) == 0:
             return _Bound(prices, math.inf, 0.0, np.zeros(earlier))
+        costs = np.zeros(earlier)
+        for stage, period in self.periods.items():
+            costs[stage] = cost_of(period.precision) / cost * period.duration
         prices = prices / cost  # Now in time units of this level for a joule.
-        worth = math.fsum((prices * layout.problem.network.energy).tolist())
-        costs = (
-            self.master.stage_costs(prices)[:earlier] * self.durations if earlier else np.empty(0)
-        )
+        worth = math.fsum((prices * layout.problem.network.energy)[prices > 0].tolist())
         return _Bound(prices, worth - math.fsum(costs.tolist()), _ROUNDING * worth, costs)
 
     def leverage(self) -> dict[int, float]:

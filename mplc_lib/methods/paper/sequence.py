@@ -9,7 +9,6 @@ from typing import Any
 import numpy as np
 
 from mplc_lib.errors import InputError, SolverError, Stalled
-from mplc_lib.methods.graph import pack_sets
 from mplc_lib.methods.layout import Layout, Usage, routes_of, too_short
 from mplc_lib.methods.paper import models
 from mplc_lib.methods.paper.models import SINK, pyo
@@ -80,7 +79,7 @@ def _rescale(layout: Layout, precision: int) -> tuple[Problem, float]:
     """The same problem in units that suit a solver, and its time unit in the original's."""
     problem, network, radio = layout.problem, layout.problem.network, layout.problem.network.radio
     energy = np.where(network.energy > 0, network.energy, 1)
-    sets = pack_sets(layout.candidates[precision])
+    sets = layout.sets(precision)
     flow_unit = balance(layout.graph, sets, energy, 1 / energy) / _TYPICAL_SIZE
     cost_unit = radio.sense + float(radio.transmit(0.0))
     loss = radio.path_loss
