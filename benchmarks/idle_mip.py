@@ -117,7 +117,7 @@ def shortfalls(seed: int, small_mip: bool = True) -> list[dict[str, Any]]:
 def main() -> None:
     record: dict[str, object] = {"networks": _NETWORKS}
     for label, small_mip in {" without": False, "": True}.items():
-        cases = [{"seed": 10_000 + seed, "small_mip": small_mip} for seed in range(_NETWORKS)]
+        cases = [{"seed": 20_000 + seed, "small_mip": small_mip} for seed in range(_NETWORKS)]
         rows = mplc.sweep(shortfalls, cases)
         later = rows[rows["later"] & rows["possible"]]["short"]
         record |= {f"mean{label}": float(later.mean()), f"worst{label}": float(later.max())}

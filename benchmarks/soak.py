@@ -88,7 +88,7 @@ def _soak(task: Task, first: int, count: int) -> tuple[pd.DataFrame, list[int]]:
 
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--first-seed", type=int, default=200_000)
+    parser.add_argument("--first-seed", type=int, default=300_000)
     parser.add_argument("--networks", type=int, default=6_000)
     parser.add_argument("--sites", type=int, default=1_500)
     arguments = parser.parse_args()

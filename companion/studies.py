@@ -18,11 +18,12 @@ _BOTH_RULES = [{"method": "paper-heuristic"}, {"method": "lookahead"}]
 ABLATIONS = {
     "the whole rule": {},
     "no future levels": {"discount": 0.0},
-    "no forecast": {"forecast": 0.0},
-    "all sets equally scarce": {"sharpness": 0.0},
-    "no thrift": {"thrift": 0.0},
-    "no future levels, no scarcity": {"discount": 0.0, "sharpness": 0.0},
+    "no traffic": {"traffic": 0.0},
+    "no base": {"base": 1e-12},
+    "batteries alone": {"discount": 0.0, "sharpness": 0.0, "traffic": 0.0},
 }
+# Where relays bind: the sink is in a corner. Each has its nodes, its field's side and its radio.
+_RELAYS = {"wide field": (150, 200, "first-order"), "small field": (110, 10, "micaz-10m")}
 
 
 def design_of(parameters: Parameters) -> Data:
@@ -101,10 +102,23 @@ def _reaches(p: Parameters) -> list[Data]:
     ]
 
 
-def _ablation(p: Parameters) -> list[Data]:
+def _variants() -> list[Data]:
     rules: list[Data] = [{"variant": name, "tuning": tuning} for name, tuning in ABLATIONS.items()]
-    rules.append({"variant": "the paper's rule", "tuning": None})
-    return _cells(_resized("table2", p, "ablation_networks") | {"precisions": [8]}, rules=rules)
+    return [*rules, {"variant": "the paper's rule", "tuning": None}]
+
+
+def _ablation(p: Parameters) -> list[Data]:
+    table = _resized("table2", p, "ablation_networks") | {"precisions": [8]}
+    return _cells(table, rules=_variants())
+
+
+def _relays(p: Parameters) -> list[Data]:
+    cases = []
+    for name, (nodes, side, radio) in _RELAYS.items():
+        field = {"nodes": [nodes], "field": [side, side], "radio": radio, "tolerance": 0.5}
+        table = _resized("table1", p, "ablation_networks") | field | {"precisions": [4]}
+        cases += _cells(table, design_of(table) | {"labels": {"design": name}}, rules=_variants())
+    return cases
 
 
 def _large_fields(p: Parameters) -> list[Data]:
@@ -157,6 +171,7 @@ STUDIES = {
         lambda p: _cells(_resized("table1", p, "square_networks"), rules=_BOTH_RULES),
     ),
     "lookahead_ablation": Study("lookahead", race, _ablation),
+    "lookahead_relays": Study("lookahead", race, _relays),
     "resilience": Study("resilience", stress, _resilience),
     "large_fields": Study("large_fields", race, _large_fields),
     "sensitivity": Study("sensitivity", race, _sensitivity),

@@ -27,7 +27,7 @@
 # %% tags=["parameters"]
 line_networks = 100  # Networks in each cell of Table II's design.
 square_networks = 30  # Networks in each cell of Table I's design.
-# Networks of each size, from K_0 = 8, for the ablation.
+# Networks of each size or design, for the ablations.
 ablation_networks = 50
 seed = 0  # Networks of N nodes take seeds from seed + 1000 N upwards.
 workers = 0  # Local processes; 0 is one for each core.
@@ -38,6 +38,7 @@ recompute = False  # Run again even if rows for these parameters are stored.
 # %%
 import matplotlib.pyplot as plt
 import numpy as np
+import pandas as pd
 
 import mplc_lib as mplc
 from companion.experiment import Experiment
@@ -51,63 +52,64 @@ network = problem.network
 # %% [markdown]
 # ## The rule
 #
-# A level usually ends because its poorest candidate set is empty. So we ask of each set how close it is to being
-# the poorest. Let $c_i$ be the least that node $i$ can pay to sense and send a packet, relative to the lowest
-# such cost in the network. For the current level, and then for each lower one:
+# A level ends when something runs out: a candidate set, or the relays that lead to the sink. So we ask of each
+# how long it will last, and make it dear if it comes close to being the first.
 #
-# 1. A point's **supply** is $R_k = \sum_{i \in S_k} E_i / c_i$, with $E_i$ the energy that is left. The level
-#    lasts about as long as its smallest supply, $R_{\min}$.
-# 2. A point's **scarcity** is $(R_{\min}/R_k)^8$, halved for each level that runs before this one. Each of its
-#    candidates adds scarcity$/c_i$ to its own total, $s_i$.
-# 3. As a **forecast**, each candidate loses the fraction $R_{\min}/R_k$ of its energy before the next level is
-#    looked at.
+# 1. A **set** lasts for $T_k = \sum_{i \in S_k} E_i / c_i$. Here $E_i$ is the energy that is left, and $c_i$ is the least
+#    that node $i$ can pay to serve a point for a time unit.
+# 2. A **node** that has carried traffic at this level lasts for $T_i$: what it has left, over its average spending
+#    so far.
+# 3. With $T_{\min}$ the shortest of all these times, the **scarcity** of each is $(T_{\min}/T)^5$.
+# 4. The sets of each **later level** get a scarcity in the same way, among themselves. It is halved for each level that
+#    runs before theirs.
 #
-# With $r_i$ the mean remaining energy divided by node $i$'s own, the weight is
+# A node's weight adds up the scarcity of the sets that it is in, its own, and a little for having a low battery:
 #
-# $$b^i = (s_i + 0.001\, r_i)\; r_i^{0.35}.$$
+# $$b^i = \frac{c_{\min}}{c_i} \sum_{S_k \ni i} \text{scarcity}_k + \tfrac12\, \text{scarcity}_i + 0.01\, \frac{\bar E}{E_i}.$$
 #
 # | Constant | What it is for |
 # |---|---|
-# | 8 | True prices are zero for every set but the poorest. A high power is a soft form of that: a set with 10% more supply counts about half as much |
-# | ½ | The score $f$ values each lower level half as much |
-# | 0.001 | A node that no level needs is nearly free as a relay, but not quite, so that paths do not wander |
-# | 0.35 | *Thrift*: among equals, work goes to the fuller battery |
+# | 5 | True prices are zero for all but the bottleneck. A high power is a soft form of that: what lasts 15% longer counts half as much |
+# | ½ for a later level | The score $f$ values each lower level half as much |
+# | ½ for a node's own traffic | It lets a busy relay rival the poorest set, without drowning the later levels |
+# | 0.01 | A node that nothing needs is nearly free as a relay, but not quite, so that paths do not wander |
 #
-# These values were tuned on lines like Table II's, with other seeds than any result below.
+# We chose these values from about thirty trials on the four designs below, with other seeds than any result here.
 #
 # ## By hand
 #
-# Every one of our six nodes has a link that costs 1, so every $c_i$ is 1, and a supply is just a sum of
-# batteries. At time 0:
+# Every one of our six nodes has a link that costs 1, so every $c_i$ is 2. At time 0 nobody has carried anything, and
+# only the sets count:
 #
-# | Level | Point's candidates | Supply | Scarcity |
+# | Level | Point's candidates | It lasts | Scarcity |
 # |---|---|---|---|
-# | 2 | A, B | 450 | almost 0 |
-# | 2 | C | 200 | almost 0 |
-# | 2 | D | 60 | 1 |
-# | 2 | G, H | 110 | $(60/110)^8 = 0.008$ |
-# | 1 | G | its forecast | $\frac12 \cdot 1$ |
+# | 2 | A, B | 225 | almost 0 |
+# | 2 | C | 100 | 0.002 |
+# | 2 | D | 30 | 1 |
+# | 2 | G, H | 55 | $(30/55)^5 = 0.048$ |
+# | 1 | G | 25 | $\frac12 \cdot 1$ |
 
 # %%
-energy, s, importance = network.energy, np.zeros(len(network)), 1
-forecast = energy.copy()
+energy = network.energy
+weights, importance = 0.01 * energy.mean() / energy, 1
 for precision in (2, 1):
     sets = problem.candidates(precision)
-    supply = np.array([forecast[rows].sum() for rows in sets])
-    for rows, poverty in zip(sets, supply.min() / supply, strict=True):
-        s[rows] += importance * poverty**8
-        forecast[rows] *= 1 - poverty
+    lasts = np.array([energy[rows].sum() / 2 for rows in sets])
+    for rows, scarcity in zip(
+        sets, (lasts.min() / lasts) ** 5, strict=True
+    ):
+        weights[rows] += importance * scarcity
     importance /= 2
-r = energy.mean() / energy
-weights = (s + 0.001 * r) * r**0.35
 
-# %% alt="The six nodes with their weights: 1.3 at D, 0.73 at G, and under 0.02 at the others. Point 3 is served by H." caption="The look-ahead weights at time 0. D is dear for this level, G for the next, and H is nearly free." tags=["prose"]
+# %% alt="The six nodes with their weights: about 1 at D, 0.6 at G, and under 0.1 at the others. Point 3 is served by H." caption="The look-ahead weights at time 0. D is dear for this level, G for the next, and H is cheap." tags=["prose"]
 notes = {i: f"{b:.3f}" for i, b in zip(network.ids, weights, strict=True)}
 opening = mplc.solve(problem, "lookahead", update_interval=15).periods[0]
 assert {r.path[0]: r.share for r in opening.routes if r.point == 3}[
     "H"
 ] >= 0.5
-assert weights[network.index("G")] > 20 * weights[network.index("H")]
+assert weights[network.index("G")] > 5 * weights[
+    network.index("H")
+] and lasts == [25]
 sketch(problem, 2, notes=notes, marked="DG", traffic={("H", "C"): 1})
 plt.show()
 
@@ -145,6 +147,7 @@ experiment = Experiment("lookahead", globals())
 lines = experiment.rows("lookahead_lines")
 squares = experiment.rows("lookahead_squares")
 ablation = experiment.rows("lookahead_ablation")
+relays = experiment.rows("lookahead_relays")
 
 
 # %% tags=["prose"]
@@ -172,10 +175,22 @@ plt.show()
 # %% [markdown]
 # ## Which part does the work?
 #
-# Each row turns off a part of the rule, on the same lines from $K_0 = 8$. The last row is the paper's rule.
+# Each row turns off a part of the rule, and the last is the paper's rule. The figures are capped means. Beside lines
+# from $K_0 = 8$, we add two designs **in which relays are the bottleneck**, with the sink in a corner, $K_0 = 4$ and
+# $\epsilon = 0.5$. The wide field has 150 nodes on 200 × 200 m and the first-order radio. The small field has 110 nodes on
+# 10 × 10 m, and the MICAz with a reach of 10 m.
 
 # %% tags=["prose"]
-parts = summary(ablation, "variant")
+designs = {
+    "lines": ablation,
+    **dict(list(relays.groupby("design", sort=False))),
+}
+parts = pd.DataFrame(
+    {
+        name: summary(rows, "variant")["capped"]
+        for name, rows in designs.items()
+    }
+)
 table(parts, ".1%")
 
 # %% [markdown]
@@ -183,23 +198,23 @@ table(parts, ".1%")
 
 # %% tags=["prose"]
 if experiment.as_published:
-    capped = 100 * parts["capped"]
-    whole, blind, papers = capped[
-        ["the whole rule", "no future levels", "the paper's rule"]
-    ]
-    plain = capped["no future levels, no scarcity"]
-    idle = (whole - capped[["no forecast", "no thrift"]]).abs().max()
+    whole, papers = (
+        parts.loc["the whole rule"],
+        parts.loc["the paper's rule"],
+    )
+    cost = 100 * (whole - parts)
+    gain = 100 * (whole - papers)
+    worst = relays[relays["variant"] == "the whole rule"]["ratio"].min()
+    assert (gain > 0).all()
+    assert cost["wide field"]["no traffic"] > gain["wide field"]
     say(f"""
-    - On these lines, look-ahead gains {whole - papers:.1f} points on the paper's rule, and leaves
-      {100 - whole:.1f}.
-    - **Foresight is about half of that gain.** Weights taken afresh from the batteries recover the first
-      period, and {plain - papers:.1f} points of score. Scarcity at the present level adds {blind - plain:.1f}, and the later levels
-      {whole - blind:.1f}.
-    - Turning off the forecast or thrift moves the mean by {idle:.2f} points at most.
-    - The rule values candidates, not relays. Where relays are the bottleneck the paper's rule can be better, as the
-      second exercise shows. Compare it with `exact` on your own network.
+    - Look-ahead gains {gain["lines"]:.1f} points on the paper's rule on these lines, {gain["wide field"]:.1f} on the wide field and
+      {gain["small field"]:.1f} on the small one. Its worst run on those two fields scores {worst:.1%}.
+    - **Foresight is only a part of that.** On the lines, the later levels are worth {cost["lines"]["no future levels"]:.1f} points.
+      Weights taken afresh from the batteries alone already gain {gain["lines"] - cost["lines"]["batteries alone"]:.1f}.
+    - **Where relays bind, a node's own traffic matters most.** Without it, the rule loses {cost["wide field"]["no traffic"]:.1f} points on
+      the wide field, and falls behind the paper's, whose weights grow on any node that is busy.
     """)
-    assert 0.4 < (whole - blind) / (whole - papers) < 0.6
 else:
     say(experiment.caveat)
 
@@ -225,23 +240,21 @@ batteries, so unlike the paper's they do not need many updates to grow.
 """)
 
 # %% [markdown]
-# **2.** Try both rules where relays are the bottleneck: a wide field with the sink in a corner.
+# **2.** On the wide field, do the rule's busiest nodes stand where the true prices are high?
 
 # %% tags=["solution"]
-wide, ratios = mplc.Field((200, 200)), []
-for each in range(8):
-    far = mplc.Problem(
-        mplc.random_network(150, wide, mplc.Radio.first_order(), seed=each),
-        mplc.grid_levels(wide, 4, tolerance=0.5),
-    )
-    scores = [
-        mplc.solve(far, method).score
-        for method in ("paper-heuristic", "lookahead")
-    ]
-    ratios.append(np.divide(scores, mplc.solve(far).score))
-papers, ahead = np.mean(ratios, axis=0)
-assert papers > ahead
+wide = mplc.Field((200, 200))
+far = mplc.Problem(
+    mplc.random_network(150, wide, mplc.Radio.first_order(), seed=0),
+    mplc.grid_levels(wide, 4, tolerance=0.5),
+)
+optimum, online = mplc.solve(far), mplc.solve(far, "lookahead")
+dearest = np.argsort(optimum.periods[0].certificate.prices)[-10:]
+used = (
+    1 - online.remaining_energy(online.periods[0].end) / far.network.energy
+)
+assert used[dearest].mean() > used.mean()
 say(f"""
-Over eight such fields the paper's rule averages {papers:.1%}, and look-ahead {ahead:.1%}. Scarcity tells look-ahead
-nothing about a node that is no candidate, whereas the paper's weights grow on any node that is busy.
+Yes. When its first period ends, the rule has spent {used[dearest].mean():.0%} of the ten batteries with the highest true prices,
+and {used.mean():.0%} of an average one. The optimum empties every battery that has a price, and the rule comes near that with no LP.
 """)

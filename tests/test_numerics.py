@@ -9,7 +9,7 @@ from benchmarks.hard_networks import hard_problem
 from benchmarks.soak import lost_levels
 from mplc_lib.errors import Stalled
 from mplc_lib.methods.exact import master
-from tests.problems import shared_battery
+from tests.problems import shared_battery, unit_problem
 
 # Seeds with a period whose sensitivity is at the edge of what a double resolves, or beyond it.
 STUBBORN = [58, 259, 372, 820, 3209, 4137, 4956]
@@ -86,7 +86,7 @@ def test_a_solver_that_never_answers_gives_a_plain_error(monkeypatch):
 
     monkeypatch.setattr(master, "optimise", stall)
     with pytest.raises(mplc.SolverError, match="precision 2"):
-        mplc.solve(shared_battery())
+        mplc.solve(unit_problem([1, 2], 90, {2: ([2, 2], 0.1)}))
 
 
 def test_another_user_of_highs_may_have_sized_its_thread_pool():

@@ -18,7 +18,15 @@ from functools import reduce
 import numpy as np
 
 from mplc_lib.errors import Stalled
-from mplc_lib.methods.exact.simplex import TOLERANCE, add_rows, new_programme, optimise
+from mplc_lib.methods.exact.rehearsal import rehearse
+from mplc_lib.methods.exact.simplex import (
+    TOLERANCE,
+    add_rows,
+    finishes_within,
+    leap,
+    new_programme,
+    optimise,
+)
 from mplc_lib.methods.graph import pack_sets
 from mplc_lib.methods.layout import Layout
 from mplc_lib.methods.paths import Paths, energy_spent, join, lengths, no_paths, select, unknown
@@ -38,11 +46,14 @@ _MAX_ROUNDS = 2_000
 _MAX_REPAIRS = 3
 _FIRST_TREES = 10
 _HOPS = 8
+# From this many nodes, a round that needs more pivots for each row than this gets other help.
+_LARGE, _PATIENCE = 800, 0.7
+_ROOM = 1e-4
 _PATHS_FOR_EACH_ROW = 5
 _SMOOTHING = 0.4
 # Most prices are zero, and paths through free nodes wander. So we search with some of the running
 # average blended in, and with the bare prices only to prove that nothing is left.
-_SEARCHES = ((np.array([[1.0], [1e-4]]), 4), (np.array([[1e-9], [0.0]]), 1))
+_SEARCHES = ((np.array([[1.0]]), 5), (np.array([[1e-4]]), 4), (np.array([[1e-9], [0.0]]), 1))
 
 
 @dataclass(frozen=True)
@@ -91,6 +102,7 @@ class Master:
         self._first_point = [0]
         self._stage_of_point = np.empty(0, np.intp)
         self._bans: list[Floats] = []  # For each stage: infinite at the nodes that take no part.
+        self._fixed: dict[int, float] = {}
         self._toll = 0.0  # What the objective itself charges for a joule.
         self._lp = new_programme()
         self._lp.addVars(stages, np.zeros(stages), np.zeros(stages))
@@ -141,6 +153,7 @@ class Master:
 
     def fix(self, stage: int, duration: float) -> None:
         """Hold the stage to `duration` at least. An equation would make the basis infeasible."""
+        self._fixed[stage] = duration
         scaled = duration / self._stage_units[stage] * self._full
         self._lp.changeColBounds(stage, scaled, np.inf)
 
@@ -191,6 +204,7 @@ class Master:
         raise Stalled
 
     def cap(self, stage: int, duration: float) -> None:
+        self._fixed.pop(stage, None)
         self._lp.changeColBounds(stage, 0, duration / self._stage_units[stage] * self._full)
 
     def close(self, stage: int) -> None:
@@ -212,7 +226,16 @@ class Master:
         scale = self._set_costs(costs, costs.max() / largest_dual)
         first_demand = self._first_point_row + len(self._candidates)
         previous, rescalings, eased = np.inf, _MAX_RESCALINGS, False
+        large = len(self.energy) >= _LARGE
+        # A rehearsal knows only the plain case: fixed stages, and then one to maximise.
+        plain = [*self._fixed, *values] == list(range(len(self._bans))) and len(values) == 1
+        rehearsed = not (large and plain) or np.isinf(self._bans).any()
         for _ in range(_MAX_ROUNDS):
+            if large and not finishes_within(self._lp, int(_PATIENCE * self._lp.getNumRow())):
+                if not rehearsed:
+                    self._rehearse()
+                rehearsed = True
+                self._leap()
             try:
                 optimise(self._lp, self.layout.report)
             except Stalled:
@@ -244,6 +267,23 @@ class Master:
             self._add(new)
             self.layout.report()
         raise Stalled
+
+    def _rehearse(self) -> None:
+        flows = np.array(list(self._fixed.values())) * self.layout.problem.flow
+        paths, self._average_prices = rehearse(
+            self.layout.graph, self._sets, self.energy, self._average_prices, self._stage_of_point,
+            flows, self.layout.report,
+        )  # fmt: skip
+        self._add(unknown(paths, self._paths.key))
+
+    def _leap(self) -> None:
+        """Earlier stages at their longest leave no interior, so they give way for the moment."""
+        fixed = dict(self._fixed)
+        for stage, duration in fixed.items():
+            self.fix(stage, duration * (1 - _ROOM))
+        leap(self._lp)
+        for stage, duration in fixed.items():
+            self.fix(stage, duration)
 
     def _set_costs(self, costs: Floats, scale: float) -> float:
         self._lp.changeColsCost(len(costs), np.arange(len(costs), dtype=np.int32), -costs / scale)
@@ -348,6 +388,12 @@ class Master:
         return np.array(
             [energy_spent(plan.paths, flow * (stages == s), len(self.energy)) for s in rows]
         )
+
+    def diversify(self) -> None:
+        """Add paths for every stage that no prices have asked for."""
+        for stage, ban in enumerate(self._bans):
+            worth = np.where(self._stage_of_point == stage, np.inf, 0)
+            self._add(self._find(worth, (1 / self.energy + ban)[None], _FIRST_TREES))
 
     def pool(self) -> tuple[Paths, Ints]:
         """All known paths, and the stage of each point."""

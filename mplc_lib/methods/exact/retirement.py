@@ -20,7 +20,7 @@ from mplc_lib.model.problem import idle_drain
 
 Stages = NDArray[np.intp]  # For each node, the last stage in which it may take part; -1 for none.
 _TRIALS, _POLISHES, _MIPS, _CLOSE = 10, 4, 3, 1e-4
-MOST_NODES_FOR_A_MIP = 40
+MOST_NODES_FOR_A_MIP, _MOST_NODES_FOR_SEVERAL = 40, 24
 
 
 class Search:
@@ -69,8 +69,10 @@ class Search:
         """If nobody paid for idling after the first period, we get a true ceiling and new paths."""
         offers = self._offers(shortest)
         ceiling, _ = self._solve(offers[0], offers > 0, self.plan)
+        if thorough := len(self._energy) <= _MOST_NODES_FOR_SEVERAL:
+            self.master.diversify()
         ceiling = min(ceiling, self._latest_death() - self._start)
-        for _ in range(_MIPS if ceiling > shortest else 0):
+        for _ in range(0 if ceiling <= shortest else _MIPS if thorough else 1):
             known = len(self.master.pool()[0].point)
             last, self._ceiling = best_retirements(self.master, self.durations, ceiling), ceiling
             self._polish(last)

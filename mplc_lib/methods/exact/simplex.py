@@ -26,6 +26,11 @@ _OPTIONS = {
     "dual_feasibility_tolerance": TOLERANCE,
     "small_matrix_value": 1e-12,
 }
+_INTERIOR: dict[str, object] = {
+    "solver": "ipm",
+    "primal_feasibility_tolerance": 1e-7,
+    "dual_feasibility_tolerance": 1e-7,
+}
 _FALLBACKS: tuple[tuple[str, dict[str, object]], ...] = (
     ("current", {"simplex_strategy": _DUAL}),
     ("starting", {"simplex_primal_edge_weight_strategy": 0, "simplex_update_limit": 5}),
@@ -75,6 +80,30 @@ def optimise(programme: highspy.Highs, between_slices: Callable[[], None]) -> No
     raise Stalled
 
 
+def finishes_within(programme: highspy.Highs, pivots: int) -> bool:
+    _set_options(programme, {"simplex_iteration_limit": pivots, "time_limit": _deadline(programme)})
+    programme.run()
+    programme.setOptionValue("simplex_iteration_limit", _PIVOTS_AT_A_TIME)
+    return bool(programme.getModelStatus() != highspy.HighsModelStatus.kIterationLimit)
+
+
+def leap(programme: highspy.Highs) -> None:
+    """Move to a nearly optimal basis by the interior point method, if that finds one."""
+    basis = programme.getBasis()
+    _set_options(programme, _INTERIOR | {"time_limit": _deadline(programme)})
+    programme.run()
+    if programme.getModelStatus() == highspy.HighsModelStatus.kOptimal:
+        basis = programme.getBasis()
+    _set_options(programme, {name: _OPTIONS[name] for name in _INTERIOR})
+    programme.clearSolver()  # Or simplex would go on from its own last basis.
+    programme.setBasis(basis)
+
+
+def _deadline(programme: highspy.Highs) -> float:
+    """Far more than a slice needs: this only ends a loop inside HiGHS that makes no pivots."""
+    return float(programme.getRunTime() + 3 + programme.getNumRow() / 50)
+
+
 def _set_options(programme: highspy.Highs, options: Mapping[str, object]) -> None:
     for name, value in options.items():
         programme.setOptionValue(name, value)
@@ -83,8 +112,7 @@ def _set_options(programme: highspy.Highs, options: Mapping[str, object]) -> Non
 def _run(programme: highspy.Highs, between_slices: Callable[[], None]) -> bool:
     rows = programme.getNumRow()
     for _ in range(1 + _PIVOTS_FOR_EACH_ROW * rows // _PIVOTS_AT_A_TIME):
-        # Far more than a slice needs: this only ends a loop inside HiGHS that makes no pivots.
-        programme.setOptionValue("time_limit", programme.getRunTime() + 3 + rows / 50)
+        programme.setOptionValue("time_limit", _deadline(programme))
         programme.run()
         status = programme.getModelStatus()
         if status == highspy.HighsModelStatus.kUnknown:

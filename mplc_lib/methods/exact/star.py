@@ -70,7 +70,8 @@ class Star:
             served, stuck = np.add.reduceat(time, first[:-1])[newest:], depth[count + newest :] >= 0
             if not stuck.any() or served[stuck].mean() >= trial * (1 - 100 * _ROUNDING):
                 break
-            trial, bottleneck = served[stuck].mean(), np.flatnonzero(depth[:count] >= 0)
+            trial = served[stuck].mean()
+            bottleneck = np.flatnonzero(depth[:count] >= 0).astype(np.int32)
             self.layout.report()
         else:
             raise Stalled

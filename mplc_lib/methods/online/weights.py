@@ -107,7 +107,7 @@ def lookahead_weights(
             soonest = energy[node] * age / spent[node]
     importance = 1.0
     for level in range(len(first) - 1):
-        lasts = soonest if level == 0 else np.inf
+        lasts = soonest if level == 0 and tuning.traffic > 0 else np.inf
         for point in range(first[level], first[level + 1]):
             supply[point] = 0.0
             for at in range(sets.first[point], sets.first[point + 1]):
