@@ -46,7 +46,6 @@ notebooks: $(READY)
 
 bench: $(READY)
 	$(BIN)/python -m benchmarks.speed
-	$(BIN)/python -m benchmarks.against_release
 	$(BIN)/python -m benchmarks.explorer
 	$(BIN)/python -m benchmarks.idle_mip
 

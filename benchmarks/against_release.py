@@ -12,8 +12,6 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
 
-from benchmarks.record import save_record
-
 ROOT = Path(__file__).parents[1]
 RELEASE = "7dc814e"
 # Each kind's sizes, with the number of networks of that size.
@@ -70,7 +68,7 @@ def large(versions: dict[str, Path], scratch: Path, **case: Any) -> list[dict[st
     return rows
 
 
-def main() -> None:
+def compare() -> dict[str, Any]:
     with TemporaryDirectory() as folder:
         scratch = Path(folder)
         subprocess.run(["git", "archive", "-o", scratch / "old.tar", RELEASE], cwd=ROOT, check=True)
@@ -86,8 +84,4 @@ def main() -> None:
             for seed in range(seeds)
             for row in large(versions, scratch, kind=kind, nodes=nodes, seed=seed)
         ]
-    save_record("against_release", {"release": RELEASE, "commands": waits, "large": rows})
-
-
-if __name__ == "__main__":
-    main()
+    return {"release": RELEASE, "commands": waits, "large": rows}

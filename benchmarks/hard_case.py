@@ -30,13 +30,16 @@ def measure(kind: str, nodes: int, seed: int) -> dict[str, float]:
     curve, solved = mplc.solve(problem), time.perf_counter()
     if not (verdict := mplc.verify(curve)):
         raise AssertionError(str(verdict))
+    lengths = [len(route.path) for period in curve.periods for route in period.routes]
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
     return {
         "solve": solved - began,
         "verify": time.perf_counter() - solved,
         "megabytes": peak / (2**20 if sys.platform == "darwin" else 2**10),
         "first period": curve.periods[0].duration,
-        "hops": sum(len(route.path) for period in curve.periods for route in period.routes),
+        "periods": len(curve.periods),
+        "hops": max(lengths),
+        "plan": sum(lengths),
     }
 
 

@@ -14,7 +14,7 @@ import mplc_lib as mplc
 from benchmarks.record import save_record
 from mplc_lib.methods.exact import retirement
 
-_NETWORKS = 150
+_NETWORKS = 100
 _EASED = 1 - 1e-6
 _LARGE_DRAINS = (16e-6, 160e-6, 3200e-6)  # A tenth of a sensor's power, as much, and twenty times.
 

@@ -260,7 +260,8 @@ plt.show()
 # Pricing then looks for better paths for all of them, which is how the past is planned again.
 #
 # `mplc.solve` is this loop with care taken. It keeps one model warm in the solver HiGHS across rounds and
-# levels, starts from a good stock of paths, and adds many in a round.
+# levels, starts from a good stock of paths, and adds many in a round. [Performance](performance.ipynb#large-networks) says what else it
+# does on large networks.
 #
 # ## What we learnt
 #

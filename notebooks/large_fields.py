@@ -91,7 +91,7 @@ if experiment.as_published:
       [lines with the same radio](lookahead.ipynb#on-the-papers-two-designs). These fields also have more
       candidates at each point, so we cannot say that the second dimension is the cause.
     - It still gets {papers["first_period_ratio"].mean():.1%} of the first period, so most of the loss comes later.
-    - Look-ahead, with the constants that were tuned on lines, averages {ahead["ratio"].mean():.1%}, and
+    - Look-ahead, whose constants were tuned on smaller networks, averages {ahead["ratio"].mean():.1%}, and
       {ahead["ratio"].min():.1%} at worst.
 
     That rests on {len(papers.groupby(["nodes", "seed"]))} networks, which the three starts share.

@@ -119,8 +119,8 @@ plt.show()
 
 # %%
 for method, options in {
-    "paper-heuristic": {"delta": 0.5, "update_interval": 5},
-    "lookahead": {"update_interval": 5},
+    "paper-heuristic": {"delta": 0.5, "update_interval": 1},
+    "lookahead": {"update_interval": 1},
     "exact": {},
 }.items():
     curve = mplc.solve(problem, method, **options)
@@ -129,11 +129,22 @@ for method, options in {
         {K: round(q, 1) for K, q in curve.durations.items()},
     )
 
+# %% tags=["prose"]
+fine, coarse = (
+    mplc.solve(problem, "lookahead", update_interval=t).durations[1]
+    for t in (1, 5)
+)
+rival = mplc.solve(
+    problem, "paper-heuristic", delta=0.5, update_interval=5
+).durations[1]
+assert round(fine, 1) == 15 and coarse < rival
+say(f"""
+With an update in every time unit, it finds the optimum. But it needs many updates in a period, because it learns how
+long a relay lasts by using it. With one every 5 time units, the first period has only six, and the second then lasts
+{coarse:.1f}, where the paper's rule gives {rival:.1f}.
+""")
+
 # %% [markdown]
-# It shares point 3 just as the optimum does, and so recovers half of the loss. The rest goes on a relay. The
-# rule lets A take some readings of point 0, not seeing that G will need A to reach the sink, and A runs empty
-# before G does.
-#
 # ## On the paper's two designs
 #
 # We ran both rules on many networks in the designs of [Table I](table1.ipynb) and [Table II](table2.ipynb), with the
@@ -205,7 +216,8 @@ if experiment.as_published:
     cost = 100 * (whole - parts)
     gain = 100 * (whole - papers)
     worst = relays[relays["variant"] == "the whole rule"]["ratio"].min()
-    assert (gain > 0).all()
+    kept = summary(designs["wide field"], "variant")["first_period"]
+    assert (gain > 0).all() and kept["the whole rule"] < 0.95
     assert cost["wide field"]["no traffic"] > gain["wide field"]
     say(f"""
     - Look-ahead gains {gain["lines"]:.1f} points on the paper's rule on these lines, {gain["wide field"]:.1f} on the wide field and
@@ -214,6 +226,8 @@ if experiment.as_published:
       Weights taken afresh from the batteries alone already gain {gain["lines"] - cost["lines"]["batteries alone"]:.1f}.
     - **Where relays bind, a node's own traffic matters most.** Without it, the rule loses {cost["wide field"]["no traffic"]:.1f} points on
       the wide field, and falls behind the paper's, whose weights grow on any node that is busy.
+    - **A good score is not the same curve.** On the wide field the rule keeps only {kept["the whole rule"]:.0%} of the optimum's first period, and
+      the paper's rule {kept["the paper's rule"]:.0%}. It makes up the score at lower levels. If the first period is what you need, use `exact`.
     """)
 else:
     say(experiment.caveat)
@@ -235,12 +249,12 @@ often, seldom = (
     for t in (15, 1000)
 )
 say(f"""
-It scores {seldom:.1%}, against {often:.1%} with an update every 15. Its weights are worked out afresh from the
-batteries, so unlike the paper's they do not need many updates to grow.
+It scores {seldom:.1%}, against {often:.1%} with an update every 15. This network lives for {mplc.solve(line).lifetime:,.0f} time units, so even
+that leaves the rule dozens of updates in which to learn.
 """)
 
 # %% [markdown]
-# **2.** On the wide field, do the rule's busiest nodes stand where the true prices are high?
+# **2.** Compare the two curves on one wide field. How can they score almost the same?
 
 # %% tags=["solution"]
 wide = mplc.Field((200, 200))
@@ -249,12 +263,9 @@ far = mplc.Problem(
     mplc.grid_levels(wide, 4, tolerance=0.5),
 )
 optimum, online = mplc.solve(far), mplc.solve(far, "lookahead")
-dearest = np.argsort(optimum.periods[0].certificate.prices)[-10:]
-used = (
-    1 - online.remaining_energy(online.periods[0].end) / far.network.energy
-)
-assert used[dearest].mean() > used.mean()
+assert list(optimum.durations) == [4] and len(online.periods) > 1
 say(f"""
-Yes. When its first period ends, the rule has spent {used[dearest].mean():.0%} of the ten batteries with the highest true prices,
-and {used.mean():.0%} of an average one. The optimum empties every battery that has a price, and the rule comes near that with no LP.
+The optimum spends every battery on precision 4, for {optimum.lifetime:,.0f} time units, and has nothing left. The rule drops after
+{online.durations[4]:,.0f}, and lives until {online.lifetime:,.0f}, for {online.score / optimum.score:.1%} of the score. A level has $K^2$ points
+and earns $2^K$, so each of these four earns about as much for a packet as the next. Here the score mostly asks that no energy is wasted.
 """)

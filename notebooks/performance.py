@@ -30,7 +30,6 @@ from mplc_lib.show.page import say, table
 
 bench, soak = measurement("benchmark"), measurement("soak")
 races = pd.DataFrame(bench["races"]).set_index("case")
-scaling = pd.DataFrame(bench["scaling"])
 say(f"Measured on {bench['machine']}.")
 
 # %% [markdown]
@@ -59,53 +58,91 @@ line, square = races.loc["line-100"], races.loc["square-350"]
 say(f"""
 The pruned arc LP is the strongest baseline. Against it the exact method is {gain.min():.0f} to
 {gain.max():.0f} times faster, and {np.exp(np.log(gain).mean()):.0f} times in the geometric mean. That is
-what generating paths is worth.
+what generating paths is worth, or on `square-350`, where nobody relays, a maximum flow.
 
 Most of the distance to the paper's own models comes earlier. On `line-100`, the arc LP is already
 {round(line["paper-lp"] / line["arc LP"], -1):,.0f} times faster than they are, through merged commodities, a scan
 in place of MP-IP and a faster solver. Paths then add a factor of {line["arc LP"] / line["exact"]:.0f}. On
-`square-350`, where no relay can help, pruning gives {round(square["arc LP"] / square["pruned arc LP"], -1):.0f} and paths
+`square-350`, where no relay can help, pruning gives {round(square["arc LP"] / square["pruned arc LP"], -1):.0f} and the flow
 {gain["square-350"]:.0f}.
 
-All 120 runs of Tables I-II take {bench["tables"]:.0f} s. A whole `mplc solve` process on 50 nodes takes
-{bench["command_line"]:.1f} s.
+All 120 runs of Tables I-II take {bench["tables"]:.0f} s.
 """)
+
+# %% [markdown]
+# ## Waiting for a command
+#
+# These are whole processes, in seconds, each the median of three. A first solve is of 100 nodes, and starts with nothing
+# compiled, as after an install. The first release of this project is timed beside today's code.
+
+# %% tags=["prose"]
+waits = pd.DataFrame(bench["commands"]).rename_axis("command")
+table(
+    waits.assign(**{"times faster": waits["release"] / waits["now"]}), ".1f"
+)
 
 # %% [markdown]
 # ## Large networks
 #
-# The constant radio has a 1 m square and starts at $K_0 = 20$. The MICAz has a 100 m square with the
-# sink in a corner, so that far nodes need several hops, and starts at $K_0 = 10$. Both use
-# $\epsilon = 0.3$. Memory is the peak of the whole process.
+# Size alone does not set the time, so we try four kinds of square field.
+#
+# | Kind | Side | Sink | $K_0$ | $\epsilon$ | What is hard |
+# |---|---|---|---|---|---|
+# | constant | 1 m | corner | 20 | 0.3 | Twenty periods share the batteries |
+# | dense MICAz | 100 m | corner | 10 | 0.3 | Each node has hundreds of links |
+# | first-order | 200 m | centre | $\sqrt N/5$ | 0.4 | Nearly every battery binds |
+# | wide MICAz | $18\sqrt N$ m | centre | $\sqrt N/5$ | 0.5 | Paths of dozens of hops; the rate is 10 |
 
-# %% alt="Two plots on logarithmic axes, in which time and memory rise with the number of nodes." caption="Time and memory against the number of nodes. Each marker is one network." tags=["prose"]
-axes = plt.subplots(2, 1, figsize=(5.4, 5), sharex=True)[1]
-for ax, column, label in zip(
-    axes,
-    ["seconds", "megabytes"],
-    ["time (s)", "peak memory (MB)"],
-    strict=True,
-):
-    for (radio, runs), marker in zip(
-        scaling.groupby("radio"), "os", strict=True
-    ):
-        (line,) = ax.loglog(runs.groupby("nodes")[column].median())
-        ax.scatter(
-            runs["nodes"],
-            runs[column],
-            marker=marker,
-            color=line.get_color(),
-            label=radio,
-        )
-    ax.set(ylabel=label)
-axes[1].set(xlabel="nodes", yscale="linear")
-axes[1].set_ylim(0)
-axes[0].legend()
+# %% alt="Four lines on logarithmic axes, along which time rises with the number of nodes. The first-order line is the highest, and the constant one the flattest or lowest." caption="Time to solve, against the number of nodes. Each marker is one network." tags=["prose"]
+large = pd.DataFrame(bench["large"])
+now = large[large["version"] == "now"]
+ax = plt.subplots(figsize=(5.4, 4))[1]
+for (kind, runs), marker in zip(now.groupby("kind"), "os^D", strict=True):
+    (line,) = ax.loglog(runs.groupby("nodes")["solve"].mean())
+    ax.scatter(
+        runs["nodes"],
+        runs["solve"],
+        marker=marker,
+        color=line.get_color(),
+        label=kind,
+    )
+ax.set(xlabel="nodes", ylabel="time (s)")
+ax.legend(loc="lower right")
 plt.show()
 
+# %% tags=["prose"]
+means = large.groupby(["version", "kind", "nodes"]).mean()
+ours, first = means.loc["now"], means.loc["release"]
+say("**Mean seconds, and the whole process's peak memory**")
+table(
+    ours[["solve", "verify"]].assign(
+        MB=ours["megabytes"],
+        **{
+            "release's solve": first["solve"],
+            "release's verify": first["verify"],
+        },
+    ),
+    dict.fromkeys(
+        ["solve", "verify", "release's solve", "release's verify"], ".2f"
+    ),
+)
+ends = ours.reset_index().groupby("kind")
+growth = (ends.last() / ends.first())[["nodes", "plan", "solve", "verify"]]
+say(
+    "**Growth from the smallest size to the largest.** A plan's size is the hops of all its routes."
+)
+table(growth, ".1f")
+
 # %% [markdown]
-# Size alone does not set the time. With the constant radio no node relays, and those networks can be several
-# times larger for the same wait.
+# Three things keep these times down, and none changes what is proven.
+#
+# - **Where nobody relays,** a node pays the same for every point. The problem is then a maximum flow, and the
+#   bottleneck batteries are its minimum cut.
+# - **Where most batteries bind,** simplex needs dozens of long rounds. From 800 nodes, the first long one sets off a
+#   rehearsal: 400 trees of multiplicative weights, much like the paper's heuristic, on the links that look useful. Their
+#   paths are nearly all that the optimum needs. The interior point method finds a good basis among them, and simplex
+#   finishes as usual, pricing on all links.
+# - **On long paths,** a tree offers each point one sensor, not eight.
 #
 # ## Idle drain
 #
@@ -117,8 +154,7 @@ plt.show()
 idle = measurement("idle")
 say(f"""
 On {idle["networks"]} networks, the first period is within {idle["first"]:.0e} of the MIP's. The {idle["periods"]} later
-periods that could run fall short by **{idle["mean"]:.2%} on average, and {idle["worst"]:.1%} at worst**. Above 40 nodes the
-search does without its last step, a small MIP. Without it, the same periods fall short by {idle["mean without"]:.1%} on
+periods that could run fall short by **{idle["mean"]:.2%} on average, and {idle["worst"]:.1%} at worst**. The search ends with a small MIP, which it tries only once above 24 nodes, and not at all above 40. Without it, later periods fall short by {idle["mean without"]:.1%} on
 average, and {idle["worst without"]:.0%} at worst. A whole curve of 1,000 nodes from $K_0 = 6$ takes {idle["seconds"]:.1f} s.
 """)
 

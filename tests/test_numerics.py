@@ -12,7 +12,7 @@ from mplc_lib.methods.exact import master
 from tests.problems import shared_battery, unit_problem
 
 # Seeds with a period whose sensitivity is at the edge of what a double resolves, or beyond it.
-STUBBORN = [58, 259, 372, 820, 3209, 4137, 4956]
+STUBBORN = [58, 259, 372, 820, 3209, 4137, 4956, 305828]
 
 
 @pytest.mark.parametrize("seed", [seed for seed in range(80) if seed not in STUBBORN])

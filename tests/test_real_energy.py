@@ -24,7 +24,7 @@ def with_network(problem, time_unit=1, **changes):
     return replace(problem, network=replace(problem.network, **changes), time_unit=time_unit)
 
 
-@pytest.mark.parametrize("seed", range(2, 62))
+@pytest.mark.parametrize("seed", [*range(2, 62), 300664])
 def test_a_slice_of_the_soak_with_every_option(seed):
     assert check_site(seed)["gap"] <= 1e-5
 

@@ -8,3 +8,5 @@ if __name__ == "__main__":
     network = mplc.random_network(40, field, mplc.Radio.micaz(10), seed=0)
     for method in ("exact", "paper-heuristic", "lookahead"):
         mplc.solve(mplc.Problem(network, mplc.grid_levels(field, 3)), method)
+    star = mplc.random_network(40, field, mplc.Radio.constant(), seed=0)
+    mplc.solve(mplc.Problem(star, mplc.grid_levels(field, 3)))

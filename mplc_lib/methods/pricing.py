@@ -25,7 +25,8 @@ def balance(graph: Graph, sets: Sets, energy: Floats, weight: Floats) -> float:
         new_pool(0, 0), new_tree(count), graph, sets, members(sets, count), energy, never, worth,
         weight, _BALANCING_TREES, np.empty(2, np.int32), draws,
     )  # fmt: skip
-    return float(_BALANCING_TREES / (draws[1] / energy).max())
+    fastest = float((draws[1] / energy).max())
+    return _BALANCING_TREES / fastest if fastest else np.inf
 
 
 def find_paths(

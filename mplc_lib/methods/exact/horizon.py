@@ -45,7 +45,8 @@ def solve_to_last(layout: Layout, slack: float) -> Curve:
         if periods := _at_the_top(layout, able, full):
             skipped = [Skipped(k, _REACHED) for k in able.candidates if k != periods[0].precision]
             return _curve(layout, able, periods, skipped)
-        for each in (slack, *(wider for wider in _WIDER_SLACKS if wider > slack)):
+        # Last, no slack: a lower level may be too dear to fill the time that a higher one gives up.
+        for each in (slack, *(wider for wider in _WIDER_SLACKS if wider > slack), 0.0):
             with suppress(Stalled):
                 return _descend(layout, able, each, full)
         raise Stalled

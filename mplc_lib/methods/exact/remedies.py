@@ -23,7 +23,7 @@ Answer = TypeVar("Answer")
 # The last of these leaves a fifth of the allowed gap for the solver's own error.
 _WITHIN_GAP = (1e-7, 1e-6, 8e-6)
 _BEYOND_GAP = (1e-4, 1e-3, 1e-2)
-_WIDEST_GAP = 2e-2
+_LAST_RESORT, _WIDEST_GAP = 1.5e-2, 2e-2
 _SCALINGS = (FULL, FULL * 10, FULL * 30, FULL / 30, FULL / 3)
 
 
@@ -73,3 +73,7 @@ def attempts(slacks: dict[int, float]) -> Iterator[Settings]:
         yield Settings(dict(eased), _BEYOND_GAP[:1], full, _WIDEST_GAP)
     for full in _SCALINGS:
         yield Settings(dict(eased), _BEYOND_GAP, full, _WIDEST_GAP)
+    for full in _SCALINGS:
+        yield Settings(
+            {k: max(slack, _LAST_RESORT) for k, slack in slacks.items()}, _BEYOND_GAP, full, MAX_GAP
+        )
