@@ -224,8 +224,8 @@ if experiment.as_published:
       {gain["small field"]:.1f} on the small one. Its worst run on those two fields scores {worst:.1%}.
     - **Foresight is only a part of that.** On the lines, the later levels are worth {cost["lines"]["no future levels"]:.1f} points.
       Weights taken afresh from the batteries alone already gain {gain["lines"] - cost["lines"]["batteries alone"]:.1f}.
-    - **Where relays bind, a node's own traffic matters most.** Without it, the rule loses {cost["wide field"]["no traffic"]:.1f} points on
-      the wide field, and falls behind the paper's, whose weights grow on any node that is busy.
+    - **On the wide field, a node's own traffic matters most.** Without it, the rule loses {cost["wide field"]["no traffic"]:.1f} points
+      there, and falls behind the paper's, whose weights grow on any node that is busy.
     - **A good score is not the same curve.** On the wide field the rule keeps only {kept["the whole rule"]:.0%} of the optimum's first period, and
       the paper's rule {kept["the paper's rule"]:.0%}. It makes up the score at lower levels. If the first period is what you need, use `exact`.
     """)
@@ -267,5 +267,6 @@ assert list(optimum.durations) == [4] and len(online.periods) > 1
 say(f"""
 The optimum spends every battery on precision 4, for {optimum.lifetime:,.0f} time units, and has nothing left. The rule drops after
 {online.durations[4]:,.0f}, and lives until {online.lifetime:,.0f}, for {online.score / optimum.score:.1%} of the score. A level has $K^2$ points
-and earns $2^K$, so each of these four earns about as much for a packet as the next. Here the score mostly asks that no energy is wasted.
+and earns $2^K$, so precisions 4, 3 and 2 earn about the same for a packet, and precision 1 twice as much. Energy that
+is left for the lower levels is therefore not lost to the score.
 """)
