@@ -14,13 +14,19 @@ import mplc_lib as mplc
 from benchmarks.record import save_record
 from mplc_lib.methods.exact import retirement
 
-_NETWORKS = 100
+_NETWORKS, _SITES, _FIRST_SEED = 200, 30, 30_000
+_OPTIONS = {"mip_rel_gap": 1e-5, "mip_feasibility_tolerance": 1e-9, "time_limit": 30.0}
 _EASED = 1 - 1e-6
 _LARGE_DRAINS = (16e-6, 160e-6, 3200e-6)  # A tenth of a sensor's power, as much, and twenty times.
 
 
-def longest_period(problem: mplc.Problem, precision: int, earlier: Mapping[int, float]) -> float:
-    """For one sink and links by distance. Times are in units of the longest idle life."""
+def longest_period(
+    problem: mplc.Problem, precision: int, earlier: Mapping[int, float]
+) -> tuple[float, bool]:
+    """The longest that the MIP finds, and whether it had the time to prove that.
+
+    For one sink and links by distance. Times are in units of the longest idle life.
+    """
     network, radio, count = problem.network, problem.network.radio, len(problem.network)
     assert network.idle is not None and problem.time_unit
     idle = network.idle * problem.time_unit
@@ -34,7 +40,7 @@ def longest_period(problem: mplc.Problem, precision: int, earlier: Mapping[int, 
 
     model: Any = highspy.Highs()
     model.silent()
-    for option, value in {"mip_rel_gap": 1e-5, "mip_feasibility_tolerance": 1e-9}.items():
+    for option, value in _OPTIONS.items():
         model.setOptionValue(option, value)
     length = model.addVariable(ub=1)
     spent, lives, end = [[] for _ in range(count)], [], 0 * length  # type: ignore[var-annotated]
@@ -67,9 +73,10 @@ def longest_period(problem: mplc.Problem, precision: int, earlier: Mapping[int, 
         rate = idle[node] * unit / network.energy[node]
         model.addConstr(sum(spent[node], rate * end) <= 1 + 2 * rate * (1 - alive))
     model.maximize(length)
-    if model.getModelStatus() != highspy.HighsModelStatus.kOptimal:
+    finished = model.getModelStatus() != highspy.HighsModelStatus.kTimeLimit
+    if finished and model.getModelStatus() != highspy.HighsModelStatus.kOptimal:
         raise mplc.SolverError(f"the MIP ended with {model.getModelStatus()}")
-    return float(model.val(length) * unit)
+    return float(model.val(length) * unit) if model.getSolution().value_valid else 0.0, finished
 
 
 def idle_problem(seed: int) -> mplc.Problem:
@@ -86,9 +93,24 @@ def idle_problem(seed: int) -> mplc.Problem:
     return mplc.Problem(network, mplc.grid_levels(field, top, tolerance=tolerance), time_unit=1)
 
 
-def shortfalls(seed: int, small_mip: bool = True) -> list[dict[str, Any]]:
+def star_site(seed: int) -> mplc.Problem:
+    """A hundred LoRaWAN nodes in zones. With no relays, the MIP can cope with that many."""
+    random = np.random.default_rng([seed, 3])
+    x, y = random.uniform(0, 140, (2, 100))
+    return mplc.read_problem(
+        {"x": x, "y": y, "battery (mAh)": random.uniform(1250, 2500, 100)},
+        zones=[16, 9, 4],
+        voltage=3,
+        sink=(70, 70),
+        radio="lorawan",
+        every=300 * 3 ** random.uniform(-1, 1),
+        packet_size="50B",
+    )
+
+
+def shortfalls(seed: int, small_mip: bool = True, site: bool = False) -> list[dict[str, Any]]:
     """For each level: how far ours falls short of the MIP, as a part of the time to its end."""
-    problem = idle_problem(seed)
+    problem = (star_site if site else idle_problem)(seed)
     holes = {each.precision for each in mplc.find_holes(problem)}
     with nullcontext() if small_mip else patch.object(retirement, "MOST_NODES_FOR_A_MIP", 0):
         curve = mplc.solve(problem)
@@ -98,30 +120,48 @@ def shortfalls(seed: int, small_mip: bool = True) -> list[dict[str, Any]]:
     for precision in (level.precision for level in problem.levels if level.precision not in holes):
         earlier = {k: q for k, q in curve.durations.items() if k > precision}
         try:
-            best = longest_period(problem, precision, earlier)
+            best, finished = longest_period(problem, precision, earlier)
         except mplc.SolverError:  # The earlier periods fit so tightly that rounding rejects them.
-            best = longest_period(problem, precision, {k: q * _EASED for k, q in earlier.items()})
+            eased = {k: q * _EASED for k, q in earlier.items()}
+            best, finished = longest_period(problem, precision, eased)
         ours, start = curve.durations.get(precision, 0), sum(earlier.values())
         short = (best - ours) / (start + ours or 1)
         rows.append(
             {
                 "seed": seed,
-                "later": bool(earlier),
-                "possible": best > 1e-6 * start + 1,
+                "earlier": len(earlier),
+                "possible": max(best, ours) > 1e-6 * start + 1,
                 "short": short,
+                # Rounding can also make the MIP miss a plan that we found and verified.
+                "sure": finished and short > -1e-4,
             }
         )
     return rows
 
 
+def summary(name: str, networks: int, **design: bool) -> dict[str, Any]:
+    rows = mplc.sweep(shortfalls, [{"seed": _FIRST_SEED + n, **design} for n in range(networks)])
+    later = rows[(rows["earlier"] > 0) & rows["possible"]]
+    return {
+        "design": name,
+        "networks": networks,
+        "periods": len(later),
+        "mean": float(later["short"].clip(0).mean()),
+        "worst": float(later["short"].max()),
+        "above 5%": int((later["short"] > 0.05).sum()),
+        "worst second": float(later[later["earlier"] == 1]["short"].max()),
+        "first": float(rows[rows["earlier"] == 0]["short"].abs().max()),
+        "unsure": int((~later["sure"]).sum()),
+    }
+
+
 def main() -> None:
-    record: dict[str, object] = {"networks": _NETWORKS}
-    for label, small_mip in {" without": False, "": True}.items():
-        cases = [{"seed": 20_000 + seed, "small_mip": small_mip} for seed in range(_NETWORKS)]
-        rows = mplc.sweep(shortfalls, cases)
-        later = rows[rows["later"] & rows["possible"]]["short"]
-        record |= {f"mean{label}": float(later.mean()), f"worst{label}": float(later.max())}
-    record |= {"first": float(rows[~rows["later"]]["short"].abs().max()), "periods": len(later)}
+    designs = [
+        summary("16 nodes", _NETWORKS),
+        summary("16 nodes, no final MIP", _NETWORKS, small_mip=False),
+        summary("100 nodes, LoRaWAN", _SITES, site=True),
+    ]
+    record: dict[str, object] = {"designs": designs, "first_seed": _FIRST_SEED}
     mplc.solve(idle_problem(0))  # Load the compiled loops before the clock starts.
     field, began = mplc.Field((200, 200)), time.perf_counter()
     network = mplc.random_network(1000, field, mplc.Radio.micaz(), seed=0)

@@ -44,7 +44,7 @@ MAX_OVERDRAFT = 1e-11
 _MAX_RESCALINGS = 8
 _MAX_ROUNDS = 2_000
 _MAX_REPAIRS = 3
-_FIRST_TREES = 10
+_FIRST_TREES, _SHAKES = 10, 20
 _HOPS = 8
 # From this many nodes, a round that needs more pivots for each row than this gets other help.
 _LARGE, _PATIENCE = 800, 0.7
@@ -88,6 +88,7 @@ class Master:
         self.layout = layout
         self.energy = np.where(energy > 0, energy, energy.max() or 1.0)  # Dead nodes have no links.
         self.prices = np.zeros(len(energy))
+        self.paths_to_keep = 0  # Up to this many, even those that the prices have no use for.
         self._full, self._longest = full, longest
         # Each row is in units of its own battery, unless that would give it enormous entries.
         self._row_units = np.maximum(self.energy, 1e-8 * self.energy.max())
@@ -336,7 +337,8 @@ class Master:
         self._paths = join(self._paths, new)
 
     def _drop_stale_paths(self) -> None:
-        if len(self._paths.point) > _PATHS_FOR_EACH_ROW * self._lp.getNumRow():
+        most = max(self.paths_to_keep, _PATHS_FOR_EACH_ROW * self._lp.getNumRow())
+        if len(self._paths.point) > most:
             loss = np.array(self._solution.col_dual)[self._first_path :]
             keep = loss <= max(1e-9, float(np.median(loss)))
             stale = (np.flatnonzero(~keep) + self._first_path).astype(np.int32)
@@ -389,11 +391,14 @@ class Master:
             [energy_spent(plan.paths, flow * (stages == s), len(self.energy)) for s in rows]
         )
 
-    def diversify(self) -> None:
-        """Add paths for every stage that no prices have asked for."""
+    def diversify(self, keep: Paths) -> None:
+        """Add the paths to `keep`, and for every stage some that no prices have asked for."""
+        self._add(unknown(keep, self._paths.key))
+        shakes = 2.0 ** np.random.default_rng(0).integers(-7, 8, (_SHAKES, len(self.energy)))
         for stage, ban in enumerate(self._bans):
             worth = np.where(self._stage_of_point == stage, np.inf, 0)
             self._add(self._find(worth, (1 / self.energy + ban)[None], _FIRST_TREES))
+            self._add(self._find(worth, shakes / self.energy + ban, 1))
 
     def pool(self) -> tuple[Paths, Ints]:
         """All known paths, and the stage of each point."""

@@ -2,25 +2,28 @@
 
 Once it is settled after which period each node retires, the rest is linear. So we try end times T
 for the new period. Each time, a node takes part for as long as it can afford to beside what it
-spends in the best plan so far, which keeps that plan feasible. On a small network, a MIP over the
-paths that this has met then chooses the retirements afresh.
+spends in the best plan so far, which keeps that plan feasible. Then the retirements are chosen
+afresh, over the paths that this has met: by rounding a relaxation, and on a small network by a MIP.
 """
 
 from contextlib import suppress
 
 import numpy as np
-from numpy.typing import NDArray
 
 from mplc_lib.errors import Stalled
+from mplc_lib.methods.exact.known_paths import KnownPaths, Stages, known_paths
 from mplc_lib.methods.exact.master import Master, Plan
+from mplc_lib.methods.exact.retirement_dive import rounded_retirements
 from mplc_lib.methods.exact.retirement_mip import best_retirements
 from mplc_lib.methods.trees import point_costs
 from mplc_lib.model.arrays import Flags, Floats
 from mplc_lib.model.problem import idle_drain
 
-Stages = NDArray[np.intp]  # For each node, the last stage in which it may take part; -1 for none.
 _TRIALS, _POLISHES, _MIPS, _CLOSE = 10, 4, 3, 1e-4
-MOST_NODES_FOR_A_MIP, _MOST_NODES_FOR_SEVERAL = 40, 24
+_HOPES = (1, 1.5)  # The lengths to round for, as multiples of the longest so far.
+MOST_NODES_FOR_A_MIP = 24
+_MOST_HOPS_TO_ROUND = 8_000  # Over all known paths. Beyond that, it takes too long.
+_PATHS_TO_KEEP = 2_000
 
 
 class Search:
@@ -34,6 +37,7 @@ class Search:
         self._longest = 0.0  # Of the new period, under `plan`.
         self._ceiling = 0.0  # A length that the new period is not expected to pass.
         master.fix(0, duration)
+        master.paths_to_keep = _PATHS_TO_KEEP  # Other retirements will want other paths.
 
     @property
     def _start(self) -> float:
@@ -54,7 +58,7 @@ class Search:
             if self._longest:
                 self._climb(self._spare_the_useful(1.02 * self._longest))
         with suppress(Stalled):
-            if len(self._energy) <= MOST_NODES_FOR_A_MIP:
+            if len(master.pool()[0].node) <= _MOST_HOPS_TO_ROUND:
                 self._choose_afresh(shortest)
         duration = self._longest * (1 - slack)
         if duration < shortest:
@@ -69,15 +73,28 @@ class Search:
         """If nobody paid for idling after the first period, we get a true ceiling and new paths."""
         offers = self._offers(shortest)
         ceiling, _ = self._solve(offers[0], offers > 0, self.plan)
-        if thorough := len(self._energy) <= _MOST_NODES_FOR_SEVERAL:
-            self.master.diversify()
         ceiling = min(ceiling, self._latest_death() - self._start)
-        for _ in range(0 if ceiling <= shortest else _MIPS if thorough else 1):
-            known = len(self.master.pool()[0].point)
-            last, self._ceiling = best_retirements(self.master, self.durations, ceiling), ceiling
-            self._polish(last)
-            if len(self.master.pool()[0].point) == known:
+        if ceiling <= max(shortest, self._longest * (1 + _CLOSE)):
+            return
+        self._ceiling = ceiling
+        for hold in (False, True) if sum(map(bool, self.durations)) > 1 else (False,):
+            for hope in _HOPES:
+                self._round(hope * (self._longest or shortest), hold)
+        for _ in range(_MIPS if len(self._energy) <= MOST_NODES_FOR_A_MIP else 0):
+            known = self._known()
+            self._polish(best_retirements(known, ceiling / self._start))
+            if len(self.master.pool()[0].point) < known.by_stage.shape[1]:
                 return
+
+    def _known(self) -> KnownPaths:
+        self.master.diversify(self.plan.paths)
+        return known_paths(self.master, self.durations)
+
+    def _round(self, length: float, hold: bool) -> None:
+        spent, last = self._earlier(self.plan)
+        held = np.maximum(last, (self._offers(0)[:-1] >= spent).sum(axis=0) - 1) if hold else None
+        with suppress(Stalled):
+            self._polish(rounded_retirements(self._known(), length / self._start, held))
 
     def _can_serve(self, nodes: Flags) -> bool:
         graph = self.master.layout.graph
