@@ -29,12 +29,19 @@ def test_a_slice_of_the_soak_with_every_option(seed):
     assert check_site(seed)["gap"] <= 1e-5
 
 
-@pytest.mark.parametrize("seed", [2, 3, 5, 21])
+@pytest.mark.parametrize("seed", [2, 3, 5, 21, 10097, 10113])
 def test_the_search_comes_close_to_the_mip(seed):
     rows = shortfalls(seed)
-    assert any(row["later"] and row["possible"] for row in rows)
+    assert any(row["earlier"] and row["possible"] for row in rows)
     for row in rows:
-        assert -1e-4 < row["short"] < (0.05 if row["later"] else 1e-6)
+        assert -1e-4 < row["short"] < (0.05 if row["earlier"] else 1e-6)
+
+
+@pytest.mark.parametrize("seed", [10145, 10163])
+def test_rounding_comes_close_with_no_mip(seed):
+    """The local search alone falls short here by 14% and 8%."""
+    second = next(row for row in shortfalls(seed, small_mip=False) if row["earlier"] == 1)
+    assert second["possible"] and -1e-4 < second["short"] < 0.04
 
 
 @pytest.mark.parametrize("method", ONLINE)
@@ -99,6 +106,15 @@ def test_a_required_life_says_what_is_to_spare_or_what_stops_it():
     assert "with 5 seconds to spare" in str(mplc.solve(replace(problem, last=10)))
     with pytest.raises(mplc.InfeasibleError, match=r"15 seconds at most.* n1, .* takes 25\.0%"):
         mplc.solve(replace(problem, last=16))
+
+
+def test_batteries_that_run_out_early_are_counted():
+    problem = case_problem("idle-early-death")
+    assert "3 of 4 batteries run out before the end, the first after 10 seconds" in str(
+        mplc.solve(problem)
+    )
+    assert "1 of 4 batteries run out" in str(mplc.solve(replace(problem, last=20)))
+    assert "run out" not in str(mplc.solve(replace(problem, last=5)))
 
 
 def test_a_curve_that_misses_or_wastes_its_required_life_is_rejected():
@@ -296,6 +312,7 @@ def test_measured_links_are_averaged_and_mirrored_with_a_note(tmp_path):
     radio = problem.network.radio
     assert mplc.solve(problem).lifetime == pytest.approx(1 / (radio.sense + 4 * radio.transmit(46)))
     assert all(words in " ".join(problem.notes) for words in ("averaged", "symmetric", "line 5"))
+    assert "charged at the radio's longest reach" in " ".join(problem.notes)
     with pytest.raises(mplc.InputError, match="--gateway=g"):
         mplc.read_problem(nodes, gateway="h", **given)
 
@@ -316,6 +333,18 @@ def test_each_node_gets_its_next_hops_and_the_time_when_it_is_empty(tmp_path):
     assert (86_400 * empty).to_dict() == pytest.approx(
         {"a": 32, "b": 10, "c": 32, "d": 74}, rel=1e-5
     )
+
+
+def test_a_nodes_row_names_its_points_and_no_trace_of_a_route():
+    curve = mplc.solve(unit_problem([1, 1], [30, 60], {2: ([1, 1], 0)}))
+    routes = (
+        mplc.Route(0, ("n1",), 1e-9),
+        mplc.Route(0, ("n2",), 1 - 1e-9),
+        mplc.Route(1, ("n2",), 1),
+    )
+    table = replace(curve, periods=(replace(curve.periods[0], routes=routes),)).node_frame()
+    assert table["points"].fillna("").tolist() == ["", "0; 1"]
+    assert table["senses"].tolist() == [0, pytest.approx(2)]
 
 
 @pytest.mark.parametrize("name", ["idle-early-death", "lossy-links", "must-last", "two-gateways"])

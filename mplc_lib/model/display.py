@@ -11,7 +11,7 @@ import numpy as np
 from mplc_lib.model.holes import NO_CANDIDATE
 from mplc_lib.model.periods import Period, Skipped
 from mplc_lib.model.problem import Problem, extensions, idle_drain
-from mplc_lib.model.spending import energy_by_use, power_draw, time_to_spare
+from mplc_lib.model.spending import empty_times, energy_by_use, power_draw, time_to_spare
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -21,6 +21,7 @@ SECONDS_IN_A_DAY = 86_400
 _UNITS = {"years": (365 * 86_400, 2), "days": (86_400, 2), "hours": (3600, 2), "minutes": (60, 2)}
 _REAL_BATTERY = 500  # Joules. A small coin cell holds more, and the paper's batteries about 2.
 _MOSTLY_IDLE = 0.9  # Of what even the busiest node spends.
+_LAST_MOMENT = 1e-3  # Of the lifetime.
 FRAGILE_NOTE = "A fragile period changes a lot when an earlier one is shortened a little."
 
 
@@ -213,7 +214,8 @@ def findings(problem: Problem, method: str, periods: Sequence[Period]) -> list[s
     if periods[0].error is not None:
         steps = (f"{error_of(p)} for {span(p.duration, problem.time_unit)}" for p in periods)
         said.append(
-            f"On held-out readings, the silent nodes are typically within {', then '.join(steps)}."
+            f"On held-out readings, the map is typically within {', then '.join(steps)} "
+            "(the root mean square error at the silent nodes)."
         )
     if not (problem.time_unit or extensions(problem)):
         return said
@@ -236,9 +238,25 @@ def findings(problem: Problem, method: str, periods: Sequence[Period]) -> list[s
             "Idle drain leaves precision little to change: a coarser level saves almost no energy, "
             "and adds life only where it can do without the first nodes to run empty."
         )
-    if method == "exact" and any(period.certificate is None for period in periods):
-        said.append("The first period is proven. The later ones are the best that a search found.")
+    if idle.any():
+        said += _early_deaths(problem, periods)
+    if method == "exact" and idle.any() and not problem.last:
+        said.append(
+            "The first period is proven for steady shares, though taking turns may last longer."
+            + " The later ones are the best that a search found." * (len(periods) > 1)
+        )
     return said
+
+
+def _early_deaths(problem: Problem, periods: Sequence[Period]) -> list[str]:
+    empty = empty_times(problem, periods)
+    early = empty[(empty > 0) & (empty < periods[-1].end * (1 - _LAST_MOMENT))]
+    if not len(early):
+        return []
+    return [
+        f"{len(early):,} of {len(empty):,} batteries run out before the end, the first after "
+        f"{span(early.min(), problem.time_unit)}."
+    ]
 
 
 def _percent(part: float) -> str:

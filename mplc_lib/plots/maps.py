@@ -120,7 +120,7 @@ def bottlenecks(curve: Curve, precision: int | None = None, ax: Axes | None = No
         )
     ax, places = _map(curve.problem, ax, period.precision)
     rows = [nodes.index(node) for node in table["id"]]
-    _dots(ax, places, color=FAINT, label="no price")
+    _dots(ax, places, color=FAINT, label="other node")
     sizes = 12 + (130 if len(rows) < 30 else 40) * table["price"] / table["price"].max()
     _dots(
         ax,
@@ -131,17 +131,15 @@ def bottlenecks(curve: Curve, precision: int | None = None, ax: Axes | None = No
         edgecolor=INK,
         label="bottleneck",
     )
-    labelled: list[int] = []
+    labels: dict[int, list[str]] = {}
     for row in rows if len(rows) <= _MOST_LABELS else ():
         room = np.ptp(places, axis=0) * (0.02 * (2 + len(nodes.ids[row])), 0.05)
-        if not (abs(places[labelled] - places[row]) < room).all(axis=1).any():
-            labelled.append(row)
-            look: dict[str, Any] = {
-                "textcoords": "offset points",
-                "fontsize": 8,
-                "parse_math": False,
-            }
-            ax.annotate(nodes.ids[row], (places[row, 0], places[row, 1]), (7, 5), **look)
+        # Nodes too close for a label each share one.
+        near = (other for other in labels if (abs(places[other] - places[row]) < room).all())
+        labels.setdefault(next(near, row), []).append(nodes.ids[row])
+    look: dict[str, Any] = {"textcoords": "offset points", "fontsize": 8, "parse_math": False}
+    for row, names in labels.items():
+        ax.annotate(", ".join(names), (places[row, 0], places[row, 1]), (7, 5), **look)
     legend(ax)
     return ax
 

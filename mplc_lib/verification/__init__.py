@@ -58,7 +58,7 @@ class Verdict:
         if self.unproven:
             return (
                 f"Verified: the plan is feasible, and its first period is within {gap} of the "
-                "proven optimum. With idle drain, what follows it carries no proof."
+                "best with steady shares. With idle drain, what follows it carries no proof."
             )
         if self.optimal:
             return f"Verified: the plan is feasible, and within {gap} of the proven optimum."

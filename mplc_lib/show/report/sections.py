@@ -86,7 +86,7 @@ def _batteries(curve: Curve) -> Iterator[str]:
     if curve.method != "exact" or (dear := bottlenecks(curve)).empty:
         return
     shown = int(dear["precision"].iloc[0])
-    caption = f"The batteries that limit precision {shown}, sized by price."
+    caption = f"Batteries that limit precision {shown}, sized by price."
     yield figure(partial(plots.bottlenecks, curve, shown), caption, _map_height(problem))
     listed = dear.groupby("precision").head(_MOST_NODES).to_numpy()
     rows = (
@@ -94,6 +94,10 @@ def _batteries(curve: Curve) -> Iterator[str]:
         for precision, node, joules, price in listed
     )
     yield table(["Level", "Node", "Battery", "A joule adds up to"], rows)
+    yield paragraph(
+        "The level cannot last longer unless these get more energy. But others may be just as "
+        "tight, as is common with equal batteries, so solve again before you buy any."
+    )
 
 
 def _other_starts(starts: dict[int, Curve]) -> Iterator[str]:
