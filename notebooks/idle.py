@@ -16,7 +16,9 @@
 # **A real node spends most of its energy doing nothing. When does the paper's trade-off still matter?**
 #
 # In the paper, a battery pays only for packets. But a real node also sleeps on a few microamps, and wakes now and then to
-# listen. This chapter adds that to the model, and asks when it swamps everything else.
+# listen. This chapter adds that to the model, and asks when it swamps everything else. The first half builds on
+# [the six nodes](system_model.ipynb) and [their linear programme](ttp_lp.ipynb). If you came to plan a site, skip to
+# [the second](#when-does-precision-matter).
 
 # %%
 import math
@@ -84,7 +86,8 @@ second = with_idle(plain, 1, {2: first * (1 - 1e-9)}, p=0.2)
 round(first, 3), round(second, 3)
 
 # %% [markdown]
-# Check it by hand. D now pays $2 + 0.2$ in a time unit, so the first period is $60 / 2.2 = 27.27$. By then H has lost 5.45 J to
+# Check it by hand. D, G and H hold 60, 50 and 60 J, and a reading costs D or G 2 J, and H 3 J. D is alone at its point,
+# and G and H share point 3. D now pays $2 + 0.2$ in a time unit, so the first period is $60 / 2.2 = 27.27$. By then H has lost 5.45 J to
 # idling, and the rest pays for 18.18 of point 3's readings. G takes the other 9.09, for 18.18 J, and has idled away 5.45 J too.
 # Its last 26.36 J keep precision 1 going for $26.36 / 2.2 = 11.98$.
 #
@@ -111,6 +114,7 @@ plt.show()
 #
 # The **first period** needs no binaries. Try a length $T$: node $i$ then offers $\max(0, E_i - p_i T)$, and the rest is the
 # programme that we know. The right $T$ is the one that these offers just pay for, and [the same prices](proof.ipynb) prove it.
+# That is a proof among plans with steady shares: exercise 2 shows what taking turns can add.
 #
 # **Later periods** must choose when each node retires, and the MIP above grows too slow for a few dozen nodes. The library searches
 # instead. Its plan always works, and `verify` checks that, but it may fall short of the best.
@@ -158,7 +162,7 @@ years = {
     for K in (4, 2)
 }
 
-# %% alt="Three falling lines, one for each kind of hardware, which approach zero as the time between readings grows." caption="What dropping from precision 4 to 2 buys on the farm. The rarer the readings, the less it is." tags=["prose"]
+# %% alt="Three falling lines, one for each kind of hardware, which approach zero as the time between readings grows." caption="What dropping from precision 4 to 2 buys on the farm. The rarer the readings, the less it is. The model ignores a channel's capacity and legal duty cycle, which rule out LoRaWAN's left end." tags=["prose"]
 gain = {radio: years[radio, 2] / years[radio, 4] - 1 for radio, _ in years}
 for (radio, more), marker in zip(gain.items(), "os^", strict=True):
     plt.semilogx(seconds, 100 * more, marker=marker, label=radio)
@@ -206,7 +210,7 @@ packet, so there precision still matters at 15 minutes.
 charge = np.random.default_rng(0).uniform(1250, 2500, 64)
 worn = mplc.read_problem(
     {"x": east, "y": north, "battery (mAh)": charge},
-    precision=5,
+    precision=4,
     tolerance=0.6,
     sink=(88, 88),
     voltage=3,
@@ -216,8 +220,15 @@ worn = mplc.read_problem(
 )
 
 # %% alt="A staircase of precision against days." caption="With unequal batteries the curve has steps again, although idling takes nearly all the energy."
-plots.curves(mplc.solve(worn))
+uneven = mplc.solve(worn)
+plots.curves(uneven)
 plt.show()
+
+# %% tags=["prose"]
+(gap,) = uneven.skipped
+say(
+    f"Precision {gap.precision} is skipped, as {gap.reason}. A coarser grid has other points, which need other nodes."
+)
 
 # %% [markdown]
 # ## What we learnt

@@ -20,7 +20,7 @@
 # On our six nodes, [the paper's heuristic](heuristic.ipynb) shared point 3 evenly between G and H, although G
 # alone can serve the next level. But the grids are known in advance, so a rule can see that coming.
 #
-# We keep the form of the paper's rule: node weights, equation (14), and one shortest-path tree for each update.
+# We keep the form of the paper's rule: node weights, link lengths made from them, and one shortest-path tree for each update.
 # The rule knows only positions, levels and remaining energy, and solves no LP. Only the weights change. Instead
 # of letting them grow, we estimate [the prices](proof.ipynb) afresh at each update.
 
@@ -70,7 +70,7 @@ network = problem.network
 # | Constant | What it is for |
 # |---|---|
 # | 5 | True prices are zero for all but the bottleneck. A high power is a soft form of that: what lasts 15% longer counts half as much |
-# | ½ for a later level | The score $f$ values each lower level half as much |
+# | ½ for a later level | [The paper's score](heuristic.ipynb) $f$ values each lower level half as much |
 # | ½ for a node's own traffic | It lets a busy relay rival the poorest set, without drowning the later levels |
 # | 0.01 | A node that nothing needs is nearly free as a relay, but not quite, so that paths do not wander |
 #
@@ -101,7 +101,7 @@ for precision in (2, 1):
         weights[rows] += importance * scarcity
     importance /= 2
 
-# %% alt="The six nodes with their weights: about 1 at D, 0.6 at G, and under 0.1 at the others. Point 3 is served by H." caption="The look-ahead weights at time 0. D is dear for this level, G for the next, and H is cheap." tags=["prose"]
+# %% alt="The six nodes with their weights: about 1 at D, 0.6 at G, and under 0.1 at the others. Point 3 is served by H." caption="The look-ahead weights at time 0. The ringed nodes are dear: D for this level, and G for the next. H is cheap, so it sends point 3's packet." tags=["prose"]
 notes = {i: f"{b:.3f}" for i, b in zip(network.ids, weights, strict=True)}
 opening = mplc.solve(problem, "lookahead", update_interval=15).periods[0]
 assert {r.path[0]: r.share for r in opening.routes if r.point == 3}[
@@ -186,7 +186,7 @@ plt.show()
 # %% [markdown]
 # ## Which part does the work?
 #
-# Each row turns off a part of the rule, and the last is the paper's rule. The figures are capped means. Beside lines
+# Each row turns off a part of the rule, and the last is the paper's rule. The *base* is the term with 0.01. The figures are capped means. Beside lines
 # from $K_0 = 8$, we add two designs **in which relays are the bottleneck**, with the sink in a corner, $K_0 = 4$ and
 # $\epsilon = 0.5$. The wide field has 150 nodes on 200 × 200 m and the first-order radio. The small field has 110 nodes on
 # 10 × 10 m, and the MICAz with a reach of 10 m.
@@ -227,7 +227,7 @@ if experiment.as_published:
     - **On the wide field, a node's own traffic matters most.** Without it, the rule loses {cost["wide field"]["no traffic"]:.1f} points
       there, and falls behind the paper's, whose weights grow on any node that is busy.
     - **A good score is not the same curve.** On the wide field the rule keeps only {kept["the whole rule"]:.0%} of the optimum's first period, and
-      the paper's rule {kept["the paper's rule"]:.0%}. It makes up the score at lower levels. If the first period is what you need, use `exact`.
+      the paper's rule {kept["the paper's rule"]:.0%}. It makes up the score at lower levels. In the paper's model, `exact` gives the longest first period.
     """)
 else:
     say(experiment.caveat)

@@ -35,7 +35,13 @@ from mplc_lib.show.places import DATA
 survey = DATA / "networks" / "orchard.xlsx"
 
 # %% tags=["prose"]
-table(pd.read_excel(survey, header=2, dtype={"Node": str}).head(3), ".6f")
+sheet = pd.read_excel(survey, header=2, dtype={"Node": str})
+table(sheet.head(5), ".6f")
+weak = (sheet["Battery (mAh)"] == 1600).sum()
+assert set(sheet["Battery (mAh)"]) == {1600, 2500}
+say(f"""
+Of the {len(sheet)} nodes, {weak} were installed last year, and have 1,600 mAh left. The others have 2,500.
+""")
 
 # %% [markdown]
 # ## Read the file
@@ -46,14 +52,15 @@ table(pd.read_excel(survey, header=2, dtype={"Node": str}).head(3), ".6f")
 
 # %%
 try:
-    mplc.read_problem(survey, precision=6)
+    mplc.read_problem(survey, zones=[36])
 except mplc.InputError as error:
     print(error)
 
 # %% [markdown]
 # We add the voltage, the gateway's position and the traffic. We must also say what to measure. A real
-# layout leaves holes in the paper's grid, so we use [zones](zones.ipynb): precision 36 splits the nodes into 36
-# compact groups, and any member may report for its group.
+# layout leaves holes in the paper's grid, so we use [zones](zones.ipynb): we split the nodes into 36
+# compact groups, and any member may report for its group. Here a precision is a number of zones, so
+# 36 zones are as many readings as a grid of precision 6 takes.
 #
 # The problem's notes say how the file was read, and list every default. Check them once.
 
@@ -68,7 +75,7 @@ site = {
 problem = mplc.read_problem(survey, radio="lorawan", **site)
 print(*problem.notes, sep="\n")
 
-# %% alt="A map of the orchard's nodes, with an outline round each group of four or five." caption="The orchard in 36 zones. One node of each must report every five minutes."
+# %% alt="A map of the orchard's nodes, with an outline round each group of four or five." caption="The orchard in 36 zones. One node of each must report every five minutes. The tints only tell neighbours apart."
 plots.network(problem)
 plt.show()
 
@@ -104,7 +111,8 @@ by_hand = 2500 / (mote[1] / 1000) / 24 / 365
 assert 0.99 < mote[3] / by_hand <= 1
 say(f"""
 Check the first row by hand: 2,500 mAh at {mote[1]:.0f} µA is gone in {by_hand:.1f} years, with no packet
-sent. No plan can mend that. The time-slotted mesh would last the ten years at full precision.
+sent. No plan can mend that. The time-slotted mesh would last the ten years at full precision, though
+idling would empty last year's batteries after {1600 / (mesh[1] / 1000) / 24 / 365:.1f} years.
 
 Say that the farm already has a LoRaWAN gateway, and wants to use it. A LoRa packet is dear, so here the
 plan matters.
@@ -116,12 +124,18 @@ mplc.solve(problem)
 # %% [markdown]
 # This is the paper's curve: stay at the finest level for as long as possible, and then make do with what is
 # left. It passes the ten years, but only by running nodes empty on the way, and a dead node cannot stand in for a
-# neighbour that fails. On other sites, this curve may end before the visit.
-#
+# neighbour that fails. On other sites, this curve may end before the visit. Its proof is for steady shares. Using up the weak nodes
+# first can do better, since [an empty node idles no more](idle.ipynb#exercises):
+
+# %%
+in_turns = mplc.solve(problem, "paper-heuristic")
+print(f"{in_turns.durations[36] / YEAR:.1f} years at precision 36")
+
+# %% [markdown]
 # ## Last until the visit
 #
 # `last` asks for the finest curve that lives exactly that long, with every node that it uses alive to the end.
-# Each of its periods comes with a proof.
+# Each of its periods comes with a proof. A node that it can do without may still run empty, and the summary then says so.
 
 # %%
 problem = mplc.read_problem(survey, radio="lorawan", last="10y", **site)
@@ -133,6 +147,9 @@ print(mplc.verify(curve))
 
 # %% tags=["prose"]
 free = mplc.solve(mplc.read_problem(survey, radio="lorawan", **site))
+spare = mplc.solve(
+    mplc.read_problem(survey, radio="lorawan", last="10.25y", **site)
+)
 
 
 def dead(plan):
@@ -144,18 +161,56 @@ say(f"""
 The finest level now runs for {curve.durations[36] / YEAR:.1f} years, not {free.durations[36] / YEAR:.1f}.
 That is the price of a stronger promise. A month before the visit, the first curve has
 {dead(free)} empty nodes, and this one has {dead(curve)}. But it spends all that it may: on the day itself,
-{(curve.remaining_energy() < 1).sum()} batteries are empty. So ask for a few months more than you need.
+{(curve.remaining_energy() < 1).sum()} batteries are empty. So ask for more than you need.
+Three months more would cut the finest level to {spare.durations[36] / YEAR:.1f} years.
 """)
 
-# %% alt="The orchard with its bottleneck nodes marked." caption="The batteries that end the finest period. Look at these first if you can fit larger ones."
+# %% [markdown]
+# ## Or change some batteries
+#
+# The proof names batteries that the finest period cannot do without. Here, more energy in the others cannot lengthen it.
+
+# %% alt="The orchard, with the few nodes of one zone marked." caption="A zone whose batteries end the finest period."
 plots.bottlenecks(curve)
 plt.show()
+
+# %% [markdown]
+# But others may be just as tight, so try a change before you pay for it. We give a full battery first to these
+# nodes, and then to all of last year's.
+
+# %%
+ids, energy = problem.network.ids, problem.network.energy
+changes = {
+    "the bottleneck": mplc.bottlenecks(curve).query("precision == 36")[
+        "id"
+    ],
+    "all of last year's": [
+        i for i, E in zip(ids, energy, strict=True) if energy.max() > E
+    ],
+}
+years = {}
+for name, nodes in changes.items():
+    renewed = problem.with_energy(dict.fromkeys(nodes, energy.max()))
+    years[name] = mplc.solve(renewed).durations[36] / YEAR
+    print(f"{name}: {years[name]:.1f} years at precision 36")
+
+# %% tags=["prose"]
+zones = [energy[rows].sum() for rows in problem.candidates(36)]
+poorest = sum(abs(joules - min(zones)) < 1 for joules in zones)
+assert abs(years["the bottleneck"] - curve.durations[36] / YEAR) < 1e-3
+assert poorest > 1 and years["all of last year's"] > 9.999
+say(f"""
+The first buys nothing, because {poorest} zones tie for the least energy and a proof needs only one of them. The second
+settles the matter: **with {weak} new batteries, the finest map lasts until the visit.** We go on with the batteries as
+they are.
+""")
 
 # %% [markdown]
 # ## Hand it over
 #
 # The field team needs a row for each node: how often it reports in each period, where it sends, and when its
-# battery will be empty. `senses` is in packets for each five minutes, so 0.25 is a reading every twenty.
+# battery will be empty. `points` is the zone that it reports for. `senses` is in packets for each five minutes, so 0.25 is a
+# reading every twenty. Over a zone they add up to 1, and any rota that keeps to them will do.
 
 # %%
 duties = curve.node_frame()
@@ -165,11 +220,20 @@ shown = [
     "node",
     "precision",
     "end_day",
+    "points",
     "senses",
     "next_hop",
     "empty_on_day",
 ]
-table(duties[shown].dropna().head(), {"senses": ".2f"})
+table(
+    duties[duties["points"] == "0"][shown].sort_values(
+        "end_day", kind="stable"
+    ),
+    {"senses": ".2f"},
+)
+say(f"""
+These are the rows of zone 0 at each precision. The whole table also lists the {duties["precision"].isna().sum()} nodes that the plan never uses.
+""")
 
 # %% [markdown]
 # Save that table, a map for QGIS in the degrees that came in, and the result itself. A saved result holds the
@@ -196,7 +260,8 @@ with tempfile.TemporaryDirectory() as name:
 # ## What we learnt
 #
 # - Read the notes, choose the hardware, and only then ask for a plan.
-# - Give the date of the next visit, if the network must be whole until then.
+# - Give the date of the next visit, if the nodes in use must live until then.
+# - Solve again to test a change of batteries.
 # - [Collisions, overhearing and cold](../book/limits.md) are not modelled, so leave a margin.
 #
 # ## Exercises
@@ -215,11 +280,12 @@ leaky = mplc.solve(
 steps = [
     f"{p.duration / YEAR:.1f} years at {p.precision}" for p in leaky.periods
 ]
-assert leaky.durations.get(36, 0) < curve.durations[36]
+outlived = 1600 / float(drain.removesuffix("uA")) * 1000 / 24 / 365
+assert leaky.durations.get(36, 0) < curve.durations[36] and outlived < 10
 say(f"""
 That is {shelf:.1f} µA, which we add to the idle drain. The ten years become {", then ".join(steps)}. A
-drain that sounds like nothing takes a fifth of a full battery in ten years, and all of that comes out of
-what was left for packets.
+drain that sounds like nothing takes a fifth of a full battery in ten years. Worse, last year's batteries now idle
+away in {outlived:.1f} years, so a plan whose nodes must live for ten cannot use them at all.
 """)
 
 # %% [markdown]

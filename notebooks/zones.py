@@ -31,9 +31,8 @@ from mplc_lib.show.places import RESULTS
 
 random = np.random.default_rng(0)
 places = random.uniform(0, 100, (150, 2))
-places = places[places.min(axis=1) < 35][
-    :72
-]  # A greenhouse in the shape of an L.
+# A greenhouse in the shape of an L.
+places = places[places.min(axis=1) < 35][:72]
 nodes = pd.DataFrame(places, columns=["x", "y"])
 site = {
     "energy": "2500mAh",
@@ -48,7 +47,8 @@ site = {
 #
 # A grid covers a rectangle, and so it asks for readings from the yard, where there are no nodes. **Zones** start
 # from the nodes. For a level of $K$ zones, we split them into $K$ compact groups of equal size, to within
-# one. Each group is a point's candidate set, and the rest of the model is as in the paper.
+# one. Each group is a point's candidate set, and the rest of the model is as in the paper. A grid of precision 4 has 16
+# points, so its match is 16 zones.
 
 # %%
 grid = mplc.read_problem(nodes, precision=4, tolerance=0.5, **site)
@@ -177,7 +177,9 @@ in all nine zones.
 #
 # In 2004, Peter Bodik, Wei Hong, Carlos Guestrin, Sam Madden, Mark Paskin and Romain Thibaux ran 54 motes in the
 # Intel Berkeley Research lab, and [published](http://db.csail.mit.edu/labdata/labdata.html) their positions, links and
-# readings. We use the measured links, and two days of temperatures. The batteries and radios are our choice: 2,500 mAh, and
+# readings. We use the measured links, and two days of temperatures from
+# [a third party's table](https://github.com/GabrielLins64/trabalho-ppe-copula/blob/9b1a6aad5138267c4ad4e25385f4d6d7520d361d/subsfin.txt).
+# It has 52 columns and no header. **We infer** that they are motes 1 to 54 without 5 and 15, and the errors rest on that. The batteries and radios are our choice: 2,500 mAh, and
 # 50 bytes every 30 seconds.
 #
 # For each number of points we solve two layouts, each as the only level: zones, and the grid at the least tolerance that
@@ -187,7 +189,7 @@ in all nine zones.
 intel = pd.read_csv(RESULTS / "intel.csv")
 mesh = intel[intel["hardware"] == "tsch"]
 
-# %% alt="Two lines of marks. The zones' line lies to the right of the grid's or below it, except with many points." caption="Error against lifetime in the Intel lab, on a time-slotted mesh. Each mark has its number of points. Lower and further right is better." tags=["prose"]
+# %% alt="A line of marks for the zones, and loose squares for the grids. The zones lie further right or lower, except with many points." caption="Error against lifetime in the Intel lab, on a time-slotted mesh. Each mark has its number of points. Lower and further right is better." tags=["prose"]
 ax = plt.figure(
     figsize=(plt.rcParams["figure.figsize"][0], 4)
 ).add_subplot()
@@ -198,9 +200,14 @@ for (layout, part), marker in zip(
     ax.plot(part["days"] / 365, part["error"], marker + style, label=layout)
     for row in part.itertuples():
         at = row.days / 365, row.error
-        ax.annotate(row.points, at, (7, -3), textcoords="offset points")
+        ax.annotate(
+            row.points,
+            at,
+            (5, -13) if layout == "zones" else (7, -3),
+            textcoords="offset points",
+        )
 ax.set(xlabel="lifetime (years)", ylabel="held-out error (°C)")
-ax.margins(x=0.08)
+ax.margins(0.08)
 ax.legend(loc="lower right")
 plt.show()
 
@@ -224,8 +231,9 @@ motes = intel[
 assert (both["fewest_candidates"]["grid"] == 1).all() and (
     wide[~longer] > 1
 ).all()
+assert error["zones"][25] > error["zones"][16]
 say(f"""
-- **Zones are clearly more accurate with {listed(edge.index[edge > 0.05])} points**, by up to {edge.max():.0%}. With
+- **Zones are more accurate with {listed(edge.index[edge > 0.05])} points**, by up to {edge.max():.0%}. With
   {listed(edge.index[edge.abs() <= 0.05])} the two are level, and with {listed(edge.index[edge < -0.05])} the grid is better.
 - **Zones last longer with {listed(years.index[longer])} points.** The least tolerance is hard on the grid: in every row, some
   point has a single candidate. With {listed(years.index[~longer])} points the grid lasts longer, but only with a radius
@@ -234,7 +242,8 @@ say(f"""
   life by {1 - years["zones"][16] / years["zones"][4]:.0%}. On a mote that listens 1% of the time, every number of zones lasts
   between {motes.min():.0f} and {motes.max():.0f} days.
 
-Two days in one room are a small sample, so take these as an example and not as a law.
+Two days in one room are a small sample, and each row is one plan, which picks its sensors for their batteries and
+links alone. Even 25 zones do worse than 16. So take these as an example and not as a law.
 """)
 
 # %% [markdown]
@@ -244,9 +253,8 @@ Two days in one room are a small sample, so take these as an example and not as 
 # python -m companion.intel mote_locs.txt connectivity.txt temperatures.txt
 # ```
 #
-# The temperatures may be in [either form of readings](../book/file_formats.md#readings). Ours came from a third party's table
-# of 52 columns with no header, which the script takes for motes 1 to 54 without 5 and 15. That is our inference. When one of
-# those two is a sensor, it counts as telling nothing.
+# The temperatures may be that table, or in [either form of readings](../book/file_formats.md#readings). A sensor with no
+# readings counts as telling nothing.
 #
 # ## What we learnt
 #

@@ -95,8 +95,8 @@ def _batteries(curve: Curve) -> Iterator[str]:
     )
     yield table(["Level", "Node", "Battery", "A joule adds up to"], rows)
     yield paragraph(
-        "The level cannot last longer unless these get more energy. But others may be just as "
-        "tight, as is common with equal batteries, so solve again before you buy any."
+        "Others may be just as tight, as is common with equal batteries. Larger ones here alone "
+        "then add nothing, so solve again before you buy any."
     )
 
 
