@@ -197,14 +197,19 @@ for (layout, part), marker in zip(
     mesh.groupby("layout"), "so", strict=True
 ):
     style = "-" if layout == "zones" else ""
-    ax.plot(part["days"] / 365, part["error"], marker + style, label=layout)
+    (line,) = ax.plot(
+        part["days"] / 365, part["error"], marker + style, label=layout
+    )
+    beside = {
+        "xytext": (-16, 4) if style else (6, 2),
+        "textcoords": "offset points",
+    }
     for row in part.itertuples():
-        at = row.days / 365, row.error
         ax.annotate(
             row.points,
-            at,
-            (5, -13) if layout == "zones" else (7, -3),
-            textcoords="offset points",
+            (row.days / 365, row.error),
+            color=line.get_color(),
+            **beside,
         )
 ax.set(xlabel="lifetime (years)", ylabel="held-out error (°C)")
 ax.margins(0.08)
