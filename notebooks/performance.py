@@ -39,7 +39,7 @@ say(f"Measured on {bench['machine']}.")
 # seconds, or a single run if it takes longer. It includes building the model. The exact method also
 # returns a plan and a proof, which the arc LPs do not.
 #
-# - *paper-lp* is the paper's pair of models, on Pyomo and GLPK.
+# - *paper-lp* is the paper's pair of models, on Pyomo and GLPK. We time it on the smallest case only.
 # - *arc LP* merges the commodities into one flow over all links, on one warm HiGHS model.
 # - *pruned arc LP* also leaves out the useless links, as the exact method does.
 
@@ -73,7 +73,8 @@ All 120 runs of Tables I-II take {bench["tables"]:.0f} s.
 # ## Waiting for a command
 #
 # These are whole processes, in seconds, each the median of three. A first solve is of 100 nodes, and starts with nothing
-# compiled, as after an install. The first release of this project is timed beside today's code.
+# compiled, as after an install. *Release* is this project's first release, commit 7dc814e,
+# which is timed in the same run as a yardstick.
 
 # %% tags=["prose"]
 waits = pd.DataFrame(bench["commands"]).rename_axis("command")
@@ -93,7 +94,7 @@ table(
 # | first-order | 200 m | centre | $\sqrt N/5$ | 0.4 | Nearly every battery binds |
 # | wide MICAz | $18\sqrt N$ m | centre | $\sqrt N/5$ | 0.5 | Paths of dozens of hops; the rate is 10 |
 
-# %% alt="Four lines on logarithmic axes, along which time rises with the number of nodes. The first-order line is the highest, and the constant one the flattest or lowest." caption="Time to solve, against the number of nodes. Each marker is one network." tags=["prose"]
+# %% alt="Four lines on logarithmic axes, along which time rises with the number of nodes. First-order and dense MICAz take seconds at 4,000 nodes. The other two nearly coincide, and take a second at about 15,000." caption="Time to solve, against the number of nodes. Each marker is one network." tags=["prose"]
 large = pd.DataFrame(bench["large"])
 now = large[large["version"] == "now"]
 ax = plt.subplots(figsize=(5.4, 4))[1]
@@ -129,7 +130,7 @@ table(
 ends = ours.reset_index().groupby("kind")
 growth = (ends.last() / ends.first())[["nodes", "plan", "solve", "verify"]]
 say(
-    "**Growth from the smallest size to the largest.** A plan's size is the hops of all its routes."
+    "**How many times each grows, from the smallest size to the largest.** A plan's size is the hops of all its routes."
 )
 table(growth, ".1f")
 
@@ -146,16 +147,27 @@ table(growth, ".1f")
 #
 # ## Idle drain
 #
-# Under [idle drain](idle.ipynb), later periods come from a search. We compare each with the exact MIP, given our
-# own earlier periods, on lines and squares of 16 nodes whose idle drain is from a twentieth of a sensor's power to
-# twenty times it. The shortfall is a share of the time until that period's end.
+# Under [idle drain](idle.ipynb), later periods come from a search. It tries end times, then rounds a relaxation unless
+# the network's paths are too many, and on up to 24 nodes ends with a small MIP. We compare each period with the exact MIP,
+# given our own earlier periods. The shortfall is a share of the time until that period's end.
+#
+# - *16 nodes* are lines and squares whose idle drain is from a twentieth of a sensor's power to twenty times it.
+# - *No final MIP* solves those as a larger network would be solved.
+# - *100 nodes* form a star, in 16, 9 and 4 zones. With relays, the exact MIP is out of reach at that size.
 
 # %% tags=["prose"]
 idle = measurement("idle")
+designs = pd.DataFrame(idle["designs"]).set_index("design")
+say("**Shortfalls of the later periods that could run**")
+table(
+    designs[["networks", "periods", "mean", "worst", "above 5%"]],
+    {"mean": ".2%", "worst": ".1%"},
+)
 say(f"""
-On {idle["networks"]} networks, the first period is within {idle["first"]:.0e} of the MIP's. The {idle["periods"]} later
-periods that could run fall short by **{idle["mean"]:.2%} on average, and {idle["worst"]:.1%} at worst**. The search ends with a small MIP, which it tries only once above 24 nodes, and not at all above 40. Without it, later periods fall short by {idle["mean without"]:.1%} on
-average, and {idle["worst without"]:.0%} at worst. A whole curve of 1,000 nodes from $K_0 = 6$ takes {idle["seconds"]:.1f} s.
+The first period is always within {designs["first"].max():.0e} of the MIP's, and the second within {designs["worst second"].max():.1%}.
+The large misses come later, where another way to run the earlier periods would have left room for a level that the search skips or cuts short.
+In {designs["unsure"].sum()} of these periods the exact MIP was stopped after 30 s or missed our own plan, so the true shortfall may be larger. The seeds
+start at {idle["first_seed"]:,}, and the search was developed on others. These are samples, not bounds. A whole curve of 1,000 MICAz nodes from $K_0 = 6$ takes {idle["seconds"]:.1f} s.
 """)
 
 # %% [markdown]
@@ -201,7 +213,7 @@ table(
 # The first table counts networks with an empty curve, a fragile period and a changed slack.
 # [Limits and numerics](../book/limits.md#numerics) explains those, and the wider gaps.
 #
-# The same networks are then given what real sites have: gateways, mains, nodes that do not relay, measured links,
+# The first of these networks are then given what real sites have: gateways, mains, nodes that do not relay, measured links,
 # idle drain and a required life. Under idle drain, a heuristic's curve is verified too. A network is *refused* if its
 # required life is out of reach or mains would last for ever, and is *wide* if its gap is above $10^{-5}$.
 
