@@ -91,10 +91,11 @@ class Search:
         return known_paths(self.master, self.durations)
 
     def _round(self, length: float, hold: bool) -> None:
-        spent, last = self._earlier(self.plan)
-        held = np.maximum(last, (self._offers(0)[:-1] >= spent).sum(axis=0) - 1) if hold else None
-        with suppress(Stalled):
-            self._polish(rounded_retirements(self._known(), length / self._start, held))
+        spent, used = self._earlier(self.plan)
+        held = np.maximum(used, (self._offers(0)[:-1] >= spent).sum(axis=0) - 1) if hold else None
+        if (last := rounded_retirements(self._known(), length / self._start, held)) is not None:
+            with suppress(Stalled):
+                self._polish(last)
 
     def _can_serve(self, nodes: Flags) -> bool:
         graph = self.master.layout.graph

@@ -16,16 +16,16 @@ from mplc_lib.methods.exact.known_paths import KnownPaths, Stages, longest_withi
 from mplc_lib.model.arrays import Floats
 
 # Unlike a time limit, these give the same answer on every machine.
-_DECISIONS, _WORK = 60, 200_000_000  # Pivots times entries: under a second.
+_DECISIONS, _WORK = 60, 200_000_000  # Pivots times entries: a second or two.
 _OPTIONS: dict[str, object] = {"presolve": "off", "solver": "simplex"}
 _TRACE, _OVERDRAWN = 1e-9, 1e-6
 
 
-def rounded_retirements(known: KnownPaths, length: float, held: Stages | None = None) -> Stages:
+def rounded_retirements(known: KnownPaths, length: float, held: Stages | None) -> Stages | None:
     """The last stage of each node, for a new period of about this `length`.
 
     If the earlier retirements are `held`, a node can only keep its own or stay to the end. That
-    leaves less to find, but never leads to a dead end.
+    leaves less to find, but never leads to a dead end. It raises `Stalled` if it is too much work.
     """
     dive = _Dive(known, length, held)
     spent = dive.solve()[1]
@@ -47,7 +47,7 @@ def rounded_retirements(known: KnownPaths, length: float, held: Stages | None = 
         dive.retire(node, stage)
         spent = after
     if not spent[-1].any():
-        raise Stalled
+        return None
     affords = (dive.offers >= spent.sum(axis=0) - _OVERDRAWN).sum(axis=0) - 1
     return np.asarray(np.maximum(affords, 0 if held is None else held))
 
@@ -78,9 +78,11 @@ class _Dive:
 
     def solve(self) -> tuple[float, Floats]:
         """A measure of the new period's length, and what each node spends in each stage."""
-        self._lp.setOptionValue("simplex_iteration_limit", max(self._pivots, 0))
+        self._lp.setOptionValue("simplex_iteration_limit", self._pivots)
         self._lp.run()
         self._pivots -= self._lp.getInfo().simplex_iteration_count
+        if self._pivots <= 0:
+            raise Stalled
         if self._lp.getModelStatus() != highspy.HighsModelStatus.kOptimal:
             return 0.0, np.zeros(self.offers.shape)
         rows = np.array(self._lp.getSolution().row_value)[self.offers.shape[1] :]
