@@ -28,7 +28,7 @@ from mplc_lib.model.problem import idle_drain
 
 _WIDER_SLACKS = (1e-7, 4e-6)
 _NAMED = 4
-_REACHED = "the required life is reached before it"
+_REACHED = "the required life is already reached"
 
 
 def solve_to_last(layout: Layout, slack: float) -> Curve:
