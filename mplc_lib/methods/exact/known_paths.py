@@ -28,6 +28,16 @@ class KnownPaths(NamedTuple):
     idle: Floats
     ends: Floats  # Of the earlier stages.
 
+    @property
+    def paths(self) -> int:
+        """How many there are, which is also the column of the new period's length."""
+        return int(self.by_stage.shape[1]) - 1
+
+
+def last_affordable(offers: Floats, spent: Floats) -> Stages:
+    """The last stage at whose end each node still offers what it has `spent`."""
+    return np.asarray((offers >= spent).sum(axis=0) - 1)
+
 
 def known_paths(master: Master, durations: list[float]) -> KnownPaths:
     from scipy import sparse
@@ -62,5 +72,5 @@ def longest_within(
     )
     if added == highspy.HighsStatus.kError:  # Beside a tiny battery, an entry can be enormous.
         raise Stalled
-    programme.changeColCost(known.by_stage.shape[1] - 1, -100.0)
+    programme.changeColCost(known.paths, -100.0)
     return programme

@@ -11,7 +11,7 @@ from contextlib import suppress
 import numpy as np
 
 from mplc_lib.errors import Stalled
-from mplc_lib.methods.exact.known_paths import KnownPaths, Stages, known_paths
+from mplc_lib.methods.exact.known_paths import KnownPaths, Stages, known_paths, last_affordable
 from mplc_lib.methods.exact.master import Master, Plan
 from mplc_lib.methods.exact.retirement_dive import rounded_retirements
 from mplc_lib.methods.exact.retirement_mip import best_retirements
@@ -83,7 +83,7 @@ class Search:
         for _ in range(_MIPS if len(self._energy) <= MOST_NODES_FOR_A_MIP else 0):
             known = self._known()
             self._polish(best_retirements(known, ceiling / self._start))
-            if len(self.master.pool()[0].point) < known.by_stage.shape[1]:
+            if len(self.master.pool()[0].point) <= known.paths:
                 return
 
     def _known(self) -> KnownPaths:
@@ -91,8 +91,7 @@ class Search:
         return known_paths(self.master, self.durations)
 
     def _round(self, length: float, hold: bool) -> None:
-        spent, used = self._earlier(self.plan)
-        held = np.maximum(used, (self._offers(0)[:-1] >= spent).sum(axis=0) - 1) if hold else None
+        held = self._latest(self.plan, self._offers(0)[:-1])[1] if hold else None
         if (last := rounded_retirements(self._known(), length / self._start, held)) is not None:
             with suppress(Stalled):
                 self._polish(last)
@@ -105,6 +104,11 @@ class Search:
         """What each node spends before the new period, and the last stage in which it does."""
         power = self.master.spending(plan)[: len(self.durations)] * np.c_[self.durations]
         return power.sum(axis=0), (np.c_[1 : len(power) + 1] * (power > 0)).max(axis=0) - 1
+
+    def _latest(self, plan: Plan, offers: Floats) -> tuple[Floats, Stages]:
+        """As `_earlier`, but each node stays for as long as these offers cover what it spends."""
+        spent, last = self._earlier(plan)
+        return spent, np.maximum(last, last_affordable(offers, spent))
 
     def _offers(self, length: float) -> Floats:
         """A row for each stage: what each node can spend if it retires at that stage's end."""
@@ -121,9 +125,8 @@ class Search:
 
     def _spare_the_useful(self, length: float) -> Plan:
         """Plan the past again as if the new period cost no idling, to learn whom it could use."""
-        spent, last = self._earlier(self.plan)
         offers = self._offers(length)
-        last = np.maximum(last, (offers[:-1] >= spent).sum(axis=0) - 1)
+        spent, last = self._latest(self.plan, offers[:-1])
         usable = np.c_[: len(offers)] <= last
         usable[-1] = offers[-1] > 0
         limits = np.maximum(offers[np.maximum(last, 0), np.arange(len(last))], spent)
@@ -143,8 +146,7 @@ class Search:
         low, high = self._longest, self._ceiling
         trial = (low + high) / 2 if not low else min(1.02 * low, high)
         for _ in range(_TRIALS):
-            spent, last = self._earlier(guide)
-            last = np.maximum(last, (self._offers(trial) >= spent).sum(axis=0) - 1)
+            _, last = self._latest(guide, self._offers(trial))
             reached, estimate, plan = self._try(last, trial, guide)
             if reached >= trial and plan:
                 low, guide = trial, plan
@@ -158,7 +160,7 @@ class Search:
             # A node that the new period does not need can retire sooner, and give the past more.
             power = self.master.spending(self.plan)[-1]
             spent, last = self._earlier(self.plan)
-            idle_until = (self._offers(self._longest) >= spent).sum(axis=0) - 1
+            idle_until = last_affordable(self._offers(self._longest), spent)
             self._polish(
                 np.where(power > 0, len(self.durations), np.where(spent > 0, last, idle_until))
             )

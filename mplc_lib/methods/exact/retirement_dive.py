@@ -12,7 +12,7 @@ import highspy
 import numpy as np
 
 from mplc_lib.errors import Stalled
-from mplc_lib.methods.exact.known_paths import KnownPaths, Stages, longest_within
+from mplc_lib.methods.exact.known_paths import KnownPaths, Stages, last_affordable, longest_within
 from mplc_lib.model.arrays import Floats
 
 # Unlike a time limit, these give the same answer on every machine.
@@ -48,7 +48,7 @@ def rounded_retirements(known: KnownPaths, length: float, held: Stages | None) -
         spent = after
     if not spent[-1].any():
         return None
-    affords = (dive.offers >= spent.sum(axis=0) - _OVERDRAWN).sum(axis=0) - 1
+    affords = last_affordable(dive.offers, spent.sum(axis=0) - _OVERDRAWN)
     return np.asarray(np.maximum(affords, 0 if held is None else held))
 
 

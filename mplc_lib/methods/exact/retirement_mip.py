@@ -17,7 +17,7 @@ def best_retirements(known: KnownPaths, most: float) -> Stages:
     """
     from scipy import sparse
 
-    count, stages, length = len(known.idle), len(known.ends) + 1, known.by_stage.shape[1] - 1
+    count, stages, length = len(known.idle), len(known.ends) + 1, known.paths
     in_all = sparse.kron(np.ones((stages, stages)), sparse.eye_array(count)) @ known.by_stage
     by_then = np.outer([*known.ends, 1], known.idle).ravel()
     in_the_new = np.outer(np.arange(stages) == stages - 1, known.idle).ravel()
