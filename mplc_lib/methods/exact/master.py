@@ -68,6 +68,11 @@ class Plan:
     def overdraft(self) -> float:
         return float(self.used_up.max()) - 1
 
+    def routes(self, layout: Layout, first: int, end: int) -> tuple[Route, ...]:
+        """The routes of the points from `first` up to `end`, numbered from 0."""
+        mine = (first <= self.paths.point) & (self.paths.point < end)
+        return layout.routes(select(self.paths, mine), self.shares[mine], first)
+
 
 class Master:
     """The programme for up to `stages` stages, with `budget` joules to add wherever they help.
@@ -409,10 +414,7 @@ class Master:
         return reduce(join, map(self.layout.paths, routes, self._first_point))
 
     def routes(self, plan: Plan, stage: int) -> tuple[Route, ...]:
-        mine = self._stage_of_point[plan.paths.point] == stage
-        return self.layout.routes(
-            select(plan.paths, mine), plan.shares[mine], self._first_point[stage]
-        )
+        return plan.routes(self.layout, *self._first_point[stage : stage + 2])
 
 
 def _columns(

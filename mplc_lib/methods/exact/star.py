@@ -15,7 +15,7 @@ from mplc_lib.methods.exact.master import Plan
 from mplc_lib.methods.graph import pack_sets
 from mplc_lib.methods.jit import kernel
 from mplc_lib.methods.layout import Layout
-from mplc_lib.methods.paths import Paths, select
+from mplc_lib.methods.paths import Paths, energy_spent
 from mplc_lib.model.arrays import Floats, Ints
 from mplc_lib.model.periods import Route
 
@@ -93,13 +93,11 @@ class Star:
         used, node = time > 0, self._sets.node[time > 0]
         first, keys = np.arange(len(node) + 1, dtype=np.int32), np.zeros(len(node), np.int64)
         paths = Paths(self._point[used], keys, first, node, self._joules[node])
-        spent = np.bincount(node, time[used] * paths.joules, len(self.energy))
+        spent = energy_spent(paths, time[used], len(self.energy))
         return Plan(paths, shares[used], spent * self.layout.problem.flow / self.energy)
 
     def routes(self, plan: Plan, stage: int) -> tuple[Route, ...]:
-        first, end = self._first_point[stage : stage + 2]
-        mine = (first <= plan.paths.point) & (plan.paths.point < end)
-        return self.layout.routes(select(plan.paths, mine), plan.shares[mine], first)
+        return plan.routes(self.layout, *self._first_point[stage : stage + 2])
 
 
 @kernel
