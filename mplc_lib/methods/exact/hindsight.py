@@ -7,7 +7,6 @@ import numpy as np
 
 from mplc_lib.methods.exact.master import Master
 from mplc_lib.methods.exact.remedies import at_any_scaling
-from mplc_lib.methods.graph import pack_sets
 from mplc_lib.methods.layout import Layout, failure_times
 from mplc_lib.methods.trees import point_costs
 from mplc_lib.model.periods import shortest_period
@@ -27,11 +26,11 @@ def _scan(layout: Layout, failures: Mapping[str, float], full: float) -> dict[in
     fails_at = failure_times(layout.problem.network, failures)
     master = Master(layout, len(layout.candidates) * (1 + len(failures)), full=full)
     durations, now = {}, 0.0
-    for precision, candidates in layout.candidates.items():
+    for precision in layout.candidates:
         start, stages = now, []
         for failure in sorted({*fails_at[fails_at > now].tolist(), math.inf}):
             failed = fails_at <= now
-            costs = point_costs(layout.graph, pack_sets(candidates), np.where(failed, np.inf, 1.0))
+            costs = point_costs(layout.graph, layout.sets(precision), np.where(failed, np.inf, 1.0))
             if np.isinf(costs).any():
                 break
             stages.append(master.open(precision, failed))

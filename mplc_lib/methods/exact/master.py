@@ -139,7 +139,7 @@ class Master:
         # Earlier stages may be routed anew, so even their empty batteries count for something.
         available = np.maximum(self._remaining, 0.2 * self.energy)
         weight = 1 / available + ban
-        rough_duration = balance(graph, pack_sets(candidates), available, weight) / flow
+        rough_duration = balance(graph, self.layout.sets(precision), available, weight) / flow
         self._stage_units[stage] = max(self._least_unit, min(rough_duration, self._longest))
         self._average_prices = np.where(ban, 1 / available, weight)
         self._average_prices /= self._worth(self._average_prices)

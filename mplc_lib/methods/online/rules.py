@@ -82,7 +82,7 @@ class TreeRule:
 
     def begin(self, precision: int, energy: Floats) -> None:
         candidates, problem = self._layout.candidates, self._layout.problem
-        sets, count = pack_sets(candidates[precision]), len(energy)
+        sets, count = self._layout.sets(precision), len(energy)
         self._run = _Run(
             sets, members(sets, count), problem.flow, self._interval, self._on_death,
             idle_drain(problem), energy.copy(), np.zeros(count), np.empty(count), np.empty(count),
