@@ -134,8 +134,8 @@ def read_problem(
     in_currents = str(radio) in HARDWARE and not os.path.isfile(str(radio))
     if in_currents and (volts := supply_voltage(found, voltage)):
         hardware = at_voltage(hardware, volts)
-    if measured is not None and hardware.full_power > (least := float(hardware.transmit(0))):
-        most, least = (1e3 * traffic["packet_size"] * cost for cost in (hardware.full_power, least))
+    if measured is not None and hardware.full_power > (shortest := float(hardware.transmit(0))):
+        most, least = (1e3 * traffic["packet_size"] * e for e in (hardware.full_power, shortest))
         notes.append(
             f"A measured link is charged at the radio's longest reach: {most:.3g} mJ for a packet, "
             f"not the {least:.3g} of its shortest. For less, give a radio file with one level."

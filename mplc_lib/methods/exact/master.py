@@ -235,12 +235,12 @@ class Master:
         large = len(self.energy) >= _LARGE
         # A rehearsal knows only the plain case: fixed stages, and then one to maximise.
         plain = [*self._fixed, *values] == list(range(len(self._bans))) and len(values) == 1
-        rehearsed = not (large and plain) or np.isinf(self._bans).any()
+        may_rehearse = large and plain and not np.isinf(self._bans).any()
         for _ in range(_MAX_ROUNDS):
             if large and not finishes_within(self._lp, int(_PATIENCE * self._lp.getNumRow())):
-                if not rehearsed:
+                if may_rehearse:
                     self._rehearse()
-                rehearsed = True
+                may_rehearse = False
                 self._leap()
             try:
                 optimise(self._lp, self.layout.report)
