@@ -119,7 +119,8 @@ plan matters.
 """)
 
 # %%
-mplc.solve(problem)
+free = mplc.solve(problem)
+free
 
 # %% [markdown]
 # This is the paper's curve: stay at the finest level for as long as possible, and then make do with what is
@@ -146,7 +147,6 @@ curve
 print(mplc.verify(curve))
 
 # %% tags=["prose"]
-free = mplc.solve(mplc.read_problem(survey, radio="lorawan", **site))
 spare = mplc.solve(
     mplc.read_problem(survey, radio="lorawan", last="10.25y", **site)
 )
