@@ -25,6 +25,15 @@ NOTEBOOKS = {
     **{name: {} for name in ("resilience", "large_fields", "sensitivity")},
     **{name: {"networks": 2, "workers": 1} for name in ("figure3", "table1", "table2")},
 }
+RELEASED_NOTEBOOKS = [
+    *((release, name) for release in RELEASES for name in NOTEBOOKS),
+    *(
+        (release, name)
+        for release in RELEASES
+        if release != "7dc814e"
+        for name in ("idle", "zones")
+    ),
+]
 
 
 @pytest.fixture(scope="module")
@@ -74,8 +83,7 @@ def test_a_saved_result_opens_whole(path, tmp_path):
     assert_kept(json.loads(path.read_text()), json.loads((tmp_path / "again.json").read_text()))
 
 
-@pytest.mark.parametrize("name", NOTEBOOKS)
-@pytest.mark.parametrize("release", RELEASES)
+@pytest.mark.parametrize(("release", "name"), RELEASED_NOTEBOOKS)
 def test_a_readers_copy_of_a_notebook_runs_in_a_clone(release, name, tmp_path):
     command = ["git", "show", f"{release}:notebooks/{name}.ipynb"]
     shown = subprocess.run(command, cwd=ROOT, capture_output=True, check=False)
@@ -84,5 +92,5 @@ def test_a_readers_copy_of_a_notebook_runs_in_a_clone(release, name, tmp_path):
         give_up(f"this checkout lacks the history of release {release}")
     copy = tmp_path / "copy.ipynb"
     copy.write_bytes(shown.stdout)
-    executed = run_notebook(copy, copy, NOTEBOOKS[name])
+    executed = run_notebook(copy, copy, NOTEBOOKS.get(name, {}))
     assert all(cell.execution_count for cell in executed.cells if cell.cell_type == "code")
