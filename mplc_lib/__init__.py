@@ -24,6 +24,7 @@ from mplc_lib.planning.utility import solve_utility
 from mplc_lib.show.report import write_report
 from mplc_lib.sweeps import SweepError, sweep
 from mplc_lib.verification import Verdict, verify
+from mplc_lib.version import __version__ as __version__
 
 __all__ = [
     "Certificate",

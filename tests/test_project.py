@@ -144,3 +144,9 @@ def test_a_notebook_keeps_out_of_the_methods(name):
     """import-linter sees only packages, so the notebooks are checked here."""
     code = [cell.source for cell in cells(name, ".py") if cell.cell_type == "code"]
     assert not re.search(r"(mplc|mplc_lib)\.methods|import.*\bmethods\b", "\n".join(code))
+
+
+def test_everything_that_states_the_version_agrees(mplc_command):
+    assert yaml.safe_load((ROOT / "CITATION.cff").read_text())["version"] == mplc.__version__
+    assert re.search(r"^## (\S+)", (ROOT / "CHANGELOG.md").read_text(), re.M)[1] == mplc.__version__
+    assert mplc_command("--version")[1] == f"mplc {mplc.__version__}\n"

@@ -7,6 +7,7 @@ from typing import Any
 from mplc_lib.methods import METHOD_OPTIONS
 from mplc_lib.model.hardware import HARDWARE
 from mplc_lib.model.radio import NAMED_RADIOS
+from mplc_lib.version import __version__
 
 
 def _numbers(text: str, separator: str, example: str) -> list[float]:
@@ -107,14 +108,6 @@ def _add_problem(parser: argparse.ArgumentParser) -> None:
     add("--update-interval", type=float, metavar="T", help="for both heuristics (default 15)")
 
 
-class _Version(argparse.Action):
-    def __call__(self, parser: argparse.ArgumentParser, *_: object, **__: object) -> None:
-        from importlib.metadata import version
-
-        print(f"mplc {version('mplc-lib')}")
-        parser.exit()
-
-
 def build_parser() -> argparse.ArgumentParser:
     # Abbreviated flags would break as soon as a later release adds a similar one.
     parser = argparse.ArgumentParser(
@@ -122,7 +115,7 @@ def build_parser() -> argparse.ArgumentParser:
         description="Precision-lifetime curves for sensor networks.",
         allow_abbrev=False,
     )
-    parser.add_argument("--version", action=_Version, nargs=0, help="show the version and exit")
+    parser.add_argument("--version", action="version", version=f"mplc {__version__}")
     commands = parser.add_subparsers(dest="command", required=True)
 
     def command(name: str, purpose: str, operand: str = "NODES") -> argparse.ArgumentParser:
