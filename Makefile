@@ -50,7 +50,7 @@ bench: $(READY)
 	$(BIN)/python -m benchmarks.idle_mip
 
 soak: $(READY)
-	$(BIN)/python -m benchmarks.soak
+	$(BIN)/python -m benchmarks.stress
 
 pins:
 	$(BIN)/uv pip compile --quiet --universal --python-version 3.11 --no-header --no-annotate \

@@ -3,7 +3,7 @@
 import gc
 import sys
 
-from mplc_lib.cli import main
+from mplc_lib.output.cli import main
 
 
 def run() -> int:

@@ -6,7 +6,7 @@ import pytest
 from playwright.sync_api import sync_playwright
 
 from benchmarks.browser import SITE, chromium
-from mplc_lib.cli import main
+from mplc_lib.output.cli import main
 
 matplotlib.use("agg")
 

@@ -6,10 +6,10 @@ import pytest
 import mplc_lib as mplc
 from benchmarks.cases import case_problem
 from benchmarks.hard_networks import hard_problem
-from mplc_lib.methods.exact.hindsight import hindsight_durations
-from mplc_lib.methods.layout import Layout
-from mplc_lib.methods.online.simulator import simulate
-from mplc_lib.methods.plan_following import PlanFollower
+from mplc_lib.planning.hindsight import hindsight_durations
+from mplc_lib.planning.plan_following import PlanFollower
+from mplc_lib.routing.instance import Layout
+from mplc_lib.routing.simulator import simulate
 from tests.problems import shared_battery, small_problem, unit_problem
 
 

@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 from benchmarks.cases import CASES
-from mplc_lib.show import report
+from mplc_lib.output import report
 
 CASE = CASES / "by-hand-replan"
 REPLAN = [
@@ -128,7 +128,7 @@ def test_ctrl_c_inside_a_compiled_loop_stops_cleanly():
     """The heuristic spends nearly all its time in one kernel, so the signal lands there."""
     code = """
 import os, signal, sys, threading
-from mplc_lib.cli import main
+from mplc_lib.output.cli import main
 signal.signal(signal.SIGINT, signal.default_int_handler)
 main(sys.argv[1:])
 threading.Timer(0.3, os.kill, [os.getpid(), signal.SIGINT]).start()

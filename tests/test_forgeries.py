@@ -12,8 +12,8 @@ from hypothesis import strategies as st
 from scipy.optimize import linprog
 
 import mplc_lib as mplc
-from mplc_lib.files.result_format import curve_from_dict
-from mplc_lib.files.results import as_json
+from mplc_lib.files.results.format import curve_from_dict
+from mplc_lib.files.results.saving import as_json
 from tests.problems import small_problem
 
 SEEDED = settings(

@@ -4,7 +4,7 @@ from numba import njit
 
 import mplc_lib as mplc
 from benchmarks.cases import case_problem
-from mplc_lib.methods.online.weights import Growth, paper_weights
+from mplc_lib.solvers.lookahead import Growth, paper_weights
 from tests.problems import UNIT_RADIO, small_problem, unit_problem
 
 

@@ -13,7 +13,7 @@ import openpyxl
 import pytest
 
 import mplc_lib as mplc
-from mplc_lib.methods.progress import status_line
+from mplc_lib.progress import status_line
 
 resource = pytest.importorskip("resource")
 

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import mplc_lib as mplc
-from mplc_lib.methods import graph
+from mplc_lib.routing import graph
 from tests.problems import UNIT_RADIO, small_problem, unit_problem
 
 

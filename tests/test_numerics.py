@@ -6,9 +6,9 @@ import pytest
 import mplc_lib as mplc
 from benchmarks.cases import case_problem
 from benchmarks.hard_networks import hard_problem
-from benchmarks.soak import lost_levels
+from benchmarks.stress import lost_levels
 from mplc_lib.errors import Stalled
-from mplc_lib.methods.exact import master
+from mplc_lib.solvers.column_generation import master
 from tests.problems import shared_battery, unit_problem
 
 # Seeds with a period whose sensitivity is at the edge of what a double resolves, or beyond it.

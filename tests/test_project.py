@@ -14,7 +14,7 @@ from packaging.utils import canonicalize_name
 import mplc_lib as mplc
 from companion.places import NOTEBOOKS, ROOT
 from companion.studies import STUDIES
-from mplc_lib.cli.flags import build_parser
+from mplc_lib.output.cli.flags import build_parser
 from mplc_lib.show.parameters import CONTROLS, EXPERIMENTS, published
 
 NAMES = sorted({path.stem for path in NOTEBOOKS.iterdir() if path.suffix in (".py", ".ipynb")})

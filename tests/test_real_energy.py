@@ -11,9 +11,9 @@ import pytest
 import mplc_lib as mplc
 from benchmarks.cases import CASES, case_problem
 from benchmarks.idle_mip import shortfalls
-from benchmarks.soak import check_site
-from mplc_lib.model.hardware import average_watts, lora_airtime
+from benchmarks.stress import check_site
 from mplc_lib.model.spending import power_draw
+from mplc_lib.planning.hardware import average_watts, lora_airtime
 from tests.problems import small_problem, unit_problem
 from tests.test_forgeries import best_by_arcs
 

@@ -7,9 +7,10 @@ import pytest
 
 import mplc_lib as mplc
 from benchmarks.hard_case import problem_of
-from benchmarks.soak import check
-from mplc_lib.methods.exact import master, scan
+from benchmarks.stress import check
 from mplc_lib.model import problem as problems
+from mplc_lib.solvers import lexicographic as scan
+from mplc_lib.solvers.column_generation import master
 from tests.problems import unit_problem
 
 

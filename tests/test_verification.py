@@ -132,7 +132,7 @@ def test_verifying_loads_no_solver(curve, tmp_path):
     mplc.save(curve, tmp_path / "result.json")
     code = (
         "import sys, mplc_lib as m; print(m.verify(m.load('result.json')).optimal,"
-        "{'highspy', 'pyomo', 'numba', 'mplc_lib.methods.layout'} & set(sys.modules))"
+        "{'highspy', 'pyomo', 'numba', 'mplc_lib.routing.instance'} & set(sys.modules))"
     )
     assert (
         subprocess.check_output([sys.executable, "-c", code], cwd=tmp_path, text=True)

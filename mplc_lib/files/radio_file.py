@@ -10,8 +10,8 @@ from typing import Any
 
 from mplc_lib.errors import InputError, number
 from mplc_lib.files.disk import decode, read_bytes
-from mplc_lib.model.hardware import HARDWARE
 from mplc_lib.model.radio import NAMED_RADIOS, PathLoss, PowerLevel, Radio
+from mplc_lib.planning.hardware import HARDWARE
 
 # The keys that format 1 lacks, with the values that mean the same as leaving them out.
 _LATER = {"idle": None, "relays": True, "packet_size": None}

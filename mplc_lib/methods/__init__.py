@@ -1,10 +1,10 @@
 """`solve`: one door to every method."""
 
 from mplc_lib.errors import InputError, expect, number
-from mplc_lib.methods.progress import status_line
 from mplc_lib.model.curve import Curve, with_errors
 from mplc_lib.model.periods import DEFAULT_SLACK
 from mplc_lib.model.problem import Problem, extensions, refuse_time_limits
+from mplc_lib.progress import status_line
 
 DEFAULT_DELTA = 0.1
 DEFAULT_UPDATE_INTERVAL = 15.0
@@ -66,20 +66,20 @@ def solve(
 
     with status_line() as status:
         # Imported here so that `import mplc_lib` waits for no compiler and no solver.
-        from mplc_lib.methods.layout import Layout
+        from mplc_lib.routing.instance import Layout
 
         layout = Layout(problem, status)
         if method == "exact":
-            from mplc_lib.methods.exact.choice import solve_exact
+            from mplc_lib.methods.exact_choice import solve_exact
 
             return with_errors(solve_exact(layout, slack))
         if method == "paper-lp":
-            from mplc_lib.methods.paper.sequence import solve_paper_lp
+            from mplc_lib.paper.procedure import solve_paper_lp
 
             return with_errors(solve_paper_lp(layout, slack, solver or "glpk"))
-        from mplc_lib.methods.online.rules import TreeRule
-        from mplc_lib.methods.online.simulator import simulate
-        from mplc_lib.methods.online.weights import Tuning
+        from mplc_lib.routing.simulator import simulate
+        from mplc_lib.routing.tree_rule import TreeRule
+        from mplc_lib.solvers.lookahead import Tuning
 
         tuning = Tuning() if method == "lookahead" else None
         return with_errors(simulate(layout, TreeRule(layout, interval, delta, tuning), method))

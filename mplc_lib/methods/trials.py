@@ -3,14 +3,14 @@
 from collections.abc import Mapping
 
 from mplc_lib.methods import DEFAULT_DELTA, DEFAULT_UPDATE_INTERVAL
-from mplc_lib.methods.exact.hindsight import hindsight_durations
-from mplc_lib.methods.layout import Layout
-from mplc_lib.methods.online.rules import AFTER_A_DEATH, TreeRule
-from mplc_lib.methods.online.simulator import Policy, simulate
-from mplc_lib.methods.online.weights import Tuning
-from mplc_lib.methods.plan_following import PlanFollower
 from mplc_lib.model.curve import Curve
 from mplc_lib.model.problem import Problem
+from mplc_lib.planning.hindsight import hindsight_durations
+from mplc_lib.planning.plan_following import PlanFollower
+from mplc_lib.routing.instance import Layout
+from mplc_lib.routing.simulator import Policy, simulate
+from mplc_lib.routing.tree_rule import AFTER_A_DEATH, TreeRule
+from mplc_lib.solvers.lookahead import Tuning
 
 
 def look_ahead_with(problem: Problem, constants: Mapping[str, float]) -> Curve:

@@ -5,12 +5,13 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from mplc_lib.model import display, duties
 from mplc_lib.model.arrays import Floats
 from mplc_lib.model.periods import Period, Skipped, UtilityCertificate
 from mplc_lib.model.problem import Problem, idle_drain
-from mplc_lib.model.readings import held_out_error
 from mplc_lib.model.spending import power_draw
+from mplc_lib.output import routing_table as duties
+from mplc_lib.output import summary as display
+from mplc_lib.planning.estimation import held_out_error
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -7,10 +7,10 @@ from functools import cached_property
 import numpy as np
 
 from mplc_lib.model.arrays import Flags, Ints
-from mplc_lib.model.gaps import Gaps, find_gaps
 from mplc_lib.model.levels import Level
 from mplc_lib.model.links import Rows
 from mplc_lib.model.network import Network
+from mplc_lib.planning.gaps import Gaps, find_gaps
 
 NO_CANDIDATE = "no candidate for"
 _POINTS_NAMED, _RELAYS_NAMED = 6, 4

@@ -15,7 +15,7 @@ from mplc_lib.model.levels import MAX_POINTS, Level
 from mplc_lib.model.links import on_battery
 from mplc_lib.model.network import Network
 from mplc_lib.model.radio import EDGE
-from mplc_lib.model.readings import Readings, check_enough
+from mplc_lib.planning.estimation import Readings, check_enough
 
 MAX_CANDIDATES = 100_000_000
 _DISTANCES_AT_ONCE = 1_000_000

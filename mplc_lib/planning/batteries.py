@@ -6,12 +6,12 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from mplc_lib.errors import InputError, expect, number, whole_number
-from mplc_lib.methods.progress import status_line
 from mplc_lib.model.arrays import Floats
 from mplc_lib.model.curve import Curve
 from mplc_lib.model.problem import Problem, idle_drain, refuse_time_limits
 from mplc_lib.planning.coverage import find_holes
 from mplc_lib.planning.utility import Utility, earned, solve_utility, utility_table
+from mplc_lib.progress import status_line
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -101,8 +101,8 @@ class Placement:
 
 def place_energy(problem: Problem, budget: float, utility: Utility | None = None) -> Placement:
     """Share `budget` joules among the live nodes in the best way, for `rank_batteries`' goal."""
-    from mplc_lib.methods.exact.weighted import best_extra_energy
-    from mplc_lib.methods.layout import Layout
+    from mplc_lib.planning.utility_lp import best_extra_energy
+    from mplc_lib.routing.instance import Layout
 
     expect(problem, Problem, "place_energy")
     budget, values = number("budget", budget), _goal(problem, utility)

@@ -7,8 +7,8 @@ from mplc_lib.model.problem import Problem
 
 def find_holes(problem: Problem) -> tuple[Holes, ...]:
     """The holes of each level that has any, highest precision first."""
-    from mplc_lib.methods.graph import build_graph
-    from mplc_lib.methods.trees import plain_costs
+    from mplc_lib.routing.graph import build_graph
+    from mplc_lib.routing.trees import plain_costs
 
     expect(problem, Problem, "find_holes")
     survey = Survey(problem.network, plain_costs(build_graph(problem.network)) < float("inf"))

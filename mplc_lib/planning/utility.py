@@ -3,9 +3,9 @@
 from collections.abc import Callable, Mapping
 
 from mplc_lib.errors import InputError, expect, number
-from mplc_lib.methods.progress import status_line
 from mplc_lib.model.curve import Curve, with_errors
 from mplc_lib.model.problem import Problem, refuse_time_limits
+from mplc_lib.progress import status_line
 
 Utility = Mapping[int, float] | Callable[[int], float]
 
@@ -24,8 +24,8 @@ def solve_utility(
     Raises:
         InfeasibleError: If no plan meets `min_durations`.
     """
-    from mplc_lib.methods.exact.weighted import solve_weighted
-    from mplc_lib.methods.layout import Layout
+    from mplc_lib.planning.utility_lp import solve_weighted
+    from mplc_lib.routing.instance import Layout
 
     expect(problem, Problem, "solve_utility")
     refuse_time_limits(problem, "a utility")

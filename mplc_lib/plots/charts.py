@@ -10,9 +10,9 @@ from matplotlib import ticker
 from matplotlib.axes import Axes
 
 from mplc_lib.errors import InputError
+from mplc_lib.methods.starts import Comparison
 from mplc_lib.model.curve import Curve
-from mplc_lib.model.display import unit_for
-from mplc_lib.planning.starts import Comparison
+from mplc_lib.output.summary import unit_for
 from mplc_lib.plots.style import FAINT, INK, SERIES, axes, colour, legend
 
 

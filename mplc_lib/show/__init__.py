@@ -1,1 +1,1 @@
-"""Answers as pages for people to read."""
+"""What the book's chapters import: computed prose, the running example and the experiments."""

@@ -12,7 +12,7 @@ import numpy as np
 from mplc_lib.errors import expect
 from mplc_lib.model.curve import Curve
 from mplc_lib.verification.bounds import check_periods, check_utility
-from mplc_lib.verification.market import Market
+from mplc_lib.verification.dual_bound import Market
 from mplc_lib.verification.replay import check_order, replay
 from mplc_lib.verification.rules import GAP, ROUNDING, idle_joules
 

@@ -8,7 +8,7 @@ from mplc_lib.model.arrays import Floats
 from mplc_lib.model.curve import Curve
 from mplc_lib.model.periods import Certificate, UtilityCertificate
 from mplc_lib.model.problem import Problem
-from mplc_lib.verification.market import Market, Quote, total
+from mplc_lib.verification.dual_bound import Market, Quote, total
 from mplc_lib.verification.rules import GAP, ROUNDING, idle_joules, shortest
 
 # A bound can be a tiny difference of large sums, whose last two digits we do not trust.

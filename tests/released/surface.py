@@ -17,7 +17,7 @@ from unittest import mock
 import mplc_lib as mplc
 from companion.places import ROOT
 from mplc_lib import paper_lp, plots
-from mplc_lib.cli import main
+from mplc_lib.output.cli import main
 from mplc_lib.show.parameters import CONTROLS, EXPERIMENTS, published
 
 

@@ -1,0 +1,1 @@
+"""From a `Curve` to files, and back."""

@@ -1,0 +1,125 @@
+"""Saving and loading results, and tables for the field team."""
+
+import csv
+import io
+import json
+import os
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from mplc_lib.errors import InputError, expect
+from mplc_lib.files.disk import check_writable, decode, read_bytes, write_whole
+from mplc_lib.files.results.format import curve_from_dict, curve_to_dict
+from mplc_lib.files.results.geojson import plan_as_geojson
+from mplc_lib.model.curve import Curve
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+RESULT_SUFFIXES = (".json", ".csv", ".xlsx")
+PLAN_SUFFIXES = (".csv", ".xlsx", ".geojson")
+_MAX_MEGABYTES = 2_000
+_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+
+
+def as_json(curve: Curve) -> str:
+    return json.dumps(curve_to_dict(curve), allow_nan=False)
+
+
+def save(curve: Curve, path: str | os.PathLike[str]) -> None:
+    """Write `.json` (all, for `load`), `.csv` (the periods) or `.xlsx` (periods and plans)."""
+    expect(curve, Curve, "save")
+    target = check_target(path, RESULT_SUFFIXES)
+    if target.suffix.lower() == ".json":
+        write_whole(target, (as_json(curve) + "\n").encode())
+    elif target.suffix.lower() == ".csv":
+        write_whole(target, _csv(curve.to_frame()))
+    else:
+        write_whole(
+            target,
+            _workbook(
+                {"curve": curve.to_frame(), "plan": _plan(curve), "nodes": curve.node_frame()}
+            ),
+        )
+
+
+def save_plan(curve: Curve, path: str | os.PathLike[str], *, by_node: bool = False) -> None:
+    """Write every period's routes, or `by_node` each node's next hops, as `.csv` or `.xlsx`.
+
+    `.geojson` gives the nodes and their links as a map, in the coordinates that came in.
+    """
+    expect(curve, Curve, "save_plan")
+    target = check_target(path, PLAN_SUFFIXES)
+    if target.suffix.lower() == ".geojson":
+        write_whole(target, plan_as_geojson(curve))
+        return
+    title, plan = ("nodes", curve.node_frame()) if by_node else ("plan", _plan(curve))
+    write_whole(target, _csv(plan) if target.suffix.lower() == ".csv" else _workbook({title: plan}))
+
+
+def load(path: str | os.PathLike[str]) -> Curve:
+    """Read a curve that `save` or `mplc solve --json` wrote. `verify` can then check it."""
+    source = Path(path)
+    if source.suffix.lower() in PLAN_SUFFIXES:
+        raise InputError(f"cannot load {source}: only a result saved as .json holds everything")
+    text = decode(read_bytes(source, _MAX_MEGABYTES), source.name)[0]
+    try:
+        return curve_from_dict(json.loads(text))
+    except (ValueError, RecursionError) as error:
+        cause = error if isinstance(error, InputError) else f"it is not valid JSON ({error})"
+        raise InputError(f"cannot load {source}: {cause}") from None
+
+
+def check_target(path: str | os.PathLike[str], suffixes: tuple[str, ...]) -> Path:
+    target = Path(path)
+    if target.suffix.lower() not in suffixes:
+        raise InputError(f"cannot write {target}: its name must end in {' or '.join(suffixes)}")
+    check_writable(target)
+    return target
+
+
+def _plan(curve: Curve) -> "pd.DataFrame":
+    plan = curve.plan_frame()
+    return plan.assign(path=[" > ".join(path) for path in plan["path"]])
+
+
+def _rows(frame: "pd.DataFrame") -> list[list[Any]]:
+    return [
+        list(frame.columns),
+        *frame.astype(object).where(frame.notna(), None).to_numpy().tolist(),
+    ]
+
+
+def _csv(frame: "pd.DataFrame") -> bytes:
+    """An apostrophe keeps a spreadsheet from running an id as a formula."""
+    text = io.StringIO()
+    csv.writer(text).writerows(
+        [
+            f"'{cell}" if isinstance(cell, str) and cell.startswith(_FORMULA_STARTS) else cell
+            for cell in row
+        ]
+        for row in _rows(frame)
+    )
+    # Excel needs the byte-order mark to read anything beyond ASCII.
+    return text.getvalue().encode("ascii" if text.getvalue().isascii() else "utf-8-sig")
+
+
+def _workbook(frames: dict[str, "pd.DataFrame"]) -> bytes:
+    from openpyxl import Workbook
+    from openpyxl.utils.exceptions import IllegalCharacterError
+
+    book = Workbook()
+    book.remove(book.worksheets[0])
+    for title, frame in frames.items():
+        sheet = book.create_sheet(title)
+        try:
+            for row in _rows(frame):
+                sheet.append(row)
+        except IllegalCharacterError:
+            raise InputError("an id holds a control character, which .xlsx cannot store") from None
+        for cell in (cell for row in sheet.iter_rows() for cell in row):
+            if isinstance(cell.value, str):
+                cell.data_type, cell.number_format = "s", "@"
+    content = io.BytesIO()
+    book.save(content)
+    return content.getvalue()

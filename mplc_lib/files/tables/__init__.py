@@ -1,0 +1,1 @@
+"""From bytes to cells: a table with headings, out of any source."""

@@ -1,0 +1,137 @@
+"""Rows of raw cells, and how to tell their title, header and comments from their data."""
+
+from collections import Counter
+from collections.abc import Collection
+from dataclasses import dataclass, field
+from typing import Any
+
+from mplc_lib.errors import InputError
+from mplc_lib.files.tables.headings import role_of
+from mplc_lib.files.tables.numbers import is_number
+from mplc_lib.model.network import MAX_NODES
+
+Cells = list[Any]
+NumberedRow = tuple[int, Cells]
+SPACES = " "
+MAX_ROWS = 2 * MAX_NODES
+MAX_CELLS = 25_000_000
+HEADER_WITHIN = 50
+# Among the wanted headings, this marks a table whose last column may have gaps.
+_RAGGED = "delivery"
+_COMMENT_MARKS = ("#", "//")
+
+
+@dataclass
+class Table:
+    """`rows` of equal width, each with its number in the source, under `headings` if it has any.
+
+    A map's file also says which columns hold its `geometry`, and in which `crs` that came.
+    """
+
+    name: str
+    headings: list[str] | None
+    rows: list[NumberedRow]
+    row_word: str = "row"
+    delimiter: str | None = None
+    notes: list[str] = field(default_factory=list)
+    geometry: dict[str, int] = field(default_factory=dict)
+    crs: str | None = None
+
+    def place(self, number: int) -> str:
+        return f"{self.name}, {self.row_word} {number}"
+
+
+def check_length(name: str, rows: int, most: int) -> None:
+    if rows > most:
+        raise InputError(f"{name} has more rows than the limit of {min(most, MAX_ROWS):,}")
+
+
+def check_cells(name: str, rows: int, columns: int) -> None:
+    if rows * columns > MAX_CELLS:
+        raise InputError(
+            f"{name} has {columns:,} columns in {rows:,} rows, which is more than the limit of "
+            f"{MAX_CELLS:,} cells: keep only the columns that describe the nodes"
+        )
+
+
+def tidy(cells: Cells) -> Cells:
+    """Trim text, and make every kind of empty cell None."""
+    trimmed = (c.strip().strip("\u200b\ufeff") if isinstance(c, str) else c for c in cells)
+    return [None if isinstance(cell, str) and not cell else cell for cell in trimmed]
+
+
+def trim(cells: Cells) -> Cells:
+    while cells and cells[-1] is None:
+        cells.pop()
+    return cells
+
+
+def is_comment(cells: Cells) -> bool:
+    return isinstance(cells[0], str) and cells[0].startswith(_COMMENT_MARKS)
+
+
+def usual_width(rows: list[NumberedRow]) -> int:
+    widths = Counter(len(cells) for _, cells in rows if any(map(is_number, cells[:20])))
+    return max(widths, key=lambda width: (widths[width], width), default=0)
+
+
+def known_headings(cells: Cells, wanted: Collection[str]) -> int:
+    """How many cells read as a heading that we or the user know."""
+    names = {name.casefold() for name in wanted}
+    return sum(isinstance(c, str) and (c.casefold() in names or bool(role_of(c))) for c in cells)
+
+
+def find_header(rows: list[NumberedRow], wanted: Collection[str]) -> int | None:
+    """The row with the most known headings, before the data begins."""
+    scores = {}
+    for at, (_, cells) in enumerate(rows[:HEADER_WITHIN]):
+        known, numbers = known_headings(cells, wanted), sum(map(is_number, cells))
+        if numbers > 1 and numbers > known and not is_comment(cells):
+            break
+        if known > numbers:
+            scores[at] = (known, len(cells), at)
+    return max(scores, key=scores.__getitem__, default=None)
+
+
+def assemble(table: Table, wanted: Collection[str]) -> Table:
+    """Take the title, the header and the comments off the rows, and square what is left."""
+    rows, width = table.rows, usual_width(table.rows)
+
+    def is_title(cells: Cells) -> bool:
+        return not any(map(is_number, cells)) or (len(cells) < width and not is_number(cells[-1]))
+
+    header = find_header(rows, wanted)
+    if header is not None and is_comment(rows[header][1]) and len(rows[header][1]) != width:
+        header = None
+    start = next((at for at, (_, cells) in enumerate(rows) if not is_title(cells)), len(rows))
+    if (
+        header is None
+        and start
+        and len(rows[start - 1][1]) == width
+        and not is_comment(rows[start - 1][1])
+    ):
+        header = start - 1
+    if header is not None:
+        table.headings = [" ".join(str(cell or "").split()) for cell in rows[header][1]]
+    titles, body = (
+        (rows[:start], rows[start:]) if header is None else (rows[:header], rows[header + 1 :])
+    )
+    # Where every row starts with #, that is how the ids are written.
+    data = [row for row in body if not is_comment(row[1])] or [
+        r for r in body if len(r[1]) == width
+    ]
+    kept = {number for number, _ in data}
+    if left_out := [number for number, _ in titles + body if number not in kept]:
+        listed = ", ".join(map(str, left_out[:8])) + (", ..." if len(left_out) > 8 else "")
+        table.notes.append(f"has a title or comment in {table.row_word} {listed}")
+
+    width = len(table.headings) if table.headings else width
+    check_cells(table.name, len(data), width)
+    shifts = table.delimiter == SPACES or not table.headings
+    for number, cells in data:
+        if len(cells) > width or (len(cells) < width and shifts and _RAGGED not in wanted):
+            raise InputError(
+                f"{table.place(number)}: {len(cells)} values where {width} are expected"
+            )
+    table.rows = [(number, cells + [None] * (width - len(cells))) for number, cells in data]
+    return table

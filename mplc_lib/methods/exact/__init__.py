@@ -1,1 +1,0 @@
-"""The optimum and its proof, by column generation on one linear programme over paths."""

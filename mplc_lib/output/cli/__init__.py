@@ -1,0 +1,128 @@
+"""The `mplc` command."""
+
+import inspect
+import io
+import json
+import os
+import sys
+from argparse import Namespace
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from mplc_lib.errors import InputError, SolverError
+from mplc_lib.files.deployment.problem import read_problem
+from mplc_lib.files.results import saving as results
+from mplc_lib.methods import solve
+from mplc_lib.methods.starts import compare_starts
+from mplc_lib.model.problem import Problem
+from mplc_lib.output.cli.flags import build_parser
+from mplc_lib.output.report import write_report
+from mplc_lib.output.summary import warnings
+from mplc_lib.verification import verify
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Exit 0 on an answer, 1 if it cannot be found or verified, and 2 on bad input."""
+    flags = build_parser().parse_args(argv)
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
+    commands = {"solve": _solve, "compare": _compare, "report": _report, "verify": _verify}
+    try:
+        status = commands[flags.command](flags)
+        sys.stdout.flush()
+    except (InputError, SolverError) as error:
+        print(f"mplc: error: {error}", file=sys.stderr)
+        return 2 if isinstance(error, InputError) else 1
+    except KeyboardInterrupt:
+        print("mplc: interrupted", file=sys.stderr)
+        return 130
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 141
+    return status
+
+
+def _arguments_for(function: Callable[..., Any], flags: Namespace) -> dict[str, Any]:
+    """The flags and the library's arguments share their names."""
+    names = inspect.signature(function).parameters
+    return {name: value for name, value in vars(flags).items() if name in names}
+
+
+def problem_from_flags(flags: Namespace) -> Problem:
+    problem = read_problem(**_arguments_for(read_problem, flags))
+    if not flags.failed:
+        return problem
+    failed = dict.fromkeys(map(str.strip, flags.failed), 0.0)
+    note = f"Left out as failed: {', '.join(failed)}."
+    return replace(problem.with_energy(failed), notes=(*problem.notes, note))
+
+
+def _check_outputs(flags: Namespace, *outputs: str | None) -> None:
+    taken = [
+        Path(name).resolve()
+        for name in (flags.nodes, flags.points, flags.radio, flags.links, flags.readings)
+        if name
+    ]
+    for output in filter(None, outputs):
+        if Path(output).resolve() in taken:
+            raise InputError(f"{output} is already an input or an output of this command")
+        taken.append(Path(output).resolve())
+
+
+def _solve(flags: Namespace) -> int:
+    _check_outputs(flags, flags.output, flags.plan, flags.node_plan)
+    for name, suffixes in (
+        (flags.output, results.RESULT_SUFFIXES),
+        (flags.plan, results.PLAN_SUFFIXES),
+        (flags.node_plan, results.PLAN_SUFFIXES),
+    ):
+        if name:
+            results.check_target(name, suffixes)
+    curve = solve(problem_from_flags(flags), **_arguments_for(solve, flags))
+    if flags.output:
+        results.save(curve, flags.output)
+    if flags.plan:
+        results.save_plan(curve, flags.plan)
+    if flags.node_plan:
+        results.save_plan(curve, flags.node_plan, by_node=True)
+    print(
+        results.as_json(curve) if flags.json else "\n".join([*curve.problem.notes, "", str(curve)])
+    )
+    return 0
+
+
+def _compare(flags: Namespace) -> int:
+    problem = problem_from_flags(flags)
+    comparison = compare_starts(problem, **_arguments_for(solve, flags))
+    if flags.json:
+        starts = [
+            {
+                "start": start,
+                "lifetime": curve.lifetime,
+                "curve": [
+                    {"precision": p.precision, "duration": p.duration, "end": p.end}
+                    for p in curve.periods
+                ],
+            }
+            for start, curve in comparison.curves.items()
+        ]
+        print(json.dumps({"format": 1, "starts": starts, "notes": problem.notes}))
+    else:
+        print(*problem.notes, "", comparison, *warnings(problem), sep="\n")
+    return 0
+
+
+def _report(flags: Namespace) -> int:
+    _check_outputs(flags, flags.output)
+    problem, title = problem_from_flags(flags), flags.title or Path(flags.nodes).name
+    write_report(problem, flags.output, title=title, **_arguments_for(solve, flags))
+    print(*problem.notes, f"Wrote {flags.output}", sep="\n")
+    return 0
+
+
+def _verify(flags: Namespace) -> int:
+    verdict = verify(results.load(flags.result))
+    print(verdict)
+    return 0 if verdict else 1

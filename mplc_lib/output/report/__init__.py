@@ -1,0 +1,35 @@
+"""One HTML file for a deployment."""
+
+import os
+from html import escape
+from pathlib import Path
+from typing import Any
+
+from mplc_lib.errors import expect, require
+from mplc_lib.files.disk import write_whole
+from mplc_lib.files.results.saving import check_target
+from mplc_lib.methods.starts import compare_starts
+from mplc_lib.model.problem import Problem
+
+
+def write_report(
+    problem: Problem,
+    path: str | os.PathLike[str],
+    *,
+    title: str = "Sensor network",
+    method: str = "exact",
+    **options: Any,
+) -> None:
+    """Solve from every starting precision and write a report. Options are `solve`'s.
+
+    It needs the extra `report`. If anything fails, an earlier file at `path` stays as it was.
+    """
+    expect(problem, Problem, "write_report")
+    require("seaborn", "report")
+    from mplc_lib.output.report.sections import sections
+
+    target = check_target(path, (".html", ".htm"))
+    body = "\n".join(sections(compare_starts(problem, method, **options)))
+    page = Path(__file__).with_name("page.html").read_text("utf-8")
+    page = page.replace("{{title}}", escape(title).replace("{", "&#123;"))
+    write_whole(target, page.replace("{{body}}", body).encode("utf-8", "replace"))

@@ -1,0 +1,183 @@
+"""Section IV's procedure: TTP-LP for a period's length, MP-IP for the next level, and so on."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+
+from mplc_lib.errors import InputError, SolverError, Stalled
+from mplc_lib.model.curve import Curve
+from mplc_lib.model.periods import MAX_GAP, Period, Route, Skipped, shortest_period
+from mplc_lib.model.problem import Problem
+from mplc_lib.model.spending import power_draw
+from mplc_lib.paper import models
+from mplc_lib.paper.models import SINK, pyo
+from mplc_lib.routing.instance import Layout, Usage, routes_of, too_short
+from mplc_lib.solvers.column_generation.pricing import balance
+
+_MAX_VIOLATION = 1e-6
+_TYPICAL_SIZE = 1e3  # Of a period and a battery once rescaled: one time unit must stay visible.
+
+
+def solve_paper_lp(layout: Layout, slack: float, solver: str) -> Curve:
+    if solver not in ("glpk", "highs"):
+        raise InputError(f"unknown solver {solver!r}: choose from glpk, highs")
+    for tried in [slack, *(wider for wider in (1e-7, MAX_GAP) if wider > slack)]:
+        try:
+            return _sequence(layout, tried, solver)
+        except Stalled:
+            continue
+    raise SolverError(
+        f"{solver} gave no solution that meets the model's constraints, even with a slack of "
+        f"{tried:g}: the method exact is built for such ill-conditioned problems"
+    )
+
+
+def _sequence(layout: Layout, slack: float, solver: str) -> Curve:
+    problem = layout.problem
+    durations: dict[int, float] = {}
+    routes: dict[int, tuple[Route, ...]] = {}
+    skipped = dict(layout.holes)
+    if precision := max(layout.candidates, default=0):
+        models.check_size(problem, [lv.precision for lv in problem.starting_at(precision).levels])
+        scaled, time_unit = _rescale(layout, precision)
+    while precision:
+        layout.report(f"TTP-LP at precision {precision}")
+        model = models.ttp_lp(scaled, precision, {k: q / time_unit for k, q in durations.items()})
+        if not _solve(model, solver):
+            raise Stalled
+        longest, shortest = (
+            model.duration.value * time_unit,
+            shortest_period(sum(durations.values())),
+        )
+        if longest >= shortest * (1 - 1e-12):
+            durations[precision] = max(shortest, longest * (1 - slack))
+            routes = _plan(model, problem)
+        else:
+            skipped[precision] = too_short(shortest)
+
+        lower = [level.precision for level in problem.levels if level.precision < precision]
+        precision, shortest = 0, shortest_period(sum(durations.values()))
+        if layout.candidates.keys() & lower:
+            layout.report("MP-IP")
+            earlier = {k: q / time_unit for k, q in durations.items()}
+            model = models.mp_ip(scaled, earlier, lower, shortest / time_unit)
+            if _solve(model, solver):
+                precision = max(lower, key=lambda level: model.chosen[level].value)
+            else:
+                # Solvers call some of these infeasible wrongly, so TTP-LP has to confirm it.
+                precision = max(layout.candidates.keys() & lower)
+        skipped = {k: too_short(shortest) for k in lower if k > precision} | skipped
+    reasons = tuple(Skipped(k, skipped[k]) for k in sorted(skipped, reverse=True))
+    return Curve(problem, "paper-lp", tuple(_periods(problem, durations, routes, slack)), reasons)
+
+
+def _rescale(layout: Layout, precision: int) -> tuple[Problem, float]:
+    """The same problem in units that suit a solver, and its time unit in the original's."""
+    problem, network, radio = layout.problem, layout.problem.network, layout.problem.network.radio
+    energy = np.where(network.energy > 0, network.energy, 1)
+    sets = layout.sets(precision)
+    flow_unit = balance(layout.graph, sets, energy, 1 / energy) / _TYPICAL_SIZE
+    cost_unit = radio.sense + float(radio.transmit(0.0))
+    loss = radio.path_loss
+    cheaper = replace(
+        radio,
+        receive=radio.receive / cost_unit,
+        sense=radio.sense / cost_unit,
+        power_levels=tuple(replace(p, transmit=p.transmit / cost_unit) for p in radio.power_levels),
+        path_loss=loss
+        and replace(
+            loss,
+            electronics=loss.electronics / cost_unit,
+            amplifier=loss.amplifier / cost_unit,
+            far_amplifier=loss.far_amplifier / cost_unit,
+        ),
+        packet_size=None,
+    )
+    scaled = replace(network, radio=cheaper, energy=network.energy / (cost_unit * flow_unit))
+    return Problem(scaled, problem.levels, rate=1), flow_unit / problem.flow
+
+
+def _solve(model: Any, solver: str) -> bool:
+    """Load a checked optimum into the model, or return False if it is infeasible."""
+    if solver == "glpk":
+        engine = models.glpk()
+        results = engine.solve(model, load_solutions=False)
+        # Pyomo reports some infeasible runs as "other" or "unbounded", so we read glpsol's log.
+        infeasible = "HAS NO PRIMAL FEASIBLE" in engine._log or "HAS NO INTEGER" in engine._log
+    else:
+        results = pyo.SolverFactory("appsi_highs").solve(model, load_solutions=False)
+        infeasible = results.solver.termination_condition == pyo.TerminationCondition.infeasible
+    if infeasible:
+        return False
+    if not pyo.check_optimal_termination(results):
+        raise Stalled
+    model.solutions.load_from(results)
+    for equation in model.component_data_objects(pyo.Constraint):
+        target = pyo.value(equation.upper)
+        if abs(pyo.value(equation.body) - target) > _MAX_VIOLATION * max(
+            _TYPICAL_SIZE, abs(target)
+        ):
+            raise Stalled
+    return True
+
+
+def _plan(model: Any, problem: Problem) -> dict[int, tuple[Route, ...]]:
+    """Split each commodity's circulation into paths."""
+    arcs: dict[tuple[int, int], dict[int, dict[int, float]]] = defaultdict(
+        lambda: defaultdict(dict)
+    )
+    for (level, point, tail, head), flow in model.flow.items():
+        if isinstance(tail, int) and flow.value > 1e-13 * _TYPICAL_SIZE:
+            arcs[level, point][tail][int(str(head).rstrip("'"))] = flow.value
+    usage: dict[int, Usage] = defaultdict(lambda: defaultdict(float))
+    for (level, point), flows in arcs.items():
+        for path, amount in _cycles_through_sink(flows):
+            usage[level][point, tuple(problem.network.ids[i - 1] for i in path)] += amount
+    return {level: routes_of(used) for level, used in usage.items()}
+
+
+def _cycles_through_sink(flows: dict[int, dict[int, float]]) -> Iterator[tuple[list[int], float]]:
+    """Peel off cycles, widest arc first. Those that miss the sink carry no data."""
+    while flows[SINK]:
+        walk = [SINK]
+        while walk.count(walk[-1]) == 1 and (onward := flows[walk[-1]]):
+            walk.append(max(onward, key=onward.__getitem__))
+        if walk.count(walk[-1]) == 1:  # A dead end, left by rounding.
+            del flows[walk[-2]][walk[-1]]
+            continue
+        cycle = walk[walk.index(walk[-1]) :]
+        amount = min(flows[tail][head] for tail, head in pairwise(cycle))
+        for tail, head in pairwise(cycle):
+            flows[tail][head] -= amount
+            if flows[tail][head] <= 1e-13 * _TYPICAL_SIZE:
+                del flows[tail][head]
+        if cycle[0] == SINK:
+            yield cycle[1:-1], amount
+
+
+def _periods(
+    problem: Problem,
+    durations: dict[int, float],
+    routes: dict[int, tuple[Route, ...]],
+    slack: float,
+) -> Iterator[Period]:
+    """The periods, shrunk by any overdraft that the solver's tolerance let through."""
+    energy = problem.network.energy
+    spent = sum((q * power_draw(problem, routes[k]) for k, q in durations.items()), 0 * energy)
+    shrink = float((energy[spent > 0] / spent[spent > 0]).min(initial=1))
+    if shrink < 1 - MAX_GAP:
+        raise Stalled
+    start = 0.0
+    for precision, duration in durations.items():
+        yield Period(
+            precision,
+            start,
+            duration * shrink,
+            routes[precision],
+            slack=1 - shrink + shrink * slack,
+        )
+        start += duration * shrink

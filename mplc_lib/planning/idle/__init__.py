@@ -1,0 +1,1 @@
+"""The curve when every battery also drains while its node does nothing."""

@@ -1,0 +1,47 @@
+"""When each node should retire, as a MIP over the paths that are known."""
+
+import highspy
+import numpy as np
+
+from mplc_lib.errors import Stalled
+from mplc_lib.planning.idle.known_paths import KnownPaths, Stages, longest_within
+
+# Unlike a time limit, a limit on branches gives the same answer on every machine.
+_OPTIONS: dict[str, object] = {"mip_max_nodes": 300, "mip_rel_gap": 1e-3}
+
+
+def best_retirements(known: KnownPaths, most: float) -> Stages:
+    """The last stage of each node, for the longest new period, which is `most` at most.
+
+    A binary for each stage and node says whether it lives to that stage's end.
+    """
+    from scipy import sparse
+
+    count, stages, length = len(known.idle), len(known.ends) + 1, known.paths
+    in_all = sparse.kron(np.ones((stages, stages)), sparse.eye_array(count)) @ known.by_stage
+    by_then = np.outer([*known.ends, 1], known.idle).ravel()
+    in_the_new = np.outer(np.arange(stages) == stages - 1, known.idle).ravel()
+    matrix = sparse.block_array(
+        [
+            [known.serving, None],
+            # Only a node that lives to a stage's end takes part in it, and it then pays for living.
+            [known.by_stage, sparse.diags_array(-np.maximum(1 - by_then, 0))],
+            [
+                sparse.hstack([in_all.tocsc()[:, :length], np.c_[in_the_new]]),
+                sparse.diags_array(by_then + most * in_the_new),
+            ],
+        ]
+    )
+    upper = np.concatenate([known.served, np.zeros(stages * count), 1 + most * in_the_new])
+    mip = longest_within(known, matrix, upper, _OPTIONS)
+    binary = np.arange(length + 1, matrix.shape[1], dtype=np.int32)
+    mip.changeColBounds(length, 0, most)
+    mip.changeColsBounds(len(binary), binary, np.zeros(len(binary)), np.ones(len(binary)))
+    mip.changeColsIntegrality(
+        len(binary), binary, np.full(len(binary), highspy.HighsVarType.kInteger)
+    )
+    mip.run()
+    if not (solution := mip.getSolution()).value_valid:
+        raise Stalled
+    lives = np.array(solution.col_value)[binary].reshape(stages, count) > 0.5
+    return np.asarray((np.c_[1 : stages + 1] * lives).max(axis=0) - 1)

@@ -1,0 +1,1 @@
+"""Shortest paths to the sink, and a simulator that routes on them. Every method builds on this."""

@@ -1,0 +1,69 @@
+"""Run a network through time under a policy, dropping a level whenever the policy gives up."""
+
+import math
+from collections import defaultdict
+from collections.abc import Mapping
+from typing import Protocol
+
+import numpy as np
+
+from mplc_lib.model.arrays import Floats
+from mplc_lib.model.curve import Curve
+from mplc_lib.model.periods import Period, Skipped, shortest_period
+from mplc_lib.routing.instance import Layout, Usage, failure_times, routes_of, too_short
+from mplc_lib.routing.jit import kernel
+
+
+class Policy(Protocol):
+    def begin(self, precision: int, energy: Floats) -> None:
+        """Take up a level with these batteries."""
+
+    def advance(self, energy: Floats, span: float, usage: Usage) -> float:
+        """Drain `energy` and add to `usage` for `span`. Return less if the level ends sooner."""
+
+
+def simulate(
+    layout: Layout, policy: Policy, method: str, failures: Mapping[str, float] | None = None
+) -> Curve:
+    """`failures` gives the times at which nodes stop working, whatever their batteries hold."""
+    network = layout.problem.network
+    fails_at = failure_times(network, failures or {})
+    energy, now = network.energy.copy(), 0.0
+    periods, skipped = [], []
+    for level in layout.problem.levels:
+        precision = level.precision
+        if precision in layout.holes:
+            skipped.append(Skipped(precision, layout.holes[precision]))
+            continue
+        layout.report(f"precision {precision}")
+        left, duration = np.where(fails_at > now, energy, 0), 0.0
+        usage: Usage = defaultdict(float)
+        policy.begin(precision, left)
+        for failure in sorted({*fails_at[fails_at > now].tolist(), math.inf}):
+            span = failure - now - duration
+            elapsed = policy.advance(left, span, usage)
+            duration += elapsed
+            if elapsed < span:
+                break
+            left[fails_at == failure] = 0
+        if duration < shortest_period(now) * (1 - 1e-12):
+            # A level that does not count as a period costs no energy either.
+            skipped.append(Skipped(precision, too_short(shortest_period(now))))
+        else:
+            periods.append(Period(precision, now, duration, routes_of(usage)))
+            energy, now = left, now + duration
+    return Curve(layout.problem, method, tuple(periods), tuple(skipped))
+
+
+@kernel
+def drain(energy: Floats, draw: Floats, span: float) -> float:
+    """Spend `draw` for `span`, or until a battery is empty. Returns the time that passed."""
+    elapsed = span
+    for node in range(len(energy)):
+        if draw[node] > 0 and energy[node] / draw[node] < elapsed:
+            elapsed = energy[node] / draw[node]
+    for node in range(len(energy)):
+        if draw[node] > 0:
+            left = energy[node] - draw[node] * elapsed
+            energy[node] = left if left > 1e-13 * energy[node] else 0.0
+    return elapsed
