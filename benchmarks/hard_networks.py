@@ -1,4 +1,4 @@
-"""Seeded problems meant to break the exact method, for the soak and its slice in the tests."""
+"""Seeded problems meant to break the exact method, for the stress test and its slice in tests/."""
 
 from dataclasses import replace
 from typing import Any

@@ -1,4 +1,4 @@
-"""Solve and verify thousands of awkward networks: `make soak`."""
+"""The stress test: solve and verify thousands of awkward networks, with `make soak`."""
 
 import argparse
 import sys
@@ -78,7 +78,7 @@ def check_site(seed: int) -> dict[str, object]:
     return row
 
 
-def _soak(task: Task, first: int, count: int) -> tuple[pd.DataFrame, list[int]]:
+def _stress_test(task: Task, first: int, count: int) -> tuple[pd.DataFrame, list[int]]:
     try:
         return mplc.sweep(task, [{"seed": seed} for seed in range(first, first + count)]), []
     except mplc.SweepError as error:
@@ -92,8 +92,8 @@ def main() -> int:
     parser.add_argument("--networks", type=int, default=6_000)
     parser.add_argument("--sites", type=int, default=1_500)
     arguments = parser.parse_args()
-    rows, failed = _soak(check, arguments.first_seed, arguments.networks)
-    sites, failed_sites = _soak(check_site, arguments.first_seed, arguments.sites)
+    rows, failed = _stress_test(check, arguments.first_seed, arguments.networks)
+    sites, failed_sites = _stress_test(check_site, arguments.first_seed, arguments.sites)
     kinds = (
         sites.assign(wide=sites["gap"] > MAX_GAP)
         .groupby("kind")

@@ -9,7 +9,7 @@ from itertools import count, islice
 
 import mplc_lib as mplc
 from companion.tasks import Data, proven_optimum, unbroken_score
-from mplc_lib.methods.trials import readings_of_section_v
+from mplc_lib.methods.trials import interpretations_of_section_v
 from mplc_lib.show.parameters import Parameters, published
 
 # A mote's radio and its rate ρ: half the bit rate doubles every cost.
@@ -52,7 +52,7 @@ def _runnable(problem: mplc.Problem) -> set[int]:
 def _ratios(problem: mplc.Problem) -> Data:
     """A column for each pair of answers to Section V's open points."""
     best, ratios = proven_optimum(problem).score, {}
-    for after_a_death, curve in readings_of_section_v(problem).items():
+    for after_a_death, curve in interpretations_of_section_v(problem).items():
         ratios[f"{after_a_death}, skip"] = round(curve.score / best, 4)
         ratios[f"{after_a_death}, stop"] = round(unbroken_score(curve) / best, 4)
     return ratios

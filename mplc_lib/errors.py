@@ -18,7 +18,7 @@ class SolverError(RuntimeError):
     """The input is valid, but a solver gave no answer that passed our checks."""
 
 
-class Stalled(Exception):
+class NumericalFailure(Exception):
     """Rounding errors keep this programme from being solved as it stands."""
 
 

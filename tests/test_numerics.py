@@ -7,7 +7,7 @@ import mplc_lib as mplc
 from benchmarks.cases import case_problem
 from benchmarks.hard_networks import hard_problem
 from benchmarks.stress import lost_levels
-from mplc_lib.errors import Stalled
+from mplc_lib.errors import NumericalFailure
 from mplc_lib.solvers.column_generation import master
 from tests.problems import shared_battery, unit_problem
 
@@ -16,7 +16,7 @@ STUBBORN = [58, 259, 372, 820, 3209, 4137, 4956, 305828]
 
 
 @pytest.mark.parametrize("seed", [seed for seed in range(80) if seed not in STUBBORN])
-def test_a_slice_of_the_soak(seed):
+def test_a_slice_of_the_stress_test(seed):
     curve = mplc.solve(hard_problem(seed))
     verdict = mplc.verify(curve)
     assert verdict.optimal, verdict
@@ -82,7 +82,7 @@ def test_periods_that_move_with_the_slack_are_flagged():
 
 def test_a_solver_that_never_answers_gives_a_plain_error(monkeypatch):
     def stall(*_):
-        raise Stalled
+        raise NumericalFailure
 
     monkeypatch.setattr(master, "optimise", stall)
     with pytest.raises(mplc.SolverError, match="precision 2"):

@@ -162,13 +162,13 @@ def test_a_method_refuses_an_option_by_name(name, call, words):
 
 def test_the_plan_wastes_no_energy():
     plain = case_problem("line-100")
-    wasteful, thrifty = (mplc.solve(p) for p in (plain, with_network(plain, idle=0)))
-    assert thrifty.durations == wasteful.durations and mplc.verify(thrifty).optimal
+    wasteful, least_energy = (mplc.solve(p) for p in (plain, with_network(plain, idle=0)))
+    assert least_energy.durations == wasteful.durations and mplc.verify(least_energy).optimal
 
     def joules(curve):
         return sum(p.duration * power_draw(plain, p.routes).sum() for p in curve.periods)
 
-    assert joules(thrifty) <= joules(wasteful)
+    assert joules(least_energy) <= joules(wasteful)
     # The sensor alone limits this line, and of two relays one is enough.
     detour = with_network(unit_problem([1, 1.4, 2.2], [900, 900, 30], {1: ([2.2], 0)}), idle=0)
     assert {len(route.path) for route in mplc.solve(detour).periods[0].routes} == {2}

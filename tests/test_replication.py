@@ -6,7 +6,7 @@ import mplc_lib as mplc
 from companion.joint_test import false_alarms, p_values, replay, surprises, table_pools
 from companion.readings import CHOSEN
 from companion.tasks import unbroken_score
-from mplc_lib.methods.trials import readings_of_section_v
+from mplc_lib.methods.trials import interpretations_of_section_v
 from mplc_lib.show.parameters import published
 from tests.problems import unit_problem
 
@@ -38,7 +38,7 @@ def test_the_three_experiments_are_published_with_the_chosen_reading():
 
 def test_what_follows_a_death():
     """n1 is chosen first, and is empty at time 10. The first update is due at 15."""
-    curves = readings_of_section_v(unit_problem([1, 1], [30, 21], {1: ([1], 0.1)}))
+    curves = interpretations_of_section_v(unit_problem([1, 1], [30, 21], {1: ([1], 0.1)}))
     lives = {reading: curve.lifetime for reading, curve in curves.items()}
     assert lives == {"route again": 17, "wait for the update": 30, "drop a level": 10}
 

@@ -20,7 +20,9 @@ def test_the_maximum_flow_agrees_with_the_programme(seed, monkeypatch):
     random = np.random.default_rng(seed)
     problem = problem.with_energy(10 ** random.uniform(0, seed % 4, len(problem.network)))
     by_flow = mplc.solve(problem)
-    monkeypatch.setattr(scan, "Star", lambda layout: master.Master(layout, len(layout.candidates)))
+    monkeypatch.setattr(
+        scan, "MaxFlow", lambda layout: master.Master(layout, len(layout.candidates))
+    )
     by_paths = mplc.solve(problem)
     assert len(by_flow.periods) > 1 and mplc.verify(by_flow).optimal
     assert by_flow.durations == pytest.approx(by_paths.durations, abs=1e-7 * by_paths.lifetime)

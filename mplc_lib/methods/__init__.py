@@ -66,20 +66,20 @@ def solve(
 
     with status_line() as status:
         # Imported here so that `import mplc_lib` waits for no compiler and no solver.
-        from mplc_lib.routing.instance import Layout
+        from mplc_lib.routing.instance import Instance
 
-        layout = Layout(problem, status)
+        instance = Instance(problem, status)
         if method == "exact":
             from mplc_lib.methods.exact_choice import solve_exact
 
-            return with_errors(solve_exact(layout, slack))
+            return with_errors(solve_exact(instance, slack))
         if method == "paper-lp":
             from mplc_lib.paper.procedure import solve_paper_lp
 
-            return with_errors(solve_paper_lp(layout, slack, solver or "glpk"))
+            return with_errors(solve_paper_lp(instance, slack, solver or "glpk"))
         from mplc_lib.routing.simulator import simulate
         from mplc_lib.routing.tree_rule import TreeRule
         from mplc_lib.solvers.lookahead import Tuning
 
         tuning = Tuning() if method == "lookahead" else None
-        return with_errors(simulate(layout, TreeRule(layout, interval, delta, tuning), method))
+        return with_errors(simulate(instance, TreeRule(instance, interval, delta, tuning), method))

@@ -7,7 +7,7 @@ from mplc_lib.model.curve import Curve
 from mplc_lib.model.problem import Problem
 from mplc_lib.planning.hindsight import hindsight_durations
 from mplc_lib.planning.plan_following import PlanFollower
-from mplc_lib.routing.instance import Layout
+from mplc_lib.routing.instance import Instance
 from mplc_lib.routing.simulator import Policy, simulate
 from mplc_lib.routing.tree_rule import AFTER_A_DEATH, TreeRule
 from mplc_lib.solvers.lookahead import Tuning
@@ -15,17 +15,17 @@ from mplc_lib.solvers.lookahead import Tuning
 
 def look_ahead_with(problem: Problem, constants: Mapping[str, float]) -> Curve:
     """The look-ahead rule, with some of its constants changed."""
-    layout = Layout(problem)
-    rule = TreeRule(layout, DEFAULT_UPDATE_INTERVAL, tuning=Tuning(**constants))
-    return simulate(layout, rule, "lookahead")
+    instance = Instance(problem)
+    rule = TreeRule(instance, DEFAULT_UPDATE_INTERVAL, tuning=Tuning(**constants))
+    return simulate(instance, rule, "lookahead")
 
 
-def readings_of_section_v(problem: Problem) -> dict[str, Curve]:
+def interpretations_of_section_v(problem: Problem) -> dict[str, Curve]:
     """The paper's heuristic with each of the things that may follow a node's death."""
-    layout, curves = Layout(problem), {}
+    instance, curves = Instance(problem), {}
     for reading in AFTER_A_DEATH:
-        rule = TreeRule(layout, DEFAULT_UPDATE_INTERVAL, DEFAULT_DELTA, after_a_death=reading)
-        curves[reading] = simulate(layout, rule, "paper-heuristic")
+        rule = TreeRule(instance, DEFAULT_UPDATE_INTERVAL, DEFAULT_DELTA, after_a_death=reading)
+        curves[reading] = simulate(instance, rule, "paper-heuristic")
     return curves
 
 
@@ -33,12 +33,12 @@ def under_surprises(
     believed: Problem, actual: Problem, failures: Mapping[str, float], replan_interval: float
 ) -> tuple[dict[int, float], dict[str, Curve]]:
     """The optimum's durations with hindsight, and the curve that each policy achieves."""
-    layout = Layout(actual)
+    instance = Instance(actual)
     policies: dict[str, Policy] = {
         "fixed plan": PlanFollower(believed),
         "replanning": PlanFollower(believed, replan_interval),
-        "paper-heuristic": TreeRule(layout, DEFAULT_UPDATE_INTERVAL, DEFAULT_DELTA),
-        "lookahead": TreeRule(layout, DEFAULT_UPDATE_INTERVAL, tuning=Tuning()),
+        "paper-heuristic": TreeRule(instance, DEFAULT_UPDATE_INTERVAL, DEFAULT_DELTA),
+        "lookahead": TreeRule(instance, DEFAULT_UPDATE_INTERVAL, tuning=Tuning()),
     }
-    curves = {name: simulate(layout, policy, name, failures) for name, policy in policies.items()}
-    return hindsight_durations(layout, failures), curves
+    curves = {name: simulate(instance, policy, name, failures) for name, policy in policies.items()}
+    return hindsight_durations(instance, failures), curves

@@ -24,7 +24,7 @@ def node_frame(problem: Problem, periods: Sequence[Period]) -> "pd.DataFrame":
 
     network, names = problem.network, list(gateways_of(problem.network))
     gateway, empty = best_gateways(network)[1], empty_times(problem, periods)
-    duties = defaultdict(list)
+    entries = defaultdict(list)
     for period in periods:
         routes = tuple(route for route in period.routes if route.share >= _LEAST_SHARE)
         traffic, sensed, sent = link_traffic(problem, routes), *np.zeros((2, len(network)))
@@ -39,12 +39,12 @@ def node_frame(problem: Problem, periods: Sequence[Period]) -> "pd.DataFrame":
             share = load * problem.rate / sent[node]
             serves = "; ".join(map(str, sorted(points[node]))) or None
             when = period.precision, period.start, period.end
-            duties[node].append((*when, serves, sensed[node], sent[node], hop, share))
+            entries[node].append((*when, serves, sensed[node], sent[node], hop, share))
     unused = [(None, None, None, None, 0.0, 0.0, None, None)]
     rows = [
-        (node, *duty, empty[row] if empty[row] < np.inf else None)
+        (node, *entry, empty[row] if empty[row] < np.inf else None)
         for row, node in enumerate(network.ids)
-        for duty in duties.get(row, unused)
+        for entry in entries.get(row, unused)
     ]
     frame = pd.DataFrame(rows, columns=[*_COLUMNS, "empty_at"])
     frame = frame.astype({"precision": "Int64", "empty_at": float})

@@ -8,27 +8,27 @@ from typing import Any
 
 import numpy as np
 
-from mplc_lib.errors import InputError, SolverError, Stalled
+from mplc_lib.errors import InputError, NumericalFailure, SolverError
 from mplc_lib.model.curve import Curve
 from mplc_lib.model.periods import MAX_GAP, Period, Route, Skipped, shortest_period
 from mplc_lib.model.problem import Problem
 from mplc_lib.model.spending import power_draw
 from mplc_lib.paper import models
 from mplc_lib.paper.models import SINK, pyo
-from mplc_lib.routing.instance import Layout, Usage, routes_of, too_short
+from mplc_lib.routing.instance import Instance, Usage, routes_of, too_short
 from mplc_lib.solvers.column_generation.pricing import balance
 
 _MAX_VIOLATION = 1e-6
 _TYPICAL_SIZE = 1e3  # Of a period and a battery once rescaled: one time unit must stay visible.
 
 
-def solve_paper_lp(layout: Layout, slack: float, solver: str) -> Curve:
+def solve_paper_lp(instance: Instance, slack: float, solver: str) -> Curve:
     if solver not in ("glpk", "highs"):
         raise InputError(f"unknown solver {solver!r}: choose from glpk, highs")
     for tried in [slack, *(wider for wider in (1e-7, MAX_GAP) if wider > slack)]:
         try:
-            return _sequence(layout, tried, solver)
-        except Stalled:
+            return _sequence(instance, tried, solver)
+        except NumericalFailure:
             continue
     raise SolverError(
         f"{solver} gave no solution that meets the model's constraints, even with a slack of "
@@ -36,19 +36,19 @@ def solve_paper_lp(layout: Layout, slack: float, solver: str) -> Curve:
     )
 
 
-def _sequence(layout: Layout, slack: float, solver: str) -> Curve:
-    problem = layout.problem
+def _sequence(instance: Instance, slack: float, solver: str) -> Curve:
+    problem = instance.problem
     durations: dict[int, float] = {}
     routes: dict[int, tuple[Route, ...]] = {}
-    skipped = dict(layout.holes)
-    if precision := max(layout.candidates, default=0):
+    skipped = dict(instance.holes)
+    if precision := max(instance.candidates, default=0):
         models.check_size(problem, [lv.precision for lv in problem.starting_at(precision).levels])
-        scaled, time_unit = _rescale(layout, precision)
+        scaled, time_unit = _rescale(instance, precision)
     while precision:
-        layout.report(f"TTP-LP at precision {precision}")
+        instance.report(f"TTP-LP at precision {precision}")
         model = models.ttp_lp(scaled, precision, {k: q / time_unit for k, q in durations.items()})
         if not _solve(model, solver):
-            raise Stalled
+            raise NumericalFailure
         longest, shortest = (
             model.duration.value * time_unit,
             shortest_period(sum(durations.values())),
@@ -61,26 +61,30 @@ def _sequence(layout: Layout, slack: float, solver: str) -> Curve:
 
         lower = [level.precision for level in problem.levels if level.precision < precision]
         precision, shortest = 0, shortest_period(sum(durations.values()))
-        if layout.candidates.keys() & lower:
-            layout.report("MP-IP")
+        if instance.candidates.keys() & lower:
+            instance.report("MP-IP")
             earlier = {k: q / time_unit for k, q in durations.items()}
             model = models.mp_ip(scaled, earlier, lower, shortest / time_unit)
             if _solve(model, solver):
                 precision = max(lower, key=lambda level: model.chosen[level].value)
             else:
                 # Solvers call some of these infeasible wrongly, so TTP-LP has to confirm it.
-                precision = max(layout.candidates.keys() & lower)
+                precision = max(instance.candidates.keys() & lower)
         skipped = {k: too_short(shortest) for k in lower if k > precision} | skipped
     reasons = tuple(Skipped(k, skipped[k]) for k in sorted(skipped, reverse=True))
     return Curve(problem, "paper-lp", tuple(_periods(problem, durations, routes, slack)), reasons)
 
 
-def _rescale(layout: Layout, precision: int) -> tuple[Problem, float]:
+def _rescale(instance: Instance, precision: int) -> tuple[Problem, float]:
     """The same problem in units that suit a solver, and its time unit in the original's."""
-    problem, network, radio = layout.problem, layout.problem.network, layout.problem.network.radio
+    problem, network, radio = (
+        instance.problem,
+        instance.problem.network,
+        instance.problem.network.radio,
+    )
     energy = np.where(network.energy > 0, network.energy, 1)
-    sets = layout.sets(precision)
-    flow_unit = balance(layout.graph, sets, energy, 1 / energy) / _TYPICAL_SIZE
+    sets = instance.sets(precision)
+    flow_unit = balance(instance.graph, sets, energy, 1 / energy) / _TYPICAL_SIZE
     cost_unit = radio.sense + float(radio.transmit(0.0))
     loss = radio.path_loss
     cheaper = replace(
@@ -114,14 +118,14 @@ def _solve(model: Any, solver: str) -> bool:
     if infeasible:
         return False
     if not pyo.check_optimal_termination(results):
-        raise Stalled
+        raise NumericalFailure
     model.solutions.load_from(results)
     for equation in model.component_data_objects(pyo.Constraint):
         target = pyo.value(equation.upper)
         if abs(pyo.value(equation.body) - target) > _MAX_VIOLATION * max(
             _TYPICAL_SIZE, abs(target)
         ):
-            raise Stalled
+            raise NumericalFailure
     return True
 
 
@@ -170,7 +174,7 @@ def _periods(
     spent = sum((q * power_draw(problem, routes[k]) for k, q in durations.items()), 0 * energy)
     shrink = float((energy[spent > 0] / spent[spent > 0]).min(initial=1))
     if shrink < 1 - MAX_GAP:
-        raise Stalled
+        raise NumericalFailure
     start = 0.0
     for precision, duration in durations.items():
         yield Period(

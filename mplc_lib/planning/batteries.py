@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 _NEGLIGIBLE = 1e-6
 
 
-def _dearest(prices: tuple[float, ...], energy: Floats) -> list[int]:
+def _by_shadow_price(prices: tuple[float, ...], energy: Floats) -> list[int]:
     """The rows of the nodes that have a price, the highest first."""
     worth = np.array(prices) * energy
     priced = np.flatnonzero(worth > _NEGLIGIBLE * worth.sum()).tolist()
@@ -49,7 +49,7 @@ def bottlenecks(curve: Curve) -> "pd.DataFrame":
         prices = period.certificate.prices
         rows += [
             (period.precision, network.ids[node], network.energy[node], prices[node])
-            for node in _dearest(prices, _offered(curve.problem, period.end))
+            for node in _by_shadow_price(prices, _offered(curve.problem, period.end))
         ]
     return pd.DataFrame(rows, columns=["precision", "id", "energy", "price"])
 
@@ -71,7 +71,7 @@ def rank_batteries(
     curve = solve_utility(problem, values)
     assert curve.certificate is not None
     prices, before, rows = curve.certificate.prices, earned(curve, values), []
-    for node in _dearest(prices, network.energy)[:top]:
+    for node in _by_shadow_price(prices, network.energy)[:top]:
         richer = problem.with_energy({network.ids[node]: network.energy[node] + joules})
         gain = earned(solve_utility(richer, values), values) - before
         rows.append((network.ids[node], network.energy[node], prices[node], max(gain, 0.0)))
@@ -102,12 +102,12 @@ class Placement:
 def place_energy(problem: Problem, budget: float, utility: Utility | None = None) -> Placement:
     """Share `budget` joules among the live nodes in the best way, for `rank_batteries`' goal."""
     from mplc_lib.planning.utility_lp import best_extra_energy
-    from mplc_lib.routing.instance import Layout
+    from mplc_lib.routing.instance import Instance
 
     expect(problem, Problem, "place_energy")
     budget, values = number("budget", budget), _goal(problem, utility)
     with status_line() as status:
-        extra, promised = best_extra_energy(Layout(problem, status), values, budget)
+        extra, promised = best_extra_energy(Instance(problem, status), values, budget)
     extra[extra < 1e-12 * budget] = 0
     richer = problem.with_energy(problem.network.energy + extra)
     before, after = (earned(solve_utility(p, values), values) for p in (problem, richer))

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from mplc_lib.model.periods import shortest_period
-from mplc_lib.routing.instance import Layout, failure_times
+from mplc_lib.routing.instance import Instance, failure_times
 from mplc_lib.routing.trees import point_costs
 from mplc_lib.solvers.column_generation.master import Master
 from mplc_lib.solvers.remedies import at_any_scaling
@@ -14,23 +14,25 @@ from mplc_lib.solvers.remedies import at_any_scaling
 _SLACK = 1e-6
 
 
-def hindsight_durations(layout: Layout, failures: Mapping[str, float]) -> dict[int, float]:
+def hindsight_durations(instance: Instance, failures: Mapping[str, float]) -> dict[int, float]:
     """Each failure splits a period into two stages, the later of which cannot use that node."""
     return at_any_scaling(
-        lambda full: _scan(layout, failures, full),
+        lambda full: _scan(instance, failures, full),
         "rounding errors hide the optimum with hindsight",
     )
 
 
-def _scan(layout: Layout, failures: Mapping[str, float], full: float) -> dict[int, float]:
-    fails_at = failure_times(layout.problem.network, failures)
-    master = Master(layout, len(layout.candidates) * (1 + len(failures)), full=full)
+def _scan(instance: Instance, failures: Mapping[str, float], full: float) -> dict[int, float]:
+    fails_at = failure_times(instance.problem.network, failures)
+    master = Master(instance, len(instance.candidates) * (1 + len(failures)), full=full)
     durations, now = {}, 0.0
-    for precision in layout.candidates:
+    for precision in instance.candidates:
         start, stages = now, []
         for failure in sorted({*fails_at[fails_at > now].tolist(), math.inf}):
             failed = fails_at <= now
-            costs = point_costs(layout.graph, layout.sets(precision), np.where(failed, np.inf, 1.0))
+            costs = point_costs(
+                instance.graph, instance.sets(precision), np.where(failed, np.inf, 1.0)
+            )
             if np.isinf(costs).any():
                 break
             stages.append(master.open(precision, failed))

@@ -9,12 +9,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from mplc_lib.errors import Stalled
+from mplc_lib.errors import NumericalFailure
 from mplc_lib.model.curve import Curve
 from mplc_lib.model.periods import Certificate, Period, Skipped
 from mplc_lib.model.problem import idle_drain
 from mplc_lib.model.spending import power_draw
-from mplc_lib.routing.instance import Layout
+from mplc_lib.routing.instance import Instance
 from mplc_lib.routing.paths import no_paths
 from mplc_lib.solvers.column_generation.master import Master
 
@@ -24,12 +24,12 @@ def proofs_of(periods: Iterable[Period], skipped: Iterable[Skipped]) -> list[Cer
     return [proof for proof in every if proof and proof.prices]
 
 
-def without_waste(layout: Layout, curve: Curve) -> Curve:
+def with_minimum_energy(instance: Instance, curve: Curve) -> Curve:
     """Where rounding defeats that, or would spoil a proof, the plan stays as it is."""
-    problem, periods = layout.problem, curve.periods
+    problem, periods = instance.problem, curve.periods
     if not periods:
         return curve
-    layout.report("the thriftiest plan")
+    instance.report("the thriftiest plan")
     energy, idle = problem.network.energy, idle_drain(problem)
     durations = np.array([period.duration for period in periods])
     power = np.array([power_draw(problem, period.routes) for period in periods])
@@ -38,14 +38,14 @@ def without_waste(layout: Layout, curve: Curve) -> Curve:
     usable = (energy - np.outer(ends, idle) >= spent) | (power[::-1].cumsum(axis=0)[::-1] > 0)
     limits = np.maximum(energy - idle * (usable * ends[:, None]).max(axis=0), spent)
 
-    master = Master(layout, len(periods), longest=ends[-1])
+    master = Master(instance, len(periods), longest=ends[-1])
     try:
         for period in periods:
             master.fix(master.open(period.precision), period.duration)
         master.restrict(limits, usable, no_paths())
         master.spend_least(master.paths_of([period.routes for period in periods]))
         plan = master.plan(durations)
-    except Stalled:
+    except NumericalFailure:
         return curve
 
     debts = np.maximum(plan.used_up * energy - limits, 0)
@@ -53,5 +53,7 @@ def without_waste(layout: Layout, curve: Curve) -> Curve:
     harm = max((debts @ proof.prices / max(proof.bound, 1) for proof in proofs), default=0)
     if harm > 1e-7 or (debts > 1e-11 * energy).any():
         return curve
-    thrifty = (replace(p, routes=master.routes(plan, stage)) for stage, p in enumerate(periods))
-    return replace(curve, periods=tuple(thrifty))
+    least_energy = (
+        replace(p, routes=master.routes(plan, stage)) for stage, p in enumerate(periods)
+    )
+    return replace(curve, periods=tuple(least_energy))

@@ -11,9 +11,9 @@ from mplc_lib.model.curve import Curve
 from mplc_lib.model.periods import Route
 from mplc_lib.model.problem import Problem
 from mplc_lib.model.spending import power_draw
-from mplc_lib.routing.instance import Layout, Usage
+from mplc_lib.routing.instance import Instance, Usage
 from mplc_lib.routing.simulator import drain
-from mplc_lib.solvers.lexicographic import scan_levels
+from mplc_lib.solvers.lexicographic import solve_lexicographic
 
 # Readings are never exact, and a fragile optimum is worth nothing to a plan that must be followed.
 SLACK = 1e-6
@@ -29,7 +29,7 @@ class PlanFollower:
 
     def __init__(self, believed: Problem, interval: float | None = None) -> None:
         self._believed, self._interval = believed, interval
-        self._plan: Curve = scan_levels(Layout(believed), SLACK)
+        self._plan: Curve = solve_lexicographic(Instance(believed), SLACK)
         self._until_replan = interval or math.inf
 
     def begin(self, precision: int, energy: Floats) -> None:
@@ -50,7 +50,10 @@ class PlanFollower:
             routes = self._live_routes(energy)
             if self._interval and (not routes or self._until_replan <= 0):
                 now = self._believed.starting_at(self._precision).with_energy(energy)
-                self._plan, self._until_replan = scan_levels(Layout(now), SLACK), self._interval
+                self._plan, self._until_replan = (
+                    solve_lexicographic(Instance(now), SLACK),
+                    self._interval,
+                )
                 self._take_period()
                 routes = self._live_routes(energy)
             if not routes:

@@ -24,8 +24,8 @@ def solve_utility(
     Raises:
         InfeasibleError: If no plan meets `min_durations`.
     """
-    from mplc_lib.planning.utility_lp import solve_weighted
-    from mplc_lib.routing.instance import Layout
+    from mplc_lib.planning.utility_lp import solve_utility_lp
+    from mplc_lib.routing.instance import Instance
 
     expect(problem, Problem, "solve_utility")
     refuse_time_limits(problem, "a utility")
@@ -38,9 +38,9 @@ def solve_utility(
     }
     binding = {k: demands[k] for k in sorted(demands, reverse=True) if demands[k] > 0}
     with status_line() as status:
-        layout = Layout(problem, status)
-        layout.report("all levels at once")
-        return with_errors(solve_weighted(layout, values, binding))
+        instance = Instance(problem, status)
+        instance.report("all levels at once")
+        return with_errors(solve_utility_lp(instance, values, binding))
 
 
 def utility_table(problem: Problem, utility: Utility) -> dict[int, float]:

@@ -2,30 +2,32 @@
 
 import numpy as np
 
-from mplc_lib.errors import InfeasibleError, Stalled
+from mplc_lib.errors import InfeasibleError, NumericalFailure
 from mplc_lib.model.arrays import Floats
 from mplc_lib.model.curve import Curve
 from mplc_lib.model.periods import Period, Skipped, UtilityCertificate, shortest_period
-from mplc_lib.routing.instance import Layout
+from mplc_lib.routing.instance import Instance
 from mplc_lib.solvers.column_generation.master import MAX_OVERDRAFT, Master
 from mplc_lib.solvers.remedies import at_any_scaling
 
 
-def solve_weighted(layout: Layout, utility: dict[int, float], demands: dict[int, float]) -> Curve:
+def solve_utility_lp(
+    instance: Instance, utility: dict[int, float], demands: dict[int, float]
+) -> Curve:
     return at_any_scaling(
-        lambda full: _solve(layout, utility, demands, full),
+        lambda full: _solve(instance, utility, demands, full),
         "rounding errors hide the best utility: ease the minimum durations a little",
     )
 
 
 def best_extra_energy(
-    layout: Layout, utility: dict[int, float], budget: float
+    instance: Instance, utility: dict[int, float], budget: float
 ) -> tuple[Floats, float]:
     """The joules to add to each node, and the utility that the programme then promises."""
-    useful = [k for k in layout.candidates if utility[k] > 0]
+    useful = [k for k in instance.candidates if utility[k] > 0]
 
     def place(full: float) -> tuple[Floats, float]:
-        master = Master(layout, len(useful), budget=budget, full=full)
+        master = Master(instance, len(useful), budget=budget, full=full)
         value = master.maximise({master.open(k): utility[k] for k in useful})
         return master.extra_energy(), value
 
@@ -35,10 +37,10 @@ def best_extra_energy(
 
 
 def _solve(
-    layout: Layout, utility: dict[int, float], demands: dict[int, float], full: float
+    instance: Instance, utility: dict[int, float], demands: dict[int, float], full: float
 ) -> Curve:
-    problem, precisions = layout.problem, list(layout.candidates)
-    master = Master(layout, len(precisions), full=full)
+    problem, precisions = instance.problem, list(instance.candidates)
+    master = Master(instance, len(precisions), full=full)
     values = {master.open(precision): utility[precision] for precision in precisions}
     for precision, least in demands.items():
         _impose(master, [s for s, k in enumerate(precisions) if k >= precision], precision, least)
@@ -57,14 +59,14 @@ def _solve(
     if durations.any():
         plan = master.plan(durations)
         if plan.overdraft > MAX_OVERDRAFT:
-            raise Stalled
+            raise NumericalFailure
         for stage in np.flatnonzero(durations).tolist():
             start = periods[-1].end if periods else 0.0
             routes = master.routes(plan, stage)
             periods.append(Period(precisions[stage], start, float(durations[stage]), routes))
     running = {period.precision for period in periods}
     skipped = tuple(
-        Skipped(k, layout.holes.get(k, "the energy earns more at other levels"))
+        Skipped(k, instance.holes.get(k, "the energy earns more at other levels"))
         for k in (level.precision for level in problem.levels)
         if k not in running
     )
@@ -100,7 +102,7 @@ def _prove(
     premiums: Floats,
 ) -> tuple[Floats, float]:
     """Mark the prices up until no level earns more than it costs, and bound the utility."""
-    energy = master.layout.problem.network.energy
+    energy = master.instance.problem.network.energy
     # The floor puts a price on levels that earn too little for the solver to have noticed.
     prices = master.prices + 1e-9 * (master.prices @ energy) / len(energy) / master.energy
     earns = np.array([utility[k] + premiums @ (np.array(list(demands)) <= k) for k in precisions])
@@ -126,7 +128,7 @@ def _without_short_periods(master: Master, values: dict[int, float]) -> Floats:
             return 0 * durations
         try:
             master.maximise(values)
-        except Stalled:
+        except NumericalFailure:
             master.fix(short[0], shortest[short[0]] * 1.001)
             master.maximise(values)
-    raise Stalled
+    raise NumericalFailure

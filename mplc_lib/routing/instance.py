@@ -23,7 +23,7 @@ from mplc_lib.routing.trees import plain_costs
 Usage = dict[tuple[int, tuple[str, ...]], float]
 
 
-class Layout:
+class Instance:
     """The links, and each level's candidate sets or else the `holes` that rule it out."""
 
     def __init__(self, problem: Problem, status: Status = silent) -> None:
@@ -59,9 +59,9 @@ class Layout:
         on_mains = self.problem.network.mains is not None
         return on_mains and all((self._costs[s] == 0).any() for s in self.candidates[precision])
 
-    def within(self, problem: Problem) -> "Layout":
-        """Another problem's layout, on the same status line."""
-        return Layout(problem, self._status)
+    def within(self, problem: Problem) -> "Instance":
+        """Another problem's instance, on the same status line."""
+        return Instance(problem, self._status)
 
     def report(self, task: str | None = None) -> None:
         """Show that work goes on, on a new task or on the last one."""

@@ -10,7 +10,7 @@ import numpy as np
 from mplc_lib.model.arrays import Floats
 from mplc_lib.model.curve import Curve
 from mplc_lib.model.periods import Period, Skipped, shortest_period
-from mplc_lib.routing.instance import Layout, Usage, failure_times, routes_of, too_short
+from mplc_lib.routing.instance import Instance, Usage, failure_times, routes_of, too_short
 from mplc_lib.routing.jit import kernel
 
 
@@ -23,19 +23,19 @@ class Policy(Protocol):
 
 
 def simulate(
-    layout: Layout, policy: Policy, method: str, failures: Mapping[str, float] | None = None
+    instance: Instance, policy: Policy, method: str, failures: Mapping[str, float] | None = None
 ) -> Curve:
     """`failures` gives the times at which nodes stop working, whatever their batteries hold."""
-    network = layout.problem.network
+    network = instance.problem.network
     fails_at = failure_times(network, failures or {})
     energy, now = network.energy.copy(), 0.0
     periods, skipped = [], []
-    for level in layout.problem.levels:
+    for level in instance.problem.levels:
         precision = level.precision
-        if precision in layout.holes:
-            skipped.append(Skipped(precision, layout.holes[precision]))
+        if precision in instance.holes:
+            skipped.append(Skipped(precision, instance.holes[precision]))
             continue
-        layout.report(f"precision {precision}")
+        instance.report(f"precision {precision}")
         left, duration = np.where(fails_at > now, energy, 0), 0.0
         usage: Usage = defaultdict(float)
         policy.begin(precision, left)
@@ -52,7 +52,7 @@ def simulate(
         else:
             periods.append(Period(precision, now, duration, routes_of(usage)))
             energy, now = left, now + duration
-    return Curve(layout.problem, method, tuple(periods), tuple(skipped))
+    return Curve(instance.problem, method, tuple(periods), tuple(skipped))
 
 
 @kernel

@@ -9,7 +9,7 @@ from mplc_lib.errors import InputError
 from mplc_lib.model.arrays import Flags, Floats, Ints
 from mplc_lib.model.problem import idle_drain
 from mplc_lib.routing.graph import Graph, Sets, members, pack_sets
-from mplc_lib.routing.instance import Layout, Usage
+from mplc_lib.routing.instance import Instance, Usage
 from mplc_lib.routing.jit import kernel
 from mplc_lib.routing.paths import Pool, gather, new_pool
 from mplc_lib.routing.simulator import drain
@@ -56,15 +56,15 @@ class TreeRule:
 
     def __init__(
         self,
-        layout: Layout,
+        instance: Instance,
         update_interval: float,
         delta: float = 0.0,
         tuning: Tuning | None = None,
         after_a_death: str = AFTER_A_DEATH[0],
     ) -> None:
-        graph = layout.graph
-        self._layout, self._interval, self._delta, self._tuning = (
-            layout,
+        graph = instance.graph
+        self._instance, self._interval, self._delta, self._tuning = (
+            instance,
             update_interval,
             delta,
             tuning,
@@ -77,12 +77,12 @@ class TreeRule:
         # A node on mains is an endless supply.
         lowest = cost[cost > 0].min(initial=np.inf)
         self._cost = np.maximum(cost / lowest, 1e-12) if lowest < np.inf else np.ones(len(cost))
-        self._lowest = float(lowest * layout.problem.flow) if lowest < np.inf else 1.0
+        self._lowest = float(lowest * instance.problem.flow) if lowest < np.inf else 1.0
         self._room = 4_096
 
     def begin(self, precision: int, energy: Floats) -> None:
-        candidates, problem = self._layout.candidates, self._layout.problem
-        sets, count = self._layout.sets(precision), len(energy)
+        candidates, problem = self._instance.candidates, self._instance.problem
+        sets, count = self._instance.sets(precision), len(energy)
         self._run = _Run(
             sets, members(sets, count), problem.flow, self._interval, self._on_death,
             idle_drain(problem), energy.copy(), np.zeros(count), np.empty(count), np.empty(count),
@@ -103,7 +103,7 @@ class TreeRule:
             self._growth = Growth(self._delta, logs, logs.argsort().astype(np.int32))
 
     def advance(self, energy: Floats, span: float, usage: Usage) -> float:
-        layout, left, elapsed, tree = self._layout, span, 0.0, new_tree(len(energy))
+        instance, left, elapsed, tree = self._instance, span, 0.0, new_tree(len(energy))
         while True:
             before, pool, times = (
                 energy.copy(),
@@ -111,11 +111,11 @@ class TreeRule:
                 np.zeros(self._room),
             )
             passed, self._until_update, outcome = _follow_trees(
-                self._run, self._growth, self._outlook, layout.graph, tree, pool, times, energy,
+                self._run, self._growth, self._outlook, instance.graph, tree, pool, times, energy,
                 self._age, self._until_update, left, self._steps,
             )  # fmt: skip
             paths = pool.filled()
-            used = zip(paths.point.tolist(), layout.names(paths), times.tolist(), strict=False)
+            used = zip(paths.point.tolist(), instance.names(paths), times.tolist(), strict=False)
             for point, path, time in used:
                 usage[point, path] += time
             elapsed, left, self._age = elapsed + passed, left - passed, self._age + passed
@@ -125,7 +125,7 @@ class TreeRule:
                 self._room *= 4
             if passed:
                 self._refuse_endless_run(before, energy, passed)
-            layout.report()
+            instance.report()
 
     def _refuse_endless_run(self, before: Floats, after: Floats, passed: float) -> None:
         used = after < before

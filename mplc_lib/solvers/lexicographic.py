@@ -14,14 +14,14 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from mplc_lib.errors import SolverError, Stalled
+from mplc_lib.errors import NumericalFailure, SolverError
 from mplc_lib.model.arrays import Floats
 from mplc_lib.model.curve import Curve
 from mplc_lib.model.periods import MAX_GAP, Certificate, Period, Skipped, shortest_period
-from mplc_lib.routing.instance import Layout, too_short
+from mplc_lib.routing.instance import Instance, too_short
 from mplc_lib.routing.trees import cheapest_in, sensing_costs
 from mplc_lib.solvers.column_generation.master import MAX_OVERDRAFT, Master, Plan
-from mplc_lib.solvers.max_flow import Star
+from mplc_lib.solvers.max_flow import MaxFlow
 from mplc_lib.solvers.remedies import Settings, attempts
 
 _ROUNDING = 1e-15  # Of the batteries' total worth: a few units in the last place.
@@ -41,13 +41,13 @@ class _Bound:
         return Certificate(tuple(self.prices.tolist()), float(self.value + self.noise))
 
 
-def scan_levels(layout: Layout, slack: float) -> Curve:
-    for settings in attempts(dict.fromkeys(layout.candidates, slack)):
+def solve_lexicographic(instance: Instance, slack: float) -> Curve:
+    for settings in attempts(dict.fromkeys(instance.candidates, slack)):
         while True:
-            scan = _Scan(layout, settings)
+            scan = _Descent(instance, settings)
             try:
                 return scan.run()
-            except Stalled:
+            except NumericalFailure:
                 if not settings.remedy(scan.leverage()):
                     break
     raise SolverError(
@@ -56,14 +56,16 @@ def scan_levels(layout: Layout, slack: float) -> Curve:
     )
 
 
-class _Scan:
+class _Descent:
     """One pass down the levels. The first that can last the shortest period is MP-IP's answer."""
 
-    def __init__(self, layout: Layout, settings: Settings) -> None:
-        self.layout, self.settings = layout, settings
-        relays = len(layout.graph.sender) > 0
+    def __init__(self, instance: Instance, settings: Settings) -> None:
+        self.instance, self.settings = instance, settings
+        relays = len(instance.graph.sender) > 0
         self.master = (
-            Master(layout, len(layout.candidates), full=settings.full) if relays else Star(layout)
+            Master(instance, len(instance.candidates), full=settings.full)
+            if relays
+            else MaxFlow(instance)
         )
         self._costs_at: tuple[Floats, Floats] = np.empty(0), np.empty(0)
         self.precision = 0
@@ -74,11 +76,11 @@ class _Scan:
         self.plan: Plan | None = None
 
     def run(self) -> Curve:
-        for level in self.layout.problem.levels:
+        for level in self.instance.problem.levels:
             self.precision = level.precision
-            self.layout.report(f"precision {level.precision}")
-            if level.precision in self.layout.holes:
-                self.skipped.append(Skipped(level.precision, self.layout.holes[level.precision]))
+            self.instance.report(f"precision {level.precision}")
+            if level.precision in self.instance.holes:
+                self.skipped.append(Skipped(level.precision, self.instance.holes[level.precision]))
             else:
                 self._solve_level()
         if self.plan:
@@ -88,7 +90,7 @@ class _Scan:
             for stage, period in self.periods.items()
             if self.plan
         )
-        return Curve(self.layout.problem, "exact", periods, tuple(self.skipped))
+        return Curve(self.instance.problem, "exact", periods, tuple(self.skipped))
 
     def _solve_level(self) -> None:
         start = sum((period.duration for period in self.periods.values()), 0.0)
@@ -108,17 +110,17 @@ class _Scan:
         longest = float(min(longest, bound.value))
         if longest < shortest * (1 - 1e-12):
             if not self._skip(bound, shortest * (1 + MAX_GAP / 2)):
-                raise Stalled
+                raise NumericalFailure
             self._fix(stage, 0.0)
             return
 
         slack, self.noise[self.precision] = self.settings.slacks[self.precision], bound.noise
         duration = max(shortest, longest * (1 - slack))
         if not self._close_enough(self.precision, duration, bound.value + bound.noise):
-            raise Stalled
+            raise NumericalFailure
         self.plan = self.master.plan(np.append(self.durations, duration))
         if self.plan.overdraft > MAX_OVERDRAFT:
-            raise Stalled
+            raise NumericalFailure
         leverage = bound.earlier_costs / duration
         sensitivity = float(leverage.sum())
         fragile = sensitivity > _FRAGILE_SENSITIVITY or any(
@@ -138,7 +140,7 @@ class _Scan:
 
     def _check_debts(self, plan: Plan) -> None:
         """Rounding overdraws some batteries. At high prices, even that may spoil a bound."""
-        debts = np.maximum(plan.used_up - 1, 0) * self.layout.problem.network.energy
+        debts = np.maximum(plan.used_up - 1, 0) * self.instance.problem.network.energy
 
         def most(proof: Certificate) -> float:
             return proof.bound + float((debts * proof.prices).sum())
@@ -146,12 +148,12 @@ class _Scan:
         for period in self.periods.values():
             assert period.certificate
             if not self._close_enough(period.precision, period.duration, most(period.certificate)):
-                raise Stalled
+                raise NumericalFailure
         for level in self.skipped:
             start = sum(p.duration for p in self.periods.values() if p.precision > level.precision)
             limit = shortest_period(start) * (1 + MAX_GAP / 2)
             if level.certificate and most(level.certificate) > limit:
-                raise Stalled
+                raise NumericalFailure
 
     def _fix(self, stage: int, duration: float) -> None:
         self.master.fix(stage, duration)
@@ -174,13 +176,13 @@ class _Scan:
         return min([bound, *others], key=lambda bound: bound.value)
 
     def _bound(self, prices: Floats) -> _Bound:
-        layout, earlier = self.layout, len(self.durations)
+        instance, earlier = self.instance, len(self.durations)
         if prices is not self._costs_at[0]:  # One set of prices often rules out many levels.
-            self._costs_at = prices, sensing_costs(layout.graph, prices, prices >= 0)
+            self._costs_at = prices, sensing_costs(instance.graph, prices, prices >= 0)
 
         def cost_of(precision: int) -> float:
-            each = cheapest_in(layout.sets(precision), self._costs_at[1])
-            return float(each.sum() * layout.problem.flow)
+            each = cheapest_in(instance.sets(precision), self._costs_at[1])
+            return float(each.sum() * instance.problem.flow)
 
         if (cost := cost_of(self.precision)) == 0:
             return _Bound(prices, math.inf, 0.0, np.zeros(earlier))
@@ -188,7 +190,7 @@ class _Scan:
         for stage, period in self.periods.items():
             costs[stage] = cost_of(period.precision) / cost * period.duration
         prices = prices / cost  # Now in time units of this level for a joule.
-        worth = math.fsum((prices * layout.problem.network.energy)[prices > 0].tolist())
+        worth = math.fsum((prices * instance.problem.network.energy)[prices > 0].tolist())
         return _Bound(prices, worth - math.fsum(costs.tolist()), _ROUNDING * worth, costs)
 
     def leverage(self) -> dict[int, float]:

@@ -10,11 +10,11 @@ from collections.abc import Iterator, Mapping
 
 import numpy as np
 
-from mplc_lib.errors import Stalled
+from mplc_lib.errors import NumericalFailure
 from mplc_lib.model.arrays import Floats, Ints
 from mplc_lib.model.periods import Route
 from mplc_lib.routing.graph import pack_sets
-from mplc_lib.routing.instance import Layout
+from mplc_lib.routing.instance import Instance
 from mplc_lib.routing.jit import kernel
 from mplc_lib.routing.paths import Paths, energy_spent
 from mplc_lib.solvers.column_generation.master import Plan
@@ -23,21 +23,21 @@ _MAX_TRIALS = 200
 _ROUNDING = 1e-14
 
 
-class Star:
+class MaxFlow:
     """What `scan` needs of a `Master`. Each candidate of each point is an edge, with its time."""
 
-    def __init__(self, layout: Layout) -> None:
-        energy = layout.problem.network.energy
-        self.layout, self.prices = layout, np.zeros(len(energy))
+    def __init__(self, instance: Instance) -> None:
+        energy = instance.problem.network.energy
+        self.instance, self.prices = instance, np.zeros(len(energy))
         self.energy = np.where(energy > 0, energy, energy.max() or 1.0)
-        self._joules = layout.graph.sense + layout.graph.to_sink
+        self._joules = instance.graph.sense + instance.graph.to_sink
         with np.errstate(divide="ignore"):  # Mains never run out.
-            self._stock = energy / (self._joules * layout.problem.flow)
+            self._stock = energy / (self._joules * instance.problem.flow)
         self._candidates: list[Ints] = []
         self._first_point, self._time = [0], np.empty(0)
 
     def open(self, precision: int) -> int:
-        self._candidates += self.layout.candidates[precision]
+        self._candidates += self.instance.candidates[precision]
         self._first_point.append(len(self._candidates))
         self._sets = pack_sets(self._candidates)
         self._point = np.arange(len(self._candidates), dtype=np.int32).repeat(
@@ -72,9 +72,9 @@ class Star:
                 break
             trial = served[stuck].mean()
             bottleneck = np.flatnonzero(depth[:count] >= 0).astype(np.int32)
-            self.layout.report()
+            self.instance.report()
         else:
-            raise Stalled
+            raise NumericalFailure
         self._time, self.prices = time, np.zeros(count)
         self.prices[bottleneck] = 1 / self._joules[bottleneck]
         yield float(served.min())
@@ -94,10 +94,10 @@ class Star:
         first, keys = np.arange(len(node) + 1, dtype=np.int32), np.zeros(len(node), np.int64)
         paths = Paths(self._point[used], keys, first, node, self._joules[node])
         spent = energy_spent(paths, time[used], len(self.energy))
-        return Plan(paths, shares[used], spent * self.layout.problem.flow / self.energy)
+        return Plan(paths, shares[used], spent * self.instance.problem.flow / self.energy)
 
     def routes(self, plan: Plan, stage: int) -> tuple[Route, ...]:
-        return plan.routes(self.layout, *self._first_point[stage : stage + 2])
+        return plan.routes(self.instance, *self._first_point[stage : stage + 2])
 
 
 @kernel

@@ -14,7 +14,7 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import TypeVar
 
-from mplc_lib.errors import SolverError, Stalled
+from mplc_lib.errors import NumericalFailure, SolverError
 from mplc_lib.model.periods import MAX_GAP
 from mplc_lib.solvers.column_generation.master import FULL
 
@@ -30,7 +30,7 @@ _SCALINGS = (FULL, FULL * 10, FULL * 30, FULL / 30, FULL / 3)
 def at_any_scaling(attempt: Callable[[float], Answer], otherwise: str) -> Answer:
     """For the programmes that have no slack to change."""
     for full in _SCALINGS:
-        with suppress(Stalled):
+        with suppress(NumericalFailure):
             return attempt(full)
     raise SolverError(otherwise)
 

@@ -12,7 +12,7 @@ import numpy as np
 from mplc_lib.errors import expect
 from mplc_lib.model.curve import Curve
 from mplc_lib.verification.bounds import check_periods, check_utility
-from mplc_lib.verification.dual_bound import Market
+from mplc_lib.verification.dual_bound import DualBound
 from mplc_lib.verification.replay import check_order, replay
 from mplc_lib.verification.rules import GAP, ROUNDING, idle_joules
 
@@ -96,12 +96,12 @@ def verify(curve: Curve) -> Verdict:
 
     # At high prices, the replay's allowance for rounding would cancel real energy elsewhere. So the
     # bounds are for batteries that hold all that the plan takes from them.
-    market, gaps = Market(curve.problem, spent), [0.0]
+    duals, gaps = DualBound(curve.problem, spent), [0.0]
     unproven: tuple[int, ...] = ()
     if curve.certificate:
-        faults += check_utility(curve, curve.certificate, market, gaps)
+        faults += check_utility(curve, curve.certificate, duals, gaps)
     else:
         if idles and curve.periods and not curve.problem.last:
-            unproven = tuple(k for k in market.without_holes if k < curve.periods[0].precision)
-        faults += check_periods(curve, market, gaps, unproven)
+            unproven = tuple(k for k in duals.without_holes if k < curve.periods[0].precision)
+        faults += check_periods(curve, duals, gaps, unproven)
     return Verdict(tuple(faults), max(gaps), overdraft, unproven)

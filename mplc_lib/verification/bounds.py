@@ -8,7 +8,7 @@ from mplc_lib.model.arrays import Floats
 from mplc_lib.model.curve import Curve
 from mplc_lib.model.periods import Certificate, UtilityCertificate
 from mplc_lib.model.problem import Problem
-from mplc_lib.verification.dual_bound import Market, Quote, total
+from mplc_lib.verification.dual_bound import DualBound, Valuation, total
 from mplc_lib.verification.rules import GAP, ROUNDING, idle_joules, shortest
 
 # A bound can be a tiny difference of large sums, whose last two digits we do not trust.
@@ -31,31 +31,33 @@ class _Bound(NamedTuple):
 
 
 def _bound(
-    curve: Curve, market: Market, precision: int, certificate: Certificate | None
+    curve: Curve, duals: DualBound, precision: int, certificate: Certificate | None
 ) -> _Bound | None:
     """How long this level could last after the periods before it, if the prices tell."""
     problem, earlier = curve.problem, [p for p in curve.periods if p.precision > precision]
     left = (problem.last or math.inf) - total(p.duration for p in earlier)
     if problem.last and not (certificate and certificate.prices):
         return _Bound(max(left, 0), _NOISE * problem.last, 0)
-    quote = market.quote(certificate.prices) if certificate else None
-    if quote is None or not (cost := quote.cost.get(precision, 0)) > 0:
+    valued = duals.at(certificate.prices) if certificate else None
+    if valued is None or not (cost := valued.cost.get(precision, 0)) > 0:
         return None
     if not problem.last and idle_joules(problem).any():
-        return _first_period_with_idle(problem, quote, cost)
-    spare = quote.worth - total(p.duration * quote.cost.get(p.precision, math.nan) for p in earlier)
+        return _first_period_with_idle(problem, valued, cost)
+    spare = valued.worth - total(
+        p.duration * valued.cost.get(p.precision, math.nan) for p in earlier
+    )
     if problem.last:
         # Whatever this level leaves of the life, the cheapest lower one must fill.
-        filler = min((c for k, c in quote.cost.items() if k < precision), default=math.inf)
+        filler = min((c for k, c in valued.cost.items() if k < precision), default=math.inf)
         if not cost > filler:
             return None
         spare, cost = spare - left * filler, cost - filler
-    bound = _Bound(spare / cost, _NOISE * quote.worth / cost, quote.debts / cost)
+    bound = _Bound(spare / cost, _NOISE * valued.worth / cost, valued.debts / cost)
     # The plan has paid for the earlier periods, so only an error can leave less than nothing.
     return bound if -10 * bound.noise <= bound.most < math.inf else None
 
 
-def _first_period_with_idle(problem: Problem, quote: Quote, cost: float) -> _Bound:
+def _first_period_with_idle(problem: Problem, valued: Valuation, cost: float) -> _Bound:
     """To last T, the level must cost no more than the nodes offer after idling for T."""
     energy, idle = problem.network.energy, idle_joules(problem)
 
@@ -64,7 +66,7 @@ def _first_period_with_idle(problem: Problem, quote: Quote, cost: float) -> _Bou
         time = 0.0
         while True:
             alive = batteries > idle * time
-            worth, drain = (total((quote.prices * each)[alive]) for each in (batteries, idle))
+            worth, drain = (total((valued.prices * each)[alive]) for each in (batteries, idle))
             if not worth / (cost + drain) > time:
                 return time
             time = worth / (cost + drain)
@@ -75,11 +77,11 @@ def _first_period_with_idle(problem: Problem, quote: Quote, cost: float) -> _Bou
 
 
 def check_periods(
-    curve: Curve, market: Market, gaps: list[float], unproven: tuple[int, ...]
+    curve: Curve, duals: DualBound, gaps: list[float], unproven: tuple[int, ...]
 ) -> Iterator[str]:
     for period in (period for period in curve.periods if period.precision not in unproven):
         name = f"precision {period.precision}"
-        bound = _bound(curve, market, period.precision, period.certificate)
+        bound = _bound(curve, duals, period.precision, period.certificate)
         if period.certificate is None or bound is None or not bound.most > 0:
             yield f"{name} has no prices that bound it"
             continue
@@ -90,15 +92,15 @@ def check_periods(
         elif not -margin <= gap <= (period.slack or 0) + margin:
             yield f"{name} lasts {period.duration:.10g}, but its bound is {bound.most:.10g}"
     for level in curve.skipped:
-        if level.precision in market.without_holes and level.precision not in unproven:
+        if level.precision in duals.without_holes and level.precision not in unproven:
             start = sum(p.duration for p in curve.periods if p.precision > level.precision)
-            bound = _bound(curve, market, level.precision, level.certificate)
+            bound = _bound(curve, duals, level.precision, level.certificate)
             if bound is None or not bound.most <= shortest(start) * (1 + GAP):
                 yield f"precision {level.precision} is skipped with no proof that it cannot run"
 
 
 def check_utility(
-    curve: Curve, proof: UtilityCertificate, market: Market, gaps: list[float]
+    curve: Curve, proof: UtilityCertificate, duals: DualBound, gaps: list[float]
 ) -> Iterator[str]:
     utility = dict(proof.utility)
     if (
@@ -124,18 +126,18 @@ def check_utility(
         required += premium * least
         shortfall += premium * max(least - lasts, 0)
 
-    if not any(utility[k] for k in market.without_holes):
+    if not any(utility[k] for k in duals.without_holes):
         if proof.bound != 0:
             yield f"each level with a utility has a hole, so the bound is 0, not {proof.bound:.10g}"
         return
-    quote = market.quote(proof.prices)
-    if quote is None or any(earns[k] and not cost for k, cost in quote.cost.items()):
+    valued = duals.at(proof.prices)
+    if valued is None or any(earns[k] and not cost for k, cost in valued.cost.items()):
         yield "the certificate has no prices that bound the utility"
         return
     # Raise the prices until no level earns more than it costs: then none outearns the batteries.
-    markup = max(earns[k] / cost for k, cost in quote.cost.items() if earns[k])
-    worth = markup * quote.worth
-    bound = _Bound(worth - required, _NOISE * worth, markup * quote.debts + shortfall)
+    markup = max(earns[k] / cost for k, cost in valued.cost.items() if earns[k])
+    worth = markup * valued.worth
+    bound = _Bound(worth - required, _NOISE * worth, markup * valued.debts + shortfall)
     earned = sum(utility[period.precision] * period.duration for period in curve.periods)
     if not (0 < bound.most < math.inf and bound.agrees_with(proof.bound)):
         yield f"the prices bound the utility by {bound.value:.10g}, not by {proof.bound:.10g}"

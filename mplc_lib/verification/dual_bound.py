@@ -33,7 +33,7 @@ _SMALLEST, _LARGEST = 1e-250, 1e250
 
 
 @dataclass(frozen=True)
-class Quote:
+class Valuation:
     """The `worth` of all batteries and of the plan's `debts`, and each level's `cost`.
 
     Only their ratios mean anything. Levels with holes have no cost. `prices` are on the same scale.
@@ -52,7 +52,7 @@ def total(values: Iterable[float]) -> float:
         return math.nan
 
 
-class Market:
+class DualBound:
     def __init__(self, problem: Problem, spent: Floats) -> None:
         from scipy.spatial import KDTree
 
@@ -80,7 +80,7 @@ class Market:
         reverse = csr_array((length, self._sender, self._first), shape=(sink + 1, sink + 1))
         return np.asarray(dijkstra(reverse, indices=sink)[:-1])
 
-    def quote(self, prices: tuple[float, ...]) -> Quote | None:
+    def at(self, prices: tuple[float, ...]) -> Valuation | None:
         """None for prices that can prove nothing."""
         network, radio = self._problem.network, self._problem.network.radio
         if len(prices) != len(network) or not all(0 <= price < math.inf for price in prices):
@@ -100,7 +100,7 @@ class Market:
             cost[precision] = self._problem.flow * each if each > _SMALLEST else 0.0
             if not (each < _LARGEST and cost[precision] < _LARGEST):
                 return None
-        return Quote(worth, total((price * self._debts).tolist()), cost, price)
+        return Valuation(worth, total((price * self._debts).tolist()), cost, price)
 
 
 def _may_relay(network: Network, live: Flags) -> Flags:

@@ -26,7 +26,7 @@ def plan_as_geojson(curve: Curve) -> bytes:
         for names, part in ((network.ids, coordinates), (gateways, coordinates[len(network) :]))
     )
     frame = curve.node_frame()
-    duties = frame.astype(object).where(frame.notna(), None).to_dict("records")
+    entries = frame.astype(object).where(frame.notna(), None).to_dict("records")
     empty = next(name for name in frame if str(name).startswith("empty"))
 
     def feature(shape: str, place: Any, properties: dict[Any, Any]) -> dict[str, Any]:
@@ -37,10 +37,10 @@ def plan_as_geojson(curve: Curve) -> bytes:
         }
 
     roles: dict[str, str] = {}
-    for duty in duties:
-        role = "sensor" if duty["senses"] else "relay" if duty["sends"] else "unused"
-        roles[duty["node"]] = "sensor" if roles.get(duty["node"]) == "sensor" else role
-    ends = {duty["node"]: duty[empty] for duty in duties}
+    for entry in entries:
+        role = "sensor" if entry["senses"] else "relay" if entry["sends"] else "unused"
+        roles[entry["node"]] = "sensor" if roles.get(entry["node"]) == "sensor" else role
+    ends = {entry["node"]: entry[empty] for entry in entries}
     features = [
         feature(
             "Point",
@@ -56,11 +56,11 @@ def plan_as_geojson(curve: Curve) -> bytes:
     features += (
         feature(
             "LineString",
-            [at_node[duty["node"]], at_node.get(hop) or at_gateway[hop]],
-            {"role": "link"} | duty,
+            [at_node[entry["node"]], at_node.get(hop) or at_gateway[hop]],
+            {"role": "link"} | entry,
         )
-        for duty in duties
-        if (hop := duty["next_hop"]) is not None
+        for entry in entries
+        if (hop := entry["next_hop"]) is not None
     )
     # GeoJSON is in degrees unless it says otherwise, in a member that QGIS and GDAL still read.
     system = (

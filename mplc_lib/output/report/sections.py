@@ -13,7 +13,7 @@ from mplc_lib.model.links import gateways_of
 from mplc_lib.model.problem import Problem
 from mplc_lib.model.radio import NAMED_RADIOS
 from mplc_lib.model.spending import empty_times
-from mplc_lib.output import summary as display
+from mplc_lib.output import summary
 from mplc_lib.output.report.parts import bullets, figure, heading, paragraph, table
 from mplc_lib.planning.batteries import bottlenecks
 from mplc_lib.planning.coverage import find_holes
@@ -39,7 +39,7 @@ def sections(comparison: Comparison) -> Iterator[str]:
     if curve.skipped:
         yield heading("Skipped levels")
         yield bullets(f"Precision {level.precision}: {level.reason}." for level in curve.skipped)
-        yield from map(paragraph, display.offer_of_zones(problem, curve.skipped))
+        yield from map(paragraph, summary.offer_of_zones(problem, curve.skipped))
         # The lowest levels with holes are the nearest to being mended.
         for holes in find_holes(problem)[::-1][:_MOST_MAPS]:
             draw = partial(plots.network, problem, holes.precision)
@@ -59,7 +59,7 @@ def _decision(curve: Curve, starts: dict[int, Curve]) -> Iterator[str]:
     if not curve.periods:
         yield paragraph("No precision can run. The section on skipped levels says why.", "answer")
         return
-    span = partial(display.span, time_unit=problem.time_unit)
+    span = partial(summary.span, time_unit=problem.time_unit)
     first, *later = curve.periods
     steps = [f"Run at precision {first.precision} for {span(first.duration)}"]
     steps += (f"then at {period.precision} for {span(period.duration)}" for period in later)
@@ -70,25 +70,25 @@ def _decision(curve: Curve, starts: dict[int, Curve]) -> Iterator[str]:
     if problem.last is None and start != first.precision:
         words += f" For a longer life, {span(starts[start].lifetime)}, start at {start} instead."
     yield paragraph(words, "answer")
-    yield from (paragraph(warning, "warning") for warning in display.warnings(problem))
-    yield bullets(display.findings(problem, curve.method, curve.periods))
+    yield from (paragraph(warning, "warning") for warning in summary.warnings(problem))
+    yield bullets(summary.findings(problem, curve.method, curve.periods))
     yield figure(partial(plots.curves, curve), "Precision over time.", 2.6)
 
 
 def _batteries(curve: Curve) -> Iterator[str]:
     problem, ids = curve.problem, curve.problem.network.ids
-    span = partial(display.span, time_unit=problem.time_unit)
+    span = partial(summary.span, time_unit=problem.time_unit)
     empty = empty_times(problem, curve.periods)
     first = [row for row in empty.argsort(kind="stable") if 0 < empty[row] < np.inf][:_MOST_NODES]
     yield heading("Batteries")
     if first:
         yield table(["First to be empty", "After"], ((ids[row], span(empty[row])) for row in first))
-    if curve.method != "exact" or (dear := bottlenecks(curve)).empty:
+    if curve.method != "exact" or (binding := bottlenecks(curve)).empty:
         return
-    shown = int(dear["precision"].iloc[0])
+    shown = int(binding["precision"].iloc[0])
     caption = f"Batteries that limit precision {shown}, sized by price."
     yield figure(partial(plots.bottlenecks, curve, shown), caption, _map_height(problem))
-    listed = dear.groupby("precision").head(_MOST_NODES).to_numpy()
+    listed = binding.groupby("precision").head(_MOST_NODES).to_numpy()
     rows = (
         (precision, node, f"{joules:,.5g} J", span(price))
         for precision, node, joules, price in listed
@@ -104,7 +104,7 @@ def _other_starts(starts: dict[int, Curve]) -> Iterator[str]:
     if len(starts) < 2:
         return
     ordered = dict(sorted(starts.items(), reverse=True))
-    span = partial(display.span, time_unit=next(iter(starts.values())).problem.time_unit)
+    span = partial(summary.span, time_unit=next(iter(starts.values())).problem.time_unit)
     yield heading("Other starts")
     yield figure(partial(plots.curves, Comparison(ordered)), "The curve from each start.", 3.4)
     rows = (
@@ -140,7 +140,7 @@ def _assumptions(problem: Problem) -> Iterator[str]:
     )
     yield f"Precisions {top.precision} to {problem.levels[-1].precision}, on {kind}."
     every = (
-        f"every {display.span(1, problem.time_unit)}" if problem.time_unit else "in each time unit"
+        f"every {summary.span(1, problem.time_unit)}" if problem.time_unit else "in each time unit"
     )
     packets = f"{problem.rate:g} packet(s) of {problem.packet_size:g} bit(s)"
     yield f"Each point sends {packets} {every}."

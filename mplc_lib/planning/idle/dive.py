@@ -11,7 +11,7 @@ left to decide, however large the network is.
 import highspy
 import numpy as np
 
-from mplc_lib.errors import Stalled
+from mplc_lib.errors import NumericalFailure
 from mplc_lib.model.arrays import Floats
 from mplc_lib.planning.idle.known_paths import KnownPaths, Stages, last_affordable, longest_within
 
@@ -25,7 +25,7 @@ def rounded_retirements(known: KnownPaths, length: float, held: Stages | None) -
     """The last stage of each node, for a new period of about this `length`.
 
     If the earlier retirements are `held`, a node can only keep its own or stay to the end. That
-    leaves less to find, but never leads to a dead end. It raises `Stalled` if it is too much work.
+    leaves less to find, but never leads to a dead end. It raises `NumericalFailure` if it is too much work.
     """
     dive = _Dive(known, length, held)
     spent = dive.solve()[1]
@@ -82,7 +82,7 @@ class _Dive:
         self._lp.run()
         self._pivots -= self._lp.getInfo().simplex_iteration_count
         if self._pivots <= 0:
-            raise Stalled
+            raise NumericalFailure
         if self._lp.getModelStatus() != highspy.HighsModelStatus.kOptimal:
             return 0.0, np.zeros(self.offers.shape)
         rows = np.array(self._lp.getSolution().row_value)[self.offers.shape[1] :]

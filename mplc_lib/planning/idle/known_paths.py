@@ -6,7 +6,7 @@ import highspy
 import numpy as np
 from numpy.typing import NDArray
 
-from mplc_lib.errors import Stalled
+from mplc_lib.errors import NumericalFailure
 from mplc_lib.model.arrays import Floats
 from mplc_lib.model.problem import idle_drain
 from mplc_lib.solvers.column_generation.highs import new_programme
@@ -42,7 +42,7 @@ def last_affordable(offers: Floats, spent: Floats) -> Stages:
 def known_paths(master: Master, durations: list[float]) -> KnownPaths:
     from scipy import sparse
 
-    problem, (paths, stage_of_point) = master.layout.problem, master.pool()
+    problem, (paths, stage_of_point) = master.instance.problem, master.pool()
     unit, count, stages = sum(durations), len(master.energy), len(durations) + 1
     columns = np.arange(len(paths.point))
     of_entry = columns.repeat(np.diff(paths.first))
@@ -71,6 +71,6 @@ def longest_within(
         len(upper), lower, upper, rows.nnz, rows.indptr[:-1], rows.indices, rows.data
     )
     if added == highspy.HighsStatus.kError:  # Beside a tiny battery, an entry can be enormous.
-        raise Stalled
+        raise NumericalFailure
     programme.changeColCost(known.paths, -100.0)
     return programme

@@ -3,7 +3,7 @@
 import highspy
 import numpy as np
 
-from mplc_lib.errors import Stalled
+from mplc_lib.errors import NumericalFailure
 from mplc_lib.planning.idle.known_paths import KnownPaths, Stages, longest_within
 
 # Unlike a time limit, a limit on branches gives the same answer on every machine.
@@ -42,6 +42,6 @@ def best_retirements(known: KnownPaths, most: float) -> Stages:
     )
     mip.run()
     if not (solution := mip.getSolution()).value_valid:
-        raise Stalled
+        raise NumericalFailure
     lives = np.array(solution.col_value)[binary].reshape(stages, count) > 0.5
     return np.asarray((np.c_[1 : stages + 1] * lives).max(axis=0) - 1)

@@ -10,7 +10,7 @@ from contextlib import suppress
 
 import numpy as np
 
-from mplc_lib.errors import Stalled
+from mplc_lib.errors import NumericalFailure
 from mplc_lib.model.arrays import Flags, Floats
 from mplc_lib.model.problem import idle_drain
 from mplc_lib.planning.idle.dive import rounded_retirements
@@ -32,7 +32,7 @@ class Search:
     def __init__(self, master: Master, precision: int, plan: Plan, duration: float) -> None:
         self.master, self.plan = master, plan
         self.precisions, self.durations = [precision], [duration]
-        problem = master.layout.problem
+        problem = master.instance.problem
         self._energy, self._idle = problem.network.energy, idle_drain(problem)
         self._longest = 0.0  # Of the new period, under `plan`.
         self._ceiling = 0.0  # A length that the new period is not expected to pass.
@@ -46,18 +46,18 @@ class Search:
     def add(self, precision: int, shortest: float, slack: float) -> bool:
         """Run this level next for as long as we can find a way to, if that is long enough."""
         master, before = self.master, self.plan
-        self._sets = master.layout.sets(precision)
+        self._sets = master.instance.sets(precision)
         if not self._can_serve(self._energy > self._idle * (self._start + shortest)):
             return False
         stage = master.open(precision)
         self.precisions.append(precision)
         self._longest = 0.0
-        with suppress(Stalled):
+        with suppress(NumericalFailure):
             self._climb(self._spare_the_useful(shortest))
-        with suppress(Stalled):
+        with suppress(NumericalFailure):
             if self._longest:
                 self._climb(self._spare_the_useful(1.02 * self._longest))
-        with suppress(Stalled):
+        with suppress(NumericalFailure):
             if len(master.pool()[0].node) <= _MOST_HOPS_TO_ROUND:
                 self._choose_afresh(shortest)
         duration = self._longest * (1 - slack)
@@ -93,11 +93,11 @@ class Search:
     def _round(self, length: float, hold: bool) -> None:
         held = self._latest(self.plan, self._offers(0)[:-1])[1] if hold else None
         if (last := rounded_retirements(self._known(), length / self._start, held)) is not None:
-            with suppress(Stalled):
+            with suppress(NumericalFailure):
                 self._polish(last)
 
     def _can_serve(self, nodes: Flags) -> bool:
-        graph = self.master.layout.graph
+        graph = self.master.instance.graph
         return bool(np.isfinite(point_costs(graph, self._sets, np.where(nodes, 1.0, np.inf))).all())
 
     def _earlier(self, plan: Plan) -> tuple[Floats, Stages]:

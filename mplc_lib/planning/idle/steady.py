@@ -10,13 +10,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from mplc_lib.errors import Stalled
+from mplc_lib.errors import NumericalFailure
 from mplc_lib.model.arrays import Floats
 from mplc_lib.model.curve import Curve
 from mplc_lib.model.periods import MAX_GAP, Certificate, Period, Skipped
 from mplc_lib.model.problem import idle_drain
 from mplc_lib.planning.idle.search import Search
-from mplc_lib.routing.instance import Layout, too_short
+from mplc_lib.routing.instance import Instance, too_short
 from mplc_lib.routing.paths import no_paths
 from mplc_lib.routing.trees import point_costs
 from mplc_lib.solvers.column_generation.master import Master, Plan
@@ -40,16 +40,16 @@ class Longest:
 
 def longest_life(master: Master, precisions: list[int]) -> Longest:
     """The master's stages are these levels, and every node that they use lives to the end."""
-    layout, stages = master.layout, dict.fromkeys(range(len(precisions)), 1.0)
+    instance, stages = master.instance, dict.fromkeys(range(len(precisions)), 1.0)
     energy, idle, flow = (
-        layout.problem.network.energy,
-        idle_drain(layout.problem),
-        layout.problem.flow,
+        instance.problem.network.energy,
+        idle_drain(instance.problem),
+        instance.problem.flow,
     )
-    sets = [layout.sets(precision) for precision in precisions]
+    sets = [instance.sets(precision) for precision in precisions]
 
     def cost(prices: Floats) -> float:
-        return flow * min(float(point_costs(layout.graph, each, prices).sum()) for each in sets)
+        return flow * min(float(point_costs(instance.graph, each, prices).sum()) for each in sets)
 
     def bound(prices: Floats) -> Certificate:
         """The T at which the level costs all that the nodes offer. Newton's steps rise to it."""
@@ -86,28 +86,28 @@ def longest_life(master: Master, precisions: list[int]) -> Longest:
             if duration < proof.bound * (1 - MAX_GAP / 2):
                 break
             return Longest(min(duration, proof.bound), plan, proof)
-    raise Stalled
+    raise NumericalFailure
 
 
-def idle_horizon(layout: Layout) -> float:
+def idle_horizon(instance: Instance) -> float:
     """When the last battery is empty, even with no traffic."""
-    energy, idle = layout.problem.network.energy, idle_drain(layout.problem)
+    energy, idle = instance.problem.network.energy, idle_drain(instance.problem)
     return float((energy / idle).max()) if idle.all() else np.inf
 
 
-def solve_with_idle(layout: Layout, slack: float) -> Curve:
+def solve_with_idle(instance: Instance, slack: float) -> Curve:
     return at_any_scaling(
-        lambda full: _solve(layout, max(slack, _LEAST_SLACK), full),
+        lambda full: _solve(instance, max(slack, _LEAST_SLACK), full),
         "rounding errors hide the first period under idle drain",
     )
 
 
-def _solve(layout: Layout, slack: float, full: float) -> Curve:
+def _solve(instance: Instance, slack: float, full: float) -> Curve:
     skipped, search, first = [], None, None
-    for precision in (level.precision for level in layout.problem.levels):
-        layout.report(f"precision {precision}")
-        if precision in layout.holes:
-            skipped.append(Skipped(precision, layout.holes[precision]))
+    for precision in (level.precision for level in instance.problem.levels):
+        instance.report(f"precision {precision}")
+        if precision in instance.holes:
+            skipped.append(Skipped(precision, instance.holes[precision]))
         elif search:
             shortest = max(1.0, _WORTH_A_CHANGE * sum(search.durations))
             if not search.add(precision, shortest, slack):
@@ -115,7 +115,9 @@ def _solve(layout: Layout, slack: float, full: float) -> Curve:
                     Skipped(precision, "no plan was found for the batteries that are left")
                 )
         else:
-            master = Master(layout, len(layout.candidates), full=full, longest=idle_horizon(layout))
+            master = Master(
+                instance, len(instance.candidates), full=full, longest=idle_horizon(instance)
+            )
             master.open(precision)
             first = longest_life(master, [precision])
             if first.plan and first.duration >= 1:
@@ -123,7 +125,7 @@ def _solve(layout: Layout, slack: float, full: float) -> Curve:
             elif first.proof.bound <= 1 + MAX_GAP / 2:
                 skipped.append(Skipped(precision, too_short(1), first.proof))
             else:
-                raise Stalled
+                raise NumericalFailure
 
     periods: list[Period] = []
     if search and first:
@@ -138,4 +140,4 @@ def _solve(layout: Layout, slack: float, full: float) -> Curve:
                         precision, start, duration, routes, None if stage else first.proof, slack
                     )
                 )
-    return Curve(layout.problem, "exact", tuple(periods), tuple(skipped))
+    return Curve(instance.problem, "exact", tuple(periods), tuple(skipped))

@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping
 import highspy
 import numpy as np
 
-from mplc_lib.errors import Stalled
+from mplc_lib.errors import NumericalFailure
 from mplc_lib.model.arrays import Floats, Ints
 
 TOLERANCE = 1e-10  # The tightest that HiGHS accepts.
@@ -77,7 +77,7 @@ def optimise(programme: highspy.Highs, between_slices: Callable[[], None]) -> No
         _set_options(programme, usual)
         if solved:
             return
-    raise Stalled
+    raise NumericalFailure
 
 
 def finishes_within(programme: highspy.Highs, pivots: int) -> bool:

@@ -17,11 +17,11 @@ from functools import reduce
 
 import numpy as np
 
-from mplc_lib.errors import Stalled
+from mplc_lib.errors import NumericalFailure
 from mplc_lib.model.arrays import Flags, Floats, Ints
 from mplc_lib.model.periods import Route
 from mplc_lib.routing.graph import pack_sets
-from mplc_lib.routing.instance import Layout
+from mplc_lib.routing.instance import Instance
 from mplc_lib.routing.paths import Paths, energy_spent, join, lengths, no_paths, select, unknown
 from mplc_lib.routing.trees import point_costs
 from mplc_lib.solvers.column_generation.highs import (
@@ -68,10 +68,10 @@ class Plan:
     def overdraft(self) -> float:
         return float(self.used_up.max()) - 1
 
-    def routes(self, layout: Layout, first: int, end: int) -> tuple[Route, ...]:
+    def routes(self, instance: Instance, first: int, end: int) -> tuple[Route, ...]:
         """The routes of the points from `first` up to `end`, numbered from 0."""
         mine = (first <= self.paths.point) & (self.paths.point < end)
-        return layout.routes(select(self.paths, mine), self.shares[mine], first)
+        return instance.routes(select(self.paths, mine), self.shares[mine], first)
 
 
 class Master:
@@ -82,15 +82,15 @@ class Master:
 
     def __init__(
         self,
-        layout: Layout,
+        instance: Instance,
         stages: int,
         *,
         budget: float = 0,
         full: float = FULL,
         longest: float = np.inf,
     ) -> None:
-        energy = layout.problem.network.energy
-        self.layout = layout
+        energy = instance.problem.network.energy
+        self.instance = instance
         self.energy = np.where(energy > 0, energy, energy.max() or 1.0)  # Dead nodes have no links.
         self.prices = np.zeros(len(energy))
         self.paths_to_keep = 0  # Up to this many, even those that the prices have no use for.
@@ -101,8 +101,8 @@ class Master:
         self._paths = no_paths()
         self._stage_units = np.ones(stages)
         # One time unit, unless even the largest battery is too small to sense and send for it.
-        radio = layout.problem.network.radio
-        cheapest = layout.problem.flow * (radio.sense + float(radio.transmit(0)))
+        radio = instance.problem.network.radio
+        cheapest = instance.problem.flow * (radio.sense + float(radio.transmit(0)))
         self._least_unit = self.energy.max() / max(self.energy.max(), cheapest)
         self._candidates: list[Ints] = []
         self._first_point = [0]
@@ -129,8 +129,8 @@ class Master:
 
     def open(self, precision: int, failed: Flags | None = None) -> int:
         """Add a stage at this precision, in which the `failed` nodes take no part."""
-        graph, flow = self.layout.graph, self.layout.problem.flow
-        candidates = self.layout.candidates[precision]
+        graph, flow = self.instance.graph, self.instance.problem.flow
+        candidates = self.instance.candidates[precision]
         stage, points = len(self._first_point) - 1, len(candidates)
         ban = np.zeros(len(self.energy)) if failed is None else np.where(failed, np.inf, 0)
 
@@ -139,7 +139,7 @@ class Master:
         # Earlier stages may be routed anew, so even their empty batteries count for something.
         available = np.maximum(self._remaining, 0.2 * self.energy)
         weight = 1 / available + ban
-        rough_duration = balance(graph, self.layout.sets(precision), available, weight) / flow
+        rough_duration = balance(graph, self.instance.sets(precision), available, weight) / flow
         self._stage_units[stage] = max(self._least_unit, min(rough_duration, self._longest))
         self._average_prices = np.where(ban, 1 / available, weight)
         self._average_prices /= self._worth(self._average_prices)
@@ -199,7 +199,7 @@ class Master:
         columns = np.arange(len(joules), dtype=np.int32) + self._first_path
         self._lp.changeColsCost(len(joules), columns, joules * self._toll)
         for _ in range(_MAX_ROUNDS):
-            optimise(self._lp, self.layout.report)
+            optimise(self._lp, self.instance.report)
             self._solution = self._lp.getSolution()
             duals = np.array(self._solution.row_dual)
             self.prices = self._toll + np.maximum(-duals[: len(self.energy)], 0) / self._row_units
@@ -207,7 +207,7 @@ class Master:
             if not len((new := self._search(worth / self._point_flow)).point):
                 return
             self._add(new)
-        raise Stalled
+        raise NumericalFailure
 
     def cap(self, stage: int, duration: float) -> None:
         self._fixed.pop(stage, None)
@@ -243,8 +243,8 @@ class Master:
                 may_rehearse = False
                 self._leap()
             try:
-                optimise(self._lp, self.layout.report)
-            except Stalled:
+                optimise(self._lp, self.instance.report)
+            except NumericalFailure:
                 if previous == np.inf or eased:
                     raise
                 # Where many batteries tie, the last digits are out of reach. Stop asking for them.
@@ -271,14 +271,14 @@ class Master:
                 self._drop_stale_paths()
             previous = value
             self._add(new)
-            self.layout.report()
-        raise Stalled
+            self.instance.report()
+        raise NumericalFailure
 
     def _rehearse(self) -> None:
-        flows = np.array(list(self._fixed.values())) * self.layout.problem.flow
+        flows = np.array(list(self._fixed.values())) * self.instance.problem.flow
         paths, self._average_prices = rehearse(
-            self.layout.graph, self._sets, self.energy, self._average_prices, self._stage_of_point,
-            flows, self.layout.report,
+            self.instance.graph, self._sets, self.energy, self._average_prices, self._stage_of_point,
+            flows, self.instance.report,
         )  # fmt: skip
         self._add(unknown(paths, self._paths.key))
 
@@ -322,7 +322,7 @@ class Master:
         return new
 
     def _find(self, worth: Floats, guides: Floats, trees: int) -> Paths:
-        graph, prices = self.layout.graph, self.prices
+        graph, prices = self.instance.graph, self.prices
         found = find_paths(graph, self._sets, self.energy, prices, worth, guides, trees, _HOPS)
         return unknown(found, self._paths.key)
 
@@ -352,8 +352,8 @@ class Master:
 
     def stage_costs(self, prices: Floats) -> Floats:
         """The least that one time unit of each open stage can cost at these prices."""
-        costs = point_costs(self.layout.graph, self._sets, prices)
-        return np.add.reduceat(costs, self._first_point[:-1]) * self.layout.problem.flow
+        costs = point_costs(self.instance.graph, self._sets, prices)
+        return np.add.reduceat(costs, self._first_point[:-1]) * self.instance.problem.flow
 
     def durations(self) -> Floats:
         scaled = np.array(self._solution.col_value[: len(self._first_point) - 1])
@@ -372,10 +372,10 @@ class Master:
         used &= self._allowed(self._paths)
         paths, time = select(self._paths, used), scaled[used]
         if needed[np.bincount(paths.point, time, len(needed)) == 0].any():
-            raise Stalled
+            raise NumericalFailure
         for _ in range(_MAX_REPAIRS):
             shares = time / np.bincount(paths.point, time)[paths.point]
-            flow = shares * needed[paths.point] * self.layout.problem.flow
+            flow = shares * needed[paths.point] * self.instance.problem.flow
             used_up = energy_spent(paths, flow, len(self.energy)) / self.energy
             excess = np.maximum(used_up, 1)
             if excess.max() < 1 + 1e-13:
@@ -388,7 +388,7 @@ class Master:
     def spending(self, plan: Plan) -> Floats:
         """A row for each stage: the joules that each node spends in one of its time units."""
         flow, stages = (
-            plan.shares * self.layout.problem.flow,
+            plan.shares * self.instance.problem.flow,
             self._stage_of_point[plan.paths.point],
         )
         rows = range(len(self._bans))
@@ -411,10 +411,10 @@ class Master:
 
     def paths_of(self, routes: list[tuple[Route, ...]]) -> Paths:
         """The paths of a plan whose periods are the stages."""
-        return reduce(join, map(self.layout.paths, routes, self._first_point))
+        return reduce(join, map(self.instance.paths, routes, self._first_point))
 
     def routes(self, plan: Plan, stage: int) -> tuple[Route, ...]:
-        return plan.routes(self.layout, *self._first_point[stage : stage + 2])
+        return plan.routes(self.instance, *self._first_point[stage : stage + 2])
 
 
 def _columns(
