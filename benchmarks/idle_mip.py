@@ -12,7 +12,7 @@ import numpy as np
 
 import mplc_lib as mplc
 from benchmarks.record import save_record
-from mplc_lib.planning.idle import search as retirement
+from mplc_lib.planning.idle import search
 
 _NETWORKS, _SITES, _FIRST_SEED = 200, 30, 30_000
 _OPTIONS = {"mip_rel_gap": 1e-5, "mip_feasibility_tolerance": 1e-9, "time_limit": 30.0}
@@ -112,7 +112,7 @@ def shortfalls(seed: int, small_mip: bool = True, site: bool = False) -> list[di
     """For each level: how far ours falls short of the MIP, as a part of the time to its end."""
     problem = (star_site if site else idle_problem)(seed)
     holes = {each.precision for each in mplc.find_holes(problem)}
-    with nullcontext() if small_mip else patch.object(retirement, "MOST_NODES_FOR_A_MIP", 0):
+    with nullcontext() if small_mip else patch.object(search, "MOST_NODES_FOR_A_MIP", 0):
         curve = mplc.solve(problem)
     if not (verdict := mplc.verify(curve)):
         raise AssertionError(str(verdict))

@@ -10,8 +10,9 @@ import pandas as pd
 import mplc_lib as mplc
 from benchmarks.hard_networks import family, hard_problem, site_problem
 from benchmarks.record import save_record
-from mplc_lib.model.periods import MAX_GAP, shortest_period
+from mplc_lib.model.periods import shortest_period
 from mplc_lib.model.problem import idle_drain
+from mplc_lib.numerics import MAX_GAP
 from mplc_lib.sweeps import Task
 
 

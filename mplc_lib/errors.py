@@ -18,10 +18,6 @@ class SolverError(RuntimeError):
     """The input is valid, but a solver gave no answer that passed our checks."""
 
 
-class NumericalFailure(Exception):
-    """Rounding errors keep this programme from being solved as it stands."""
-
-
 def number(name: str, value: object, *, zero: bool = False, infinite: bool = False) -> float:
     """Return `value` as a positive float; `zero` and `infinite` also admit those ends."""
     if isinstance(value, bool) or not isinstance(value, Real) or math.isnan(value):

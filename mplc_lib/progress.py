@@ -6,25 +6,36 @@ import sys
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from contextvars import ContextVar
 from types import FrameType
 
-Status = Callable[[str], None]
-_QUIET_SECONDS = 1.5
+_QUIET_SECONDS = 1.5  # Quicker work would only flicker.
+_watcher: ContextVar[Callable[[str | None], None] | None] = ContextVar("watcher", default=None)
 
 
-def silent(text: str) -> None:
-    """The status line of work that nobody watches."""
+def report(task: str | None = None) -> None:
+    """Show that work goes on, on a new task or on the last one. Ctrl-C may be raised here."""
+    if watcher := _watcher.get():
+        watcher(task)
 
 
 @contextmanager
-def status_line() -> Iterator[Status]:
+def status_line() -> Iterator[None]:
+    """Within this, `report` is heard. An inner one shares the line of the outer."""
+    if _watcher.get():
+        yield
+        return
     with _safe_interrupts() as stop_if_asked, _display() as show:
 
-        def status(text: str) -> None:
+        def watch(task: str | None) -> None:
             stop_if_asked()
-            show(text)
+            show(task)
 
-        yield status
+        token = _watcher.set(watch)
+        try:
+            yield
+        finally:
+            _watcher.reset(token)
 
 
 @contextmanager
@@ -57,17 +68,18 @@ def _safe_interrupts() -> Iterator[Callable[[], None]]:
 
 
 @contextmanager
-def _display() -> Iterator[Status]:
+def _display() -> Iterator[Callable[[str | None], None]]:
     on_terminal = sys.stderr is not None and sys.stderr.isatty()
     if not on_terminal or multiprocessing.parent_process():
-        yield silent
+        yield lambda task: None
         return
     from tqdm import tqdm
 
     with tqdm(bar_format="{elapsed} {desc}", delay=_QUIET_SECONDS, leave=False, miniters=0) as bar:
 
-        def show(text: str) -> None:
-            bar.set_description_str(text, refresh=False)
+        def show(task: str | None) -> None:
+            if task:
+                bar.set_description_str(task, refresh=False)
             bar.update()
 
         yield show

@@ -7,7 +7,7 @@ import mplc_lib as mplc
 from benchmarks.cases import case_problem
 from benchmarks.hard_networks import hard_problem
 from benchmarks.stress import lost_levels
-from mplc_lib.errors import NumericalFailure
+from mplc_lib.numerics import NumericalFailure
 from mplc_lib.solvers.column_generation import master
 from tests.problems import shared_battery, unit_problem
 

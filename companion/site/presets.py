@@ -6,7 +6,7 @@ import numpy as np
 
 import mplc_lib as mplc
 from mplc_lib import plots
-from mplc_lib.methods import DEFAULT_DELTA, DEFAULT_UPDATE_INTERVAL
+from mplc_lib.methods.trials import DEFAULT_DELTA, DEFAULT_UPDATE_INTERVAL
 from mplc_lib.show.example import running_example
 
 Scene = dict[str, Any]

@@ -1,19 +1,24 @@
-"""`solve`: one door to every method."""
+"""`solve`, the one door to every method. Beside it are the calls that solve again or several times.
+
+No algorithm lives here. Each is imported only when it is chosen, so that `import mplc_lib` waits
+for no compiler and no solver.
+"""
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
 
 from mplc_lib.errors import InputError, expect, number
-from mplc_lib.model.curve import Curve, with_errors
-from mplc_lib.model.periods import DEFAULT_SLACK
-from mplc_lib.model.problem import Problem, extensions, refuse_time_limits
+from mplc_lib.model.curve import Curve
+from mplc_lib.model.extensions import METHODS, describes_a_site, refuse_extensions
+from mplc_lib.model.problem import Problem, idle_drain
+from mplc_lib.numerics import DEFAULT_SLACK
+from mplc_lib.planning.coverage import explain_holes
+from mplc_lib.planning.estimation import check_enough, with_errors
 from mplc_lib.progress import status_line
 
-DEFAULT_DELTA = 0.1
-DEFAULT_UPDATE_INTERVAL = 15.0
-METHOD_OPTIONS = {
-    "exact": ("slack",),
-    "paper-lp": ("slack", "solver"),
-    "paper-heuristic": ("delta", "update_interval"),
-    "lookahead": ("update_interval",),
-}
+if TYPE_CHECKING:
+    from mplc_lib.routing.instance import Instance
 
 
 def solve(
@@ -45,41 +50,64 @@ def solve(
         update_interval: t_upd, the time between an online rule's updates (default 15).
     """
     expect(problem, Problem, "solve")
-    if method not in METHOD_OPTIONS:
-        raise InputError(f"unknown method {method!r}: choose from {', '.join(METHOD_OPTIONS)}")
+    if method not in METHODS:
+        raise InputError(f"unknown method {method!r}: choose from {', '.join(METHODS)}")
     given = {"slack": slack, "solver": solver, "delta": delta, "update_interval": update_interval}
     for name, value in given.items():
-        if value is not None and name not in METHOD_OPTIONS[method]:
+        if value is not None and name not in METHODS[method].options:
             raise InputError(f"{name} does not apply to the method {method}")
     slack = number("slack", DEFAULT_SLACK if slack is None else slack, zero=True)
     if slack >= 1:
         raise InputError(f"slack is a fraction of a period and must be below 1, not {slack:g}")
-    delta = number("delta", DEFAULT_DELTA if delta is None else delta, zero=True)
-    interval = number(
-        "update_interval", DEFAULT_UPDATE_INTERVAL if update_interval is None else update_interval
-    )
+    rule_options = {
+        name: number(name, given[name], zero=name == "delta")
+        for name in ("delta", "update_interval")
+        if given[name] is not None
+    }
+    refuse_extensions(problem, method)
+    check_enough(problem)
 
-    if method == "paper-lp" and (used := extensions(problem)):
-        raise InputError(f"the method paper-lp cannot take {used[0]}: the method exact can")
-    if method != "exact":
-        refuse_time_limits(problem, f"the method {method}", idle=False)
-
-    with status_line() as status:
-        # Imported here so that `import mplc_lib` waits for no compiler and no solver.
+    with status_line():
         from mplc_lib.routing.instance import Instance
 
-        instance = Instance(problem, status)
+        instance = Instance(problem)
         if method == "exact":
-            from mplc_lib.methods.exact_choice import solve_exact
+            curve = _exact(instance, slack)
+        elif method == "paper-lp":
+            curve = _paper_lp(instance, slack, solver or "glpk")
+        else:
+            curve = _online(instance, method, rule_options)
+        return with_errors(explain_holes(curve, instance))
 
-            return with_errors(solve_exact(instance, slack))
-        if method == "paper-lp":
-            from mplc_lib.paper.procedure import solve_paper_lp
 
-            return with_errors(solve_paper_lp(instance, slack, solver or "glpk"))
-        from mplc_lib.routing.simulator import simulate
-        from mplc_lib.routing.tree_rule import TreeRule
-        from mplc_lib.solvers.lookahead import Tuning
+def _exact(instance: "Instance", slack: float) -> Curve:
+    from mplc_lib.planning.idle.steady import solve_steady
+    from mplc_lib.planning.minimum_energy import with_minimum_energy
+    from mplc_lib.planning.required_life import solve_to_last
+    from mplc_lib.solvers.lexicographic import solve_lexicographic
 
-        tuning = Tuning() if method == "lookahead" else None
-        return with_errors(simulate(instance, TreeRule(instance, interval, delta, tuning), method))
+    problem = instance.problem
+    if problem.last is not None:
+        return solve_to_last(instance, slack)
+    curve = (solve_steady if idle_drain(problem).any() else solve_lexicographic)(instance, slack)
+    return with_minimum_energy(instance, curve) if describes_a_site(problem) else curve
+
+
+def _paper_lp(instance: "Instance", slack: float, solver: str) -> Curve:
+    from mplc_lib.paper.procedure import solve_paper_lp
+    from mplc_lib.solvers.column_generation.path_search import balance
+
+    typical_flow, energy = 1.0, instance.problem.network.energy
+    if instance.candidates:
+        sets, energy = instance.sets(max(instance.candidates)), np.where(energy > 0, energy, 1)
+        typical_flow = balance(instance.graph, sets, energy, 1 / energy)
+    return solve_paper_lp(instance, slack, solver, typical_flow)
+
+
+def _online(instance: "Instance", method: str, options: dict[str, Any]) -> Curve:
+    from mplc_lib.paper.heuristic import PaperRule
+    from mplc_lib.routing.simulator import simulate
+    from mplc_lib.solvers.lookahead import LookAheadRule
+
+    rule = LookAheadRule if method == "lookahead" else PaperRule
+    return simulate(instance, rule(instance, **options), method)

@@ -8,7 +8,7 @@ from mplc_lib.errors import InfeasibleError, expect
 from mplc_lib.methods import solve
 from mplc_lib.model.curve import Curve
 from mplc_lib.model.problem import Problem
-from mplc_lib.output import summary
+from mplc_lib.wording import amount, days
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -31,36 +31,22 @@ class Comparison:
             {
                 "start": start,
                 "lifetime": curve.lifetime,
-                "days": summary.days(curve.lifetime, curve.problem.time_unit),
+                "days": days(curve.lifetime, curve.problem.time_unit),
                 **{f"at {k}": curve.durations.get(k, 0.0) for k in running},
             }
             for start, curve in self.curves.items()
         ]
         return pd.DataFrame(rows).dropna(axis="columns")
 
-    def _as_shown(self) -> "pd.DataFrame":
-        """In days or years throughout, where the time unit is known."""
-        frame, first = self.to_frame(), next(iter(self.curves.values()))
-        if first.problem.time_unit is not None:
-            name, size = summary.unit_for(frame["lifetime"].max(), first.problem.time_unit)
-            scaled = frame.drop(columns="days").set_index("start") * size
-            frame = (
-                scaled.add_prefix(f"{name} ")
-                .rename(columns={f"{name} lifetime": f"{name} in all"})
-                .reset_index()
-            )
-        if first.problem.readings:
-            frame["first error"] = [
-                summary.error_of(curve.periods[0]) if curve.periods else ""
-                for curve in self.curves.values()
-            ]
-        return frame
-
     def __repr__(self) -> str:
-        return self._as_shown().to_string(index=False, float_format=summary.amount)
+        from mplc_lib.output.summary import starts_table
+
+        return starts_table(self).to_string(index=False, float_format=amount)
 
     def _repr_html_(self) -> str:
-        return self._as_shown().to_html(index=False, float_format=summary.amount, border=0)
+        from mplc_lib.output.summary import starts_table
+
+        return starts_table(self).to_html(index=False, float_format=amount, border=0)
 
 
 def compare_starts(problem: Problem, method: str = "exact", **options: Any) -> Comparison:

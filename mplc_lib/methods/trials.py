@@ -2,31 +2,31 @@
 
 from collections.abc import Mapping
 
-from mplc_lib.methods import DEFAULT_DELTA, DEFAULT_UPDATE_INTERVAL
 from mplc_lib.model.curve import Curve
 from mplc_lib.model.problem import Problem
+from mplc_lib.paper.heuristic import AFTER_A_DEATH, PaperRule
+from mplc_lib.paper.heuristic import DEFAULT_DELTA as DEFAULT_DELTA
 from mplc_lib.planning.hindsight import hindsight_durations
 from mplc_lib.planning.plan_following import PlanFollower
 from mplc_lib.routing.instance import Instance
 from mplc_lib.routing.simulator import Policy, simulate
-from mplc_lib.routing.tree_rule import AFTER_A_DEATH, TreeRule
-from mplc_lib.solvers.lookahead import Tuning
+from mplc_lib.routing.tree_rule import DEFAULT_UPDATE_INTERVAL as DEFAULT_UPDATE_INTERVAL
+from mplc_lib.solvers.lookahead import LookAheadRule, Tuning
 
 
 def look_ahead_with(problem: Problem, constants: Mapping[str, float]) -> Curve:
     """The look-ahead rule, with some of its constants changed."""
     instance = Instance(problem)
-    rule = TreeRule(instance, DEFAULT_UPDATE_INTERVAL, tuning=Tuning(**constants))
-    return simulate(instance, rule, "lookahead")
+    return simulate(instance, LookAheadRule(instance, tuning=Tuning(**constants)), "lookahead")
 
 
 def interpretations_of_section_v(problem: Problem) -> dict[str, Curve]:
     """The paper's heuristic with each of the things that may follow a node's death."""
-    instance, curves = Instance(problem), {}
-    for reading in AFTER_A_DEATH:
-        rule = TreeRule(instance, DEFAULT_UPDATE_INTERVAL, DEFAULT_DELTA, after_a_death=reading)
-        curves[reading] = simulate(instance, rule, "paper-heuristic")
-    return curves
+    instance = Instance(problem)
+    return {
+        what: simulate(instance, PaperRule(instance, after_a_death=what), "paper-heuristic")
+        for what in AFTER_A_DEATH
+    }
 
 
 def under_surprises(
@@ -37,8 +37,8 @@ def under_surprises(
     policies: dict[str, Policy] = {
         "fixed plan": PlanFollower(believed),
         "replanning": PlanFollower(believed, replan_interval),
-        "paper-heuristic": TreeRule(instance, DEFAULT_UPDATE_INTERVAL, DEFAULT_DELTA),
-        "lookahead": TreeRule(instance, DEFAULT_UPDATE_INTERVAL, tuning=Tuning()),
+        "paper-heuristic": PaperRule(instance),
+        "lookahead": LookAheadRule(instance),
     }
     curves = {name: simulate(instance, policy, name, failures) for name, policy in policies.items()}
     return hindsight_durations(instance, failures), curves

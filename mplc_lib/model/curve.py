@@ -1,6 +1,6 @@
 """What every method returns: periods, their plan, the skipped levels and any certificates."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -9,9 +9,6 @@ from mplc_lib.model.arrays import Floats
 from mplc_lib.model.periods import Period, Skipped, UtilityCertificate
 from mplc_lib.model.problem import Problem, idle_drain
 from mplc_lib.model.spending import power_draw
-from mplc_lib.output import routing_table as duties
-from mplc_lib.output import summary as display
-from mplc_lib.planning.estimation import held_out_error
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -54,38 +51,35 @@ class Curve:
                 energy -= elapsed * power_draw(self.problem, period.routes)
         return np.maximum(energy, 0)
 
+    # A curve shows itself through `output`, which nothing else in the model knows of.
+
     def to_frame(self) -> "pd.DataFrame":
         """One row for each period."""
-        return display.period_frame(self.periods, self.problem.time_unit)
+        from mplc_lib.output.frames import period_frame
+
+        return period_frame(self)
 
     def plan_frame(self) -> "pd.DataFrame":
         """One row for each route of each period."""
-        return display.plan_frame(self.periods)
+        from mplc_lib.output.frames import plan_frame
+
+        return plan_frame(self)
 
     def node_frame(self) -> "pd.DataFrame":
-        """For each node and period: its next hops and their shares, and when it will be empty.
+        """The routing table: each node's next hops in each period, and when it will be empty.
 
         `senses` and `sends` count packets in a time unit. With a time unit, times are in days.
         """
-        return duties.node_frame(self.problem, self.periods)
+        from mplc_lib.output.routing_table import node_frame
 
-    def _summary(self) -> display.Summary:
-        return display.summarise(self.problem, self.method, self.periods, self.skipped)
+        return node_frame(self)
 
     def __repr__(self) -> str:
-        return self._summary().as_text()
+        from mplc_lib.output.summary import summarise
+
+        return summarise(self).as_text()
 
     def _repr_html_(self) -> str:
-        return self._summary().as_html()
+        from mplc_lib.output.summary import summarise
 
-
-def with_errors(curve: Curve) -> Curve:
-    """Give each period its error, if the problem has readings."""
-    network, readings = curve.problem.network, curve.problem.readings
-    if readings is None:
-        return curve
-    periods = (
-        replace(p, error=held_out_error(readings, network, p.routes), error_unit=readings.unit)
-        for p in curve.periods
-    )
-    return replace(curve, periods=tuple(periods))
+        return summarise(self).as_html()

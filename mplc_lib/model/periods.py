@@ -1,15 +1,33 @@
 """The parts of a curve: periods, their routes, skipped levels and certificates."""
 
 import math
+from collections import defaultdict
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 
-DEFAULT_SLACK = 1e-9
-MAX_GAP = 1e-5
+from mplc_lib.numerics import SAME_TIME
+from mplc_lib.wording import amount
+
+# How long each (point, path) was in use.
+Usage = dict[tuple[int, tuple[str, ...]], float]
+HOLE = "it has a coverage hole"  # `solve` adds where, and what would fill it.
+# Of the time so far. A shorter period could live on the slack of those before it.
+_SHORTEST_PART = 1e-6
 
 
 def shortest_period(start: float) -> float:
     """A period beginning at `start` lasts this long at least, or its level is skipped."""
-    return max(1.0, 1e-6 * start)
+    return max(1.0, _SHORTEST_PART * start)
+
+
+def long_enough(duration: float, shortest: float) -> bool:
+    return duration >= shortest * (1 - SAME_TIME)
+
+
+def too_short(shortest: float) -> str:
+    """The reason for skipping a level that the batteries cannot run."""
+    unit = "time unit" if shortest == 1 else "time units"
+    return f"the batteries cannot keep it up for the shortest period, {amount(shortest)} {unit}"
 
 
 @dataclass(frozen=True, slots=True)
@@ -21,9 +39,26 @@ class Route:
     share: float
 
 
+def in_order(routes: Iterable[Route]) -> tuple[Route, ...]:
+    """By point, and then by falling share."""
+    return tuple(sorted(routes, key=lambda route: (route.point, -route.share)))
+
+
+def routes_of(usage: Usage) -> tuple[Route, ...]:
+    """Each path's share of the time for which its point was served."""
+    served: dict[int, float] = defaultdict(float)
+    for (point, _), time in usage.items():
+        served[point] += time
+    return in_order(
+        Route(point, path, time / served[point])
+        for (point, path), time in usage.items()
+        if time > 0
+    )
+
+
 @dataclass(frozen=True)
 class Certificate:
-    """A price for a joule at each node, which proves that a level lasts `bound` at most."""
+    """A shadow price for a joule at each node, which proves that a level lasts `bound` at most."""
 
     prices: tuple[float, ...] = field(repr=False)
     bound: float

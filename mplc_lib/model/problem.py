@@ -15,10 +15,10 @@ from mplc_lib.model.levels import MAX_POINTS, Level
 from mplc_lib.model.links import on_battery
 from mplc_lib.model.network import Network
 from mplc_lib.model.radio import EDGE
-from mplc_lib.planning.estimation import Readings, check_enough
+from mplc_lib.wording import argument
 
 MAX_CANDIDATES = 100_000_000
-_DISTANCES_AT_ONCE = 1_000_000
+_DISTANCES_AT_ONCE = 1_000_000  # Beyond this, a k-d tree is quicker than comparing all pairs.
 
 
 @dataclass(frozen=True)
@@ -36,13 +36,22 @@ class Georeference:
     unit: float = 1.0
 
 
+@dataclass(frozen=True, eq=False, repr=False)
+class Readings:
+    """A row for each time, in order, and a column for each node, with NaN for a gap."""
+
+    values: Floats
+    unit: str = ""
+
+
 @dataclass(frozen=True, init=False, repr=False)
 class Problem:
     """A network and its levels, highest precision first.
 
     Each point sends `rate` (ρ) packets in a time unit, each of `packet_size` units of flow (bits,
     for the built-in radios). `time_unit`, in seconds, lets lifetimes be shown in days, and idle
-    drain needs it. `notes` say how files were read and which defaults were taken.
+    drain needs it. `notes` say how files were read and which defaults were taken. Those that may
+    make the answer wrong are also `warnings`, and are shown beside the lifetime.
 
     With `last`, a number of time units, the curve must live exactly that long, and so must every
     node that it uses. `readings` and `georeference` come from `read_problem`.
@@ -57,6 +66,7 @@ class Problem:
     last: float | None
     readings: Readings | None = field(compare=False)
     georeference: Georeference | None
+    warnings: tuple[str, ...]
 
     def __init__(
         self,
@@ -70,6 +80,7 @@ class Problem:
         last: float | None = None,
         readings: Readings | None = None,
         georeference: Georeference | None = None,
+        warnings: Iterable[str] = (),
     ) -> None:
         ordered = tuple(sorted(levels, key=lambda level: -level.precision))
         if not ordered:
@@ -97,16 +108,16 @@ class Problem:
             last=None if last is None else number("last", last),
             readings=readings,
             georeference=georeference,
+            warnings=tuple(warnings),
         )
         for node in {node for level in ordered for zone in level.zones or () for node in zone}:
             network.index(node)
-        if readings:
-            if readings.values.shape[1:] != (len(network),):
-                raise InputError("the readings need a column for each node")
-            silent = [len(level.points) for level in ordered if len(level.points) < len(network)]
-            check_enough(readings.values, max(silent, default=0))
+        if readings and readings.values.shape[1:] != (len(network),):
+            raise InputError("the readings need a column for each node")
         if network.idle is not None and network.idle.any() and time_unit is None:
-            raise InputError("idle drain needs a time unit: give --every or --time-unit")
+            raise InputError(
+                f"idle drain needs a time unit: give {argument('every')} or {argument('time_unit')}"
+            )
         if network.radio.packet_size not in (None, self.packet_size):
             raise InputError(
                 f"the radio's costs are for packets of {network.radio.packet_size:g} bits, "
@@ -183,28 +194,6 @@ def idle_drain(problem: Problem) -> Floats:
     network = problem.network
     watts = 0.0 if network.idle is None else network.idle
     return np.asarray(watts * (problem.time_unit or 0.0) * on_battery(network), np.float64)
-
-
-def extensions(problem: Problem) -> list[str]:
-    """What the problem uses beyond the paper's model, as messages name it."""
-    network = problem.network
-    used = {
-        "idle drain": network.idle is not None,
-        "a required life (--last)": problem.last is not None,
-        "several or named gateways": bool(network.gateways),
-        "nodes on mains": network.mains is not None,
-        "nodes that do not relay": network.relays is not None,
-        "measured links": network.links is not None,
-    }
-    return [name for name in used if used[name]]
-
-
-def refuse_time_limits(problem: Problem, who: str, *, idle: bool = True) -> None:
-    """For what cannot take a required life or, unless told otherwise, idle drain."""
-    if problem.last is not None:
-        raise InputError(f"{who} cannot take a required life (--last): the method exact can")
-    if idle and idle_drain(problem).any():
-        raise InputError(f"{who} cannot take idle drain: the method exact can")
 
 
 def check_candidates(problem: Problem) -> None:

@@ -1,32 +1,31 @@
-"""The plan as each node sees it: where to send, and until when its battery lasts."""
+"""The routing table: where each node sends, and until when its battery lasts."""
 
 from collections import defaultdict
-from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 import numpy as np
 
+from mplc_lib.model.curve import Curve
 from mplc_lib.model.links import SINK, best_gateways, gateways_of
-from mplc_lib.model.periods import Period
-from mplc_lib.model.problem import Problem
-from mplc_lib.model.spending import empty_times, link_traffic
-from mplc_lib.output.summary import days
+from mplc_lib.numerics import TRACE
+from mplc_lib.planning.accounts import empty_times, link_traffic
+from mplc_lib.wording import days
 
 if TYPE_CHECKING:
     import pandas as pd
 
 _COLUMNS = ["node", "precision", "start", "end", "points", "senses", "sends", "next_hop", "share"]
-_LEAST_SHARE = 1e-6  # A smaller one is a trace of the slack, and nothing to set a node up for.
 
 
-def node_frame(problem: Problem, periods: Sequence[Period]) -> "pd.DataFrame":
+def node_frame(curve: Curve) -> "pd.DataFrame":
     import pandas as pd
 
+    problem, periods = curve.problem, curve.periods
     network, names = problem.network, list(gateways_of(problem.network))
     gateway, empty = best_gateways(network)[1], empty_times(problem, periods)
     entries = defaultdict(list)
     for period in periods:
-        routes = tuple(route for route in period.routes if route.share >= _LEAST_SHARE)
+        routes = tuple(route for route in period.routes if route.share >= TRACE)
         traffic, sensed, sent = link_traffic(problem, routes), *np.zeros((2, len(network)))
         points = defaultdict(set)
         for route in routes:

@@ -1,4 +1,22 @@
-"""TTP-LP and MP-IP in Pyomo. `mplc_lib.paper_lp` is their public face, and explains the names."""
+"""Section IV's two models in Pyomo. `mplc_lib.paper_lp` is their public face.
+
+A commodity c is a point of a period. It leaves the sink 0 for one of its candidates, which stands
+for sensing, and flows back to it. Node i receives through a virtual node i', so every cost is an
+arc's, e'. With f the flows, q the durations, and L the energy that is left:
+
+    TTP-LP   maximise q_M                                                           (1)
+             what c's candidates sense = ρ·q_m      for c in an earlier period m    (2)
+                                       = ρ·q_M      for c in the new period         (3)
+             flow out = flow in                     for each c, at each node        (4)
+             the sum of e'·f that i pays + L_i = E_i                                (5)
+             q_M, f, L >= 0                                                         (6)-(8)
+
+    MP-IP    maximise the sum of μ·z_μ, over the lower precisions μ, with z binary  (9)
+             the sum of z_μ = 1                                                     (10)
+             (2) for every period so far                                            (11)
+             what c's candidates sense = ρ·z_μ      for c of precision μ            (12)
+             (4)-(8)                                                                (13)
+"""
 
 import shutil
 import sys
@@ -10,6 +28,7 @@ from typing import Any
 import numpy as np
 
 from mplc_lib.errors import InputError, require
+from mplc_lib.model.extensions import refuse_extensions
 from mplc_lib.model.network import Network
 from mplc_lib.model.periods import shortest_period
 from mplc_lib.model.problem import Problem
@@ -36,6 +55,7 @@ def ttp_lp(problem: Problem, precision: int, earlier: Mapping[int, float] | None
 
     `earlier` maps the precisions that came before to their durations. Their flows are free again.
     """
+    refuse_extensions(problem, "ttp_lp")
     model = _circulation(problem, "TTP-LP", earlier or {}, [precision])
     model.duration = pyo.Var(domain=pyo.NonNegativeReals, doc="q_M, (6)")
 
@@ -60,6 +80,7 @@ def mp_ip(
 
     By default those are all precisions below the `earlier` ones, and the shortest period.
     """
+    refuse_extensions(problem, "mp_ip")
     if precisions is None:
         precisions = [
             lv.precision for lv in problem.levels if all(lv.precision < k for k in earlier)

@@ -1,4 +1,8 @@
-"""Section IV's procedure: TTP-LP for a period's length, MP-IP for the next level, and so on."""
+"""Section IV's procedure: TTP-LP for a period's length, MP-IP for the next level, and so on.
+
+`_sequence` is the procedure. The rest makes it work in floating point: it rescales the problem,
+checks each solution, and reads the routes off the flows.
+"""
 
 from collections import defaultdict
 from collections.abc import Iterator
@@ -6,65 +10,77 @@ from dataclasses import replace
 from itertools import pairwise
 from typing import Any
 
-import numpy as np
-
-from mplc_lib.errors import InputError, NumericalFailure, SolverError
+from mplc_lib.errors import InputError, SolverError
 from mplc_lib.model.curve import Curve
-from mplc_lib.model.periods import MAX_GAP, Period, Route, Skipped, shortest_period
+from mplc_lib.model.periods import (
+    HOLE,
+    Period,
+    Route,
+    Skipped,
+    Usage,
+    long_enough,
+    routes_of,
+    shortest_period,
+    too_short,
+)
 from mplc_lib.model.problem import Problem
 from mplc_lib.model.spending import power_draw
+from mplc_lib.numerics import MAX_GAP, RESIDUE, NumericalFailure, on_failure, slacks_from
 from mplc_lib.paper import models
 from mplc_lib.paper.models import SINK, pyo
-from mplc_lib.routing.instance import Instance, Usage, routes_of, too_short
-from mplc_lib.solvers.column_generation.pricing import balance
+from mplc_lib.progress import report
+from mplc_lib.routing.instance import Instance
 
-_MAX_VIOLATION = 1e-6
+_MAX_VIOLATION = 1e-6  # Of a constraint, relative. The solvers' own tolerance is a tenth of it.
 _TYPICAL_SIZE = 1e3  # Of a period and a battery once rescaled: one time unit must stay visible.
+_NO_FLOW = RESIDUE * _TYPICAL_SIZE
 
 
-def solve_paper_lp(instance: Instance, slack: float, solver: str) -> Curve:
+def solve_paper_lp(instance: Instance, slack: float, solver: str, typical_flow: float) -> Curve:
+    """`typical_flow` is a rough guess at what a point sends in the first period, to scale by."""
     if solver not in ("glpk", "highs"):
         raise InputError(f"unknown solver {solver!r}: choose from glpk, highs")
-    for tried in [slack, *(wider for wider in (1e-7, MAX_GAP) if wider > slack)]:
-        try:
-            return _sequence(instance, tried, solver)
-        except NumericalFailure:
-            continue
+    for tried in slacks_from(slack):
+        with on_failure("trying a wider slack"):
+            return _sequence(instance, tried, solver, typical_flow)
     raise SolverError(
         f"{solver} gave no solution that meets the model's constraints, even with a slack of "
         f"{tried:g}: the method exact is built for such ill-conditioned problems"
     )
 
 
-def _sequence(instance: Instance, slack: float, solver: str) -> Curve:
+def _sequence(instance: Instance, slack: float, solver: str, typical_flow: float) -> Curve:
     problem = instance.problem
     durations: dict[int, float] = {}
     routes: dict[int, tuple[Route, ...]] = {}
-    skipped = dict(instance.holes)
+    skipped = dict.fromkeys(instance.holes, HOLE)
     if precision := max(instance.candidates, default=0):
         models.check_size(problem, [lv.precision for lv in problem.starting_at(precision).levels])
-        scaled, time_unit = _rescale(instance, precision)
+        scaled, time_unit = _rescale(problem, typical_flow / _TYPICAL_SIZE)
+
+    def earlier() -> dict[int, float]:
+        return {k: duration / time_unit for k, duration in durations.items()}
+
     while precision:
-        instance.report(f"TTP-LP at precision {precision}")
-        model = models.ttp_lp(scaled, precision, {k: q / time_unit for k, q in durations.items()})
+        # How long can this precision last, with the earlier periods routed afresh?
+        report(f"TTP-LP at precision {precision}")
+        model = models.ttp_lp(scaled, precision, earlier())
         if not _solve(model, solver):
-            raise NumericalFailure
-        longest, shortest = (
-            model.duration.value * time_unit,
-            shortest_period(sum(durations.values())),
-        )
-        if longest >= shortest * (1 - 1e-12):
+            raise NumericalFailure("TTP-LP finds the earlier periods infeasible")
+        longest = model.duration.value * time_unit
+        shortest = shortest_period(sum(durations.values()))
+        if long_enough(longest, shortest):
             durations[precision] = max(shortest, longest * (1 - slack))
             routes = _plan(model, problem)
         else:
             skipped[precision] = too_short(shortest)
 
+        # Which is the highest precision that can follow it?
         lower = [level.precision for level in problem.levels if level.precision < precision]
         precision, shortest = 0, shortest_period(sum(durations.values()))
         if instance.candidates.keys() & lower:
-            instance.report("MP-IP")
-            earlier = {k: q / time_unit for k, q in durations.items()}
-            model = models.mp_ip(scaled, earlier, lower, shortest / time_unit)
+            report("MP-IP")
+            model = models.mp_ip(scaled, earlier(), lower, shortest / time_unit)
             if _solve(model, solver):
                 precision = max(lower, key=lambda level: model.chosen[level].value)
             else:
@@ -75,16 +91,9 @@ def _sequence(instance: Instance, slack: float, solver: str) -> Curve:
     return Curve(problem, "paper-lp", tuple(_periods(problem, durations, routes, slack)), reasons)
 
 
-def _rescale(instance: Instance, precision: int) -> tuple[Problem, float]:
+def _rescale(problem: Problem, flow_unit: float) -> tuple[Problem, float]:
     """The same problem in units that suit a solver, and its time unit in the original's."""
-    problem, network, radio = (
-        instance.problem,
-        instance.problem.network,
-        instance.problem.network.radio,
-    )
-    energy = np.where(network.energy > 0, network.energy, 1)
-    sets = instance.sets(precision)
-    flow_unit = balance(instance.graph, sets, energy, 1 / energy) / _TYPICAL_SIZE
+    network, radio = problem.network, problem.network.radio
     cost_unit = radio.sense + float(radio.transmit(0.0))
     loss = radio.path_loss
     cheaper = replace(
@@ -118,14 +127,13 @@ def _solve(model: Any, solver: str) -> bool:
     if infeasible:
         return False
     if not pyo.check_optimal_termination(results):
-        raise NumericalFailure
+        raise NumericalFailure(f"{solver} ended as {results.solver.termination_condition}")
     model.solutions.load_from(results)
     for equation in model.component_data_objects(pyo.Constraint):
         target = pyo.value(equation.upper)
-        if abs(pyo.value(equation.body) - target) > _MAX_VIOLATION * max(
-            _TYPICAL_SIZE, abs(target)
-        ):
-            raise NumericalFailure
+        allowed = _MAX_VIOLATION * max(_TYPICAL_SIZE, abs(target))
+        if abs(pyo.value(equation.body) - target) > allowed:
+            raise NumericalFailure(f"{solver}'s solution breaks {equation.name}")
     return True
 
 
@@ -135,7 +143,7 @@ def _plan(model: Any, problem: Problem) -> dict[int, tuple[Route, ...]]:
         lambda: defaultdict(dict)
     )
     for (level, point, tail, head), flow in model.flow.items():
-        if isinstance(tail, int) and flow.value > 1e-13 * _TYPICAL_SIZE:
+        if isinstance(tail, int) and flow.value > _NO_FLOW:
             arcs[level, point][tail][int(str(head).rstrip("'"))] = flow.value
     usage: dict[int, Usage] = defaultdict(lambda: defaultdict(float))
     for (level, point), flows in arcs.items():
@@ -157,7 +165,7 @@ def _cycles_through_sink(flows: dict[int, dict[int, float]]) -> Iterator[tuple[l
         amount = min(flows[tail][head] for tail, head in pairwise(cycle))
         for tail, head in pairwise(cycle):
             flows[tail][head] -= amount
-            if flows[tail][head] <= 1e-13 * _TYPICAL_SIZE:
+            if flows[tail][head] <= _NO_FLOW:
                 del flows[tail][head]
         if cycle[0] == SINK:
             yield cycle[1:-1], amount
@@ -174,7 +182,7 @@ def _periods(
     spent = sum((q * power_draw(problem, routes[k]) for k, q in durations.items()), 0 * energy)
     shrink = float((energy[spent > 0] / spent[spent > 0]).min(initial=1))
     if shrink < 1 - MAX_GAP:
-        raise NumericalFailure
+        raise NumericalFailure(f"the plan overdraws a battery by {1 / shrink - 1:.0e} of it")
     start = 0.0
     for precision, duration in durations.items():
         yield Period(

@@ -1,4 +1,4 @@
-"""What the prices say about batteries: which ones bind, and where more energy should go."""
+"""What the shadow prices say about batteries: which ones bind, and where more energy should go."""
 
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
@@ -8,7 +8,9 @@ import numpy as np
 from mplc_lib.errors import InputError, expect, number, whole_number
 from mplc_lib.model.arrays import Floats
 from mplc_lib.model.curve import Curve
-from mplc_lib.model.problem import Problem, idle_drain, refuse_time_limits
+from mplc_lib.model.extensions import refuse_extensions
+from mplc_lib.model.problem import Problem, idle_drain
+from mplc_lib.numerics import TRACE
 from mplc_lib.planning.coverage import find_holes
 from mplc_lib.planning.utility import Utility, earned, solve_utility, utility_table
 from mplc_lib.progress import status_line
@@ -16,14 +18,13 @@ from mplc_lib.progress import status_line
 if TYPE_CHECKING:
     import pandas as pd
 
-# A battery that holds less than this part of all batteries' worth is priced by rounding alone.
-_NEGLIGIBLE = 1e-6
+_NOTHING = 1e-12  # Of a budget: what the solver's tolerance may leave at any node.
 
 
 def _by_shadow_price(prices: tuple[float, ...], energy: Floats) -> list[int]:
     """The rows of the nodes that have a price, the highest first."""
-    worth = np.array(prices) * energy
-    priced = np.flatnonzero(worth > _NEGLIGIBLE * worth.sum()).tolist()
+    value = np.array(prices) * energy
+    priced = np.flatnonzero(value > TRACE * value.sum()).tolist()
     return sorted(priced, key=lambda node: -prices[node])
 
 
@@ -32,7 +33,7 @@ def _offered(problem: Problem, until: float) -> Floats:
 
 
 def bottlenecks(curve: Curve) -> "pd.DataFrame":
-    """The nodes that limit each period of an exact curve, dearest first.
+    """The nodes that limit each period of an exact curve, highest shadow price first.
 
     `price` is the most that one more joule adds to that period, the earlier ones held fixed.
     A period with no proof of its own, as a later one under idle drain, has no rows.
@@ -66,6 +67,7 @@ def rank_batteries(
     import pandas as pd
 
     expect(problem, Problem, "rank_batteries")
+    refuse_extensions(problem, "rank_batteries")
     joules, top = number("joules", joules), whole_number("top", top)
     values, network = _goal(problem, utility), problem.network
     curve = solve_utility(problem, values)
@@ -105,10 +107,11 @@ def place_energy(problem: Problem, budget: float, utility: Utility | None = None
     from mplc_lib.routing.instance import Instance
 
     expect(problem, Problem, "place_energy")
+    refuse_extensions(problem, "place_energy")
     budget, values = number("budget", budget), _goal(problem, utility)
-    with status_line() as status:
-        extra, promised = best_extra_energy(Instance(problem, status), values, budget)
-    extra[extra < 1e-12 * budget] = 0
+    with status_line():
+        extra, promised = best_extra_energy(Instance(problem), values, budget)
+    extra[extra < _NOTHING * budget] = 0
     richer = problem.with_energy(problem.network.energy + extra)
     before, after = (earned(solve_utility(p, values), values) for p in (problem, richer))
     ids = problem.network.ids
@@ -117,7 +120,6 @@ def place_energy(problem: Problem, budget: float, utility: Utility | None = None
 
 
 def _goal(problem: Problem, utility: Utility | None) -> dict[int, float]:
-    refuse_time_limits(problem, "the search for better batteries")
     whole = {lv.precision for lv in problem.levels} - {h.precision for h in find_holes(problem)}
     if whole:
         values = utility_table(problem, {max(whole): 1.0} if utility is None else utility)

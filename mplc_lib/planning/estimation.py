@@ -3,26 +3,20 @@
 One half of the time teaches a linear estimate, and the other half tests it. Then they swap.
 """
 
-from dataclasses import dataclass
+from dataclasses import replace
 
 import numpy as np
 
 from mplc_lib.errors import InputError
 from mplc_lib.model.arrays import Flags, Floats, Ints
+from mplc_lib.model.curve import Curve
 from mplc_lib.model.network import Network
 from mplc_lib.model.periods import Route
+from mplc_lib.model.problem import Problem, Readings
 
 LEAST_TIMES = 24  # In each half, for a node to count.
-_DRAWS = 40
+_DRAWS = 40  # Teams of sensors for a period. A route with a 2.5% share is in one of them.
 _RIDGE = 0.01  # Of the mean variance: what we take for a sensor's own noise.
-
-
-@dataclass(frozen=True, eq=False, repr=False)
-class Readings:
-    """A row for each time, in order, and a column for each node, with NaN for a gap."""
-
-    values: Floats
-    unit: str = ""
 
 
 def known_nodes(values: Floats) -> Flags:
@@ -31,7 +25,12 @@ def known_nodes(values: Floats) -> Flags:
     return np.asarray(np.minimum(*counts) >= LEAST_TIMES)
 
 
-def check_enough(values: Floats, sensors: int) -> None:
+def check_enough(problem: Problem) -> None:
+    """Refuse readings that are too few for the largest level that leaves some node silent."""
+    if problem.readings is None:
+        return
+    values, counts = problem.readings.values, (len(level.points) for level in problem.levels)
+    sensors = max((count for count in counts if count < len(problem.network)), default=0)
     known = known_nodes(values)
     needed = 2 * max(LEAST_TIMES, 2 * sensors)
     if len(values) < needed:
@@ -44,6 +43,19 @@ def check_enough(values: Floats, sensors: int) -> None:
             f"only {known.sum()} of {len(known)} nodes have {LEAST_TIMES} readings in each half of "
             "the time, too few to estimate an error: that needs half of them"
         )
+
+
+def with_errors(curve: Curve) -> Curve:
+    """Give each period its error, if the problem has readings."""
+    network, readings = curve.problem.network, curve.problem.readings
+    if readings is None:
+        return curve
+    check_enough(curve.problem)
+    periods = (
+        replace(p, error=held_out_error(readings, network, p.routes), error_unit=readings.unit)
+        for p in curve.periods
+    )
+    return replace(curve, periods=tuple(periods))
 
 
 def held_out_error(readings: Readings, network: Network, routes: tuple[Route, ...]) -> float:

@@ -8,6 +8,7 @@ import numpy as np
 from mplc_lib.model.arrays import Flags, Floats, Ints
 from mplc_lib.model.links import gateways_of
 from mplc_lib.model.network import Network
+from mplc_lib.numerics import NEGLIGIBLE
 
 _MOST_TO_JOIN = 5_000  # The work grows with the square.
 
@@ -30,7 +31,7 @@ class Gaps:
             while self.reach[node] and node not in done:
                 done.add(node)
                 here, there = self.places[node], self.places[node := self.parent[node]]
-                hops = math.ceil(float(np.linalg.norm(there - here)) / spacing - 1e-9)
+                hops = math.ceil(float(np.linalg.norm(there - here)) / spacing - NEGLIGIBLE)
                 places += list(np.linspace(here, there, hops + 1)[1:-1])
         return places
 

@@ -1,4 +1,8 @@
-"""The lexicographic optimum for someone who knows when each node will fail."""
+"""The lexicographic optimum for someone who knows when each node will fail.
+
+Each failure splits a period into two stages of the usual programme, the later of which bans that
+node. The stages are made as long as they can be, one after the other.
+"""
 
 import math
 from collections.abc import Mapping
@@ -6,25 +10,24 @@ from collections.abc import Mapping
 import numpy as np
 
 from mplc_lib.model.periods import shortest_period
-from mplc_lib.routing.instance import Instance, failure_times
+from mplc_lib.numerics import ROBUST_SLACK
+from mplc_lib.routing.instance import Instance
+from mplc_lib.routing.simulator import failure_times
 from mplc_lib.routing.trees import point_costs
-from mplc_lib.solvers.column_generation.master import Master
+from mplc_lib.solvers.column_generation.programme import PathProgramme
 from mplc_lib.solvers.remedies import at_any_scaling
-
-_SLACK = 1e-6
 
 
 def hindsight_durations(instance: Instance, failures: Mapping[str, float]) -> dict[int, float]:
-    """Each failure splits a period into two stages, the later of which cannot use that node."""
     return at_any_scaling(
-        lambda full: _scan(instance, failures, full),
+        lambda full: _solve(instance, failures, full),
         "rounding errors hide the optimum with hindsight",
     )
 
 
-def _scan(instance: Instance, failures: Mapping[str, float], full: float) -> dict[int, float]:
+def _solve(instance: Instance, failures: Mapping[str, float], full: float) -> dict[int, float]:
     fails_at = failure_times(instance.problem.network, failures)
-    master = Master(instance, len(instance.candidates) * (1 + len(failures)), full=full)
+    programme = PathProgramme(instance, len(instance.candidates) * (1 + len(failures)), full=full)
     durations, now = {}, 0.0
     for precision in instance.candidates:
         start, stages = now, []
@@ -35,9 +38,11 @@ def _scan(instance: Instance, failures: Mapping[str, float], full: float) -> dic
             )
             if np.isinf(costs).any():
                 break
-            stages.append(master.open(precision, failed))
-            end = min(failure, now + master.maximise({stages[-1]: 1.0}) * (1 - _SLACK))
-            master.fix(stages[-1], end - now)
+            stages.append(programme.open(precision, banned=failed))
+            end = min(
+                failure, now + programme.maximise({stages[-1]: 1.0}).value * (1 - ROBUST_SLACK)
+            )
+            programme.fix(stages[-1], end - now)
             now = end
             if end < failure:
                 break
@@ -46,5 +51,5 @@ def _scan(instance: Instance, failures: Mapping[str, float], full: float) -> dic
         else:
             now = start
             for stage in stages:
-                master.fix(stage, 0.0)
+                programme.fix(stage, 0.0)
     return durations

@@ -8,15 +8,13 @@ import numpy as np
 
 from mplc_lib.model.arrays import Floats
 from mplc_lib.model.curve import Curve
-from mplc_lib.model.periods import Route
+from mplc_lib.model.periods import Route, Usage
 from mplc_lib.model.problem import Problem
 from mplc_lib.model.spending import power_draw
-from mplc_lib.routing.instance import Instance, Usage
+from mplc_lib.numerics import ROBUST_SLACK
+from mplc_lib.routing.instance import Instance
 from mplc_lib.routing.simulator import drain
 from mplc_lib.solvers.lexicographic import solve_lexicographic
-
-# Readings are never exact, and a fragile optimum is worth nothing to a plan that must be followed.
-SLACK = 1e-6
 
 
 class PlanFollower:
@@ -29,7 +27,7 @@ class PlanFollower:
 
     def __init__(self, believed: Problem, interval: float | None = None) -> None:
         self._believed, self._interval = believed, interval
-        self._plan: Curve = solve_lexicographic(Instance(believed), SLACK)
+        self._plan: Curve = solve_lexicographic(Instance(believed), ROBUST_SLACK)
         self._until_replan = interval or math.inf
 
     def begin(self, precision: int, energy: Floats) -> None:
@@ -51,7 +49,7 @@ class PlanFollower:
             if self._interval and (not routes or self._until_replan <= 0):
                 now = self._believed.starting_at(self._precision).with_energy(energy)
                 self._plan, self._until_replan = (
-                    solve_lexicographic(Instance(now), SLACK),
+                    solve_lexicographic(Instance(now), ROBUST_SLACK),
                     self._interval,
                 )
                 self._take_period()

@@ -1,55 +1,77 @@
-"""The finest curve that lasts a required time H.
+"""The finest curve that lasts a required time H, when every node that it uses must live to H.
 
-Every node that the curve uses lives to H, so it offers E_i - p_i·H and the problem is linear. Each
-level runs for as long as it can while the lower ones can still fill the rest. With c_k the cost of
-a time unit of level k at prices y, and R the time that is left,
+Node i then offers E_i - p_i·H, and the problem is the usual programme with one more row: the stages
+last H together. Each level in turn runs for as long as it can while the lower ones can still fill
+the rest. With c_k the cost of a time unit of level k at prices y, and R the time that is left,
+duality gives
 
     q_m <= (y·E - what the earlier periods cost - R·c) / (c_m - c),   c = the least c_k below m.
 """
 
 import math
-from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
 
-from mplc_lib.errors import InfeasibleError, InputError, NumericalFailure
+from mplc_lib.errors import InfeasibleError
 from mplc_lib.model.arrays import Floats
 from mplc_lib.model.curve import Curve
-from mplc_lib.model.periods import MAX_GAP, Certificate, Period, Skipped, shortest_period
+from mplc_lib.model.periods import (
+    HOLE,
+    Certificate,
+    Period,
+    Skipped,
+    long_enough,
+    shortest_period,
+    too_short,
+)
 from mplc_lib.model.problem import idle_drain
-from mplc_lib.output.summary import span
-from mplc_lib.planning.idle.steady import idle_horizon, longest_life
-from mplc_lib.planning.minimum_energy import proofs_of, with_minimum_energy
-from mplc_lib.routing.instance import Instance, too_short
-from mplc_lib.routing.paths import no_paths
-from mplc_lib.solvers.column_generation.master import MAX_OVERDRAFT, Master
+from mplc_lib.numerics import (
+    LAST_DIGITS,
+    MAX_GAP,
+    SAME_SOLVED_TIME,
+    TRACE,
+    NumericalFailure,
+    on_failure,
+    slacks_from,
+)
+from mplc_lib.planning.coverage import find_holes
+from mplc_lib.planning.idle.steady import LEAST_SLACK, idle_programme, longest_life
+from mplc_lib.planning.minimum_energy import with_minimum_energy
+from mplc_lib.progress import report
+from mplc_lib.routing.instance import Instance
+from mplc_lib.solvers.column_generation.programme import PathProgramme
+from mplc_lib.solvers.column_generation.solution import Solution
+from mplc_lib.solvers.prices import check_debts
 from mplc_lib.solvers.remedies import at_any_scaling
+from mplc_lib.wording import some_of, span
 
-_WIDER_SLACKS = (1e-7, 4e-6)
-_NAMED = 4
-_REACHED = "the required life is already reached"
+REACHED = "the required life is already reached"
+_EMPTIED = "idle drain empties the nodes that it needs before the required life is over"
+_NAMED = 4  # Bottlenecks in a refusal.
+_SLACK_AND_ROUNDING = 1.01  # The gap that a slack may leave, as a multiple of it.
 
 
 def solve_to_last(instance: Instance, slack: float) -> Curve:
     problem = instance.problem
     assert problem.last
     offered = np.maximum(problem.network.energy - idle_drain(problem) * problem.last, 0)
-    able = instance.within(
+    # The same network with those offers for batteries, and no idle drain.
+    able = Instance(
         replace(problem, network=replace(problem.network, energy=offered, idle=0 * offered))
     )
 
     def attempt(full: float) -> Curve:
         if not able.candidates:
             raise _too_long(instance, full)
-        if periods := _at_the_top(instance, able, full):
-            skipped = [Skipped(k, _REACHED) for k in able.candidates if k != periods[0].precision]
-            return _curve(instance, able, periods, skipped)
-        # Last, no slack: a lower level may be too dear to fill the time that a higher one gives up.
-        for each in (slack, *(wider for wider in _WIDER_SLACKS if wider > slack), 0.0):
-            with suppress(NumericalFailure):
+        if top := _highest_level_alone(instance, max(able.candidates), full):
+            skipped = [Skipped(k, REACHED) for k in able.candidates if k != top.precision]
+            return _curve(instance, able, [top], skipped)
+        for each in slacks_from(slack):
+            with on_failure("trying another slack"):
                 return _descend(instance, able, each, full)
-        raise NumericalFailure
+        # A lower level may be too expensive to fill even the time that a slack gives up.
+        return _descend(instance, able, 0.0, full)
 
     return at_any_scaling(attempt, "rounding errors hide the best plan for this required life")
 
@@ -57,129 +79,112 @@ def solve_to_last(instance: Instance, slack: float) -> Curve:
 def _curve(
     instance: Instance, able: Instance, periods: list[Period], skipped: list[Skipped]
 ) -> Curve:
-    emptied = "idle drain empties the nodes that it needs before the required life is over"
-    skipped += [Skipped(k, instance.holes.get(k, emptied)) for k in able.holes]
+    skipped += [Skipped(k, HOLE if k in instance.holes else _EMPTIED) for k in able.holes]
     skipped.sort(key=lambda level: -level.precision)
     return Curve(instance.problem, "exact", tuple(periods), tuple(skipped))
 
 
-def _at_the_top(instance: Instance, able: Instance, full: float) -> list[Period]:
-    """If the highest level lasts by itself, we give its longest plan: it has the most to spare."""
-    last, top = instance.problem.last or 0.0, max(able.candidates)
-    master = Master(
-        instance, 1, full=full, longest=last if instance.endless(top) else idle_horizon(instance)
-    )
-    master.open(top)
+def _highest_level_alone(instance: Instance, top: int, full: float) -> Period | None:
+    """If that lasts by itself, we give its longest plan: it has the most to spare."""
+    last, graph = instance.problem.last or 0.0, instance.graph
     if instance.endless(top):
-        master.fix(0, last)
-        master.restrict(
-            0 * master.energy, instance.graph.sense[None] + instance.graph.receive == 0, no_paths()
-        )
-        master.spend_least(no_paths())
-        plan, duration = master.plan(np.array([last])), last
+        programme = PathProgramme(instance, 1, full=full, longest=last)
+        programme.fix(programme.open(top), last)
+        on_mains = graph.sense + graph.receive == 0
+        programme.restrict(np.zeros(len(on_mains)), on_mains[None])
+        plan, duration = programme.minimise_energy().plan(np.array([last])), last
     else:
-        longest = longest_life(master, [top])
+        longest = longest_life(idle_programme(instance, 1, full), [top])
         if not longest.plan or longest.duration < last:
-            return []
-        plan, duration = longest.plan, max(last, longest.duration * (1 - 1e-7))
-    long = Curve(
-        instance.problem, "exact", (Period(top, 0.0, duration, master.routes(plan, 0)),), ()
-    )
+            return None
+        plan, duration = longest.plan, max(last, longest.duration * (1 - LEAST_SLACK))
+    long = Curve(instance.problem, "exact", (Period(top, 0.0, duration, plan.routes(0)),), ())
     (period,) = with_minimum_energy(instance, long).periods
-    return [replace(period, duration=last, certificate=Certificate((), last), slack=0.0)]
+    return replace(period, duration=last, certificate=Certificate((), last), slack=0.0)
 
 
 def _descend(instance: Instance, able: Instance, slack: float, full: float) -> Curve:
     last, precisions = instance.problem.last or 0.0, list(able.candidates)
-    master = Master(able, len(precisions), full=full, longest=last)
-    stages = [master.open(precision) for precision in precisions]
-    if (
-        not any(map(able.endless, precisions))
-        and master.maximise(dict.fromkeys(stages, 1.0)) < last
-    ):
+    programme = PathProgramme(able, len(precisions), full=full, longest=last)
+    stages = [programme.open(precision) for precision in precisions]
+    endless = any(map(able.endless, precisions))
+    if not endless and programme.maximise(dict.fromkeys(stages, 1.0)).value < last:
         raise _too_long(instance, full)
-    master.demand(stages, last)
+    programme.lp.demand(stages, last)
 
-    durations, skipped = np.zeros(len(stages)), []
+    durations, skipped, plan = np.zeros(len(stages)), [], None
     periods: dict[int, Period] = {}
     for stage, precision in enumerate(precisions):
-        instance.report(f"precision {precision}")
+        report(f"precision {precision}")
         start = float(durations.sum())
-        if periods and start >= last * (1 - 1e-12):
-            skipped.append(Skipped(precision, _REACHED))
+        if periods and long_enough(start, last):
+            skipped.append(Skipped(precision, REACHED))
             continue
-        master.cap(stage, last - start)
-        longest = master.maximise({stage: 1.0})
-        if longest >= (last - start) * (1 - 1e-11):
-            durations[stage], proof = last - start, Certificate((), last - start)
+        left = last - start
+        programme.lp.cap(stage, left)
+        solution = programme.maximise({stage: 1.0})
+        if solution.value >= left * (1 - SAME_SOLVED_TIME):
+            duration, proof = left, Certificate((), left)
         else:
-            durations[stage], proof = (
-                longest * (1 - slack),
-                _bound(master, durations[:stage], last - start),
-            )
-            shortest = shortest_period(start)
-            if proof.bound < shortest and _can_do_without(master, stage, last):
-                durations[stage] = 0
+            duration = solution.value * (1 - slack)
+            proof, shortest = _bound(solution, durations[:stage], left), shortest_period(start)
+            if proof.bound < shortest and _can_do_without(programme, stage, last):
                 skipped.append(Skipped(precision, too_short(shortest), proof))
                 continue
-            if not proof.bound * (1 - max(MAX_GAP / 2, 1.01 * slack)) <= durations[stage] > 0:
-                raise NumericalFailure
-        master.fix(stage, durations[stage])
-        periods[stage] = Period(precision, start, float(durations[stage]), (), proof, slack)
-        plan = master.plan(durations) if durations.sum() >= last * (1 - 1e-12) else None
-    if not plan or plan.overdraft > MAX_OVERDRAFT:
-        raise NumericalFailure
-    debts = np.maximum(plan.used_up - 1, 0) * master.energy
-    for proof in proofs_of(periods.values(), skipped):
-        if debts @ proof.prices > MAX_GAP / 10 * max(proof.bound, 1):
-            raise NumericalFailure
-    routed = tuple(replace(p, routes=master.routes(plan, stage)) for stage, p in periods.items())
-    least_energy = with_minimum_energy(able, Curve(able.problem, "exact", routed, tuple(skipped)))
-    return _curve(instance, able, list(least_energy.periods), skipped)
+            gap = max(MAX_GAP / 2, _SLACK_AND_ROUNDING * slack)
+            if not proof.bound * (1 - gap) <= duration > 0:
+                raise NumericalFailure(f"precision {precision} falls short of its bound")
+        durations[stage] = duration
+        programme.fix(stage, duration)
+        periods[stage] = Period(precision, start, float(duration), (), proof, slack)
+        plan = solution.plan(durations) if long_enough(durations.sum(), last) else None
+    if not plan:
+        raise NumericalFailure("the levels do not fill the required life")
+    check_debts(plan.debts(), [*periods.values(), *skipped], MAX_GAP / 10)
+    routed = tuple(replace(period, routes=plan.routes(s)) for s, period in periods.items())
+    rerouted = with_minimum_energy(able, Curve(able.problem, "exact", routed, tuple(skipped)))
+    return _curve(instance, able, list(rerouted.periods), skipped)
 
 
-def _can_do_without(master: Master, stage: int, last: float) -> bool:
-    master.close(stage)
-    try:
-        master.cap(stage + 1, last)
-        master.maximise({stage + 1: 1.0})
-    except NumericalFailure:
-        return False
-    return True
+def _can_do_without(programme: PathProgramme, stage: int, last: float) -> bool:
+    programme.lp.cap(stage, 0)
+    with on_failure("keeping a short period that the required life needs"):
+        programme.lp.cap(stage + 1, last)
+        programme.maximise({stage + 1: 1.0})
+        return True
+    return False
 
 
-def _bound(master: Master, earlier: Floats, left: float) -> Certificate:
-    stage, energy = len(earlier), master.instance.problem.network.energy
-    costs = master.stage_costs(master.prices)
+def _bound(solution: Solution, earlier: Floats, left: float) -> Certificate:
+    """The module's inequality, for the stage after the `earlier` ones."""
+    stage, stages, prices = len(earlier), solution.columns.stages, solution.prices
+    costs = stages.costs(prices)
     filler = costs[stage + 1 :].min(initial=np.inf)
     if not costs[stage] > filler:
-        raise NumericalFailure
-    worth = math.fsum((master.prices * energy).tolist())
-    spare = worth - math.fsum((earlier * costs[:stage]).tolist()) - left * filler + 1e-15 * worth
-    extra = costs[stage] - filler
-    return Certificate(tuple((master.prices / extra).tolist()), float(spare / extra))
+        raise NumericalFailure("the prices make no lower level cheaper than this one")
+    value = math.fsum((prices * stages.instance.problem.network.energy).tolist())
+    spent = math.fsum((earlier * costs[:stage]).tolist())
+    spare, extra = value - spent - left * filler + LAST_DIGITS * value, costs[stage] - filler
+    return Certificate(tuple((prices / extra).tolist()), float(spare / extra))
 
 
-def _too_long(instance: Instance, full: float) -> InputError:
+def _too_long(instance: Instance, full: float) -> InfeasibleError:
     """Say how long the network can last, and what stops it."""
     problem, precisions = instance.problem, list(instance.candidates)
     asked = f"no plan lasts {span(problem.last or 0, problem.time_unit)}"
     if not precisions:
-        lowest, holes = min(instance.holes.items())
-        return InfeasibleError(f"{asked}, as every level has holes. Precision {lowest}: {holes}")
-    master = Master(instance, len(precisions), full=full, longest=idle_horizon(instance))
-    for precision in precisions:
-        master.open(precision)
-    longest = longest_life(master, precisions)
+        lowest = find_holes(problem)[-1]
+        return InfeasibleError(
+            f"{asked}, as every level has holes. Precision {lowest.precision}: {lowest}"
+        )
+    longest = longest_life(idle_programme(instance, len(precisions), full), precisions)
     network, idle = problem.network, idle_drain(problem) * longest.duration
-    worth = np.array(longest.proof.prices) * network.energy * (network.energy >= idle)
-    dear = [node for node in np.argsort(-worth, kind="stable") if worth[node] > 1e-6 * worth.sum()]
-    names = ", ".join(network.ids[node] for node in dear[:_NAMED])
-    names += f" and {len(dear) - _NAMED} more" if len(dear) > _NAMED else ""
-    share = idle[dear].sum() / network.energy[dear].sum()
+    value = np.array(longest.proof.prices) * network.energy * (network.energy >= idle)
+    binding = [n for n in np.argsort(-value, kind="stable") if value[n] > TRACE * value.sum()]
+    share = idle[binding].sum() / network.energy[binding].sum()
     cause = f", of which idle drain takes {share:.1%}" if share else ""
     return InfeasibleError(
         f"{asked}. With every node that it uses alive to the end, the network can last "
         f"{span(longest.duration, problem.time_unit)} at most. What stops it is the energy of "
-        f"{names}{cause}"
+        f"{some_of([network.ids[node] for node in binding], _NAMED)}{cause}"
     )

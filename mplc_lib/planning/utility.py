@@ -3,9 +3,12 @@
 from collections.abc import Callable, Mapping
 
 from mplc_lib.errors import InputError, expect, number
-from mplc_lib.model.curve import Curve, with_errors
-from mplc_lib.model.problem import Problem, refuse_time_limits
-from mplc_lib.progress import status_line
+from mplc_lib.model.curve import Curve
+from mplc_lib.model.extensions import refuse_extensions
+from mplc_lib.model.problem import Problem
+from mplc_lib.planning.coverage import explain_holes
+from mplc_lib.planning.estimation import with_errors
+from mplc_lib.progress import report, status_line
 
 Utility = Mapping[int, float] | Callable[[int], float]
 
@@ -28,7 +31,7 @@ def solve_utility(
     from mplc_lib.routing.instance import Instance
 
     expect(problem, Problem, "solve_utility")
-    refuse_time_limits(problem, "a utility")
+    refuse_extensions(problem, "solve_utility")
     values = utility_table(problem, utility)
     demands = {
         problem.level(k).precision: number(
@@ -37,10 +40,10 @@ def solve_utility(
         for k, least in (min_durations or {}).items()
     }
     binding = {k: demands[k] for k in sorted(demands, reverse=True) if demands[k] > 0}
-    with status_line() as status:
-        instance = Instance(problem, status)
-        instance.report("all levels at once")
-        return with_errors(solve_utility_lp(instance, values, binding))
+    with status_line():
+        instance = Instance(problem)
+        report("all levels at once")
+        return with_errors(explain_holes(solve_utility_lp(instance, values, binding), instance))
 
 
 def utility_table(problem: Problem, utility: Utility) -> dict[int, float]:

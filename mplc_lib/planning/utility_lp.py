@@ -1,14 +1,32 @@
-"""The best curve for a given utility: one programme with every level open at once."""
+"""The best curve for a given utility: one programme with every level open at once.
+
+    maximise the sum of U_k·q_k   such that   the sum of q_k over k >= K is at least D_K,
+
+beside the usual rows. Give each demand a premium λ_K, which level k earns on top of U_k if k >= K.
+At prices y at which no level earns more than it costs, duality bounds the utility by y·E - λ·D.
+"""
 
 import numpy as np
 
-from mplc_lib.errors import InfeasibleError, NumericalFailure
+from mplc_lib.errors import InfeasibleError
 from mplc_lib.model.arrays import Floats
 from mplc_lib.model.curve import Curve
-from mplc_lib.model.periods import Period, Skipped, UtilityCertificate, shortest_period
+from mplc_lib.model.periods import (
+    HOLE,
+    Period,
+    Skipped,
+    UtilityCertificate,
+    long_enough,
+    shortest_period,
+)
+from mplc_lib.numerics import SAME_TIME, NumericalFailure, log
 from mplc_lib.routing.instance import Instance
-from mplc_lib.solvers.column_generation.master import MAX_OVERDRAFT, Master
+from mplc_lib.solvers.column_generation.programme import PathProgramme
+from mplc_lib.solvers.column_generation.solution import Solution
+from mplc_lib.solvers.prices import with_floor
 from mplc_lib.solvers.remedies import at_any_scaling
+
+_LENGTHENED = 1.001  # Of the shortest period, which grows a little if those before it do.
 
 
 def solve_utility_lp(
@@ -27,9 +45,9 @@ def best_extra_energy(
     useful = [k for k in instance.candidates if utility[k] > 0]
 
     def place(full: float) -> tuple[Floats, float]:
-        master = Master(instance, len(useful), budget=budget, full=full)
-        value = master.maximise({master.open(k): utility[k] for k in useful})
-        return master.extra_energy(), value
+        programme = PathProgramme(instance, len(useful), budget=budget, full=full)
+        solution = programme.maximise({programme.open(k): utility[k] for k in useful})
+        return solution.extra_energy(), solution.value
 
     return at_any_scaling(
         place, "rounding errors hide the best placement: try a budget nearer a battery's size"
@@ -40,33 +58,31 @@ def _solve(
     instance: Instance, utility: dict[int, float], demands: dict[int, float], full: float
 ) -> Curve:
     problem, precisions = instance.problem, list(instance.candidates)
-    master = Master(instance, len(precisions), full=full)
-    values = {master.open(precision): utility[precision] for precision in precisions}
+    programme = PathProgramme(instance, len(precisions), full=full)
+    values = {programme.open(precision): utility[precision] for precision in precisions}
+    solution = None
     for precision, least in demands.items():
-        _impose(master, [s for s, k in enumerate(precisions) if k >= precision], precision, least)
+        stages = [stage for stage, k in enumerate(precisions) if k >= precision]
+        solution = _impose(programme, stages, precision, least)
 
     prices, premiums, bound = np.zeros(len(problem.network)), np.zeros(len(demands)), 0.0
-    durations = np.zeros(len(precisions))
+    durations = solution.durations() if solution else np.zeros(len(precisions))
     if any(values.values()):
-        master.maximise(values)
-        premiums = master.demand_values / list(demands.values())
-        prices, bound = _prove(master, precisions, utility, demands, premiums)
-        durations = _without_short_periods(master, values)
-    elif demands:
-        durations = master.durations()
+        solution = programme.maximise(values)
+        premiums = solution.demand_values / list(demands.values())
+        prices, bound = _prove(solution, [utility[k] for k in precisions], demands, premiums)
+        solution, durations = _without_short_periods(programme, solution, values)
 
     periods: list[Period] = []
-    if durations.any():
-        plan = master.plan(durations)
-        if plan.overdraft > MAX_OVERDRAFT:
-            raise NumericalFailure
+    if solution and durations.any():
+        plan = solution.plan(durations)
+        plan.debts()
         for stage in np.flatnonzero(durations).tolist():
-            start = periods[-1].end if periods else 0.0
-            routes = master.routes(plan, stage)
-            periods.append(Period(precisions[stage], start, float(durations[stage]), routes))
+            start, duration = periods[-1].end if periods else 0.0, float(durations[stage])
+            periods.append(Period(precisions[stage], start, duration, plan.routes(stage)))
     running = {period.precision for period in periods}
     skipped = tuple(
-        Skipped(k, instance.holes.get(k, "the energy earns more at other levels"))
+        Skipped(k, HOLE if k in instance.holes else "the energy earns more at other levels")
         for k in (level.precision for level in problem.levels)
         if k not in running
     )
@@ -80,55 +96,52 @@ def _solve(
     return Curve(problem, "utility", tuple(periods), skipped, certificate)
 
 
-def _impose(master: Master, stages: list[int], precision: int, least: float) -> None:
-    """Add a minimum duration, once it is known to be possible beside those for higher levels."""
-    most = master.maximise(dict.fromkeys(stages, 1.0)) if stages else 0.0
-    if most < least * (1 - 1e-12):
-        beside = (
-            " beside the other minimum durations" if stages and len(master.demand_values) else ""
-        )
+def _impose(programme: PathProgramme, stages: list[int], precision: int, least: float) -> Solution:
+    """Add a minimum duration, once a solution shows it possible beside those for higher levels."""
+    solution = programme.maximise(dict.fromkeys(stages, 1.0)) if stages else None
+    if not solution or not long_enough(solution.value, least):
+        others = solution and len(solution.demand_values)
         raise InfeasibleError(
-            f"precision {precision} or better can last {most:,.7g} time units at most{beside}, "
+            f"precision {precision} or better can last {solution.value if solution else 0:,.7g} "
+            f"time units at most{' beside the other minimum durations' if others else ''}, "
             f"not {least:,.7g}"
         )
-    master.demand(stages, least)
+    programme.lp.demand(stages, least)
+    return solution
 
 
 def _prove(
-    master: Master,
-    precisions: list[int],
-    utility: dict[int, float],
-    demands: dict[int, float],
-    premiums: Floats,
+    solution: Solution, utility: list[float], demands: dict[int, float], premiums: Floats
 ) -> tuple[Floats, float]:
     """Mark the prices up until no level earns more than it costs, and bound the utility."""
-    energy = master.instance.problem.network.energy
-    # The floor puts a price on levels that earn too little for the solver to have noticed.
-    prices = master.prices + 1e-9 * (master.prices @ energy) / len(energy) / master.energy
-    earns = np.array([utility[k] + premiums @ (np.array(list(demands)) <= k) for k in precisions])
-    prices *= (earns / master.stage_costs(prices)).max()
+    stages = solution.columns.stages
+    instance, energy = stages.instance, stages.instance.problem.network.energy
+    # The floor also puts a price on levels that earn too little for the solver to have noticed.
+    prices = with_floor(solution.prices, instance.batteries, float(solution.prices @ energy))
+    bonus = [premiums @ (np.array(list(demands)) <= k) for k in instance.candidates]
+    prices *= (np.add(utility, bonus) / stages.costs(prices)).max()
     return prices, float(prices @ energy - premiums @ np.array(list(demands.values())))
 
 
-def _without_short_periods(master: Master, values: dict[int, float]) -> Floats:
-    """Close any level that would run for less than the shortest period, and solve again.
-
-    Where a minimum duration needs that level, it is lengthened instead.
-    """
+def _without_short_periods(
+    programme: PathProgramme, solution: Solution, values: dict[int, float]
+) -> tuple[Solution, Floats]:
+    """Close any level that would run for less than the shortest period, and solve again."""
     for _ in range(len(values) + 1):
-        durations = master.durations()
-        durations[durations < 1e-12 * durations.sum()] = 0
+        durations = solution.durations()
+        durations[durations < SAME_TIME * durations.sum()] = 0
         shortest = [shortest_period(start) for start in durations.cumsum() - durations]
-        short = [s for s, q in enumerate(durations) if 0 < q < shortest[s] * (1 - 1e-12)]
+        short = [s for s, q in enumerate(durations) if q and not long_enough(q, shortest[s])]
         if not short:
-            return durations
-        master.close(short[0])
+            return solution, durations
+        programme.lp.cap(short[0], 0)
         values = {stage: value for stage, value in values.items() if stage != short[0]}
         if not any(values.values()):
-            return 0 * durations
+            return solution, 0 * durations
         try:
-            master.maximise(values)
-        except NumericalFailure:
-            master.fix(short[0], shortest[short[0]] * 1.001)
-            master.maximise(values)
-    raise NumericalFailure
+            solution = programme.maximise(values)
+        except NumericalFailure as failure:
+            log.info("%s: lengthening a short period that a minimum duration needs", failure)
+            programme.fix(short[0], shortest[short[0]] * _LENGTHENED)
+            solution = programme.maximise(values)
+    raise NumericalFailure("periods shorter than the shortest keep turning up")

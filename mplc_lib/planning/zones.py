@@ -1,4 +1,8 @@
-"""Levels that fit any layout: compact groups of nodes, any of which may report for its group."""
+"""Levels that fit any layout: compact groups of nodes, any of which may report for its group.
+
+We look for groups of equal size with the least sum of squared distances to their centres: balanced
+k-means (Malinen and Fränti 2014), from a start by recursive bisection.
+"""
 
 from collections.abc import Iterable
 
@@ -9,10 +13,11 @@ from mplc_lib.errors import InputError, expect, whole_number
 from mplc_lib.model.arrays import Floats
 from mplc_lib.model.levels import Level
 from mplc_lib.model.network import Network
+from mplc_lib.numerics import NEGLIGIBLE
 
 Labels = NDArray[np.intp]
 _MOST_TO_REFINE = 1_500  # Nodes. Each pass is an assignment problem of that size.
-_PASSES = 20
+_PASSES = 20  # At most. A few usually settle it.
 
 
 def zone_levels(network: Network, counts: Iterable[int | str]) -> tuple[Level, ...]:
@@ -71,7 +76,7 @@ def balanced_groups(places: Floats, count: int) -> Labels:
         centres = np.array([places[labels == zone].mean(axis=0) for zone in range(count)])
         spread = ((places[:, None] - centres) ** 2).sum(axis=2)
         traded, rows = seats[linear_sum_assignment(spread[:, seats])[1]], np.arange(len(places))
-        if spread[rows, traded].sum() >= spread[rows, labels].sum() * (1 - 1e-9):
+        if spread[rows, traded].sum() >= spread[rows, labels].sum() * (1 - NEGLIGIBLE):
             break
         labels = traded
     return labels

@@ -12,8 +12,8 @@ from matplotlib.axes import Axes
 from mplc_lib.errors import InputError
 from mplc_lib.methods.starts import Comparison
 from mplc_lib.model.curve import Curve
-from mplc_lib.output.summary import unit_for
 from mplc_lib.plots.style import FAINT, INK, SERIES, axes, colour, legend
+from mplc_lib.wording import unit_for
 
 
 def curves(shown: Curve | Comparison | Mapping[str, Curve], ax: Axes | None = None) -> Axes:

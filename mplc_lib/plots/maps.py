@@ -16,7 +16,7 @@ from mplc_lib.model.curve import Curve
 from mplc_lib.model.links import SINK, best_gateways, gateways_of
 from mplc_lib.model.periods import Period
 from mplc_lib.model.problem import Problem
-from mplc_lib.model.spending import link_traffic
+from mplc_lib.planning.accounts import link_traffic
 from mplc_lib.planning.batteries import bottlenecks as bottleneck_table
 from mplc_lib.planning.coverage import find_holes
 from mplc_lib.plots.style import ALARM, FAINT, INK, axes, colour, legend

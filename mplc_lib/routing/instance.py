@@ -1,72 +1,59 @@
-"""A problem in the form that every method starts from."""
+"""A problem prepared for solving: its links, its candidate sets, and the levels with holes."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping
 from itertools import pairwise
 
 import numpy as np
 
 from mplc_lib.errors import InputError
 from mplc_lib.model.arrays import Floats, Ints
-from mplc_lib.model.holes import Survey
 from mplc_lib.model.links import SINK, hop_costs, on_battery
-from mplc_lib.model.network import Network
-from mplc_lib.model.periods import Route
+from mplc_lib.model.periods import Route, Usage, in_order
 from mplc_lib.model.problem import Problem
-from mplc_lib.output.summary import amount
-from mplc_lib.progress import Status, silent
 from mplc_lib.routing.graph import Sets, build_graph, pack_sets
 from mplc_lib.routing.paths import Paths
-from mplc_lib.routing.trees import plain_costs
-
-# How long each (point, path) was in use.
-Usage = dict[tuple[int, tuple[str, ...]], float]
+from mplc_lib.routing.trees import cheapest_in, plain_costs
+from mplc_lib.wording import argument
 
 
 class Instance:
-    """The links, and each level's candidate sets or else the `holes` that rule it out."""
+    """Each level's candidate sets are in `candidates`, or in `holes` if it can never run.
 
-    def __init__(self, problem: Problem, status: Status = silent) -> None:
-        network = problem.network
+    `batteries` are the nodes' energies, but never zero, so that one can divide by them. A dead
+    node has no links, so its stand-in is never spent.
+    """
+
+    def __init__(self, problem: Problem) -> None:
+        energy = problem.network.energy
         self.problem = problem
-        self._status, self._task = status, ""
-        self.graph = build_graph(network)
-        self.candidates: dict[int, list[Ints]] = {}
-        self._sets: dict[int, Sets] = {}
-        self.holes: dict[int, str] = {}
+        self.graph = build_graph(problem.network)
+        self.batteries = np.where(energy > 0, energy, energy.max() or 1.0)
         self._costs = plain_costs(self.graph)
-        survey = Survey(network, np.isfinite(self._costs))
-        for level in problem.levels:
-            sets = problem.candidates(level.precision)
-            if holes := survey.holes(level, sets):
-                self.holes[level.precision] = str(holes)
+        self.reaches_sink = np.isfinite(self._costs)
+        self.candidates: dict[int, list[Ints]] = {}
+        self.holes: dict[int, list[Ints]] = {}
+        self._sets: dict[int, Sets] = {}
+        for precision in (level.precision for level in problem.levels):
+            sets = problem.candidates(precision)
+            packed = pack_sets(sets)
+            if all(map(len, sets)) and np.isfinite(cheapest_in(packed, self._costs)).all():
+                self.candidates[precision], self._sets[precision] = sets, packed
             else:
-                self.candidates[level.precision] = sets
+                self.holes[precision] = sets
         for precision in self.candidates if problem.last is None else ():
             if self.endless(precision):
                 raise InputError(
-                    f"nodes on mains can serve precision {precision} for ever: give --last for a "
-                    "plan that lasts a given time"
+                    f"nodes on mains can serve precision {precision} for ever: give "
+                    f"{argument('last')} for a plan that lasts a given time"
                 )
 
     def sets(self, precision: int) -> Sets:
-        if precision not in self._sets:
-            self._sets[precision] = pack_sets(self.candidates[precision])
         return self._sets[precision]
 
     def endless(self, precision: int) -> bool:
         """Whether nodes on mains can serve the whole level."""
         on_mains = self.problem.network.mains is not None
-        return on_mains and all((self._costs[s] == 0).any() for s in self.candidates[precision])
-
-    def within(self, problem: Problem) -> "Instance":
-        """Another problem's instance, on the same status line."""
-        return Instance(problem, self._status)
-
-    def report(self, task: str | None = None) -> None:
-        """Show that work goes on, on a new task or on the last one."""
-        self._task = task or self._task
-        self._status(self._task)
+        return on_mains and not cheapest_in(self._sets[precision], self._costs).any()
 
     def names(self, paths: Paths) -> list[tuple[str, ...]]:
         ids = self.problem.network.ids
@@ -90,31 +77,3 @@ class Instance:
         for point, path, share in zip(points, self.names(paths), shares.tolist(), strict=True):
             merged[point, path] += share
         return in_order(Route(*key, share) for key, share in merged.items())
-
-
-def in_order(routes: Iterable[Route]) -> tuple[Route, ...]:
-    """By point, and then by falling share."""
-    return tuple(sorted(routes, key=lambda route: (route.point, -route.share)))
-
-
-def too_short(shortest: float) -> str:
-    unit = "time unit" if shortest == 1 else "time units"
-    return f"the batteries cannot keep it up for the shortest period, {amount(shortest)} {unit}"
-
-
-def routes_of(usage: Usage) -> tuple[Route, ...]:
-    """Each path's share of the time for which its point was served."""
-    served: dict[int, float] = defaultdict(float)
-    for (point, _), time in usage.items():
-        served[point] += time
-    return in_order(
-        Route(point, path, time / served[point])
-        for (point, path), time in usage.items()
-        if time > 0
-    )
-
-
-def failure_times(network: Network, failures: Mapping[str, float]) -> Floats:
-    times = np.full(len(network), np.inf)
-    times[[network.index(node) for node in failures]] = list(failures.values())
-    return times

@@ -2,12 +2,15 @@
 
 The first solve after an install waits for the compiler, which is slow at array operations.
 So a kernel is plain loops over arrays that its caller made: it can allocate none and return none.
+
+With NUMBA_DISABLE_JIT=1 in the environment, kernels run as Python, for a debugger to step through.
 """
 
 from collections.abc import Callable
 from typing import ParamSpec, TypeVar, cast
 
-from numba import njit
+import numpy as np
+from numba import config, njit
 
 Arguments = ParamSpec("Arguments")
 Result = TypeVar("Result")
@@ -15,6 +18,9 @@ _OPTIONS = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrap
 
 
 def kernel(function: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
+    """A compiled function that Python calls."""
+    if config.DISABLE_JIT:  # Compiled code overflows and divides by zero without a warning.
+        return np.errstate(all="ignore")(function)
     try:
         compiled = njit(cache=True, **_OPTIONS)(function)
     except RuntimeError:  # Nowhere to write the cache: compile in each process.

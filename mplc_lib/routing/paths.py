@@ -12,6 +12,8 @@ from mplc_lib.routing.jit import inner
 from mplc_lib.routing.trees import Tree
 
 Keys = NDArray[np.int64]
+# A path's key is a hash of its nodes that overflows on purpose. Any large odd factor would do.
+_MIXER = 6364136223846793005
 
 
 class Paths(NamedTuple):
@@ -61,13 +63,13 @@ def new_pool(paths: int, entries: int) -> Pool:
 def gather(pool: Pool, graph: Graph, tree: Tree, point: int, sensor: int) -> int:
     """The number of the path from `sensor` up the tree, added if it is new; -1 for no room."""
     paths, path = pool.paths, pool.size[0]
-    key, node, at = point + 1, sensor, paths.first[path]
+    key, node, at = np.int64(point + 1), sensor, paths.first[path]
     while node != SINK:
         if at == len(paths.node):
             return -1
         intake = graph.sense[node] if node == sensor else graph.receive[node]
         paths.node[at], paths.joules[at] = node, intake + tree.transmit[node]
-        key = (key ^ (key >> 29)) * 6364136223846793005 + node + 1
+        key = (key ^ (key >> 29)) * _MIXER + np.int64(node) + 1
         node, at = tree.parent[node], at + 1
     place = (key ^ (key >> 32)) & (len(pool.table) - 1)
     while pool.table[place] >= 0:

@@ -1,4 +1,8 @@
-"""Run a network through time under a policy, dropping a level whenever the policy gives up."""
+"""Run a network through time under a policy, dropping a level whenever the policy gives up.
+
+This is the outer loop of Section V. It serves the paper's heuristic, the look-ahead rule, and the
+policies that follow a plan.
+"""
 
 import math
 from collections import defaultdict
@@ -9,8 +13,20 @@ import numpy as np
 
 from mplc_lib.model.arrays import Floats
 from mplc_lib.model.curve import Curve
-from mplc_lib.model.periods import Period, Skipped, shortest_period
-from mplc_lib.routing.instance import Instance, Usage, failure_times, routes_of, too_short
+from mplc_lib.model.network import Network
+from mplc_lib.model.periods import (
+    HOLE,
+    Period,
+    Skipped,
+    Usage,
+    long_enough,
+    routes_of,
+    shortest_period,
+    too_short,
+)
+from mplc_lib.numerics import RESIDUE
+from mplc_lib.progress import report
+from mplc_lib.routing.instance import Instance
 from mplc_lib.routing.jit import kernel
 
 
@@ -33,9 +49,9 @@ def simulate(
     for level in instance.problem.levels:
         precision = level.precision
         if precision in instance.holes:
-            skipped.append(Skipped(precision, instance.holes[precision]))
+            skipped.append(Skipped(precision, HOLE))
             continue
-        instance.report(f"precision {precision}")
+        report(f"precision {precision}")
         left, duration = np.where(fails_at > now, energy, 0), 0.0
         usage: Usage = defaultdict(float)
         policy.begin(precision, left)
@@ -46,13 +62,19 @@ def simulate(
             if elapsed < span:
                 break
             left[fails_at == failure] = 0
-        if duration < shortest_period(now) * (1 - 1e-12):
+        if not long_enough(duration, shortest_period(now)):
             # A level that does not count as a period costs no energy either.
             skipped.append(Skipped(precision, too_short(shortest_period(now))))
         else:
             periods.append(Period(precision, now, duration, routes_of(usage)))
             energy, now = left, now + duration
     return Curve(instance.problem, method, tuple(periods), tuple(skipped))
+
+
+def failure_times(network: Network, failures: Mapping[str, float]) -> Floats:
+    times = np.full(len(network), np.inf)
+    times[[network.index(node) for node in failures]] = list(failures.values())
+    return times
 
 
 @kernel
@@ -65,5 +87,5 @@ def drain(energy: Floats, draw: Floats, span: float) -> float:
     for node in range(len(energy)):
         if draw[node] > 0:
             left = energy[node] - draw[node] * elapsed
-            energy[node] = left if left > 1e-13 * energy[node] else 0.0
+            energy[node] = left if left > RESIDUE * energy[node] else 0.0
     return elapsed

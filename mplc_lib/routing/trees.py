@@ -1,4 +1,13 @@
-"""The tree of cheapest paths to the sink, when each node's joules have a price."""
+"""The tree of cheapest paths to the sink, when each node's joules have a price.
+
+With a price y_i for a joule at node i, the link from i to j has the length
+
+    l_ij = e_ij·y_i + e_r·y_j,
+
+and sensing at i adds ξ·y_i. That is the paper's equation (14), whose weights b play the prices'
+part. Dijkstra's algorithm, run backwards from the sink, finds every node's cheapest path at once.
+The heuristics route on this tree, and column generation prices its paths with it.
+"""
 
 from typing import NamedTuple
 

@@ -1,31 +1,75 @@
-"""The lexicographic optimum, level by level, each with the prices that prove it.
+"""The lexicographic solve: the paper's optimum, level by level, with the prices that prove it.
 
-At any prices y >= 0, a time unit of stage s costs at least C_s(y), the sum of its points'
-cheapest paths. No plan can spend more than the batteries are worth, so
+It finds the curve of Section IV's procedure, but needs no MIP. Each level in turn is made as long
+as the earlier ones allow, and the first that lasts the shortest period is MP-IP's answer.
 
-    q_m <= (y·E - sum over earlier s of q_s·C_s(y)) / C_m(y).
+The proof is LP duality. At any prices y >= 0, a time unit of stage s costs at least C_s(y), the sum
+of its points' cheapest paths. No plan can spend more than the batteries' value, so
 
-At the programme's duals that bound is tight. Its numerator can be a tiny difference of large
-numbers. Where rounding then spoils the proof, we start again with one of the `remedies`.
+    q_m <= (y·E - the sum over earlier s of q_s·C_s(y)) / C_m(y).
+
+At the programme's shadow prices that bound is tight. Its numerator can be a tiny difference of
+large numbers. Where rounding then spoils the proof, we start again with one of the `remedies`.
 """
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from typing import Protocol
 
 import numpy as np
 
-from mplc_lib.errors import NumericalFailure, SolverError
+from mplc_lib.errors import SolverError
 from mplc_lib.model.arrays import Floats
 from mplc_lib.model.curve import Curve
-from mplc_lib.model.periods import MAX_GAP, Certificate, Period, Skipped, shortest_period
-from mplc_lib.routing.instance import Instance, too_short
+from mplc_lib.model.periods import (
+    HOLE,
+    Certificate,
+    Period,
+    Skipped,
+    long_enough,
+    shortest_period,
+    too_short,
+)
+from mplc_lib.numerics import LAST_DIGITS, MAX_GAP, PRICE_FLOOR, NumericalFailure, on_failure
+from mplc_lib.progress import report
+from mplc_lib.routing.instance import Instance
 from mplc_lib.routing.trees import cheapest_in, sensing_costs
-from mplc_lib.solvers.column_generation.master import MAX_OVERDRAFT, Master, Plan
+from mplc_lib.solvers.column_generation.programme import PathProgramme
 from mplc_lib.solvers.max_flow import MaxFlow
+from mplc_lib.solvers.prices import with_floor
 from mplc_lib.solvers.remedies import Settings, attempts
+from mplc_lib.solvers.stages import Plan
 
-_ROUNDING = 1e-15  # Of the batteries' total worth: a few units in the last place.
-_FRAGILE_SENSITIVITY = 1e3
+_FRAGILE_SENSITIVITY = 1e3  # A period that moves by 0.1% when the earlier ones move by a millionth.
+_TIGHT = 1e-8  # A bound this near the LP's value cannot gain from a floor under the prices.
+_FLOORS = (PRICE_FLOOR, 1e-6)  # The higher helps where the lower is lost in rounding.
+_NOISE_IN_A_GAP = 4  # Rounding enters the bound and the duration, once in each direction.
+
+
+class Round(Protocol):
+    """A feasible length of the newest stage, and the shadow prices that go with it."""
+
+    @property
+    def value(self) -> float: ...
+
+    @property
+    def prices(self) -> Floats: ...
+
+    def plan(self, durations: Floats) -> Plan: ...
+
+
+class Programme(Protocol):
+    """What the solve needs: `PathProgramme` in general, and `MaxFlow` where nobody relays."""
+
+    def open(self, precision: int, after: Plan | None = None) -> int:
+        """Add a stage. The plan so far is only a hint."""
+
+    def lengthen(self, stage: int) -> Iterator[Round]:
+        """Ever longer lengths of the newest stage. The last is the longest."""
+
+    def fix(self, stage: int, duration: float) -> None:
+        """Hold the newest stage to this length. Its routes may still change."""
 
 
 @dataclass(frozen=True)
@@ -44,83 +88,79 @@ class _Bound:
 def solve_lexicographic(instance: Instance, slack: float) -> Curve:
     for settings in attempts(dict.fromkeys(instance.candidates, slack)):
         while True:
-            scan = _Descent(instance, settings)
-            try:
-                return scan.run()
-            except NumericalFailure:
-                if not settings.remedy(scan.leverage()):
-                    break
+            descent = _Descent(instance, settings)
+            with on_failure("starting again with the next remedy"):
+                return descent.run()
+            if not settings.remedy(descent.leverage()):
+                break
     raise SolverError(
-        f"precision {scan.precision} is so sensitive to the periods before it that rounding "
+        f"precision {descent.precision} is so sensitive to the periods before it that rounding "
         "errors hide its optimum: try a larger slack, such as 0.05"
     )
 
 
+def _programme_for(instance: Instance, full: float) -> Programme:
+    if len(instance.graph.sender):
+        return PathProgramme(instance, len(instance.candidates), full=full)
+    return MaxFlow(instance)
+
+
 class _Descent:
-    """One pass down the levels. The first that can last the shortest period is MP-IP's answer."""
+    """One pass down the levels. `precision` is the level at hand, and `prices` the latest."""
 
     def __init__(self, instance: Instance, settings: Settings) -> None:
         self.instance, self.settings = instance, settings
-        relays = len(instance.graph.sender) > 0
-        self.master = (
-            Master(instance, len(instance.candidates), full=settings.full)
-            if relays
-            else MaxFlow(instance)
-        )
-        self._costs_at: tuple[Floats, Floats] = np.empty(0), np.empty(0)
-        self.precision = 0
+        self.programme = _programme_for(instance, settings.full)
+        self.precision, self.prices = 0, np.zeros(len(instance.batteries))
         self.durations = np.empty(0)  # Of every stage so far: zero where its level was skipped.
-        self.periods: dict[int, Period] = {}
-        self.noise: dict[int, float] = {}
+        self.periods: dict[int, Period] = {}  # By stage.
+        self.noise: dict[int, float] = {}  # Of each period's bound, by precision.
         self.skipped: list[Skipped] = []
         self.plan: Plan | None = None
+        self._costs_at: tuple[Floats, Floats] = np.empty(0), np.empty(0)
 
     def run(self) -> Curve:
         for level in self.instance.problem.levels:
             self.precision = level.precision
-            self.instance.report(f"precision {level.precision}")
+            report(f"precision {level.precision}")
             if level.precision in self.instance.holes:
-                self.skipped.append(Skipped(level.precision, self.instance.holes[level.precision]))
+                self.skipped.append(Skipped(level.precision, HOLE))
             else:
                 self._solve_level()
+        periods = []
         if self.plan:
-            self._check_debts(self.plan)
-        periods = tuple(
-            replace(period, routes=self.master.routes(self.plan, stage))
-            for stage, period in self.periods.items()
-            if self.plan
-        )
-        return Curve(self.instance.problem, "exact", periods, tuple(self.skipped))
+            self._check_debts(self.plan.debts())
+            periods = [replace(p, routes=self.plan.routes(s)) for s, p in self.periods.items()]
+        return Curve(self.instance.problem, "exact", tuple(periods), tuple(self.skipped))
 
     def _solve_level(self) -> None:
         start = sum((period.duration for period in self.periods.values()), 0.0)
-        shortest = shortest_period(start)
-        if self._skip(self._bound(self.master.prices), shortest):
+        shortest, batteries = shortest_period(start), self.instance.batteries
+        if self._skip(self._bound(self.prices), shortest):
             return
         # Where every battery is all but empty, the programme would see nothing but rounding.
-        energy = self.master.energy
-        if not self.periods and self._skip(self._bound(energy.min() / energy), shortest):
+        if not self.periods and self._skip(self._bound(batteries.min() / batteries), shortest):
             return
-        stage = self.master.open(self.precision)
-        for longest in self.master.rounds({stage: 1.0}):
-            if longest < shortest and self._skip(self._bound(self.master.prices), shortest):
+        stage = self.programme.open(self.precision, self.plan)
+        for solution in self.programme.lengthen(stage):
+            self.prices = solution.prices
+            if solution.value < shortest and self._skip(self._bound(self.prices), shortest):
                 self._fix(stage, 0.0)
                 return
-        bound = self._tightest_bound(longest)
-        longest = float(min(longest, bound.value))
-        if longest < shortest * (1 - 1e-12):
+        bound = self._tightest_bound(solution.value)
+        longest = float(min(solution.value, bound.value))
+        if not long_enough(longest, shortest):
             if not self._skip(bound, shortest * (1 + MAX_GAP / 2)):
-                raise NumericalFailure
+                raise NumericalFailure(f"precision {self.precision} neither runs nor is ruled out")
             self._fix(stage, 0.0)
             return
 
         slack, self.noise[self.precision] = self.settings.slacks[self.precision], bound.noise
         duration = max(shortest, longest * (1 - slack))
         if not self._close_enough(self.precision, duration, bound.value + bound.noise):
-            raise NumericalFailure
-        self.plan = self.master.plan(np.append(self.durations, duration))
-        if self.plan.overdraft > MAX_OVERDRAFT:
-            raise NumericalFailure
+            raise NumericalFailure(f"precision {self.precision} falls short of its bound")
+        self.plan = solution.plan(np.append(self.durations, duration))
+        self.plan.debts()  # An overdraft is best caught at the level that caused it.
         leverage = bound.earlier_costs / duration
         sensitivity = float(leverage.sum())
         fragile = sensitivity > _FRAGILE_SENSITIVITY or any(
@@ -135,12 +175,13 @@ class _Descent:
     def _close_enough(self, precision: int, duration: float, bound: float) -> bool:
         """Whether the gap is small, or no more than the slack and rounding account for."""
         given_up = self.settings.slacks[precision] + MAX_GAP / 5
-        rounding = min(given_up + 4 * self.noise[precision] / duration, self.settings.gap)
+        rounding = min(
+            given_up + _NOISE_IN_A_GAP * self.noise[precision] / duration, self.settings.gap
+        )
         return math.inf > duration >= bound * (1 - max(MAX_GAP, given_up, rounding))
 
-    def _check_debts(self, plan: Plan) -> None:
+    def _check_debts(self, debts: Floats) -> None:
         """Rounding overdraws some batteries. At high prices, even that may spoil a bound."""
-        debts = np.maximum(plan.used_up - 1, 0) * self.instance.problem.network.energy
 
         def most(proof: Certificate) -> float:
             return proof.bound + float((debts * proof.prices).sum())
@@ -148,15 +189,17 @@ class _Descent:
         for period in self.periods.values():
             assert period.certificate
             if not self._close_enough(period.precision, period.duration, most(period.certificate)):
-                raise NumericalFailure
+                raise NumericalFailure(
+                    f"an overdraft spoils the proof of precision {period.precision}"
+                )
         for level in self.skipped:
             start = sum(p.duration for p in self.periods.values() if p.precision > level.precision)
             limit = shortest_period(start) * (1 + MAX_GAP / 2)
             if level.certificate and most(level.certificate) > limit:
-                raise NumericalFailure
+                raise NumericalFailure(f"an overdraft may let precision {level.precision} run")
 
     def _fix(self, stage: int, duration: float) -> None:
-        self.master.fix(stage, duration)
+        self.programme.fix(stage, duration)
         self.durations = np.append(self.durations, duration)
 
     def _skip(self, bound: _Bound, shortest: float) -> bool:
@@ -167,15 +210,16 @@ class _Descent:
         return proven
 
     def _tightest_bound(self, longest: float) -> _Bound:
-        """A battery too small to matter may get no price, which makes its paths look free."""
-        bound = self._bound(self.master.prices)
-        if bound.value <= longest * (1 + 1e-8):
+        bound, batteries = self._bound(self.prices), self.instance.batteries
+        if bound.value <= longest * (1 + _TIGHT):
             return bound
-        floor = longest / len(self.master.energy) / self.master.energy
-        others = [self._bound(self.master.prices + part * floor) for part in (1e-9, 1e-6)]
+        others = [
+            self._bound(with_floor(self.prices, batteries, longest, part)) for part in _FLOORS
+        ]
         return min([bound, *others], key=lambda bound: bound.value)
 
     def _bound(self, prices: Floats) -> _Bound:
+        """The module's inequality, for the level at hand."""
         instance, earlier = self.instance, len(self.durations)
         if prices is not self._costs_at[0]:  # One set of prices often rules out many levels.
             self._costs_at = prices, sensing_costs(instance.graph, prices, prices >= 0)
@@ -190,10 +234,10 @@ class _Descent:
         for stage, period in self.periods.items():
             costs[stage] = cost_of(period.precision) / cost * period.duration
         prices = prices / cost  # Now in time units of this level for a joule.
-        worth = math.fsum((prices * instance.problem.network.energy)[prices > 0].tolist())
-        return _Bound(prices, worth - math.fsum(costs.tolist()), _ROUNDING * worth, costs)
+        value = math.fsum((prices * instance.problem.network.energy)[prices > 0].tolist())
+        return _Bound(prices, value - math.fsum(costs.tolist()), LAST_DIGITS * value, costs)
 
     def leverage(self) -> dict[int, float]:
         """How much the level at hand leans on each earlier period, by precision."""
-        costs = self._bound(self.master.prices).earlier_costs
+        costs = self._bound(self.prices).earlier_costs
         return {period.precision: costs[stage] for stage, period in self.periods.items()}

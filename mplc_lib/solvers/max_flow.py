@@ -1,58 +1,75 @@
-"""The programme of `master` where no node relays, solved as a maximum flow.
+"""The lexicographic solve's programme where no node relays, solved as a maximum flow.
 
 A node then pays the same for every point, so its battery is a stock of time that its points share.
-At a trial length, either every point is served, or some points have emptied all their candidates
-and still go short. Those batteries are the bottleneck: a price on them proves a shorter length,
-which is the next trial.
+With t_ki the time for which node i serves point k:
+
+    maximise q   such that   the sum over i of t_ki >= q (or its stage's fixed duration),
+                             the sum over k of t_ki <= stock_i.
+
+At a trial q, a maximum flow (Dinic 1970) either serves every point, or leaves some short that have
+emptied all their candidates. Those batteries are a minimum cut: a price on them proves a shorter
+length, which is the next trial.
 """
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
+from dataclasses import dataclass
 
 import numpy as np
 
-from mplc_lib.errors import NumericalFailure
 from mplc_lib.model.arrays import Floats, Ints
-from mplc_lib.model.periods import Route
-from mplc_lib.routing.graph import pack_sets
+from mplc_lib.numerics import SAME_TIME, NumericalFailure
+from mplc_lib.progress import report
 from mplc_lib.routing.instance import Instance
 from mplc_lib.routing.jit import kernel
 from mplc_lib.routing.paths import Paths, energy_spent
-from mplc_lib.solvers.column_generation.master import Plan
+from mplc_lib.solvers.stages import Plan, Stages
 
-_MAX_TRIALS = 200
-_ROUNDING = 1e-14
+_MAX_TRIALS = 200  # Each finds a smaller cut, so a handful are usual.
+_EMPTY = 1e-14  # The part of a stock that rounding may leave when it is used up.
+
+
+@dataclass(frozen=True)
+class Flow:
+    """The longest `value` of the newest stage, the `prices` that prove it, and every t_ki."""
+
+    value: float
+    prices: Floats
+    stages: Stages
+    time: Floats
+
+    def plan(self, durations: Floats) -> Plan:
+        instance, point = self.stages.instance, _point_of_edge(self.stages)
+        shares = _shares(self.stages, self.time)
+        time = shares * durations[self.stages.of_point[point]]
+        used, node = time > 0, self.stages.sets.node[time > 0]
+        first, keys = np.arange(len(node) + 1, dtype=np.int32), np.zeros(len(node), np.int64)
+        paths = Paths(point[used], keys, first, node, _joules(instance)[node])
+        spent = energy_spent(paths, time[used], len(instance.batteries)) * instance.problem.flow
+        return Plan(self.stages, paths, shares[used], spent / instance.batteries)
 
 
 class MaxFlow:
-    """What `scan` needs of a `Master`. Each candidate of each point is an edge, with its time."""
+    """A `lexicographic.Programme`. Each candidate of each point is an edge, with its time."""
 
     def __init__(self, instance: Instance) -> None:
-        energy = instance.problem.network.energy
-        self.instance, self.prices = instance, np.zeros(len(energy))
-        self.energy = np.where(energy > 0, energy, energy.max() or 1.0)
-        self._joules = instance.graph.sense + instance.graph.to_sink
+        self._stages, self._joules = Stages(instance), _joules(instance)
         with np.errstate(divide="ignore"):  # Mains never run out.
-            self._stock = energy / (self._joules * instance.problem.flow)
-        self._candidates: list[Ints] = []
-        self._first_point, self._time = [0], np.empty(0)
+            self._stock = instance.problem.network.energy / (self._joules * instance.problem.flow)
+        self._time = np.empty(0)
 
-    def open(self, precision: int) -> int:
-        self._candidates += self.instance.candidates[precision]
-        self._first_point.append(len(self._candidates))
-        self._sets = pack_sets(self._candidates)
-        self._point = np.arange(len(self._candidates), dtype=np.int32).repeat(
-            np.diff(self._sets.first)
-        )
-        self._time = np.append(self._time, np.zeros(len(self._point) - len(self._time)))
-        return len(self._first_point) - 2
+    def open(self, precision: int, after: Plan | None = None) -> int:
+        stage = self._stages.open(precision)
+        self._time = np.append(self._time, np.zeros(len(self._stages.sets.node) - len(self._time)))
+        return stage
 
-    def rounds(self, values: Mapping[int, float]) -> Iterator[float]:
-        """Yield the longest length of the newest stage, with `prices` that prove it."""
-        count, (first, node), newest = len(self.energy), self._sets, self._first_point[-2]
+    def lengthen(self, stage: int) -> Iterator[Flow]:
+        """There is only one round."""
+        count, (first, node) = len(self._stock), self._stages.sets
+        newest = self._stages.first_point[stage]
         spare = self._stock - np.bincount(node, self._time, count)
-        spare[spare < _ROUNDING * self._stock] = 0
+        spare[spare < _EMPTY * self._stock] = 0
         # Nodes come first, then points. Each edge is an arc to its node, and an arc back.
-        tails = np.concatenate([self._point + count, node])
+        tails = np.concatenate([_point_of_edge(self._stages) + count, node])
         order = tails.argsort(kind="stable").astype(np.int32)
         place = np.empty_like(order)
         place[order] = np.arange(len(order))
@@ -61,43 +78,39 @@ class MaxFlow:
         depth, *room = np.empty((4, len(starts) - 1), np.int32)
 
         stocks = np.add.reduceat(self._stock[node], first[:-1])[newest:]
-        trial, bottleneck = float(stocks.min()), self._candidates[newest + stocks.argmin()]
+        trial, cut = float(stocks.min()), self._stages.candidates[newest + stocks.argmin()]
         for _ in range(_MAX_TRIALS):
             free = np.concatenate([np.full(len(node), np.inf), self._time])[order]
             need = np.concatenate([-spare, np.zeros(newest), np.full(len(stocks), trial)])
             _serve(starts, heads, backs, free, need, depth, *room)
             time = free[place[len(node) :]]
             served, stuck = np.add.reduceat(time, first[:-1])[newest:], depth[count + newest :] >= 0
-            if not stuck.any() or served[stuck].mean() >= trial * (1 - 100 * _ROUNDING):
+            if not stuck.any() or served[stuck].mean() >= trial * (1 - SAME_TIME):
                 break
-            trial = served[stuck].mean()
-            bottleneck = np.flatnonzero(depth[:count] >= 0).astype(np.int32)
-            self.instance.report()
+            trial, cut = served[stuck].mean(), np.flatnonzero(depth[:count] >= 0).astype(np.int32)
+            report()
         else:
-            raise NumericalFailure
-        self._time, self.prices = time, np.zeros(count)
-        self.prices[bottleneck] = 1 / self._joules[bottleneck]
-        yield float(served.min())
-
-    def _shares(self) -> Floats:
-        served = np.add.reduceat(self._time, self._sets.first[:-1])
-        return np.asarray(self._time / np.where(served > 0, served, 1)[self._point])
+            raise NumericalFailure("smaller cuts keep turning up")
+        self._time, prices = time, np.zeros(count)
+        prices[cut] = 1 / self._joules[cut]
+        yield Flow(float(served.min()), prices, self._stages, time)
 
     def fix(self, stage: int, duration: float) -> None:
-        mine = self._point >= self._first_point[stage]
-        self._time[mine] = self._shares()[mine] * duration
+        mine = self._stages.of_point[_point_of_edge(self._stages)] == stage
+        self._time = np.where(mine, _shares(self._stages, self._time) * duration, self._time)
 
-    def plan(self, durations: Floats) -> Plan:
-        shares = self._shares()
-        time = shares * durations.repeat(np.diff(self._first_point))[self._point]
-        used, node = time > 0, self._sets.node[time > 0]
-        first, keys = np.arange(len(node) + 1, dtype=np.int32), np.zeros(len(node), np.int64)
-        paths = Paths(self._point[used], keys, first, node, self._joules[node])
-        spent = energy_spent(paths, time[used], len(self.energy))
-        return Plan(paths, shares[used], spent * self.instance.problem.flow / self.energy)
 
-    def routes(self, plan: Plan, stage: int) -> tuple[Route, ...]:
-        return plan.routes(self.instance, *self._first_point[stage : stage + 2])
+def _joules(instance: Instance) -> Floats:
+    return instance.graph.sense + instance.graph.to_sink
+
+
+def _point_of_edge(stages: Stages) -> Ints:
+    return np.arange(len(stages.of_point), dtype=np.int32).repeat(np.diff(stages.sets.first))
+
+
+def _shares(stages: Stages, time: Floats) -> Floats:
+    served = np.add.reduceat(time, stages.sets.first[:-1])
+    return np.asarray(time / np.where(served > 0, served, 1).repeat(np.diff(stages.sets.first)))
 
 
 @kernel

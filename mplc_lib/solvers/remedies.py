@@ -10,27 +10,26 @@ above 1e-5 accepted, with as little more slack as will do. The curve's gaps say 
 """
 
 from collections.abc import Callable, Iterator
-from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import TypeVar
 
-from mplc_lib.errors import NumericalFailure, SolverError
-from mplc_lib.model.periods import MAX_GAP
-from mplc_lib.solvers.column_generation.master import FULL
+from mplc_lib.errors import SolverError
+from mplc_lib.numerics import MAX_GAP, WIDER_SLACKS, on_failure
+from mplc_lib.solvers.column_generation.restricted_lp import FULL
 
 Answer = TypeVar("Answer")
 
-# The last of these leaves a fifth of the allowed gap for the solver's own error.
-_WITHIN_GAP = (1e-7, 1e-6, 8e-6)
-_BEYOND_GAP = (1e-4, 1e-3, 1e-2)
-_LAST_RESORT, _WIDEST_GAP = 1.5e-2, 2e-2
+_BEYOND_GAP = (1e-4, 1e-3, 1e-2)  # The slacks that follow `WIDER_SLACKS`, and give up on MAX_GAP.
+_LAST_RESORT, _WIDEST_GAP = 1.5e-2, 2e-2  # No curve is returned with more slack, or a wider gap.
+# Sizes of a full battery, each far enough from the others to round differently.
 _SCALINGS = (FULL, FULL * 10, FULL * 30, FULL / 30, FULL / 3)
+_LEANED_ON = 1e-3  # Of the greatest leverage. More slack in a period with less would not help.
 
 
 def at_any_scaling(attempt: Callable[[float], Answer], otherwise: str) -> Answer:
     """For the programmes that have no slack to change."""
     for full in _SCALINGS:
-        with suppress(NumericalFailure):
+        with on_failure("trying another scaling"):
             return attempt(full)
     raise SolverError(otherwise)
 
@@ -51,7 +50,7 @@ class Settings:
         free = [earlier for earlier in leverage if earlier not in self.pinned]
         narrow = [earlier for earlier in free if self.slacks[earlier] < self.wider[-1]]
         if narrow:
-            leaned_on = [k for k in narrow if leverage[k] >= 1e-3 * max(leverage.values())]
+            leaned_on = [k for k in narrow if leverage[k] >= _LEANED_ON * max(leverage.values())]
             # The narrowest first, as the cheapest way to gain a digit.
             least = min(self.slacks[earlier] for earlier in leaned_on or narrow)
             step = min(slack for slack in self.wider if slack > least)
@@ -66,9 +65,10 @@ class Settings:
 
 
 def attempts(slacks: dict[int, float]) -> Iterator[Settings]:
+    """From the settings that were asked for, to those that give up the most."""
     for full in _SCALINGS[:2]:
-        yield Settings(dict(slacks), _WITHIN_GAP, full, MAX_GAP)
-    eased = {precision: max(slack, _WITHIN_GAP[-1]) for precision, slack in slacks.items()}
+        yield Settings(dict(slacks), WIDER_SLACKS, full, MAX_GAP)
+    eased = {precision: max(slack, WIDER_SLACKS[-1]) for precision, slack in slacks.items()}
     for full in _SCALINGS[1:3]:
         yield Settings(dict(eased), _BEYOND_GAP[:1], full, _WIDEST_GAP)
     for full in _SCALINGS:

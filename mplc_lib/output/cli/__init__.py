@@ -18,9 +18,10 @@ from mplc_lib.methods import solve
 from mplc_lib.methods.starts import compare_starts
 from mplc_lib.model.problem import Problem
 from mplc_lib.output.cli.flags import build_parser
+from mplc_lib.output.findings import other_notes, warnings
 from mplc_lib.output.report import write_report
-from mplc_lib.output.summary import warnings
 from mplc_lib.verification import verify
+from mplc_lib.wording import arguments_as_flags
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -30,7 +31,8 @@ def main(argv: Sequence[str] | None = None) -> int:
         sys.stdout.reconfigure(errors="backslashreplace")
     commands = {"solve": _solve, "compare": _compare, "report": _report, "verify": _verify}
     try:
-        status = commands[flags.command](flags)
+        with arguments_as_flags():
+            status = commands[flags.command](flags)
         sys.stdout.flush()
     except (InputError, SolverError) as error:
         print(f"mplc: error: {error}", file=sys.stderr)
@@ -88,7 +90,9 @@ def _solve(flags: Namespace) -> int:
     if flags.node_plan:
         results.save_plan(curve, flags.node_plan, by_node=True)
     print(
-        results.as_json(curve) if flags.json else "\n".join([*curve.problem.notes, "", str(curve)])
+        results.as_json(curve)
+        if flags.json
+        else "\n".join([*other_notes(curve.problem), "", str(curve)])
     )
     return 0
 
@@ -110,7 +114,7 @@ def _compare(flags: Namespace) -> int:
         ]
         print(json.dumps({"format": 1, "starts": starts, "notes": problem.notes}))
     else:
-        print(*problem.notes, "", comparison, *warnings(problem), sep="\n")
+        print(*other_notes(problem), "", comparison, *warnings(problem), sep="\n")
     return 0
 
 

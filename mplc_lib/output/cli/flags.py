@@ -4,7 +4,7 @@ import argparse
 import re
 from typing import Any
 
-from mplc_lib.methods import METHOD_OPTIONS
+from mplc_lib.model.extensions import METHODS
 from mplc_lib.model.radio import NAMED_RADIOS
 from mplc_lib.planning.hardware import HARDWARE
 from mplc_lib.version import __version__
@@ -101,7 +101,7 @@ def _add_problem(parser: argparse.ArgumentParser) -> None:
     add("--sheet", help="or layer, where several could hold the nodes")
 
     add = parser.add_argument_group("the method").add_argument
-    add("--method", choices=list(METHOD_OPTIONS), default="exact", help="(default exact)")
+    add("--method", choices=list(METHODS), default="exact", help="(default exact)")
     add("--slack", type=float, help="the part of each period given up (default 1e-9)")
     add("--solver", choices=["glpk", "highs"], help="for paper-lp (default glpk)")
     add("--delta", type=float, help="for paper-heuristic (default 0.1)")

@@ -5,16 +5,16 @@ from functools import partial
 
 import numpy as np
 
-from mplc_lib import plots
+from mplc_lib import plots, wording
 from mplc_lib.methods.starts import Comparison
 from mplc_lib.model.arrays import Floats
 from mplc_lib.model.curve import Curve
 from mplc_lib.model.links import gateways_of
 from mplc_lib.model.problem import Problem
 from mplc_lib.model.radio import NAMED_RADIOS
-from mplc_lib.model.spending import empty_times
-from mplc_lib.output import summary
+from mplc_lib.output.findings import findings, offer_of_zones, warnings
 from mplc_lib.output.report.parts import bullets, figure, heading, paragraph, table
+from mplc_lib.planning.accounts import empty_times
 from mplc_lib.planning.batteries import bottlenecks
 from mplc_lib.planning.coverage import find_holes
 from mplc_lib.verification import verify
@@ -39,7 +39,7 @@ def sections(comparison: Comparison) -> Iterator[str]:
     if curve.skipped:
         yield heading("Skipped levels")
         yield bullets(f"Precision {level.precision}: {level.reason}." for level in curve.skipped)
-        yield from map(paragraph, summary.offer_of_zones(problem, curve.skipped))
+        yield from map(paragraph, offer_of_zones(curve))
         # The lowest levels with holes are the nearest to being mended.
         for holes in find_holes(problem)[::-1][:_MOST_MAPS]:
             draw = partial(plots.network, problem, holes.precision)
@@ -59,7 +59,7 @@ def _decision(curve: Curve, starts: dict[int, Curve]) -> Iterator[str]:
     if not curve.periods:
         yield paragraph("No precision can run. The section on skipped levels says why.", "answer")
         return
-    span = partial(summary.span, time_unit=problem.time_unit)
+    span = partial(wording.span, time_unit=problem.time_unit)
     first, *later = curve.periods
     steps = [f"Run at precision {first.precision} for {span(first.duration)}"]
     steps += (f"then at {period.precision} for {span(period.duration)}" for period in later)
@@ -70,14 +70,14 @@ def _decision(curve: Curve, starts: dict[int, Curve]) -> Iterator[str]:
     if problem.last is None and start != first.precision:
         words += f" For a longer life, {span(starts[start].lifetime)}, start at {start} instead."
     yield paragraph(words, "answer")
-    yield from (paragraph(warning, "warning") for warning in summary.warnings(problem))
-    yield bullets(summary.findings(problem, curve.method, curve.periods))
+    yield from (paragraph(warning, "warning") for warning in warnings(problem))
+    yield bullets(findings(curve))
     yield figure(partial(plots.curves, curve), "Precision over time.", 2.6)
 
 
 def _batteries(curve: Curve) -> Iterator[str]:
     problem, ids = curve.problem, curve.problem.network.ids
-    span = partial(summary.span, time_unit=problem.time_unit)
+    span = partial(wording.span, time_unit=problem.time_unit)
     empty = empty_times(problem, curve.periods)
     first = [row for row in empty.argsort(kind="stable") if 0 < empty[row] < np.inf][:_MOST_NODES]
     yield heading("Batteries")
@@ -104,7 +104,7 @@ def _other_starts(starts: dict[int, Curve]) -> Iterator[str]:
     if len(starts) < 2:
         return
     ordered = dict(sorted(starts.items(), reverse=True))
-    span = partial(summary.span, time_unit=next(iter(starts.values())).problem.time_unit)
+    span = partial(wording.span, time_unit=next(iter(starts.values())).problem.time_unit)
     yield heading("Other starts")
     yield figure(partial(plots.curves, Comparison(ordered)), "The curve from each start.", 3.4)
     rows = (
@@ -140,7 +140,7 @@ def _assumptions(problem: Problem) -> Iterator[str]:
     )
     yield f"Precisions {top.precision} to {problem.levels[-1].precision}, on {kind}."
     every = (
-        f"every {summary.span(1, problem.time_unit)}" if problem.time_unit else "in each time unit"
+        f"every {wording.span(1, problem.time_unit)}" if problem.time_unit else "in each time unit"
     )
     packets = f"{problem.rate:g} packet(s) of {problem.packet_size:g} bit(s)"
     yield f"Each point sends {packets} {every}."

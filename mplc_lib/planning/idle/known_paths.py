@@ -1,18 +1,18 @@
-"""The paths that a master knows, as the matrices of a programme that also chooses retirements."""
+"""The paths that are known, as the matrices of a programme that also chooses retirements."""
 
 from typing import Any, NamedTuple
 
 import highspy
 import numpy as np
-from numpy.typing import NDArray
 
-from mplc_lib.errors import NumericalFailure
 from mplc_lib.model.arrays import Floats
 from mplc_lib.model.problem import idle_drain
+from mplc_lib.numerics import NumericalFailure
+from mplc_lib.routing.paths import Paths
 from mplc_lib.solvers.column_generation.highs import new_programme
-from mplc_lib.solvers.column_generation.master import Master
+from mplc_lib.solvers.stages import Stages
 
-Stages = NDArray[np.intp]  # For each node, the last stage in which it may take part; -1 for none.
+_GAIN = 100.0  # Of the new period's length, which is small beside HiGHS's absolute tolerances.
 
 
 class KnownPaths(NamedTuple):
@@ -34,19 +34,18 @@ class KnownPaths(NamedTuple):
         return int(self.by_stage.shape[1]) - 1
 
 
-def last_affordable(offers: Floats, spent: Floats) -> Stages:
-    """The last stage at whose end each node still offers what it has `spent`."""
-    return np.asarray((offers >= spent).sum(axis=0) - 1)
-
-
-def known_paths(master: Master, durations: list[float]) -> KnownPaths:
+def known_paths(opened: Stages, paths: Paths, durations: list[float]) -> KnownPaths:
     from scipy import sparse
 
-    problem, (paths, stage_of_point) = master.instance.problem, master.pool()
-    unit, count, stages = sum(durations), len(master.energy), len(durations) + 1
+    problem, batteries, stage_of_point = (
+        opened.instance.problem,
+        opened.instance.batteries,
+        opened.of_point,
+    )
+    unit, count, stages = sum(durations), len(batteries), len(durations) + 1
     columns = np.arange(len(paths.point))
     of_entry = columns.repeat(np.diff(paths.first))
-    drain = paths.joules * problem.flow * unit / master.energy[paths.node]
+    drain = paths.joules * problem.flow * unit / batteries[paths.node]
     rows = stage_of_point[paths.point][of_entry] * count + paths.node
     serves = sparse.coo_array(
         (np.ones(len(columns)), (paths.point, columns)), shape=(len(stage_of_point), len(columns))
@@ -55,7 +54,7 @@ def known_paths(master: Master, durations: list[float]) -> KnownPaths:
         sparse.csr_array((drain, (rows, of_entry)), shape=(stages * count, len(columns) + 1)),
         sparse.hstack([-serves, np.c_[stage_of_point == stages - 1] * 1.0]),
         -np.array([*durations, 0])[stage_of_point] / unit,
-        idle_drain(problem) * unit / master.energy,
+        idle_drain(problem) * unit / batteries,
         np.cumsum(durations) / unit,
     )
 
@@ -70,7 +69,7 @@ def longest_within(
     added = programme.addRows(
         len(upper), lower, upper, rows.nnz, rows.indptr[:-1], rows.indices, rows.data
     )
-    if added == highspy.HighsStatus.kError:  # Beside a tiny battery, an entry can be enormous.
-        raise NumericalFailure
-    programme.changeColCost(known.paths, -100.0)
+    if added == highspy.HighsStatus.kError:
+        raise NumericalFailure("beside a tiny battery, an entry is too large for HiGHS")
+    programme.changeColCost(known.paths, -_GAIN)
     return programme

@@ -1,20 +1,26 @@
-"""When each node should retire, as a MIP over the paths that are known."""
+"""When each node should retire, as a MIP over the paths that are known.
+
+With x_is what node i spends in stage s, t_s that stage's end, and a binary a_is for living until
+then:
+
+    x_is <= (E_i - p_i·t_s)·a_is,      the sum over s of x_is + p_i·t_s·a_is <= E_i.
+
+The new period's end is a variable, so its product with a_is is a big-M constraint.
+"""
 
 import highspy
 import numpy as np
 
-from mplc_lib.errors import NumericalFailure
-from mplc_lib.planning.idle.known_paths import KnownPaths, Stages, longest_within
+from mplc_lib.numerics import NumericalFailure
+from mplc_lib.planning.idle.known_paths import KnownPaths, longest_within
+from mplc_lib.planning.idle.retirement import Retirements, last_used
 
 # Unlike a time limit, a limit on branches gives the same answer on every machine.
 _OPTIONS: dict[str, object] = {"mip_max_nodes": 300, "mip_rel_gap": 1e-3}
 
 
-def best_retirements(known: KnownPaths, most: float) -> Stages:
-    """The last stage of each node, for the longest new period, which is `most` at most.
-
-    A binary for each stage and node says whether it lives to that stage's end.
-    """
+def best_retirements(known: KnownPaths, most: float) -> Retirements:
+    """The last stage of each node, for the longest new period, which is `most` at most."""
     from scipy import sparse
 
     count, stages, length = len(known.idle), len(known.ends) + 1, known.paths
@@ -42,6 +48,5 @@ def best_retirements(known: KnownPaths, most: float) -> Stages:
     )
     mip.run()
     if not (solution := mip.getSolution()).value_valid:
-        raise NumericalFailure
-    lives = np.array(solution.col_value)[binary].reshape(stages, count) > 0.5
-    return np.asarray((np.c_[1 : stages + 1] * lives).max(axis=0) - 1)
+        raise NumericalFailure("the MIP found no retirements")
+    return last_used(np.array(solution.col_value)[binary].reshape(stages, count).round())

@@ -1,31 +1,39 @@
-"""The curve when every battery also loses p_i in each time unit.
+"""Idle drain with steady shares: a node that a period uses lives to that period's end.
 
-A node that carries traffic in a period must live to its end, T, and so offers E_i - p_i·T. For the
-first period that is the usual programme with smaller batteries, and its prices say which T to try
-next. Later periods must also choose when each node retires, which is not convex: `retirement`
-searches for that, and claims no proof.
+For a first period of length T, node i offers E_i - p_i·T. At any prices y, with C(y) the least that
+a time unit of the level can cost, no such period outlasts the T at which
+
+    T·C(y) = the sum over nodes of y_i·max(E_i - p_i·T, 0).
+
+So we solve the usual programme at a trial T, take the bound of its shadow prices as the next trial,
+and stop when that no longer falls, as in Dinkelbach's method (1967). Later periods must also choose
+when each node retires: `search` does that, and claims no proof.
 """
 
 from dataclasses import dataclass
 
 import numpy as np
 
-from mplc_lib.errors import NumericalFailure
 from mplc_lib.model.arrays import Floats
 from mplc_lib.model.curve import Curve
-from mplc_lib.model.periods import MAX_GAP, Certificate, Period, Skipped
+from mplc_lib.model.periods import HOLE, Certificate, Period, Skipped, too_short
 from mplc_lib.model.problem import idle_drain
+from mplc_lib.numerics import MAX_GAP, SAME_TIME, WIDER_SLACKS, NumericalFailure
+from mplc_lib.planning.idle.retirement import idle_lives
 from mplc_lib.planning.idle.search import Search
-from mplc_lib.routing.instance import Instance, too_short
-from mplc_lib.routing.paths import no_paths
+from mplc_lib.progress import report
+from mplc_lib.routing.instance import Instance
 from mplc_lib.routing.trees import point_costs
-from mplc_lib.solvers.column_generation.master import Master, Plan
+from mplc_lib.solvers.column_generation.programme import PathProgramme
+from mplc_lib.solvers.prices import with_floor
 from mplc_lib.solvers.remedies import at_any_scaling
+from mplc_lib.solvers.stages import Plan
 
-_MAX_TRIALS = 100
+NOT_FOUND = "no plan was found for the batteries that are left"
 # The searches for later periods lean on the first, and need more room than rounding leaves.
-_LEAST_SLACK = 1e-7
-# Of the time so far. Shorter later periods live on that slack: minutes, after years.
+LEAST_SLACK = WIDER_SLACKS[0]
+_MAX_TRIALS = 100  # A handful are usual. This only ends a cycle.
+# Of the time so far. Shorter later periods live on the slack: minutes, after years.
 _WORTH_A_CHANGE = 1e-4
 
 
@@ -38,21 +46,28 @@ class Longest:
     proof: Certificate
 
 
-def longest_life(master: Master, precisions: list[int]) -> Longest:
-    """The master's stages are these levels, and every node that they use lives to the end."""
-    instance, stages = master.instance, dict.fromkeys(range(len(precisions)), 1.0)
-    energy, idle, flow = (
-        instance.problem.network.energy,
-        idle_drain(instance.problem),
-        instance.problem.flow,
-    )
-    sets = [instance.sets(precision) for precision in precisions]
+def shortest_later_period(start: float) -> float:
+    return max(1.0, _WORTH_A_CHANGE * start)
+
+
+def idle_programme(instance: Instance, most_stages: int, full: float) -> PathProgramme:
+    """No stage outlasts the last battery."""
+    longest = float(idle_lives(instance.problem).max())
+    return PathProgramme(instance, most_stages, full=full, longest=longest)
+
+
+def longest_life(programme: PathProgramme, precisions: list[int]) -> Longest:
+    """Open these levels as the programme's first stages. Every node in use lives to their end."""
+    instance, problem = programme.instance, programme.instance.problem
+    energy, idle, batteries = problem.network.energy, idle_drain(problem), instance.batteries
+    stages = dict.fromkeys(map(programme.open, precisions), 1.0)
 
     def cost(prices: Floats) -> float:
-        return flow * min(float(point_costs(instance.graph, each, prices).sum()) for each in sets)
+        each = (point_costs(instance.graph, instance.sets(k), prices) for k in precisions)
+        return problem.flow * min(float(points.sum()) for points in each)
 
     def bound(prices: Floats) -> Certificate:
-        """The T at which the level costs all that the nodes offer. Newton's steps rise to it."""
+        """The module's T. Newton's steps rise to it."""
         prices, time = prices / cost(prices), 0.0
         while True:
             alive = prices * (energy > idle * time)
@@ -61,43 +76,40 @@ def longest_life(master: Master, precisions: list[int]) -> Longest:
                 return Certificate(tuple((prices / (1 + (alive * idle).sum())).tolist()), time)
             time = later
 
-    proof = bound(1 / master.energy)
+    proof = bound(1 / batteries)
     everyone = np.ones((len(precisions), len(energy)), np.bool_)
     for _ in range(_MAX_TRIALS):
         trial = proof.bound
         if trial < 1:
             return Longest(0.0, None, proof)
         offered = np.maximum(energy - idle * trial, 0)
-        master.restrict(offered, everyone, no_paths())
-        reached = master.maximise(stages)
-        # A battery too small to matter may get no price, which makes its paths look free.
-        floor = 1e-9 * (master.prices * energy).sum() / len(energy) / master.energy
-        offers = [bound(p) for p in (master.prices, master.prices + floor) if cost(p) > 0]
-        proof = min([proof, *offers], key=lambda each: each.bound)
-        if proof.bound >= trial * (1 - 1e-12):
-            if reached <= 0:
-                break
-            master.restrict(offered, everyone & (offered > 0), no_paths())
-            master.maximise(stages)
-            parts = master.durations() / master.durations().sum()
-            plan = master.plan(parts * min(reached, trial))
-            power = parts @ master.spending(plan)
-            duration = float((energy[power > 0] / (power + idle)[power > 0]).min())
-            if duration < proof.bound * (1 - MAX_GAP / 2):
-                break
-            return Longest(min(duration, proof.bound), plan, proof)
-    raise NumericalFailure
+        programme.restrict(offered, everyone)
+        solution = programme.maximise(stages)
+        floored = with_floor(solution.prices, batteries, (solution.prices * energy).sum())
+        bounds = [bound(prices) for prices in (solution.prices, floored) if cost(prices) > 0]
+        proof = min([proof, *bounds], key=lambda each: each.bound)
+        if proof.bound >= trial * (1 - SAME_TIME):
+            break
+    else:
+        raise NumericalFailure("the bound under idle drain keeps falling")
+    if (reached := solution.value) <= 0:
+        raise NumericalFailure("no plan runs at all, though the bound allows one")
+
+    # Rounding may leave a trace of traffic on a node that offers nothing, so ban those.
+    programme.restrict(offered, everyone & (offered > 0))
+    solution = programme.maximise(stages)
+    parts = solution.durations() / solution.durations().sum()
+    plan = solution.plan(parts * min(reached, trial))
+    power = parts @ plan.power()
+    duration = float((energy[power > 0] / (power + idle)[power > 0]).min())
+    if duration < proof.bound * (1 - MAX_GAP / 2):
+        raise NumericalFailure("the plan under idle drain falls short of its bound")
+    return Longest(min(duration, proof.bound), plan, proof)
 
 
-def idle_horizon(instance: Instance) -> float:
-    """When the last battery is empty, even with no traffic."""
-    energy, idle = instance.problem.network.energy, idle_drain(instance.problem)
-    return float((energy / idle).max()) if idle.all() else np.inf
-
-
-def solve_with_idle(instance: Instance, slack: float) -> Curve:
+def solve_steady(instance: Instance, slack: float) -> Curve:
     return at_any_scaling(
-        lambda full: _solve(instance, max(slack, _LEAST_SLACK), full),
+        lambda full: _solve(instance, max(slack, LEAST_SLACK), full),
         "rounding errors hide the first period under idle drain",
     )
 
@@ -105,39 +117,28 @@ def solve_with_idle(instance: Instance, slack: float) -> Curve:
 def _solve(instance: Instance, slack: float, full: float) -> Curve:
     skipped, search, first = [], None, None
     for precision in (level.precision for level in instance.problem.levels):
-        instance.report(f"precision {precision}")
+        report(f"precision {precision}")
         if precision in instance.holes:
-            skipped.append(Skipped(precision, instance.holes[precision]))
+            skipped.append(Skipped(precision, HOLE))
         elif search:
-            shortest = max(1.0, _WORTH_A_CHANGE * sum(search.durations))
-            if not search.add(precision, shortest, slack):
-                skipped.append(
-                    Skipped(precision, "no plan was found for the batteries that are left")
-                )
+            if not search.add(precision, shortest_later_period(sum(search.durations)), slack):
+                skipped.append(Skipped(precision, NOT_FOUND))
         else:
-            master = Master(
-                instance, len(instance.candidates), full=full, longest=idle_horizon(instance)
-            )
-            master.open(precision)
-            first = longest_life(master, [precision])
+            programme = idle_programme(instance, len(instance.candidates), full)
+            first = longest_life(programme, [precision])
             if first.plan and first.duration >= 1:
-                search = Search(master, precision, first.plan, max(1, first.duration * (1 - slack)))
+                duration = max(1, first.duration * (1 - slack))
+                search = Search(programme, precision, first.plan, duration)
             elif first.proof.bound <= 1 + MAX_GAP / 2:
                 skipped.append(Skipped(precision, too_short(1), first.proof))
             else:
-                raise NumericalFailure
+                raise NumericalFailure(f"precision {precision} neither runs nor is ruled out")
 
     periods: list[Period] = []
     if search and first:
         for stage, precision in enumerate(search.precisions):
             if duration := search.durations[stage]:
-                start, routes = (
-                    sum(search.durations[:stage], 0.0),
-                    search.master.routes(search.plan, stage),
-                )
-                periods.append(
-                    Period(
-                        precision, start, duration, routes, None if stage else first.proof, slack
-                    )
-                )
+                start, routes = sum(search.durations[:stage], 0.0), search.plan.routes(stage)
+                proof = None if stage else first.proof
+                periods.append(Period(precision, start, duration, routes, proof, slack))
     return Curve(instance.problem, "exact", tuple(periods), tuple(skipped))

@@ -1,17 +1,20 @@
 """HiGHS, set up for many small changes to one programme, and never allowed to run for ever."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 
 import highspy
 import numpy as np
 
-from mplc_lib.errors import NumericalFailure
 from mplc_lib.model.arrays import Floats, Ints
+from mplc_lib.numerics import NumericalFailure, log
+from mplc_lib.progress import report
 
 TOLERANCE = 1e-10  # The tightest that HiGHS accepts.
 _PRIMAL, _DUAL = 4, 1
 _PIVOTS_AT_A_TIME = 3_000  # Between slices, Python can see Ctrl-C.
-_PIVOTS_FOR_EACH_ROW = 50
+_PIVOTS_FOR_EACH_ROW = 50  # A few are usual. This only ends a cycle.
+# HiGHS calls many a good answer unknown. Within these errors we take it, as our callers check it.
+_PRIMAL_ERROR, _DUAL_ERROR = 1e-8, 1e-6
 _OPTIONS = {
     "output_flag": False,
     "threads": 1,
@@ -26,11 +29,13 @@ _OPTIONS = {
     "dual_feasibility_tolerance": TOLERANCE,
     "small_matrix_value": 1e-12,
 }
-_INTERIOR: dict[str, object] = {
+# Simplex polishes the barrier's answer, so that need not be as exact.
+_BARRIER: dict[str, object] = {
     "solver": "ipm",
     "primal_feasibility_tolerance": 1e-7,
     "dual_feasibility_tolerance": 1e-7,
 }
+# When simplex fails, each of these in turn: the basis to start from, and the options to change.
 _FALLBACKS: tuple[tuple[str, dict[str, object]], ...] = (
     ("current", {"simplex_strategy": _DUAL}),
     ("starting", {"simplex_primal_edge_weight_strategy": 0, "simplex_update_limit": 5}),
@@ -61,23 +66,28 @@ def add_rows(
     programme.addRows(count, lower, upper, len(columns), first, columns, values)
 
 
-def optimise(programme: highspy.Highs, between_slices: Callable[[], None]) -> None:
+def optimise(programme: highspy.Highs) -> None:
     """Run primal simplex from the last basis, and other ways if that loses its footing."""
+
+    def status() -> str:
+        return str(programme.modelStatusToString(programme.getModelStatus())).lower()
+
     start = programme.getBasis()
-    if _run(programme, between_slices):
+    if _run(programme):
         return
     for basis, options in _FALLBACKS:
+        log.info("simplex ended as %s: trying basis %s with %s", status(), basis, options)
         if basis != "current":
             programme.clearSolver()
         if basis == "starting":
             programme.setBasis(start)
         usual = {name: programme.getOptionValue(name)[1] for name in options}
         _set_options(programme, options)
-        solved = _run(programme, between_slices)
+        solved = _run(programme)
         _set_options(programme, usual)
         if solved:
             return
-    raise NumericalFailure
+    raise NumericalFailure(f"simplex ended as {status()}, however it was set up")
 
 
 def finishes_within(programme: highspy.Highs, pivots: int) -> bool:
@@ -87,14 +97,14 @@ def finishes_within(programme: highspy.Highs, pivots: int) -> bool:
     return bool(programme.getModelStatus() != highspy.HighsModelStatus.kIterationLimit)
 
 
-def leap(programme: highspy.Highs) -> None:
-    """Move to a nearly optimal basis by the interior point method, if that finds one."""
+def run_barrier(programme: highspy.Highs) -> None:
+    """Move to a nearly optimal basis by the barrier method with crossover, if that finds one."""
     basis = programme.getBasis()
-    _set_options(programme, _INTERIOR | {"time_limit": _deadline(programme)})
+    _set_options(programme, _BARRIER | {"time_limit": _deadline(programme)})
     programme.run()
     if programme.getModelStatus() == highspy.HighsModelStatus.kOptimal:
         basis = programme.getBasis()
-    _set_options(programme, {name: _OPTIONS[name] for name in _INTERIOR})
+    _set_options(programme, {name: _OPTIONS[name] for name in _BARRIER})
     programme.clearSolver()  # Or simplex would go on from its own last basis.
     programme.setBasis(basis)
 
@@ -109,17 +119,19 @@ def _set_options(programme: highspy.Highs, options: Mapping[str, object]) -> Non
         programme.setOptionValue(name, value)
 
 
-def _run(programme: highspy.Highs, between_slices: Callable[[], None]) -> bool:
+def _run(programme: highspy.Highs) -> bool:
     rows = programme.getNumRow()
     for _ in range(1 + _PIVOTS_FOR_EACH_ROW * rows // _PIVOTS_AT_A_TIME):
         programme.setOptionValue("time_limit", _deadline(programme))
         programme.run()
         status = programme.getModelStatus()
         if status == highspy.HighsModelStatus.kUnknown:
-            # HiGHS says this of many a good answer, and our callers check them all anyway.
             info = programme.getInfo()
-            return bool(info.max_primal_infeasibility < 1e-8 and info.max_dual_infeasibility < 1e-6)
+            return bool(
+                info.max_primal_infeasibility < _PRIMAL_ERROR
+                and info.max_dual_infeasibility < _DUAL_ERROR
+            )
         if status != highspy.HighsModelStatus.kIterationLimit:
             return bool(status == highspy.HighsModelStatus.kOptimal)
-        between_slices()
+        report()
     return False

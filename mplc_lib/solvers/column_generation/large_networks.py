@@ -1,53 +1,90 @@
-"""Paths for a large programme in which most batteries bind, found with no programme at all.
+"""Help for a large programme in which most batteries bind.
 
-There, simplex needs dozens of rounds, each of more pivots than it has rows. Multiplicative weights
-come within a few percent of the prices for far less, and the paths that they settle on are nearly
-all that the optimum needs.
+There, simplex needs dozens of rounds, each of more pivots than it has rows. Two things shorten
+that, and neither changes the optimum.
+
+- A warm start by multiplicative weights (Garg and Könemann 1998). They come within a few percent of
+  the shadow prices with no LP at all, and the paths that they settle on are nearly all that the
+  optimum needs.
+- The barrier method with crossover, in place of a long run of pivots.
 """
-
-from collections.abc import Callable
 
 import numpy as np
 
 from mplc_lib.model.arrays import Floats
-from mplc_lib.model.links import Rows
-from mplc_lib.routing.graph import Graph, Sets
+from mplc_lib.numerics import log
+from mplc_lib.progress import report
+from mplc_lib.routing.graph import Graph
 from mplc_lib.routing.paths import Paths, energy_spent, join, no_paths, unknown
 from mplc_lib.routing.trees import sensing_costs
-from mplc_lib.solvers.column_generation.pricing import find_paths
+from mplc_lib.solvers.column_generation.highs import finishes_within, run_barrier
+from mplc_lib.solvers.column_generation.path_search import find_paths
+from mplc_lib.solvers.column_generation.pricing import Pricer
+from mplc_lib.solvers.column_generation.restricted_lp import RestrictedLP
+from mplc_lib.solvers.stages import Stages
 
 # These only affect speed.
-_TREES, _KEPT = 400, 0.5
-_FIRST_STEP, _LAST_STEP = 0.05, 0.005
-_TREES_ON_ONE_PRUNING, _DETOUR = 25, 1.3
+_LARGE = 800  # Nodes. With fewer, simplex alone is quicker.
+_PATIENCE = 0.7  # Pivots for each row, after which a round counts as slow.
+_ROOM = 1e-4  # The part of their durations that fixed stages lend the barrier, as an interior.
+_TREES = 400  # Of the warm start. Higher: better prices, for more work.
+_KEPT = 0.5  # The part of those trees, the last, whose paths are kept.
+_FIRST_STEP, _LAST_STEP = 0.05, 0.005  # The weights' learning rate falls from one to the other.
+_DETOUR = 1.3  # A link is left out if it costs this many times its sender's best,
+_TREES_ON_ONE_PRUNING = 25  # for this many trees.
 
 
-def rehearse(
-    graph: Graph,
-    sets: Sets,
-    energy: Floats,
-    weight: Floats,
-    stage_of_point: Rows,
-    flows: Floats,
-    report: Callable[[], None],
-) -> tuple[Paths, Floats]:
+class LargeNetworkHelp:
+    """For one maximisation of the stages `wanted`."""
+
+    def __init__(self, lp: RestrictedLP, pricer: Pricer, wanted: list[int]) -> None:
+        self._lp, self._pricer = lp, pricer
+        self._large = len(lp.stages.instance.batteries) >= _LARGE
+        # The warm start knows only the plain case: fixed stages, then one to maximise, and no bans.
+        plain = [*lp.fixed, *wanted] == list(range(len(lp.stages))) and len(wanted) == 1
+        self._may_warm_start = self._large and plain and not np.isinf(lp.stages.bans).any()
+
+    def help_if_slow(self) -> None:
+        """Begin this round's simplex. If it is slow, leave a better basis for the rest of it."""
+        lp = self._lp
+        if not self._large or finishes_within(lp.highs, int(_PATIENCE * lp.highs.getNumRow())):
+            return
+        log.info("simplex is slow on %d paths: using the barrier method", len(lp.paths.point))
+        fixed = dict(lp.fixed)
+        if self._may_warm_start:
+            flows = np.array(list(fixed.values())) * lp.stages.instance.problem.flow
+            paths, self._pricer.average = warm_start(lp.stages, self._pricer.average, flows)
+            lp.add_paths(paths)
+            self._may_warm_start = False
+        # Earlier stages at their longest leave no interior, so they give way for the moment.
+        for stage, duration in fixed.items():
+            lp.fix(stage, duration * (1 - _ROOM))
+        run_barrier(lp.highs)
+        for stage, duration in fixed.items():
+            lp.fix(stage, duration)
+
+
+def warm_start(stages: Stages, weight: Floats, flows: Floats) -> tuple[Paths, Floats]:
     """Paths and prices for the longest last stage, when each point of the others sends `flows`."""
+    graph, energy = stages.instance.graph, stages.instance.batteries
     flows, paths, total = np.append(flows, np.inf), no_paths(), np.zeros(len(energy))
-    worth = np.where(flows[stage_of_point] > 0, np.inf, 0)
+    values = np.where(flows[stages.of_point] > 0, np.inf, 0)
     for tree, step in enumerate(np.geomspace(_FIRST_STEP, _LAST_STEP, _TREES)):
         weight = weight / (weight * energy).sum()
         if tree % _TREES_ON_ONE_PRUNING == 0:
             likely = _without_detours(graph, weight)
             report()
-        best = find_paths(likely, sets, energy, weight, worth, weight[None], 1, 1)
-        stages = stage_of_point[best.point]
+        best = find_paths(
+            likely, stages.sets, energy, weight, values, weight[None], trees=1, hops=1
+        )
+        of_path = stages.of_point[best.point]
         costs = np.add.reduceat(best.joules * weight[best.node], best.first[:-1])
-        costs = np.bincount(stages, costs, len(flows))
+        costs = np.bincount(of_path, costs, len(flows))
         # Any weights bound the last stage, and we aim for the tightest bound so far.
         flows[-1] = np.clip((1 - (costs[:-1] * flows[:-1]).sum()) / costs[-1], 0, flows[-1])
         if tree >= _TREES * (1 - _KEPT):
             paths, total = join(paths, unknown(best, paths.key)), total + weight
-        used_up = energy_spent(best, flows[stages], len(energy)) / energy
+        used_up = energy_spent(best, flows[of_path], len(energy)) / energy
         weight = weight * np.exp(np.minimum(step * used_up, 1))
     return paths, total / (total * energy).sum()
 

@@ -1,116 +1,116 @@
-"""Finding the paths that the prices favour, on trees that multiplicative weights push apart."""
+"""The pricing step: which paths would improve the restricted LP.
+
+At the LP's shadow prices y, a path for point k improves it if it costs less than the point's dual
+value u_k. The cheapest path is on Dijkstra's tree, so one tree can prove that there is none.
+
+But most prices are zero, paths through free nodes wander, and the duals swing from round to round.
+So we look first with a running average of the prices blended in, which is dual smoothing (Wentges
+1997), and with the bare prices only to prove that nothing is left. Whatever guided the search, a
+path is judged at the true prices.
+"""
+
+from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 
-from mplc_lib.model.arrays import Flags, Floats, Ints
-from mplc_lib.model.links import SINK
-from mplc_lib.routing.graph import Graph, Sets, members
-from mplc_lib.routing.jit import kernel
-from mplc_lib.routing.paths import Paths, Pool, gather, new_pool
-from mplc_lib.routing.trees import Tree, grow_tree, new_tree
-
-# These only affect speed.
-_BALANCING_TREES = 20
-_REWEIGHING_STEP = 0.4
+from mplc_lib.model.arrays import Floats
+from mplc_lib.numerics import PRICE_FLOOR
+from mplc_lib.routing.paths import Paths, join, no_paths, unknown
+from mplc_lib.solvers.column_generation.path_search import balance, find_paths
+from mplc_lib.solvers.column_generation.solution import Solution
+from mplc_lib.solvers.stages import Plan, Stages
 
 
-def balance(graph: Graph, sets: Sets, energy: Floats, weight: Floats) -> float:
-    """A rough routing, to size a programme. It leaves `weight` high where nodes drained fast.
+class _Search(NamedTuple):
+    """For each of the `blends`, so many `trees` at the prices plus that much of their average."""
 
-    Returns how much flow each point could send by the average of its trees.
-    """
-    count, worth = len(energy), np.ones(len(sets.first) - 1)
-    draws, never = np.zeros((2, count)), np.full(count, np.inf)
-    _explore(
-        new_pool(0, 0), new_tree(count), graph, sets, members(sets, count), energy, never, worth,
-        weight, _BALANCING_TREES, np.empty(2, np.int32), draws,
-    )  # fmt: skip
-    fastest = float((draws[1] / energy).max())
-    return _BALANCING_TREES / fastest if fastest else np.inf
+    blends: tuple[float, ...]
+    trees: int
 
 
-def find_paths(
-    graph: Graph,
-    sets: Sets,
-    energy: Floats,
-    price: Floats,
-    worth: Floats,
-    guides: Floats,
-    trees: int,
-    hops: int,
-) -> Paths:
-    """Paths that cost less at `price` than their point is `worth`.
+# These affect only speed, and which of several optimal plans is found.
+_SEARCHES = (  # Each is tried only if those before it find nothing.
+    _Search(blends=(1.0,), trees=5),  # Paths that will still be good in later rounds.
+    _Search(blends=(1e-4,), trees=4),  # The average only breaks ties.
+    _Search(blends=(1e-9, 0.0), trees=1),  # The proof.
+)
+_SMOOTHING = 0.4  # The old average's part in the new one. Higher: steadier, but slower to learn.
+_HOPS = 8  # A tree gives a point paths until they have this many. Higher: fewer, larger rounds.
+_FIRST_TREES = 10  # For a new stage. Higher: a better first solution, from a larger programme.
+_TREES_AROUND_BANS = 2
+# Of its battery. Earlier stages may be routed anew, so even an empty node counts for this much.
+_LEAST_AVAILABLE = 0.2
+# For `varied_paths`: so many trees, with each weight scaled by a random power of 2 up to this one.
+_RANDOM_TREES, _WIDEST_POWER = 20, 7
 
-    Each row of `guides` is a set of node weights to look for them with. It gives several
-    `trees`, and a tree gives each point its cheapest sensors, until their paths have `hops` in all.
-    """
-    count, length = len(energy), 16
-    wanted, tree, draws = members(sets, count, worth > 0), new_tree(count), np.zeros((2, count))
-    most = len(guides) * trees * min(len(sets.node), hops * int(np.count_nonzero(worth > 0)))
-    best = np.empty(hops + 1, np.int32)
-    while True:
-        pool = new_pool(most, most * length + count)
-        if all(
-            _explore(
-                pool, tree, graph, sets, wanted, energy, price, worth, weight, trees, best, draws
+
+class Pricer:
+    """Finds paths for a programme's stages. It remembers the `average` of the prices so far."""
+
+    def __init__(self, stages: Stages) -> None:
+        self._stages, self._batteries = stages, stages.instance.batteries
+        self.average = 1 / self._batteries
+
+    def improving_paths(self, solution: Solution, known: Paths) -> Paths:
+        """New paths with a positive reduced cost. If there are none, the solution is optimal."""
+        prices, values, bans = solution.prices, solution.point_values, self._stages.bans
+        total = self._value_of_batteries(prices)
+        if total == 0:  # No battery binds, so any path for a point of some value helps.
+            return unknown(
+                self._find(prices, values, (self.average + bans[-1])[None], 1), known.key
             )
-            for weight in guides.copy()
-        ):
-            return pool.filled()
-        length *= 8
+        average = self.average * total
+        self.average = (_SMOOTHING * average + (1 - _SMOOTHING) * prices) / total
+        self.average += PRICE_FLOOR / len(average) / self._batteries
 
+        # Stages that ban the same nodes can share their trees.
+        keys = [ban.tobytes() for ban in bans]
+        for search in _SEARCHES:
+            new = no_paths()
+            for key, ban in dict(zip(keys, bans, strict=True)).items():
+                alike = np.array([each == key for each in keys])[self._stages.of_point]
+                guides = prices + ban + np.array(search.blends)[:, None] * average
+                found = self._find(prices, values * alike, guides, search.trees)
+                new = join(new, unknown(found, known.key))
+            if len(new.point):
+                break
+        return new
 
-@kernel
-def _explore(
-    pool: Pool,
-    tree: Tree,
-    graph: Graph,
-    sets: Sets,
-    wanted: Flags,
-    energy: Floats,
-    price: Floats,
-    worth: Floats,
-    weight: Floats,
-    trees: int,
-    best: Ints,
-    draws: Floats,
-) -> bool:
-    """False if the pool is too small. `draws` holds one tree's joules, and the sum of all."""
-    offer = tree.charge
-    for _ in range(trees):
-        grow_tree(tree, graph, weight, wanted)
-        for node in range(len(energy)):
-            draws[0, node], offer[node] = 0.0, tree.cost[node] + graph.sense[node] * weight[node]
-        for point in range(len(worth)):
-            if worth[point] <= 0:
-                continue
-            size = 0
-            for member in range(sets.first[point], sets.first[point + 1]):
-                if offer[sets.node[member]] < np.inf:
-                    at = size
-                    while at > 0 and offer[best[at - 1]] > offer[sets.node[member]]:
-                        best[at] = best[at - 1]
-                        at -= 1
-                    best[at] = sets.node[member]
-                    size += size + 1 < len(best)
-            hops = 0
-            for at in range(size):
-                if hops >= len(best) - 1:  # On a long path, the choice of sensor matters little.
-                    break
-                cost, hop, intake = 0.0, best[at], graph.sense[best[at]]
-                while hop != SINK:
-                    draws[0, hop] += intake + tree.transmit[hop]
-                    cost += price[hop] * (intake + tree.transmit[hop])
-                    hop, hops = tree.parent[hop], hops + 1
-                    intake = graph.receive[hop]
-                if cost < worth[point] and gather(pool, graph, tree, point, best[at]) < 0:
-                    return False
-        fastest = 0.0
-        for node in range(len(energy)):
-            draws[1, node] += draws[0, node]
-            if draws[0, node] / energy[node] > fastest:
-                fastest = draws[0, node] / energy[node]
-        for node in range(len(energy)):
-            if draws[0, node] > 0:
-                weight[node] *= 1 + _REWEIGHING_STEP * draws[0, node] / energy[node] / fastest
-    return True
+    def first_paths(self, precision: int, after: Plan | None) -> tuple[Paths, float]:
+        """Paths that spread the newest stage's load, and roughly how long it could last."""
+        instance, ban = self._stages.instance, self._stages.bans[-1]
+        remaining = self._batteries * (1 - after.used_up) if after else self._batteries
+        available = np.maximum(remaining, _LEAST_AVAILABLE * self._batteries)
+        weight = 1 / available + ban
+        flow = balance(instance.graph, instance.sets(precision), available, weight)
+        self.average = np.where(ban, 1 / available, weight)
+        self.average /= self._value_of_batteries(self.average)
+        paths = self._any_paths(len(self._stages) - 1, weight[None], _FIRST_TREES)
+        return paths, flow / instance.problem.flow
+
+    def paths_around_bans(self) -> Paths:
+        """A path for each point of the newest stage, after its bans have changed."""
+        guide = self.average + self._stages.bans[-1]
+        return self._any_paths(len(self._stages) - 1, guide[None], _TREES_AROUND_BANS)
+
+    def varied_paths(self) -> Iterator[Paths]:
+        """For every stage, some paths that no prices have asked for."""
+        shape = (_RANDOM_TREES, len(self._batteries))
+        factors = 2.0 ** np.random.default_rng(0).integers(-_WIDEST_POWER, _WIDEST_POWER + 1, shape)
+        for stage, ban in enumerate(self._stages.bans):
+            yield self._any_paths(stage, (1 / self._batteries + ban)[None], _FIRST_TREES)
+            yield self._any_paths(stage, factors / self._batteries + ban, 1)
+
+    def _any_paths(self, stage: int, guides: Floats, trees: int) -> Paths:
+        """The stage's cheapest paths by these guides, whatever they cost."""
+        values = np.where(self._stages.of_point == stage, np.inf, 0)
+        return self._find(np.zeros(len(self._batteries)), values, guides, trees)
+
+    def _find(self, prices: Floats, values: Floats, guides: Floats, trees: int) -> Paths:
+        graph, sets = self._stages.instance.graph, self._stages.sets
+        return find_paths(graph, sets, self._batteries, prices, values, guides, trees, _HOPS)
+
+    def _value_of_batteries(self, prices: Floats) -> float:
+        # BLAS rounds differently on each processor, which would pick another of the optimal plans.
+        return float((prices * self._batteries).sum())

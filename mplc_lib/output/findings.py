@@ -1,0 +1,108 @@
+"""What a planner should know of a curve, beyond its periods."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from mplc_lib.model.curve import Curve
+from mplc_lib.model.extensions import describes_a_site
+from mplc_lib.model.periods import Period
+from mplc_lib.model.problem import Problem, idle_drain
+from mplc_lib.model.spending import power_draw
+from mplc_lib.numerics import TRACE
+from mplc_lib.planning.accounts import empty_times, energy_by_use, time_to_spare
+from mplc_lib.wording import argument, significant, span
+
+_REAL_BATTERY = 500  # Joules. A small coin cell holds more, and the paper's batteries about 2.
+_MOSTLY_IDLE = 0.9  # Of what even the busiest node spends.
+_LAST_MOMENT = 1e-3  # Of the lifetime.
+
+
+def error_of(period: Period) -> str:
+    return f"{significant(period.error or 0, 2)} {period.error_unit}".rstrip()
+
+
+def offer_of_zones(curve: Curve) -> list[str]:
+    """For a grid with an empty point, unless the nodes are too few for that to help."""
+    problem = curve.problem
+    live = int((problem.network.energy > 0).sum())
+    fitting = [level for level in problem.levels if len(level.points) <= live]
+    unproven = {level.precision for level in curve.skipped if level.certificate is None}
+    grids = (level.precision for level in fitting if level.spacing and level.precision in unproven)
+    if all(len(nodes) for precision in grids for nodes in problem.candidates(precision)):
+        return []
+    zones = argument("zones", [len(level.points) for level in fitting])
+    return [f"Zones fit any layout: try {zones} in place of the grid."]
+
+
+def warnings(problem: Problem, runs: bool = True) -> list[str]:
+    """What belongs beside the lifetime. Some of it matters only if the curve `runs` at all."""
+    network, said = problem.network, list(problem.warnings)
+    physical = problem.time_unit or np.median(network.energy) >= _REAL_BATTERY
+    if runs and physical and network.idle is None:
+        said.append(
+            "Warning: no idle drain was given, and it usually limits a real network far more than "
+            f"its data does. Give {argument('idle')}, or a radio that includes it, such as "
+            "802.15.4."
+        )
+    return said
+
+
+def other_notes(problem: Problem) -> list[str]:
+    return [note for note in problem.notes if note not in problem.warnings]
+
+
+def findings(curve: Curve) -> list[str]:
+    """For a curve that runs."""
+    problem, method, periods = curve.problem, curve.method, curve.periods
+    said = []
+    if periods[0].error is not None:
+        steps = (f"{error_of(p)} for {span(p.duration, problem.time_unit)}" for p in periods)
+        said.append(
+            f"On held-out readings, the map is typically within {', then '.join(steps)} "
+            "(the root mean square error at the silent nodes)."
+        )
+    if not (problem.time_unit or describes_a_site(problem)):
+        return said
+    uses = energy_by_use(problem, periods)
+    if problem.last and len(periods) == 1:
+        spare = time_to_spare(problem, periods[0])
+        if spare > TRACE * problem.last:
+            rest = (
+                "on mains alone"
+                if spare == np.inf
+                else f"with {span(spare, problem.time_unit)} to spare"
+            )
+            said.append(f"Precision {periods[0].precision} lasts the whole time, {rest}.")
+    if total := sum(uses.values()):
+        parts = (f"{use} {_percent(joules / total)}" for use, joules in uses.items() if joules)
+        said.append(f"Where the energy goes: {', '.join(parts)}.")
+    traffic, idle = power_draw(problem, periods[0].routes), idle_drain(problem)
+    if traffic.any() and (idle >= _MOSTLY_IDLE * (idle + traffic)).all():
+        said.append(
+            "Idle drain leaves precision little to change: a coarser level saves almost no energy, "
+            "and adds life only where it can do without the first nodes to run empty."
+        )
+    if idle.any():
+        said += _early_deaths(problem, periods)
+    if method == "exact" and idle.any() and not problem.last:
+        said.append(
+            "The first period is proven for steady shares, though taking turns may last longer."
+            + " The later ones are the best that a search found." * (len(periods) > 1)
+        )
+    return said
+
+
+def _early_deaths(problem: Problem, periods: Sequence[Period]) -> list[str]:
+    empty = empty_times(problem, periods)
+    early = empty[(empty > 0) & (empty < periods[-1].end * (1 - _LAST_MOMENT))]
+    if not len(early):
+        return []
+    return [
+        f"{len(early):,} of {len(empty):,} batteries run out before the end, the first after "
+        f"{span(early.min(), problem.time_unit)}."
+    ]
+
+
+def _percent(part: float) -> str:
+    return "under 0.1%" if part < 0.001 else f"{part:.1%}"

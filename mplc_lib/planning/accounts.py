@@ -1,0 +1,56 @@
+"""Where a plan's energy goes, and when each battery will be empty."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from itertools import pairwise
+
+import numpy as np
+
+from mplc_lib.model.arrays import Floats
+from mplc_lib.model.links import SINK
+from mplc_lib.model.periods import Period, Route
+from mplc_lib.model.problem import Problem, idle_drain
+from mplc_lib.model.spending import power_by_use, power_draw
+from mplc_lib.numerics import TRACE
+
+
+def link_traffic(problem: Problem, routes: tuple[Route, ...]) -> dict[tuple[int, int], float]:
+    """How many points' traffic each link carries, by the rows of its ends."""
+    traffic: dict[tuple[int, int], float] = defaultdict(float)
+    for route in routes:
+        for link in pairwise([*map(problem.network.index, route.path), SINK]):
+            traffic[link] += route.share
+    return traffic
+
+
+def energy_by_use(problem: Problem, periods: Sequence[Period]) -> dict[str, float]:
+    """The joules that all batteries lose over these periods."""
+    uses: dict[str, float] = defaultdict(float)
+    left = problem.network.energy.copy()
+    for period in periods:
+        for use, power in power_by_use(problem, period.routes).items():
+            uses[use] += period.duration * power.sum()
+            left -= period.duration * power
+    idle = idle_drain(problem) * (periods[-1].end if periods else 0)
+    return {"idle": float(np.minimum(idle, np.maximum(left, 0)).sum()), **uses}
+
+
+@np.errstate(divide="ignore", invalid="ignore")
+def empty_times(problem: Problem, periods: Sequence[Period]) -> Floats:
+    """When each battery runs out, under the plan and idle after it; infinite for never."""
+    energy, idle = problem.network.energy, idle_drain(problem)
+    left, when, now = energy.copy(), np.where(energy > 0, np.inf, 0), 0.0
+    for period in periods:
+        power = idle + power_draw(problem, period.routes)
+        ends = np.isinf(when) & (left - power * period.duration < TRACE * energy)
+        when[ends] = now + np.minimum(left / power, period.duration)[ends]
+        left, now = left - power * period.duration, period.end
+    return np.where(np.isinf(when), now + left / idle, when)
+
+
+@np.errstate(divide="ignore")
+def time_to_spare(problem: Problem, period: Period) -> float:
+    """How much longer a first period could go on, on the same routes."""
+    power = power_draw(problem, period.routes)
+    lives = problem.network.energy[power > 0] / (power + idle_drain(problem))[power > 0]
+    return float(lives.min(initial=np.inf)) - period.duration

@@ -1,0 +1,166 @@
+"""The column generation loop: solve the restricted LP, price, add paths, and repeat."""
+
+from collections.abc import Iterator, Mapping
+
+import numpy as np
+
+from mplc_lib.model.arrays import Flags, Floats
+from mplc_lib.numerics import NEGLIGIBLE, NumericalFailure, log
+from mplc_lib.progress import report
+from mplc_lib.routing.instance import Instance
+from mplc_lib.routing.paths import Paths, no_paths
+from mplc_lib.solvers.column_generation.large_networks import LargeNetworkHelp
+from mplc_lib.solvers.column_generation.pricing import Pricer
+from mplc_lib.solvers.column_generation.restricted_lp import FULL, RestrictedLP
+from mplc_lib.solvers.column_generation.solution import Solution
+from mplc_lib.solvers.stages import Plan, Stages
+
+# The objective is scaled to keep the largest dual near this many full batteries, for the reasons
+# that `FULL` gives. It is scaled again when they are ten times smaller or a hundred larger.
+_LARGEST_DUAL = 100
+_DUAL_RANGE = (10, 100)
+_MAX_RESCALINGS = 8
+_MAX_ROUNDS = 2_000  # Dozens are usual. This only ends a cycle.
+# With more known paths than this for each row, the worse half is dropped, to keep pivots cheap.
+_PATHS_FOR_EACH_ROW = 5
+
+
+class PathProgramme:
+    """The programme over all paths, for up to `most_stages` stages.
+
+    Open a stage, maximise it, fix it, and open the next. Bounds and demands are set on `lp`.
+
+    Args:
+        budget: Joules to add wherever they help.
+        full: A full battery in the programme's units. Another takes simplex through other bases.
+        longest: A length that no stage can pass, whatever the batteries would allow.
+    """
+
+    def __init__(
+        self,
+        instance: Instance,
+        most_stages: int,
+        *,
+        budget: float = 0,
+        full: float = FULL,
+        longest: float = np.inf,
+    ) -> None:
+        self.instance = instance
+        self.stages = Stages(instance)
+        self.lp = RestrictedLP(self.stages, most_stages, budget, full)
+        self.pricer = Pricer(self.stages)
+        self._longest = longest
+
+    def open(self, precision: int, after: Plan | None = None, banned: Flags | None = None) -> int:
+        """Add a stage and some first paths for it, which spare what the plan `after` drained."""
+        stage = self.stages.open(precision, banned)
+        paths, rough_duration = self.pricer.first_paths(precision, after)
+        self.lp.add_stage(stage, max(self._least_time_unit(), min(rough_duration, self._longest)))
+        self.lp.add_paths(paths)
+        return stage
+
+    def _least_time_unit(self) -> float:
+        """One, unless even the largest battery is too small to sense and send for that long."""
+        problem, largest = self.instance.problem, self.instance.batteries.max()
+        radio = problem.network.radio
+        return float(
+            largest / max(largest, problem.flow * (radio.sense + float(radio.transmit(0))))
+        )
+
+    def fix(self, stage: int, duration: float) -> None:
+        self.lp.fix(stage, duration)
+
+    def restrict(self, limits: Floats, usable: Flags, keep: Paths | None = None) -> None:
+        """Let each node spend `limits`, in the stages whose row of `usable` says so.
+
+        The paths to `keep` are those of a plan that still meets the fixed durations.
+        """
+        self.lp.limit_spending(limits)
+        self.stages.bans = [np.where(nodes, 0.0, np.inf) for nodes in usable]
+        self.lp.add_paths(keep or no_paths())
+        self.lp.add_paths(self.pricer.paths_around_bans())
+        self.lp.apply_bans()
+
+    def lengthen(self, stage: int) -> Iterator[Solution]:
+        """Each round's solution on the way to the longest that this stage can be."""
+        return self._rounds({stage: 1.0})
+
+    def maximise(self, values: Mapping[int, float], paths_to_keep: int = 0) -> Solution:
+        """The optimum, if a time unit of each of these stages earns its value.
+
+        Up to `paths_to_keep` paths stay known, even those that the prices have no use for.
+        """
+        for solution in self._rounds(values, paths_to_keep):  # noqa: B007
+            pass
+        return solution
+
+    def minimise_energy(self, feasible: Paths | None = None) -> Solution:
+        """With every stage fixed, the least joules in all, from some `feasible` paths on."""
+        self.lp.add_paths(feasible or no_paths())
+        self.lp.minimise_energy()
+        for _ in range(_MAX_ROUNDS):
+            solution = self.lp.solve()
+            if not self.lp.add_paths(self.pricer.improving_paths(solution, self.lp.paths)):
+                return solution
+        raise NumericalFailure("paths that save energy keep turning up")
+
+    def _rounds(self, values: Mapping[int, float], paths_to_keep: int = 0) -> Iterator[Solution]:
+        objective = _Objective(self.lp, values)
+        large_network = LargeNetworkHelp(self.lp, self.pricer, list(values))
+        previous = np.inf
+        for _ in range(_MAX_ROUNDS):
+            large_network.help_if_slow()
+            try:
+                solution = self.lp.solve()
+            except NumericalFailure as failure:
+                if previous == np.inf or not objective.ease(failure):
+                    raise
+                continue
+            yield solution
+            if objective.rescale(solution):
+                continue
+            new = self.pricer.improving_paths(solution, self.lp.paths)
+            if not len(new.point):
+                return
+            # Only after progress, or a dropped path could come back for ever.
+            if solution.value > previous * (1 + NEGLIGIBLE):
+                self._drop_stale_paths(solution, paths_to_keep)
+            previous = solution.value
+            self.lp.add_paths(new)
+            report()
+        raise NumericalFailure("improving paths keep turning up")
+
+    def _drop_stale_paths(self, solution: Solution, paths_to_keep: int) -> None:
+        most = max(paths_to_keep, _PATHS_FOR_EACH_ROW * self.lp.highs.getNumRow())
+        if len(self.lp.paths.point) > most:
+            loss = solution.path_losses()
+            self.lp.keep_paths(loss <= max(NEGLIGIBLE, float(np.median(loss))))
+
+
+class _Objective:
+    """Keeps the objective at a scale at which HiGHS's tolerance suits the duals."""
+
+    def __init__(self, lp: RestrictedLP, values: Mapping[int, float]) -> None:
+        self._lp, self._gains, self._target = lp, lp.gains(values), _LARGEST_DUAL * lp.full
+        self._rescalings, self._eased = _MAX_RESCALINGS, False
+        lp.maximise(self._gains, self._gains.max() / self._target)
+
+    def rescale(self, solution: Solution) -> bool:
+        """Whether the duals were so far from their target that the scale has changed."""
+        fitting = max(self._gains.max(), solution.largest_dual) / self._target
+        below, above = _DUAL_RANGE
+        if not self._rescalings or self._lp.scale / below < fitting < self._lp.scale * above:
+            return False
+        self._rescalings -= 1
+        self._lp.maximise(self._gains, fitting)
+        return True
+
+    def ease(self, failure: NumericalFailure) -> bool:
+        """Where many batteries tie, the last digits are out of reach. Give them up, once."""
+        if self._eased:
+            return False
+        log.info("%s: asking for fewer digits of the duals", failure)
+        self._rescalings, self._eased = 0, True
+        self._lp.maximise(self._gains, self._lp.scale * self._target)
+        self._lp.highs.clearSolver()
+        return True

@@ -1,0 +1,181 @@
+"""The restricted LP: the package's programme over the known paths only, kept warm in HiGHS.
+
+                     q_s    budget    x_p
+    node i                   -1       a_ip      <=  E_i
+    budget                    1                 <=  the joules to place      (only with a budget)
+    point k of s     -1                1        >=  0
+    demand            1                         >=  a minimum duration       (only with demands)
+
+HiGHS's tolerances are absolute, while batteries span many orders of magnitude. So we scale the
+programme ourselves: each node's row is in units of its own battery, and each stage's columns are in
+units of a rough guess at its duration. Everything that goes in or out is in joules and time units.
+"""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from mplc_lib.model.arrays import Flags, Floats, Ints
+from mplc_lib.routing.paths import Paths, join, lengths, no_paths, select, unknown
+from mplc_lib.solvers.column_generation.highs import TOLERANCE, add_rows, new_programme, optimise
+from mplc_lib.solvers.column_generation.solution import Columns, Solution
+from mplc_lib.solvers.stages import Stages
+
+# A full battery in the programme's units. HiGHS's tolerance is absolute, so 100 makes it 1e-12 of
+# a battery: well under the default slack, and well over rounding errors.
+FULL = 100.0
+# Of the largest battery. In units of a smaller one, a row would have enormous entries.
+_SMALLEST_ROW_UNIT = 1e-8
+# The least relative saving of energy for which a path is added. Smaller ones never end.
+_LEAST_SAVING = 1e-6
+
+
+class RestrictedLP:
+    """Room for `most_stages` stages, and `budget` joules to add wherever they help.
+
+    `fixed` holds the stages whose durations are settled. The duals are `scale` times HiGHS's.
+    """
+
+    def __init__(self, stages: Stages, most_stages: int, budget: float, full: float) -> None:
+        batteries = stages.instance.batteries
+        self.stages, self.full, self.scale = stages, full, 1.0
+        self.paths = no_paths()
+        self.fixed: dict[int, float] = {}
+        self.highs = new_programme()
+        self._budget = budget
+        self._stage_units = np.ones(most_stages)
+        self._row_units = np.maximum(batteries, _SMALLEST_ROW_UNIT * batteries.max())
+        self._joule_cost = 0.0  # What the objective itself charges for a joule.
+
+        self.highs.addVars(most_stages, np.zeros(most_stages), np.zeros(most_stages))
+        limits = full * batteries / self._row_units
+        add_rows(self.highs, -np.inf * limits, limits, np.empty(0, np.int32), np.empty(0))
+        if budget:
+            self._add_budget()
+        self._first_point_row, self._first_path = self.highs.getNumRow(), self.highs.getNumCol()
+
+    def _add_budget(self) -> None:
+        """A column for each node: the part of the budget that goes into its battery."""
+        count = len(self._row_units)
+        nodes, zeros = np.arange(count, dtype=np.int32), np.zeros(count)
+        relief = -self._budget / self._row_units
+        self.highs.addCols(count, zeros, zeros, zeros + np.inf, count, nodes, nodes, relief)
+        self.highs.addRow(-np.inf, self.full, count, nodes + len(self._stage_units), zeros + 1)
+
+    # Rows and bounds.
+
+    def add_stage(self, stage: int, time_unit: float) -> None:
+        """A row for each point of the stage that was just opened."""
+        self._stage_units[stage] = time_unit
+        points = np.count_nonzero(self.stages.of_point == stage)
+        zeros = np.zeros(points)
+        add_rows(self.highs, zeros, zeros + np.inf, np.full(points, stage, np.int32), zeros - 1)
+        self.highs.changeColBounds(stage, 0, np.inf)
+
+    def fix(self, stage: int, duration: float) -> None:
+        """Hold the stage to `duration` at least. An equation would make the basis infeasible."""
+        self.fixed[stage] = duration
+        self.highs.changeColBounds(stage, duration / self._stage_units[stage] * self.full, np.inf)
+
+    def cap(self, stage: int, duration: float) -> None:
+        """Let the stage last `duration` at most."""
+        self.fixed.pop(stage, None)
+        self.highs.changeColBounds(stage, 0, duration / self._stage_units[stage] * self.full)
+
+    def demand(self, stages: list[int], duration: float) -> None:
+        """Make these stages last `duration` together. No stage may be opened afterwards."""
+        parts = self._stage_units[stages] / duration
+        self.highs.addRow(self.full, np.inf, len(stages), np.array(stages, np.int32), parts)
+
+    def limit_spending(self, joules: Floats) -> None:
+        """In place of each node's whole battery."""
+        count, upper = len(joules), self.full * joules / self._row_units
+        rows = np.arange(count, dtype=np.int32)
+        self.highs.changeRowsBounds(count, rows, np.full(count, -np.inf), upper)
+
+    # Paths.
+
+    def add_paths(self, paths: Paths) -> int:
+        """A column for each path that has none yet. Returns how many those are."""
+        new = unknown(paths, self.paths.key)
+        count, sizes = len(new.point), lengths(new)
+        # A column has an entry for each node on the way, and then a 1 for its point.
+        first = (new.first + np.arange(count + 1)).astype(np.int32)
+        rows, values = np.empty(first[-1], np.int32), np.ones(first[-1])
+        at = np.arange(len(new.node)) + np.arange(count).repeat(sizes)
+        rows[at], rows[first[1:] - 1] = new.node, self._first_point_row + new.point
+        flow = self._point_flow()[new.point]
+        values[at] = new.joules * flow.repeat(sizes) / self._row_units[new.node]
+        costs = zeros = np.zeros(count)
+        if self._joule_cost and count:
+            costs = self._joule_cost * np.add.reduceat(new.joules, new.first[:-1]) * flow
+        self.highs.addCols(count, costs, zeros, zeros + np.inf, len(rows), first[:-1], rows, values)
+        self.paths = join(self.paths, new)
+        return count
+
+    def keep_paths(self, keep: Flags) -> None:
+        dropped = self._path_columns()[~keep]
+        self.highs.deleteCols(len(dropped), dropped)
+        self.paths = select(self.paths, keep)
+
+    def apply_bans(self) -> None:
+        """Close the paths through a node that their stage bans, and open all others."""
+        upper = np.where(self.stages.allow(self.paths), np.inf, 0)
+        self.highs.changeColsBounds(len(upper), self._path_columns(), np.zeros(len(upper)), upper)
+
+    def _path_columns(self) -> Ints:
+        return np.arange(self._first_path, self._first_path + len(self.paths.point), dtype=np.int32)
+
+    def _point_flow(self) -> Floats:
+        """The flow that a unit of a column carries, for each point."""
+        return self._stage_units[self.stages.of_point] * self.stages.instance.problem.flow
+
+    # The objective.
+
+    def gains(self, values: Mapping[int, float]) -> Floats:
+        """What a unit of each stage's column earns, if a time unit earns its value."""
+        gains = np.zeros(len(self._stage_units))
+        gains[list(values)] = list(values.values())
+        return gains * self._stage_units
+
+    def maximise(self, gains: Floats, scale: float) -> None:
+        self.scale = scale
+        self.highs.changeColsCost(len(gains), np.arange(len(gains), dtype=np.int32), -gains / scale)
+
+    def minimise_energy(self) -> None:
+        """Charge each path, known or to come, for all the joules that it takes."""
+        joules = np.add.reduceat(self.paths.joules, self.paths.first[:-1])
+        joules *= self._point_flow()[self.paths.point]
+        self._joule_cost = 1 / (np.median(joules) or 1)
+        self.highs.changeColsCost(len(joules), self._path_columns(), joules * self._joule_cost)
+
+    def solve(self) -> Solution:
+        """Run simplex from the last basis."""
+        optimise(self.highs)
+        raw = self.highs.getSolution()
+        duals = np.array(raw.row_dual) * self.scale
+        first_demand = self._first_point_row + len(self.stages.of_point)
+        of_nodes, of_points = (
+            duals[: len(self._row_units)],
+            duals[self._first_point_row : first_demand],
+        )
+        # The margin keeps out paths that HiGHS would see no gain in.
+        of_points = (
+            of_points * (1 - _LEAST_SAVING * bool(self._joule_cost)) - 2 * TOLERANCE * self.scale
+        )
+        return Solution(
+            value=-self.highs.getObjectiveValue() * self.scale / self.full,
+            prices=self._joule_cost + np.maximum(-of_nodes, 0) / self._row_units,
+            point_values=of_points / self._point_flow(),
+            demand_values=np.maximum(duals[first_demand:], 0),
+            largest_dual=-duals.min(),
+            columns=Columns(
+                self.stages,
+                self._stage_units,
+                self._budget,
+                self.paths,
+                self._first_path,
+                self.full,
+            ),
+            raw=raw,
+        )

@@ -1,0 +1,94 @@
+"""The stages of a programme, and a plan for them."""
+
+from dataclasses import dataclass
+from functools import reduce
+
+import numpy as np
+
+from mplc_lib.model.arrays import Flags, Floats, Ints
+from mplc_lib.model.periods import Route
+from mplc_lib.numerics import MAX_OVERDRAFT, NumericalFailure
+from mplc_lib.routing.graph import Sets, pack_sets
+from mplc_lib.routing.instance import Instance
+from mplc_lib.routing.paths import Paths, energy_spent, join, lengths, select
+from mplc_lib.routing.trees import point_costs
+
+
+class Stages:
+    """Each stage is a level that runs for some time. Their points are numbered in one sequence.
+
+    `bans` has a row for each stage: zero at the nodes that may take part, and infinite at the rest,
+    so that adding it to prices takes those out of every path.
+    """
+
+    def __init__(self, instance: Instance) -> None:
+        self.instance = instance
+        self.candidates: list[Ints] = []
+        self.sets = Sets(np.zeros(1, np.int32), np.empty(0, np.int32))
+        self.first_point = [0]
+        self.of_point = np.empty(0, np.intp)
+        self.bans: list[Floats] = []
+
+    def __len__(self) -> int:
+        return len(self.bans)
+
+    def open(self, precision: int, banned: Flags | None = None) -> int:
+        """Add a stage, and return its number."""
+        stage, candidates = len(self), self.instance.candidates[precision]
+        self.candidates += candidates
+        self.sets = pack_sets(self.candidates)
+        self.first_point.append(len(self.candidates))
+        self.of_point = np.concatenate([self.of_point, np.full(len(candidates), stage)])
+        everyone = np.zeros(len(self.instance.batteries))
+        self.bans.append(everyone if banned is None else np.where(banned, np.inf, 0))
+        return stage
+
+    def allow(self, paths: Paths) -> Flags:
+        """Whether each path keeps clear of the nodes that its stage bans."""
+        if not len(paths.point):
+            return np.empty(0, np.bool_)
+        banned = np.array(self.bans)[self.of_point[paths.point].repeat(lengths(paths)), paths.node]
+        return np.asarray(np.add.reduceat(banned, paths.first[:-1]) == 0)
+
+    def costs(self, prices: Floats) -> Floats:
+        """The least that one time unit of each stage can cost at these prices."""
+        costs = point_costs(self.instance.graph, self.sets, prices)
+        return np.add.reduceat(costs, self.first_point[:-1]) * self.instance.problem.flow
+
+    def paths_of(self, routes: list[tuple[Route, ...]]) -> Paths:
+        """The paths of a curve whose periods are these stages."""
+        return reduce(join, map(self.instance.paths, routes, self.first_point))
+
+
+@dataclass(frozen=True)
+class Plan:
+    """The paths in use, each with its share of its point, and the part of each battery spent."""
+
+    stages: Stages
+    paths: Paths
+    shares: Floats
+    used_up: Floats
+
+    def routes(self, stage: int) -> tuple[Route, ...]:
+        mine = self.stages.of_point[self.paths.point] == stage
+        first_point = self.stages.first_point[stage]
+        return self.stages.instance.routes(select(self.paths, mine), self.shares[mine], first_point)
+
+    def power(self) -> Floats:
+        """A row for each stage: the joules that each node spends in one of its time units."""
+        flow = self.shares * self.stages.instance.problem.flow
+        of_path, count = self.stages.of_point[self.paths.point], len(self.used_up)
+        rows = range(len(self.stages))
+        return np.array([energy_spent(self.paths, flow * (of_path == s), count) for s in rows])
+
+    def debts(self, limits: Floats | None = None) -> Floats:
+        """The joules that each node spends beyond its battery, or its limit, through rounding.
+
+        More than rounding explains is a `NumericalFailure`. At high prices even these debts may
+        spoil a proof, which is the caller's to check.
+        """
+        batteries = self.stages.instance.batteries
+        over = np.maximum(self.used_up - (1 if limits is None else limits / batteries), 0)
+        if over.max() > MAX_OVERDRAFT:
+            raise NumericalFailure(f"the plan overdraws a battery by {over.max():.0e} of it")
+        return np.asarray(over * batteries)

@@ -1,0 +1,87 @@
+"""How every message says an amount, a time, or the name of an argument."""
+
+import json
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
+
+SECONDS_IN_A_DAY = 86_400
+_SECONDS_IN = {
+    "years": 365 * SECONDS_IN_A_DAY,
+    "days": SECONDS_IN_A_DAY,
+    "hours": 3600,
+    "minutes": 60,
+}
+_FEWEST = 2  # "36 hours" reads better than "1.5 days".
+_as_flags = ContextVar("as_flags", default=False)
+
+
+def amount(value: float) -> str:
+    """A duration with about as many digits as a reader can use."""
+    return f"{value:,.1f}" if value >= 100 else f"{value:.4g}"
+
+
+def significant(value: float, digits: int) -> str:
+    """Rounded to that many digits, and never with an exponent."""
+    return f"{float(f'{value:.{digits}g}'):,.10g}"
+
+
+def unit_for(time: float, time_unit: float | None) -> tuple[str, float]:
+    """The unit in which people would say this time, and how much of it one time unit is."""
+    if time_unit is None:
+        return "time units", 1.0
+    for name, seconds in _SECONDS_IN.items():
+        if time * time_unit >= _FEWEST * seconds:
+            return name, time_unit / seconds
+    return "seconds", time_unit
+
+
+def span(time: float, time_unit: float | None) -> str:
+    """`1.4 years` is as much as anyone can know of a real network's life."""
+    if time_unit is None:
+        return f"{amount(time)} time units"
+    name, size = unit_for(time, time_unit)
+    return f"{significant(time * size, 3)} {name}"
+
+
+def days(time: float, time_unit: float | None) -> float | None:
+    return None if time_unit is None else time * time_unit / SECONDS_IN_A_DAY
+
+
+def some_of(names: Sequence[object], most: int) -> str:
+    """`a, b, c and 4 more`."""
+    rest = f" and {len(names) - most:,} more" if len(names) > most else ""
+    return ", ".join(map(str, names[:most])) + rest
+
+
+def argument(name: str, value: object = None) -> str:
+    """An argument as its caller would type it: `decimal="comma"`, or `--decimal=comma`.
+
+    The values VOLTS, JOULES and ID stand for one of the caller's own.
+    """
+    if _as_flags.get():
+        flag = "--" + name.replace("_", "-")
+        return flag if value is None or value is True else f"{flag}={_on_a_command_line(value)}"
+    return f"`{name}`" if value is None else f"{name}={_in_python(value)}"
+
+
+@contextmanager
+def arguments_as_flags() -> Iterator[None]:
+    """Within this, messages are for someone at the command line."""
+    token = _as_flags.set(True)
+    try:
+        yield
+    finally:
+        _as_flags.reset(token)
+
+
+def _on_a_command_line(value: object) -> str:
+    if isinstance(value, Mapping):
+        return ",".join(f"{key}={item}" for key, item in value.items())
+    return ",".join(map(str, value)) if isinstance(value, list) else str(value)
+
+
+def _in_python(value: object) -> str:
+    if isinstance(value, bool) or value in ("VOLTS", "JOULES", "ID"):
+        return str(value)
+    return json.dumps(value, ensure_ascii=False)
