@@ -11,7 +11,6 @@ from mplc_lib.methods import solve
 from mplc_lib.methods.replanning import replan
 from mplc_lib.methods.starts import Comparison, compare_starts
 from mplc_lib.model.curve import Curve
-from mplc_lib.model.holes import Holes
 from mplc_lib.model.levels import Field, Level, grid_levels
 from mplc_lib.model.network import Network, random_network
 from mplc_lib.model.periods import Certificate, Period, Route, Skipped, UtilityCertificate
@@ -19,7 +18,7 @@ from mplc_lib.model.problem import Problem
 from mplc_lib.model.radio import PathLoss, PowerLevel, Radio
 from mplc_lib.output.report import write_report
 from mplc_lib.planning.batteries import Placement, bottlenecks, place_energy, rank_batteries
-from mplc_lib.planning.coverage import find_holes
+from mplc_lib.planning.coverage import Holes, find_holes
 from mplc_lib.planning.utility import solve_utility
 from mplc_lib.planning.zones import zone_levels
 from mplc_lib.sweeps import SweepError, sweep

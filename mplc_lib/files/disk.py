@@ -7,6 +7,7 @@ import shutil
 from pathlib import Path
 
 from mplc_lib.errors import InputError
+from mplc_lib.wording import argument
 
 MAX_MEGABYTES = 20
 _MARKS = (
@@ -48,7 +49,8 @@ def decode(content: bytes, name: str, encoding: str | None = None) -> tuple[str,
             text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
             return text.strip("\ufeff\x1a"), encoding is None and tried == "cp1252"
     raise InputError(
-        f"{name} is not text in a known encoding: save it as UTF-8, or for a table give --encoding"
+        f"{name} is not text in a known encoding: save it as UTF-8, or for a table give "
+        f"{argument('encoding')}"
     )
 
 

@@ -1,5 +1,6 @@
 """Latitude and longitude to metres, and back to the coordinates that came in."""
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -8,6 +9,7 @@ from numpy.typing import ArrayLike
 from mplc_lib.errors import InputError
 from mplc_lib.model.arrays import Floats, frozen_floats
 from mplc_lib.model.problem import Georeference
+from mplc_lib.wording import argument
 
 # Within this distance of its centre, the projection stretches a link by less than 0.1%.
 _MAX_KILOMETRES = 450
@@ -77,7 +79,7 @@ class Projection:
             )
         return np.asarray(places - self._corner)
 
-    def place(self, given: ArrayLike, what: str, notes: list[str]) -> Floats:
+    def place(self, given: ArrayLike, what: str, warn: Callable[[str], None]) -> Floats:
         """Latitude, longitude and perhaps z. Another order or system counts if only it is near."""
         values, crs = frozen_floats(what, given), self.reference.crs
         if values.shape not in ((2,), (3,)):
@@ -89,10 +91,11 @@ class Projection:
             flat = self.project(pair[:1], pair[1:], [what])
         except InputError:
             flat = self.project(pair[1:], pair[:1], [f"{what}, as LATITUDE,LONGITUDE,"])
-            notes.append(
-                f"Warning: {what} was read in reverse order, as LONGITUDE,LATITUDE, because only "
+            warn(
+                f"{what} was read in reverse order, as LONGITUDE,LATITUDE, because only "
                 "that lies near the nodes. If you gave its latitude first, the file's latitude and "
-                "longitude are swapped, and all distances are wrong: swap them with --columns."
+                "longitude are swapped, and all distances are wrong: swap them with "
+                f"{argument('columns')}."
             )
         return np.concatenate([flat[0], values[2:]])
 

@@ -6,11 +6,12 @@ from mplc_lib.errors import InputError
 from mplc_lib.files.tables.columns import as_id
 from mplc_lib.files.tables.numbers import is_number, read_number
 from mplc_lib.files.tables.table import Table
+from mplc_lib.wording import argument
 
 
 def by_position(table: Table, has_energy: bool) -> dict[str, str | int]:
     """Roles for a node table with no header, in the order id, x, y, z, energy."""
-    count = len(table.rows[0][1])
+    count, battery = table.width, ["energy"] * has_energy
     first = [cells[0] for _, cells in table.rows]
     before_energy = count - has_energy
     texts = [as_id(cell) for cell in first]
@@ -23,27 +24,29 @@ def by_position(table: Table, has_energy: bool) -> dict[str, str | int]:
     if not 1 <= axes <= 3 or (whole and not has_ids and before_energy > 1):
         raise InputError(
             f"{table.name} has no header, and its {count} column(s) could be read in several ways: "
-            "number them, as in --columns=id=1,x=2,y=3"
-            + (",energy=4, or give --energy if it has no batteries" if has_energy else "")
+            f"number them, as in {_numbered('id', 'x', 'y', *battery)}"
+            + f", or give {argument('energy')} if it has no batteries"
+            * has_energy
         )
-    roles = ["id"] * has_ids + list("xyz"[:axes]) + ["energy"] * has_energy
+    roles = ["id"] * has_ids + list("xyz"[:axes]) + battery
     chosen: dict[str, str | int] = {role: at for at, role in enumerate(roles, 1)}
     spans = [_spread(table, at) for at in range(count)]
     if has_ids and axes == 3 and spans[1] and spans[1][0] == spans[1][1]:
         raise InputError(
-            f"{table.name} has no header, and would be read as {', '.join(roles)} with "
-            "the same x in "
-            "every row. If column 2 is a time, as in Cooja's positions, give --columns=id=1,x=3,y=4"
-            + ",energy=5"
-            * has_energy
+            f"{table.name} has no header, and would be read as {', '.join(roles)} with the same x "
+            "in every row. If column 2 is a time, as in Cooja's positions, give "
+            + _numbered("id", "", "x", "y", *battery)
         )
     if has_energy and axes == 1 and _could_be_y(spans[-2], spans[-1]):
-        start = "--columns=" + "id=1," * has_ids + f"x={count - 1}"
         raise InputError(
             f"{table.name} has no header, and its last column could be y or the battery: give "
-            f"--energy if it is y, or {start},energy={count} if the nodes lie on a line"
+            f"{argument('energy')} if it is y, or {_numbered(*roles)} if the nodes lie on a line"
         )
     return chosen
+
+
+def _numbered(*roles: str) -> str:
+    return argument("columns", {role: at for at, role in enumerate(roles, 1) if role})
 
 
 def _spread(table: Table, at: int) -> tuple[float, float] | None:

@@ -1,17 +1,55 @@
-"""The defaults of `read_problem`, each of which goes on record when it is taken."""
+"""What `read_problem` tells of its work: columns used, conversions, doubts and defaults."""
 
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from mplc_lib.files.tables.columns import Columns
+
 _DEFAULTS = {"min_precision": 1, "tolerance": 0.3, "rate": 1000, "radio": "micaz"}
 
 
-def or_default(name: str, value: Any, defaults: list[str]) -> Any:
-    if value is None:
-        defaults.append(f"{name.replace('_', ' ')} {_DEFAULTS[name]}")
-    return _DEFAULTS[name] if value is None else value
+class Notes:
+    """Everything `said`, of which the `warnings` may make the answer wrong, and the `defaults`."""
+
+    def __init__(self) -> None:
+        self.said: list[str] = []
+        self.warnings: list[str] = []
+        self.defaults: list[str] = []
+
+    def say(self, *texts: str) -> None:
+        self.said += texts
+
+    def warn(self, text: str) -> None:
+        self.warnings.append(f"Warning: {text}")
+        self.say(self.warnings[-1])
+
+    def or_default(self, name: str, value: Any) -> Any:
+        if value is None:
+            self.defaults.append(f"{name.replace('_', ' ')} {_DEFAULTS[name]}")
+        return _DEFAULTS[name] if value is None else value
+
+    def in_order(self, nodes: Columns) -> list[str]:
+        defaults = [f"Defaults: {'; '.join(self.defaults)}."] if self.defaults else []
+        return [*describe(nodes), *self.said, *defaults]
+
+
+def describe(columns: Columns) -> list[str]:
+    """What was taken from a table, and what was left. Call it after reading."""
+    table, used = columns.table, columns.record.used
+    taken = {role: at for role, at in (columns.at | used).items() if role in used}
+    roles = ", ".join(
+        role if table.heading(at) == role else f"{role} from {table.heading(at)!r}"
+        for role, at in taken.items()
+    )
+    unused = [repr(table.heading(at)) for at in range(table.width) if at not in taken.values()]
+    ignored = f"; not used: {', '.join(unused)}" if unused else ""
+    remarks = dict.fromkeys([*table.notes, *columns.record.remarks])
+    return [
+        f"{table.name}: {len(table.rows):,} rows, with {roles}{ignored}.",
+        *(f"{table.name} {remark}." for remark in remarks),
+    ]
 
 
 def as_point(values: ArrayLike) -> str:

@@ -2,52 +2,33 @@
 
 import os
 from collections.abc import Iterable, Mapping
-from itertools import compress
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from mplc_lib.errors import InputError
-from mplc_lib.files.deployment.defaults import as_point, or_default
-from mplc_lib.files.deployment.gateways import (
-    gateway_rows,
-    ids_of,
-    place_by_links,
-    places_of,
-    read_links,
-)
-from mplc_lib.files.deployment.headerless import by_position
-from mplc_lib.files.deployment.nodes import (
-    NODE_ROLES,
-    OPTIONAL_ROLES,
-    read_batteries,
-    supply_voltage,
-)
-from mplc_lib.files.deployment.positions import (
-    doubts,
-    find_projection,
-    read_positions,
-    reference_of,
-)
+from mplc_lib.files.deployment.gateways import ids_of, places_of
+from mplc_lib.files.deployment.links import link_site, note_link_costs
+from mplc_lib.files.deployment.nodes import Site, node_columns, read_site
+from mplc_lib.files.deployment.notes import Notes, as_point
+from mplc_lib.files.deployment.positions import reference_of
+from mplc_lib.files.deployment.power import Power, read_power
 from mplc_lib.files.deployment.readings_file import read_readings
 from mplc_lib.files.deployment.targets import (
     between,
-    find_field,
-    point_columns,
-    read_levels,
+    read_grid,
+    read_points,
     read_zones,
+    refuse_beside,
 )
-from mplc_lib.files.deployment.traffic import idle_watts, read_traffic
-from mplc_lib.files.radio_file import read_radio
-from mplc_lib.files.tables.columns import Columns
-from mplc_lib.files.tables.headings import role_of
+from mplc_lib.files.deployment.traffic import read_traffic
 from mplc_lib.files.tables.sources import read_table
-from mplc_lib.model.levels import grid_levels
-from mplc_lib.model.network import Network
+from mplc_lib.model.network import Link, Network
 from mplc_lib.model.problem import Problem
 from mplc_lib.model.radio import Radio
-from mplc_lib.planning.hardware import HARDWARE, at_voltage
+from mplc_lib.planning.estimation import check_enough
+from mplc_lib.wording import argument
 
 
 def read_problem(
@@ -92,149 +73,96 @@ def read_problem(
     a dict of arrays or an array. The problem's `notes` say which columns were used and which
     defaults were taken.
     """
-    defaults: list[str] = []
-    (sinks, named), chosen = places_of(sink), dict(columns or {})
+    notes, chosen, (sinks, named) = Notes(), dict(columns or {}), places_of(sink)
     named = ids_of([*named, *ids_of(gateway)])
-    asked = (
-        any(each is not None for each in (every, idle, last, links))
-        or no_relay
-        or named
-        or sinks[1:]
-    )
+
+    # 1. Where the nodes and gateways are, and who hears whom.
+    stated = any(each is not None for each in (every, idle, last, links))
+    asked_for = ["mains", "relay"] if stated or no_relay or named or sinks[1:] else []
+    asked_for += ["idle"] if idle is not None else []
     table = read_table(nodes, [str(name) for name in chosen.values()], encoding, sheet)
-    if table.headings is None and not chosen:
-        chosen = by_position(table, has_energy=energy is None)
-    optional = {"idle": idle is not None, "mains": bool(asked), "relay": bool(asked)}
-    roles = [*NODE_ROLES, *(role for role in OPTIONAL_ROLES if optional[role] or role in chosen)]
-    found = Columns(table, roles, chosen, decimal)
+    by_role = node_columns(table, chosen, asked_for, energy is None, decimal, notes)
+    site = read_site(by_role, sinks, named, notes)
+    site, measured = link_site(site, links, bool(sinks), decimal, encoding, notes)
 
-    notes, projection = [], find_projection(found)
-    if projection:
-        notes.append(projection.describe())
-        sinks = [projection.place(place, "the sink", notes) for place in sinks]
-        notes += (f"The sink lies at {as_point(place)} m." for place in sinks)
-        origin = None if origin is None else projection.place(origin, "the origin", notes)
-    positions = read_positions(found, projection)
-    if "id" not in found:
-        defaults.append("ids n1, n2, ... in the order of the rows")
-    ids = found.ids() if "id" in found else [f"n{row + 1}" for row in range(len(positions))]
-    notes += doubts(positions, ids, bool(projection))
-    hints: list[str] = []
-    named += gateway_rows(table, ids, bool(sinks), named, hints)
-
-    gateways = {f"sink{count}": place for count, place in enumerate(sinks, 1)}
-    gateways |= {node: place for node, place in zip(ids, positions, strict=True) if node in named}
-    sensors = np.array([node not in named for node in ids])
-    if not sensors.any():
-        raise InputError("every row of the node file is a gateway")
-    found.keep(sensors)
-    positions, ids = positions[sensors], list(compress(ids, sensors))
-    measured = None
-    if links is not None:
-        if sinks or not named:
-            raise InputError(
-                "with --links, name the gateways with --gateway=ID"
-                + " in place of --sink" * bool(sinks)
-            )
-        measured, link_notes = read_links(links, [*ids, *named], decimal, encoding)
-        notes += link_notes
-    for name in (name for name in named if name not in gateways):
-        if measured is None:
-            raise InputError(f"the gateway {name!r} is no row of {table.name}")
-        gateways[name] = place_by_links(name, measured, ids, positions)
-        notes.append(
-            f"The gateway {name} has no position, so maps show it amid the nodes that it hears."
-        )
-
-    traffic = read_traffic(rate, time_unit, every, packet_size, last, defaults)
-    radio = or_default("radio", radio, defaults)
-    hardware = radio if isinstance(radio, Radio) else read_radio(str(radio), traffic["packet_size"])
-    if hardware.packet_size == 1:
-        raise InputError(
-            "this radio's packets have an overhead: give their size, as in --packet-size=50B"
-        )
-    in_currents = str(radio) in HARDWARE and not os.path.isfile(str(radio))
-    if in_currents and (volts := supply_voltage(found, voltage)):
-        hardware = at_voltage(hardware, volts)
-    if measured is not None and hardware.full_power > (shortest := float(hardware.transmit(0))):
-        most, least = (1e3 * traffic["packet_size"] * e for e in (hardware.full_power, shortest))
-        notes.append(
-            f"A measured link is charged at the radio's longest reach: {most:.3g} mJ for a packet, "
-            f"not the {least:.3g} of its shortest. For less, give a radio file with one level."
-        )
-    watts, in_amperes = idle_watts(idle, hardware, voltage, found, defaults)
-    mains = found.flags("mains", empty=False) if "mains" in found else None
-    relays = found.flags("relay", empty=hardware.relays) if "relay" in found else None
-    unasked = set(OPTIONAL_ROLES) - set(roles)
-    hints += (
-        f"To use the column {heading!r}, give --columns={role_of(heading)}={heading}."
-        for heading in table.headings or ()
-        if role_of(heading) in unasked
+    # 2. What they send, and what that costs them.
+    traffic = read_traffic(rate, time_unit, every, packet_size, last, notes)
+    power = read_power(
+        site.columns,
+        notes,
+        radio=radio,
+        packet_size=traffic["packet_size"],
+        energy=energy,
+        energy_unit=energy_unit,
+        idle=idle,
+        voltage=voltage,
     )
-    try:
-        joules, energy_note = read_batteries(
-            found, energy, energy_unit, voltage, mains, in_amperes or in_currents
-        )
-    except InputError as error:  # A gateway or a node on mains may have no battery to list.
-        raise InputError("\n".join([str(error), *hints])) from None
-    notes += filter(None, [*hints, energy_note])
+    if measured is not None:
+        note_link_costs(power.radio, traffic["packet_size"], notes)
 
-    corner: ArrayLike = positions[:, :2].min(axis=0)
-    instead = "--zones" if zones is not None else "--points" if points is not None else None
-    if instead is None:
-        if precision is None:
-            raise InputError(
-                "give the starting precision with --precision, or --zones, or your own --points"
-            )
-        area = find_field(positions, field, origin, defaults)
-        lowest = or_default("min_precision", min_precision, defaults)
-        tolerance = or_default("tolerance", tolerance, defaults)
-        levels = list(grid_levels(area, precision, min_precision=lowest, tolerance=tolerance))
-        corner = area.origin
+    # 3. What they measure. A grid comes first, as its corner is the default sink.
+    if zones is None and points is None:
+        levels, area = read_grid(site, notes, precision, min_precision, tolerance, field, origin)
+        network = _network(site, power, measured, no_relay, area.origin, notes)
     else:
-        others = {"tolerance": tolerance, "field": field, "origin": origin, "points": points}
-        for name in (
-            name for name in others if others[name] is not None and f"--{name}" != instead
-        ):
-            raise InputError(f"{instead} takes the place of the grid, so --{name} does not apply")
-
-    if not gateways:
-        defaults.append(
-            f"sink at the {'corner of the nodes' if instead else 'origin'}, {as_point(corner)}"
+        instead = "points" if zones is None else "zones"
+        refuse_beside(instead, tolerance=tolerance, field=field, origin=origin, points=points)
+        network = _network(site, power, measured, no_relay, None, notes)
+        levels = (
+            read_points(points, site.projection, decimal, encoding, notes)
+            if zones is None
+            else read_zones(zones, network, site.columns)
         )
-    first = next(iter(gateways.values()), corner)
-    if positions.shape[1] == 3 and np.size(first) == 2:
-        defaults.append("sink at z = 0")
-    network = Network(
-        positions,
-        joules,
-        first,
-        hardware,
-        ids,
-        gateways=gateways if measured is not None or len(gateways) > 1 else (),
-        idle=watts,
-        mains=mains,
-        relays=False if no_relay else relays,
-        links=measured,
-    )
-    if zones is not None:
-        levels = between(read_zones(zones, network, found), precision, min_precision)
-    elif points is not None:
-        listed = point_columns(points, decimal, encoding)
-        levels = between(read_levels(listed, projection), precision, min_precision)
-        notes += listed.describe()
+        levels = between(levels, precision, min_precision)
+
+    # 4. What they have measured before.
     earlier = None
     if readings is not None:
-        earlier, reading_notes = read_readings(readings, ids, readings_unit, decimal, encoding)
-        notes += reading_notes
+        earlier, said = read_readings(readings, site.ids, readings_unit, decimal, encoding)
+        notes.say(*said)
     elif readings_unit is not None:
-        raise InputError("--readings-unit needs --readings")
-    notes = [
-        *found.describe(),
-        *notes,
-        *([f"Defaults: {'; '.join(defaults)}."] if defaults else []),
-    ]
-    reference = reference_of(found, projection)
-    return Problem(
-        network, levels, notes=notes, readings=earlier, georeference=reference, **traffic
+        raise InputError(f"{argument('readings_unit')} needs {argument('readings')}")
+
+    problem = Problem(
+        network,
+        levels,
+        notes=notes.in_order(site.columns),
+        warnings=notes.warnings,
+        readings=earlier,
+        georeference=reference_of(site.columns, site.projection),
+        **traffic,
+    )
+    check_enough(problem)
+    return problem
+
+
+def _network(
+    site: Site,
+    power: Power,
+    links: list[Link] | None,
+    no_relay: bool,
+    origin: ArrayLike | None,
+    notes: Notes,
+) -> Network:
+    """With no gateway, the sink is at the grid's `origin`, or else at the nodes' corner."""
+    corner = site.positions[:, :2].min(axis=0) if origin is None else origin
+    if not site.gateways:
+        place = "corner of the nodes" if origin is None else "origin"
+        notes.defaults.append(f"sink at the {place}, {as_point(corner)}")
+    sink = next(iter(site.gateways.values()), corner)
+    if site.positions.shape[1] == 3 and np.size(sink) == 2:
+        notes.defaults.append("sink at z = 0")
+    columns = site.columns
+    relays = columns.flags("relay", empty=power.radio.relays) if "relay" in columns else None
+    return Network(
+        site.positions,
+        power.energy,
+        sink,
+        power.radio,
+        site.ids,
+        gateways=site.gateways if links is not None or len(site.gateways) > 1 else (),
+        idle=power.idle,
+        mains=power.mains,
+        relays=False if no_relay else relays,
+        links=links,
     )

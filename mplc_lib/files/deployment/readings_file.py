@@ -7,13 +7,15 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from mplc_lib.errors import InputError
-from mplc_lib.files.tables.columns import Columns, as_id
+from mplc_lib.files.tables.columns import as_id
 from mplc_lib.files.tables.headings import role_of
-from mplc_lib.files.tables.numbers import is_number, read_number
+from mplc_lib.files.tables.numbers import decimal_mark, is_number, read_number
 from mplc_lib.files.tables.sources import read_table
 from mplc_lib.files.tables.table import MAX_ROWS, Table
 from mplc_lib.model.arrays import Floats
-from mplc_lib.planning.estimation import Readings, known_nodes
+from mplc_lib.model.problem import Readings
+from mplc_lib.planning.estimation import known_nodes
+from mplc_lib.wording import argument
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -54,7 +56,9 @@ def read_readings(
             f"{table.name} mixes the units {' and '.join(sorted(set(filter(None, units))))}"
         )
     if unit and (stated := next(filter(None, units), unit)).lstrip("°") != unit.lstrip("°"):
-        raise InputError(f"--readings-unit={unit} contradicts {table.name}, which is in {stated}")
+        raise InputError(
+            f"{argument('readings_unit', unit)} contradicts {table.name}, which is in {stated}"
+        )
 
     frame = frame.reindex(columns=ids).dropna(how="all")
     given = frame.to_numpy(np.float64)
@@ -103,10 +107,9 @@ def _take_header_of_ids(table: Table, ids: list[str]) -> None:
 
 def _values(table: Table, columns: list[int], decimal: str | None) -> Floats:
     """Whatever is no number, such as NA or ERR, is a gap."""
-    roles = {f"value {at}": at + 1 for at in columns}
-    headings, table.headings = table.headings, None  # So that a column's number is not an id.
-    mark = Columns(table, roles, roles, decimal).mark
-    table.headings = headings
+    cells = (row[at] for _, row in table.rows for at in columns)
+    mark, remarks = decimal_mark(cells, decimal, table.name, table.delimiter)
+    table.notes += remarks
 
     def value(cell: Any) -> Any:
         return (
@@ -196,7 +199,8 @@ def _long(
     if times is not None and nodes is not None and len(rest) > 1:
         raise InputError(
             f"{table.name} has values in {', '.join(headings[at] for at in rest[:8])}: keep one of "
-            "these columns, or pick one by the unit in its heading with --readings-unit"
+            "these columns, or pick one by the unit in its heading with "
+            f"{argument('readings_unit')}"
         )
     if times is None or nodes is None or not rest:
         raise InputError(

@@ -7,25 +7,59 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from mplc_lib.errors import InputError
-from mplc_lib.files.deployment.defaults import as_point
-from mplc_lib.files.deployment.positions import in_degrees, read_positions
+from mplc_lib.files.deployment.nodes import Site
+from mplc_lib.files.deployment.notes import Notes, as_point, describe
+from mplc_lib.files.deployment.positions import in_degrees, metres, read_positions
 from mplc_lib.files.geography import Projection
 from mplc_lib.files.tables.columns import Columns
 from mplc_lib.files.tables.sources import read_table
 from mplc_lib.model.arrays import Floats
-from mplc_lib.model.levels import Field, Level
+from mplc_lib.model.levels import Field, Level, grid_levels
 from mplc_lib.model.network import Network
 from mplc_lib.planning.zones import level_of, zone_levels
+from mplc_lib.wording import argument
 
 POINT_ROLES = ("precision", "x", "y", "latitude", "longitude", "radius")
 
 
-def find_field(
+def read_grid(
+    site: Site,
+    notes: Notes,
+    precision: int | None,
+    min_precision: int | None,
+    tolerance: float | None,
+    field: ArrayLike | None,
+    origin: ArrayLike | None,
+) -> tuple[list[Level], Field]:
+    if precision is None:
+        raise InputError(
+            f"give the starting precision with {argument('precision')}, or {argument('zones')}, or "
+            f"your own {argument('points')}"
+        )
+    if site.projection and origin is not None:
+        origin = site.projection.place(origin, "the origin", notes.warn)
+    area = _find_field(site.positions, field, origin, notes.defaults)
+    lowest = notes.or_default("min_precision", min_precision)
+    tolerance = notes.or_default("tolerance", tolerance)
+    return list(grid_levels(area, precision, min_precision=lowest, tolerance=tolerance)), area
+
+
+def refuse_beside(instead: str, **others: object) -> None:
+    """The grid's arguments mean nothing beside zones or points."""
+    for name, value in others.items():
+        if value is not None and name != instead:
+            raise InputError(
+                f"{argument(instead)} takes the place of the grid, so {argument(name)} does not "
+                "apply"
+            )
+
+
+def _find_field(
     positions: Floats, size: ArrayLike | None, origin: ArrayLike | None, defaults: list[str]
 ) -> Field:
     if size is None:
         if origin is not None:
-            raise InputError("--origin needs --field")
+            raise InputError(f"{argument('origin')} needs {argument('field')}")
         area = Field.around(positions)
         sides = " x ".join(f"{side:.6g}" for side in area.size)
         defaults.append(f"field the nodes' bounding box, {sides} m from {as_point(area.origin)}")
@@ -34,17 +68,19 @@ def find_field(
         size = np.repeat(size, 2)
         defaults.append("a square field")
     if np.size(size) == 2 and positions.shape[1] == 1:
-        raise InputError("the nodes lie in 1-D, so --field takes one length")
+        raise InputError(f"the nodes lie in 1-D, so {argument('field')} takes one length")
     if origin is None:
         defaults.append("origin at zero")
     area = Field(size, origin)
     offsets = positions[:, :2] - area.origin
     if origin is None and not (abs(offsets) <= 100 * max(area.size)).all(axis=1).any():
-        raise InputError("every node lies far from a field at zero: give its corner with --origin")
+        raise InputError(
+            f"every node lies far from a field at zero: give its corner with {argument('origin')}"
+        )
     return area
 
 
-def point_columns(points: Any, decimal: str | None, encoding: str | None) -> Columns:
+def _point_columns(points: Any, decimal: str | None, encoding: str | None) -> Columns:
     table = read_table(points, (), encoding)
     roles = (
         ("precision", "x", "y", "radius")
@@ -56,10 +92,17 @@ def point_columns(points: Any, decimal: str | None, encoding: str | None) -> Col
             f"{table.name} has no header, so it needs the columns precision,x[,y],radius"
         )
     chosen = {} if table.headings else {role: at for at, role in enumerate(roles, 1)}
-    return Columns(table, POINT_ROLES, chosen, decimal)
+    return Columns.of(table, POINT_ROLES, chosen, decimal)
 
 
-def read_levels(columns: Columns, projection: Projection | None) -> list[Level]:
+def read_points(
+    points: Any,
+    projection: Projection | None,
+    decimal: str | None,
+    encoding: str | None,
+    notes: Notes,
+) -> list[Level]:
+    columns = _point_columns(points, decimal, encoding)
     name = columns.table.name
     if in_degrees(columns) and projection is None:
         raise InputError(f"{name} is in degrees, but the nodes are not")
@@ -72,7 +115,8 @@ def read_levels(columns: Columns, projection: Projection | None) -> list[Level]:
             raise InputError(
                 f"{columns.table.place(row)}: precision {precision:g} is not one of 1, 2, 3, ..."
             )
-    places, radius = read_positions(columns, projection), columns.metres("radius", negative=False)
+    places, radius = read_positions(columns, projection), metres(columns, "radius", negative=False)
+    notes.say(*describe(columns))
     return [
         Level(int(k), places[precisions == k], radius[precisions == k])
         for k in np.unique(precisions)
@@ -89,7 +133,8 @@ def read_zones(given: str | Iterable[int | str], network: Network, nodes: Column
             levels += zone_levels(network, [part if part == "all" else int(part)])
             continue
         rows: dict[str | None, list[int]] = {}
-        for row, label in enumerate(nodes.labels(part)):
+        role = f"zones of {part}"
+        for row, label in enumerate(nodes.with_role(role, part).texts(role)):
             rows.setdefault(label and " ".join(label.casefold().split()), []).append(row)
         if not (zones := [np.array(zone) for label, zone in rows.items() if label is not None]):
             raise InputError(f"the column {part!r} is empty, so it gives no zones")
@@ -101,7 +146,8 @@ def between(levels: list[Level], highest: int | None, lowest: int | None) -> lis
     known = [level.precision for level in levels]
     if any(level.zones for level in levels) and highest not in (None, *known):
         raise InputError(
-            f"with zones, --precision picks one of their counts, {', '.join(map(str, known))}"
+            f"with zones, {argument('precision')} picks one of their counts, "
+            f"{', '.join(map(str, known))}"
         )
     kept = [
         level
@@ -109,5 +155,8 @@ def between(levels: list[Level], highest: int | None, lowest: int | None) -> lis
         if (lowest or 1) <= level.precision <= (max(known) if highest is None else highest)
     ]
     if not kept:
-        raise InputError("no points have a precision from --min-precision to --precision")
+        raise InputError(
+            f"no points have a precision from {argument('min_precision')} to "
+            f"{argument('precision')}"
+        )
     return kept

@@ -1,14 +1,11 @@
-"""How much is sent, how often and for how long, and what a node loses in between."""
+"""How much is sent, how often and for how long."""
 
 from typing import Any
 
 from mplc_lib.errors import InputError
-from mplc_lib.files.deployment.defaults import or_default
-from mplc_lib.files.deployment.nodes import read_idle
-from mplc_lib.files.deployment.units import Amount, bits, seconds, split_amount, watts_in
-from mplc_lib.files.tables.columns import Columns
-from mplc_lib.model.arrays import Floats
-from mplc_lib.model.radio import Radio
+from mplc_lib.files.deployment.notes import Notes
+from mplc_lib.files.deployment.units import Amount, bits, seconds, split_amount
+from mplc_lib.wording import argument
 
 
 def read_traffic(
@@ -17,37 +14,26 @@ def read_traffic(
     every: Amount | None,
     packet_size: Amount,
     last: Amount | None,
-    defaults: list[str],
+    notes: Notes,
 ) -> dict[str, Any]:
     """`Problem`'s arguments for how much is sent, how often and for how long."""
     if every is not None:
         if rate is not None or time_unit is not None:
-            raise InputError("--every takes the place of --rate and --time-unit")
+            raise InputError(
+                f"{argument('every')} takes the place of {argument('rate')} and "
+                f"{argument('time_unit')}"
+            )
         rate, time_unit = 1, seconds("every", every)
     unit = None if time_unit is None else seconds("time_unit", time_unit)
     if last is not None:
         life, in_words = split_amount("last", last, "2y or 18mo")
         if in_words and unit is None:
-            raise InputError(f"--last={last} needs a time unit: give --every or --time-unit")
+            raise InputError(
+                f"{argument('last', last)} needs a time unit: give {argument('every')} or "
+                f"{argument('time_unit')}"
+            )
         last = seconds("last", last) / unit if in_words and unit else life
     size = bits(packet_size)
-    rate = or_default("rate", rate, defaults)
-    defaults += ["packets of 1 bit"] * (size == 1) + ["no time unit"] * (unit is None)
+    rate = notes.or_default("rate", rate)
+    notes.defaults += ["packets of 1 bit"] * (size == 1) + ["no time unit"] * (unit is None)
     return {"rate": rate, "packet_size": size, "time_unit": unit, "last": last}
-
-
-def idle_watts(
-    given: Amount | None, radio: Radio, voltage: float | None, found: Columns, defaults: list[str]
-) -> tuple[Floats | float | None, bool]:
-    """Watts, and whether working them out used the voltage."""
-    usual, units = radio.idle, [found.unit("idle") or ""] if "idle" in found else []
-    if given is not None:
-        amount, unit = split_amount("idle", given, "48uW or 16uA", zero=True)
-        unit = unit or ("" if isinstance(given, str) and amount else "W")
-        usual, units = amount * watts_in(unit, "--idle", voltage), [*units, unit]
-    elif "idle" not in found:
-        defaults.append(
-            "no idle drain" if usual is None else f"the radio's idle drain, {usual * 1e6:.3g} uW"
-        )
-    watts = read_idle(found, usual, voltage) if "idle" in found else usual
-    return watts, any(unit.lower().endswith("a") for unit in units)

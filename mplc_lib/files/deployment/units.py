@@ -41,14 +41,3 @@ def seconds(name: str, amount: Amount) -> float:
 
 def bits(amount: Amount) -> float:
     return _convert("packet_size", amount, _BITS, "400 or 50B")
-
-
-def watts_in(unit: str, where: str, voltage: float | None) -> float:
-    """How many watts one of this unit is. A current needs the voltage."""
-    if unit.lower() not in POWERS:
-        raise InputError(f"{where} needs a unit, one of W, mW, uW, A, mA and uA")
-    if unit.lower().endswith("w"):
-        return POWERS[unit.lower()]
-    if voltage is None:
-        raise InputError(f"{where} is a current, and needs the voltage: give --voltage=VOLTS")
-    return POWERS[unit.lower()] * number("voltage", voltage)

@@ -58,7 +58,7 @@ def save_plan(curve: Curve, path: str | os.PathLike[str], *, by_node: bool = Fal
 
 
 def load(path: str | os.PathLike[str]) -> Curve:
-    """Read a curve that `save` or `mplc solve --json` wrote. `verify` can then check it."""
+    """Read a curve that `save` or the command wrote as JSON. `verify` can then check it."""
     source = Path(path)
     if source.suffix.lower() in PLAN_SUFFIXES:
         raise InputError(f"cannot load {source}: only a result saved as .json holds everything")

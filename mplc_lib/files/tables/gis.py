@@ -18,6 +18,7 @@ from mplc_lib.errors import InputError, require
 from mplc_lib.files.disk import MAX_MEGABYTES, read_bytes
 from mplc_lib.files.tables.records import Feature, from_features
 from mplc_lib.files.tables.table import MAX_ROWS, Table
+from mplc_lib.wording import argument
 
 _BESIDE_A_SHAPEFILE = (".shx", ".dbf", ".prj", ".cpg")
 _XML_ROOT = re.compile(
@@ -73,7 +74,9 @@ def from_gis_file(path: Path, content: bytes, layer: str | None) -> Table:
         name for name, (features, _) in layers.items() if any(place for _, place in features)
     ]
     if layer not in layers and (layer is not None or (len(with_points) > 1 and suffix != ".kml")):
-        raise InputError(f"{path.name} has the layers {', '.join(layers)}: choose one with --sheet")
+        raise InputError(
+            f"{path.name} has the layers {', '.join(layers)}: choose one with {argument('sheet')}"
+        )
     chosen = [layer] if layer is not None else with_points
     features = [feature for name in chosen for feature in layers[name][0]]
     return from_features(path.name, features, layers[chosen[0]][1] if chosen else None)

@@ -4,6 +4,10 @@ import re
 import unicodedata
 from collections.abc import Iterable
 
+from mplc_lib.errors import InputError
+from mplc_lib.wording import argument
+
+DECIMAL_MARKS = {"point": ".", "comma": ","}
 _PATTERNS = {
     mark: re.compile(
         rf"[+-]?(([1-9]\d{{0,2}}([{group} '’]\d{{3}})+|\d+)([{mark}]\d*)?|[{mark}]\d+)"
@@ -28,7 +32,35 @@ def is_number(cell: object) -> bool:
     return isinstance(cell, int | float) and not isinstance(cell, bool)
 
 
-def decimal_evidence(cells: Iterable[str]) -> dict[str, str]:
+def decimal_mark(
+    cells: Iterable[object], decimal: str | None, name: str, delimiter: str | None
+) -> tuple[str, list[str]]:
+    """The mark that was given, or that these cells of the table `name` show, and any remark."""
+    if decimal is not None:
+        if decimal not in DECIMAL_MARKS:
+            raise InputError(f"decimal must be point or comma, not {decimal!r}")
+        return DECIMAL_MARKS[decimal], []
+
+    def unclear(mark: str, cell: str, other: str) -> InputError:
+        return InputError(
+            f"{name}: the {mark} in {cell} could mark decimals or thousands: "
+            f"say which with {argument('decimal', mark)} or {argument('decimal', other)}"
+        )
+
+    seen = _decimal_evidence(cell for cell in cells if isinstance(cell, str))
+    if "." in seen and "," in seen:
+        raise InputError(f"{name} mixes decimal marks, as in {seen['.']} and {seen[',']}: use one")
+    if "," in seen:
+        grouped = f", and points between thousands as in {seen['?.']}" if "?." in seen else ""
+        return ",", [f"has decimal commas{grouped}"]
+    if "?," in seen and "." not in seen:
+        raise unclear("comma", seen["?,"], "point")
+    if "?." in seen and "." not in seen and delimiter == ";":
+        raise unclear("point", seen["?."], "comma")
+    return ".", [f"has commas between thousands, as in {seen['?,']}"] if "?," in seen else []
+
+
+def _decimal_evidence(cells: Iterable[str]) -> dict[str, str]:
     """A cell that needs a point (`.`), one that needs a comma (`,`), and one like 1,234 (`?,`)."""
     evidence: dict[str, str] = {}
     for cell in cells:

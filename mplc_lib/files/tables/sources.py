@@ -14,6 +14,7 @@ from mplc_lib.files.tables.records import from_json
 from mplc_lib.files.tables.table import Table, check_length, tidy
 from mplc_lib.files.tables.workbook import from_workbook
 from mplc_lib.model.network import MAX_NODES
+from mplc_lib.wording import argument
 
 _OTHER_FORMATS = (
     (r"<simconf\b", "a Cooja simulation", "each mote's id and position"),
@@ -55,7 +56,7 @@ def _from_file(
     if content.startswith(b"PK\x03\x04"):
         return from_workbook(path.name, content, wanted, sheet)
     if sheet is not None:
-        raise InputError(f"--sheet is for a workbook, and {path.name} is not one")
+        raise InputError(f"{argument('sheet')} is for a workbook, and {path.name} is not one")
     if content.startswith(b"\xd0\xcf\x11\xe0"):
         raise InputError(f"{path.name} is an old or encrypted Excel file: save it as .xlsx or .csv")
     text, guessed = decode(content, path.name, encoding)
@@ -67,7 +68,8 @@ def _from_file(
     if guessed:
         sample = re.findall(r"[A-Za-z]*[^\x00-\x7f]+[A-Za-z]*", text)[0]
         table.notes.append(
-            f"is not UTF-8, and was read as Windows-1252: if {sample!r} is wrong, give --encoding"
+            f"is not UTF-8, and was read as Windows-1252: if {sample!r} is wrong, give "
+            f"{argument('encoding')}"
         )
     return table
 

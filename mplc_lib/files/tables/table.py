@@ -37,6 +37,16 @@ class Table:
     geometry: dict[str, int] = field(default_factory=dict)
     crs: str | None = None
 
+    @property
+    def width(self) -> int:
+        return len(self.rows[0][1])
+
+    def heading(self, at: int) -> str:
+        return (self.headings and self.headings[at]) or f"column {at + 1}"
+
+    def listing(self) -> str:
+        return ", ".join(map(self.heading, range(self.width)))
+
     def place(self, number: int) -> str:
         return f"{self.name}, {self.row_word} {number}"
 

@@ -21,6 +21,7 @@ from mplc_lib.files.tables.table import (
     tidy,
     trim,
 )
+from mplc_lib.wording import argument
 
 
 def from_workbook(name: str, content: bytes, wanted: Collection[str], sheet: str | None) -> Table:
@@ -61,7 +62,9 @@ def _choose(name: str, sheets: dict[str, Any], wanted: Collection[str], sheet: s
     usable = [title for title, rows in tops.items() if find_header(rows, wanted) is not None]
     usable = usable or [title for title, rows in tops.items() if rows] or list(sheets)[:1]
     if sheet is not None or len(usable) != 1:
-        raise InputError(f"{name} has the sheets {', '.join(sheets)}: choose one with --sheet")
+        raise InputError(
+            f"{name} has the sheets {', '.join(sheets)}: choose one with {argument('sheet')}"
+        )
     return usable[0]
 
 
