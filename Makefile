@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.ready
 
-.PHONY: setup test lint book run studies lab notebooks bench soak pins clean
+.PHONY: setup quick test test-extended lint book run studies lab notebooks bench soak pins clean
 
 setup: $(READY)
 
@@ -24,9 +24,20 @@ lint: $(READY)
 	$(BIN)/lint-imports --no-cache --no-logo
 	$(BIN)/python -m companion.site.live run lint
 
+# With a worker on each core, BLAS threads would only get in each other's way.
+PYTEST := OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n 2
+
+quick: $(READY)
+	$(BIN)/ruff check .
+	$(PYTEST) -q -m "not slow and not extended" tests
+
 test: lint
-	$(BIN)/pytest -n 2 --dist loadscope --nbval --nbval-current-env \
-		--nbval-sanitize-with tests/nbval_sanitize.cfg tests notebooks/*.ipynb mplc_lib/methods/__init__.py --doctest-modules
+	$(PYTEST) --dist loadscope -m "not extended" --nbval --nbval-current-env \
+		--nbval-sanitize-with tests/nbval_sanitize.cfg tests notebooks/*.ipynb \
+		--doctest-modules mplc_lib/methods/__init__.py
+
+test-extended: $(READY)
+	$(PYTEST) -m extended tests
 
 book: $(READY)
 	$(BIN)/python -m companion.site.build

@@ -140,7 +140,7 @@ table(growth, ".1f")
 # - **Where nobody relays,** a node pays the same for every point. The problem is then a maximum flow, and the
 #   bottleneck batteries are its minimum cut.
 # - **Where most batteries bind,** simplex needs dozens of long rounds. From 800 nodes, the first long one sets off a
-#   rehearsal: 400 trees of multiplicative weights, much like the paper's heuristic, on the links that look useful. Their
+#   warm start: 400 trees of multiplicative weights, much like the paper's heuristic, on the links that look useful. Their
 #   paths are nearly all that the optimum needs. The interior point method finds a good basis among them, and simplex
 #   finishes as usual, pricing on all links.
 # - **On long paths,** a tree offers each point one sensor, not eight.
@@ -184,13 +184,13 @@ say(f"**Milliseconds, in {page['browser']}**")
 table(pd.DataFrame(page["milliseconds"]))
 
 # %% [markdown]
-# ## The soak
+# ## The stress test
 #
-# The soak solves and verifies seeded networks that are meant to be awkward. They mix every kind of
+# The stress test solves and verifies seeded networks that are meant to be awkward. They mix every kind of
 # radio, sparse and dense layouts, overlapping sets, shared positions, equal, empty and nearly empty
 # batteries, batteries from a millijoule to 100 kJ in one network, and free sensing. A quarter are the
 # worst kind that we know: lines of 100 nodes with a path-loss radio. A network fails if it gets no
-# curve, if `verify` finds a fault, or if a level was lost: for each skipped level, the soak solves
+# curve, if `verify` finds a fault, or if a level was lost: for each skipped level, it solves
 # again on the energy left at its turn, which relies on no certificate.
 
 # %% tags=["prose"]

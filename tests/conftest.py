@@ -1,12 +1,15 @@
 import json
 import os
+from pathlib import Path
 
 import matplotlib
+import numpy as np
 import pytest
 from playwright.sync_api import sync_playwright
 
 from benchmarks.browser import SITE, chromium
 from mplc_lib.output.cli import main
+from mplc_lib.wording import arguments_as_flags
 
 matplotlib.use("agg")
 
@@ -61,3 +64,27 @@ def visit(browser):
     yield visit
     context.close()
     assert not faults
+
+
+FARM = [
+    "farm.csv",
+    "--precision=4",
+    "--tolerance=0.6",
+    "--energy=2500mAh",
+    "--voltage=3",
+    "--every=15min",
+]
+
+
+@pytest.fixture
+def farm(mplc_command):
+    places = 25 * np.mgrid[0:8, 0:8].reshape(2, -1).T
+    Path("farm.csv").write_text("x,y\n" + "".join(f"{x},{y}\n" for x, y in places))
+    return lambda *flags: mplc_command("solve", *FARM, "--sink=88,88", *flags)
+
+
+@pytest.fixture
+def as_flags():
+    """Messages name arguments as the command line does."""
+    with arguments_as_flags():
+        yield

@@ -1,6 +1,9 @@
 """Small problems that several test modules share."""
 
+from dataclasses import replace
+
 import mplc_lib as mplc
+from benchmarks.cases import CASES
 
 # Sensing and sending cost 3 a packet, and so does relaying.
 UNIT_RADIO = mplc.Radio(receive=1, sense=1, power_levels=(mplc.PowerLevel(1.5, 2),))
@@ -30,3 +33,22 @@ def unit_problem(positions, energy, levels, **options):
 def shared_battery(**options):
     """One node that can give 30 time units at precision 1, or 15 at precision 2."""
     return unit_problem([1], [90], {2: ([1, 1], 0.1), 1: ([1], 0.1)}, **options)
+
+
+def with_network(problem, time_unit=1, **changes):
+    return replace(problem, network=replace(problem.network, **changes), time_unit=time_unit)
+
+
+CASE = CASES / "by-hand-replan"
+
+
+REPLAN = [
+    CASE / "nodes.csv",
+    f"--radio={CASE}/radio.toml",
+    f"--points={CASE}/points.csv",
+    "--sink=0",
+    "--rate=1",
+]
+
+
+LINE = [CASES / "line-sparse" / "nodes.csv", "--precision=4"]

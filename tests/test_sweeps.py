@@ -15,6 +15,8 @@ from companion.studies import STUDIES
 from mplc_lib.show.parameters import published
 from tests.problems import shared_battery
 
+pytestmark = pytest.mark.slow
+
 
 def test_rows_are_the_same_on_any_workers_and_on_dask():
     study = STUDIES["table2"]

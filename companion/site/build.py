@@ -17,6 +17,7 @@ from companion.execution import run_notebook
 from companion.places import DATA, NOTEBOOKS, ROOT
 from companion.run import execute
 from companion.site.live import build_live
+from companion.site.method_table import method_table
 from companion.site.pairs import tidy
 from companion.studies import STUDIES
 from mplc_lib.show.experiment import PUBLISH
@@ -56,6 +57,7 @@ def main() -> int:
 
     shutil.rmtree(SOURCE, ignore_errors=True)
     shutil.copytree(ROOT / "book", SOURCE / "book")
+    (SOURCE / "book" / "method_table.txt").write_text(method_table(), "utf-8")
     shutil.copytree(DATA, SOURCE / "data")
     build_live(SOURCE / "book" / "_static" / "live")
     (SOURCE / "notebooks").mkdir()

@@ -8,9 +8,14 @@ from typing import Any
 import matplotlib.pyplot as plt
 import pandas as pd
 from cycler import cycler
+from IPython import get_ipython
 from IPython.display import Markdown, display
 
 from mplc_lib.plots.style import SERIES, WIDTH
+
+# Many containers set MPLBACKEND=Agg, with which a notebook would show no figure.
+if hasattr(shell := get_ipython(), "kernel") and plt.get_backend().lower() == "agg":
+    shell.run_line_magic("matplotlib", "inline")
 
 plt.rcParams.update(
     {

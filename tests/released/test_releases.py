@@ -83,6 +83,7 @@ def test_a_saved_result_opens_whole(path, tmp_path):
     assert_kept(json.loads(path.read_text()), json.loads((tmp_path / "again.json").read_text()))
 
 
+@pytest.mark.extended
 @pytest.mark.parametrize(("release", "name"), RELEASED_NOTEBOOKS)
 def test_a_readers_copy_of_a_notebook_runs_in_a_clone(release, name, tmp_path):
     command = ["git", "show", f"{release}:notebooks/{name}.ipynb"]

@@ -1,0 +1,259 @@
+"""The page's solver is held to the library, and every control is used."""
+
+import shlex
+from itertools import count, islice
+
+import numpy as np
+import pytest
+from playwright.sync_api import expect
+
+import mplc_lib as mplc
+from benchmarks.browser import SITE
+from companion.site.presets import presets, problem_of, random_scene
+from mplc_lib.show.example import running_example
+
+pytestmark = pytest.mark.slow
+
+SOLVE = """async (scenes) => {
+  const solvers = ["exact", "heuristic"].map((method) => new MPLC_LIVE.Solver(method));
+  const answers = [];
+  for (const scene of scenes) answers.push(await Promise.all(solvers.map((s) => s.solve(scene))));
+  return answers.map((pair) => pair.map((a) => a.periods?.map((p) => [p.precision, p.duration])));
+}"""
+
+
+def seeded_scene(seed):
+    random = np.random.default_rng(seed)
+    on_line = seed % 2
+    return random_scene(
+        int(random.choice([8, 20, 30, 60, 100])),
+        [10] if on_line else [10, 8],
+        seed,
+        radio=["mica2", "mica2", "micaz"][seed % 3],
+        reach=float(random.choice([4, 7, 10, 15, 30])),
+        precision=int(random.integers(2, 9 if on_line else 5)),
+        tolerance=float(random.choice([0.1, 0.3] if on_line else [0.3, 0.5, 0.7])),
+        delta=float(random.choice([0, 0.1, 0.1, 0.5])),
+        sink=[5, 0] if seed % 5 == 0 else [0, 0],
+    )
+
+
+def has_a_curve(scene):
+    problem = problem_of(scene)
+    return len(mplc.find_holes(problem)) < len(problem.levels)
+
+
+def differences(periods, curve):
+    """The first period's relative error, and the largest later one as a part of the life."""
+    ours, firm = dict(periods), []
+    for level in curve.problem.levels:
+        if any(p.fragile and p.precision >= level.precision for p in curve.periods):
+            break
+        firm.append(abs(ours.get(level.precision, 0) - curve.durations.get(level.precision, 0)))
+    first = curve.periods[0]
+    return abs(ours[first.precision] / first.duration - 1), max(firm) / curve.lifetime
+
+
+@pytest.mark.extended
+def test_both_methods_agree_with_the_library_on_200_networks(visit):
+    scenes = list(islice(filter(has_a_curve, map(seeded_scene, count())), 200))
+    answers = visit("book/explorer").evaluate(SOLVE, scenes)
+    refused = [at for at, pair in enumerate(answers) if None in pair]
+    errors = {"exact": [], "paper-heuristic": []}
+    for scene, pair in zip(scenes, answers, strict=True):
+        options = [{}, {"delta": scene["delta"]}]
+        for method, periods, given in zip(errors, pair, options, strict=True):
+            if periods is not None:
+                curve = mplc.solve(problem_of(scene), method, **given)
+                errors[method].append(differences(periods, curve))
+    assert len(refused) <= 2
+    for method, each in errors.items():
+        assert (np.max(each, axis=0) <= (1e-6, 1e-4)).all(), method
+
+
+def test_each_example_shows_its_lesson():
+    six, start, relays, myopia = (problem_of(each["scene"]) for each in presets().values())
+    assert six == running_example()
+    richer = mplc.solve(six.with_energy({"D": 100}))
+    assert set(mplc.bottlenecks(richer).query("precision == 2")["id"]) == {"A", "B"}
+
+    assert mplc.solve(start.starting_at(6)).lifetime > 1.4 * mplc.solve(start).lifetime
+
+    dear = np.array(mplc.solve(relays).periods[0].certificate.prices) > 1e-6
+    assert np.array_equal(dear, np.linalg.norm(relays.network.positions, axis=1) <= 10)
+    assert not dear[np.concatenate(relays.candidates(2))].any()
+
+    scores = [mplc.solve(myopia, "paper-heuristic", delta=d).score for d in np.linspace(0, 1, 11)]
+    assert max(scores) < 0.85 * mplc.solve(myopia).score
+
+
+class Explorer:
+    def __init__(self, page):
+        self.page, self.root = page, page.locator("#explorer")
+        self.seen = {self.settled()}
+
+    def settled(self):
+        expect(self.root).to_have_attribute("aria-busy", "false", timeout=30_000)
+        return self.root.locator(".views").inner_html()
+
+    def assert_changed(self):
+        view = self.settled()
+        assert view not in self.seen
+        self.seen = {view}
+
+    def control(self, label):
+        return self.root.get_by_label(label, exact=True)
+
+    def press(self, label):
+        self.root.get_by_role("button", name=label, exact=True).click()
+
+    @property
+    def summary(self):
+        self.settled()
+        return self.root.locator(".summary").inner_text()
+
+    def centre(self, selector):
+        self.root.locator(".map").scroll_into_view_if_needed()
+        box = self.root.locator(selector).bounding_box()
+        return box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
+
+
+@pytest.mark.parametrize("width", [1280, 390])
+def test_every_control_changes_what_is_shown(visit, width):
+    explorer = Explorer(visit("book/explorer", width))
+    assert "lives 45: 30 at precision 2, 15 at precision 1" in explorer.summary
+    assert "93.3%" in explorer.summary
+    assert explorer.root.locator(".hole").count() == 5
+
+    explorer.control("Selected").select_option(label="D")
+    explorer.control("Battery").fill("50")
+    assert "25 at precision 2, 20 at precision 1" in explorer.summary
+    assert explorer.root.locator(".chart .before").count() == 1
+    for label, value in {
+        "Time": "0.8",
+        "Heuristic's δ": "0",
+        "Radio's reach": "20",
+        "Tolerance ε": "0.8",
+        "Start at precision K₀": "2",
+        "Lowest precision": "2",
+        "Nodes": "25",
+    }.items():
+        explorer.control(label).fill(value)
+        explorer.assert_changed()
+    for label, value in [
+        ("Shape", "line"),
+        ("Shape", "field"),
+        *(("Example", p) for p in presets()),
+    ]:
+        explorer.control(label).select_option(value)
+        explorer.assert_changed()
+    explorer.control("Map shows").select_option("heuristic")
+    explorer.assert_changed()
+    for label in ("Add a node", "Remove it", "Draw a new network"):
+        explorer.press(label)
+        explorer.assert_changed()
+    explorer.press("Play")
+    expect(explorer.control("Time")).not_to_have_value("0")
+    explorer.control("Time").press("End")
+    expect(explorer.root.get_by_role("button", name="Play")).to_be_visible()
+    assert explorer.page.evaluate("document.documentElement.scrollWidth <= innerWidth")
+
+
+def test_a_mouse_a_finger_and_the_keys_all_move_things(visit):
+    explorer = Explorer(visit("book/explorer", 390))
+    page, command = explorer.page, explorer.root.locator(".command")
+    x, y = explorer.centre(".sink")
+    page.mouse.move(x, y)
+    page.mouse.down()
+    page.mouse.move(x + 150, y - 150, steps=5)
+    page.mouse.up()
+    explorer.assert_changed()
+    assert "--sink=0,0" not in command.inner_text()
+
+    x, y = explorer.centre(".node:nth-of-type(4) .shell")
+    scrolled, touch = page.evaluate("scrollY"), page.context.new_cdp_session(page)
+    for kind, points in [("Start", [y]), ("Move", [y - 40]), ("Move", [y - 90]), ("End", [])]:
+        at = [{"x": x, "y": each} for each in points]
+        touch.send("Input.dispatchTouchEvent", {"type": f"touch{kind}", "touchPoints": at})
+    explorer.assert_changed()
+    assert explorer.centre(".selected")[1] == pytest.approx(y - 90, abs=2)
+    assert page.evaluate("scrollY") == scrolled
+
+    for key in ("PageDown", "ArrowLeft", "ArrowDown", "Delete"):
+        explorer.root.locator(".map").press(key)
+        explorer.assert_changed()
+
+
+@pytest.mark.parametrize("example", presets())
+def test_the_address_and_the_download_give_the_same_curve(visit, mplc_command, example):
+    explorer = Explorer(visit("book/explorer", address=f"#{example}"))
+    explorer.control("Radio's reach").fill("14.5")
+    explorer.root.locator(".map").press("ArrowRight")
+    lives = explorer.summary.split()[3].rstrip(":")
+    explorer.page.wait_for_function("location.hash.includes('reach=14.5')")
+    explorer.page.wait_for_timeout(300)
+    shared = Explorer(visit("book/explorer", address="#" + explorer.page.url.split("#")[1]))
+    assert shared.summary.split()[3].rstrip(":") == lives
+
+    for link in shared.root.get_by_role("link").all():
+        with shared.page.expect_download() as download:
+            link.click()
+        download.value.save_as(download.value.suggested_filename)
+    command = shlex.split(shared.root.locator(".command").inner_text())
+    status, result, _ = mplc_command(*command[1:], "--json")
+    assert status == 0
+    assert result["lifetime"] == pytest.approx(float(lives.replace(",", "")), rel=5e-3)
+
+
+ADDRESS = (
+    "#size=10&sink=0,0&radio=mica2&reach=30&precision=2&lowest=1&tolerance=0.3&rate=1000"
+    "&delta=0.1&interval=15&nodes=a,5,0,2"
+)
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "words"),
+    [
+        ("a,5", "<b>,5", 'its "nodes"'),
+        ("a,5", "a,50", 'its "nodes"'),
+        ("precision=2", "precision=2000", 'its "precision"'),
+        ("mica2", "constructor", 'its "radio"'),
+        ("&rate=1000", "", 'its "rate"'),
+        ("interval=15", "interval=0.001", "updates at one level"),
+        ("a,5,0,2", ";".join(f"n{n},5,0,2" for n in range(151)), "up to 150 nodes"),
+    ],
+    ids=lambda value: value[:12],
+)
+def test_what_the_page_cannot_do_is_said(visit, old, new, words):
+    explorer = Explorer(visit("book/explorer", address=ADDRESS.replace(old, new)))
+    expect(explorer.root.get_by_role("alert").first).to_contain_text(words)
+
+
+def test_the_figures_in_the_chapters_are_live(visit):
+    figure = visit("notebooks/system_model").locator(".live")
+    expect(figure).to_contain_text("5 cannot be served")
+    figure.get_by_label("Tolerance ε").fill("0.73")
+    expect(figure).to_contain_text("none is a hole")
+
+    figure = visit("notebooks/heuristic").locator(".live")
+    expect(figure).to_contain_text("93.3%", timeout=30_000)
+    figure.get_by_label("δ").fill("0")
+    expect(figure).to_contain_text("71.1%")
+
+    figure = visit("notebooks/exact_method").locator(".live")
+    for lasts, price in [(15, "D 0.25"), (25, "G 0.5"), (30, "D 0.5")]:
+        expect(figure).to_contain_text(f"lasts {lasts}.", timeout=30_000)
+        expect(figure).to_contain_text(f"Prices: {price}.")
+        figure.get_by_role("button").click()
+    figure.get_by_label("Network").select_option("relays")
+    expect(figure).to_contain_text("Prices: n")
+
+
+def test_only_the_pages_that_use_the_solver_load_it(visit, browser):
+    pages = {p.stem for p in SITE.glob("*/*.html") if "live/live.js" in p.read_text("utf-8")}
+    assert pages == {"explorer", "system_model", "heuristic", "exact_method"}
+    assert visit("notebooks/system_model").evaluate("!globalThis.MPLC_HIGHS")
+    with browser.new_context(java_script_enabled=False) as plain:
+        page = plain.new_page()
+        page.goto((SITE / "notebooks" / "heuristic.html").as_uri())
+        expect(page.locator(".tag_live-delta img")).to_be_visible()

@@ -1,0 +1,111 @@
+import ast
+import builtins
+import re
+
+import jupytext
+import pytest
+
+from companion.execution import run_notebook
+from companion.places import NOTEBOOKS, ROOT
+from companion.studies import STUDIES
+from mplc_lib.show.parameters import CONTROLS, EXPERIMENTS, published
+
+NAMES = sorted({path.stem for path in NOTEBOOKS.iterdir() if path.suffix in (".py", ".ipynb")})
+
+
+LONG_STUDIES = {"performance", *(study.experiment for study in STUDIES.values() if study.long)}
+
+
+def cells(name, suffix):
+    return jupytext.read(NOTEBOOKS / f"{name}{suffix}").cells
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_a_pair_agrees(name):
+    def content(suffix):
+        return [
+            (
+                cell.cell_type,
+                cell.source,
+                [cell.metadata.get(key) for key in ("tags", "caption", "alt")],
+            )
+            for cell in cells(name, suffix)
+        ]
+
+    assert content(".py") == content(".ipynb")
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_a_notebook_is_stored_executed_and_clean(name):
+    code = [cell for cell in cells(name, ".ipynb") if cell.cell_type == "code"]
+    assert [cell.execution_count for cell in code] == list(range(1, len(code) + 1))
+    for cell in code:
+        for output in cell.outputs:
+            assert output.output_type != "error"
+            assert not re.search(r"Warning|site-packages|/tmp/|/home/", output.get("text", ""))
+            if "image/png" in output.get("data", {}):
+                assert cell.metadata["caption"] and cell.metadata["alt"]
+
+
+def test_every_notebook_is_in_the_book():
+    assert sorted(re.findall(r"notebooks/(\w+)", (ROOT / "_toc.yml").read_text())) == NAMES
+
+
+@pytest.mark.parametrize("name", EXPERIMENTS)
+def test_a_notebooks_defaults_are_the_published_parameters(name):
+    (cell,) = (cell for cell in cells(name, ".py") if "parameters" in cell.metadata.get("tags", ()))
+    defaults = {}
+    exec(cell.source, None, defaults)
+    assert CONTROLS | defaults == CONTROLS | published(name)
+
+
+def names_in(source, context):
+    tree = ast.parse(source)
+    names = {n.id for n in ast.walk(tree) if isinstance(n, ast.Name) and isinstance(n.ctx, context)}
+    if context is ast.Store:
+        names |= {
+            n.name for n in ast.walk(tree) if isinstance(n, ast.FunctionDef | ast.ExceptHandler)
+        }
+        names |= {n.arg for n in ast.walk(tree) if isinstance(n, ast.arg)}
+        names |= {n.asname or n.name for n in ast.walk(tree) if isinstance(n, ast.alias)}
+    return names
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_no_visible_cell_uses_a_name_from_a_hidden_one(name):
+    seen = set(dir(builtins))
+    for cell in (cell for cell in cells(name, ".py") if cell.cell_type == "code"):
+        if not {"prose", "solution", "hide-input"} & set(cell.metadata.get("tags", ())):
+            seen |= names_in(cell.source, ast.Store)
+            assert names_in(cell.source, ast.Load) <= seen
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_a_notebook_reads_well_alone(name):
+    notebook = cells(name, ".py")
+    needs_a_clone = any("from companion" in cell.source for cell in notebook)
+    assert needs_a_clone == ("needs a clone" in notebook[0].source)
+    assert not needs_a_clone or name in LONG_STUDIES
+    for cell in notebook:
+        assert cell.cell_type == "code" or not re.search(r"\{[\w:]+\}`|```\{", cell.source)
+        assert "solution" not in cell.metadata.get("tags", ()) or "say(" in cell.source
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_a_notebook_keeps_out_of_the_methods(name):
+    """import-linter sees only packages, so the notebooks are checked here."""
+    code = [cell.source for cell in cells(name, ".py") if cell.cell_type == "code"]
+    inside = "methods|paper|planning|routing|solvers"
+    assert not re.search(rf"(mplc|mplc_lib)\.({inside})\b|import.*\b({inside})\b", "\n".join(code))
+
+
+@pytest.mark.slow
+def test_a_notebook_shows_its_figures_where_the_environment_asks_for_agg(tmp_path, monkeypatch):
+    monkeypatch.setenv("MPLBACKEND", "Agg")
+    executed = run_notebook(NOTEBOOKS / "index.ipynb", tmp_path / "index.ipynb", {})
+
+    def pictures(cells):
+        outputs = (output for cell in cells for output in cell.get("outputs", ()))
+        return sum("image/png" in output.get("data", {}) for output in outputs)
+
+    assert pictures(executed.cells) == pictures(cells("index", ".ipynb")) > 0

@@ -1,0 +1,39 @@
+import re
+
+import jupytext
+
+import mplc_lib as mplc
+from companion.places import NOTEBOOKS, ROOT
+from mplc_lib.output.cli.flags import build_parser
+
+
+def cells(name, suffix):
+    return jupytext.read(NOTEBOOKS / f"{name}{suffix}").cells
+
+
+def test_the_reference_covers_every_public_name_and_flag():
+    api = (ROOT / "book" / "api.md").read_text()
+    assert sorted(re.findall(r"auto(?:class|function|exception):: mplc_lib\.(\w+)", api)) == sorted(
+        mplc.__all__
+    )
+    manual = (ROOT / "book" / "command_line.md").read_text()
+    for command in ("solve", "compare", "report"):
+        for flag in vars(build_parser().parse_args([command, "nodes.csv"])).keys() - {
+            "command",
+            "nodes",
+        }:
+            assert f"--{flag.replace('_', '-')}" in manual
+
+
+def test_the_readme_quotes_the_books_figures():
+    book = " ".join(
+        output.data.get("text/markdown", "")
+        for name in ("replication", "lookahead")
+        for cell in cells(name, ".ipynb")
+        for output in cell.get("outputs", ())
+        if "data" in output
+    )
+    results = (ROOT / "README.md").read_text().split("## Results")[1].split("##")[0]
+    figures = re.findall(r"[\d.]+%|\d+\.\d+", results)
+    assert len(figures) >= 4
+    assert [figure for figure in figures if figure not in book] == []

@@ -1,0 +1,140 @@
+import subprocess
+import sys
+from pathlib import Path
+
+import nbformat
+import pandas as pd
+import pytest
+
+import mplc_lib as mplc
+from companion import run
+from companion.experiment import Experiment, stored_rows
+from companion.places import NOTEBOOKS, RESULTS
+from companion.studies import STUDIES
+from mplc_lib.show.parameters import checked, published
+from mplc_lib.show.tables import mean_gap
+
+pytestmark = pytest.mark.slow
+
+FEW = {"networks", "reach_networks", "line_networks", "square_networks", "ablation_networks"}
+
+
+@pytest.mark.extended
+@pytest.mark.parametrize("name", STUDIES)
+def test_a_sample_of_the_stored_rows_is_recomputed(name):
+    study, stored = STUDIES[name], stored_rows(name)
+    parameters = {
+        key: 1 if key in FEW else value for key, value in published(study.experiment).items()
+    }
+    cases = study.cases(parameters)
+    if study.experiment == "replication":
+        cases = [cases[0], cases[3], cases[-1]]
+    # One large field takes as long as all the other samples together.
+    for case in (
+        cases[:1] if name == "large_fields" else cases[:: len(cases) // 2 or 1][:2] + cases[-1:]
+    ):
+        result = study.task(**case)
+        fresh = pd.DataFrame(result if isinstance(result, list) else [result])
+        measured = [c for c in fresh if c.endswith(("ratio", "score", "lifetime", "skip", "stop"))]
+        keys = fresh.drop(columns=measured)
+        matched = keys.merge(stored, validate="one_to_one")
+        assert matched[measured].to_numpy() == pytest.approx(fresh[measured].to_numpy(), rel=1e-3)
+
+
+@pytest.mark.parametrize(("name", "runs", "points"), [("table1", 30, 2), ("table2", 90, 6)])
+def test_the_tables_have_the_papers_size_and_come_close_to_it(name, runs, points):
+    rows = stored_rows(name)
+    assert len(rows) == runs
+    assert mean_gap(rows, name) < points
+
+
+def test_papermills_strings_get_their_types():
+    values = checked(
+        "table2", {"nodes": "[5,6]", "precisions": 7, "delta": "1e-6", "recompute": "false"}
+    )
+    assert [values[name] for name in ("nodes", "precisions", "delta", "recompute")] == [
+        [5, 6],
+        [7],
+        1e-6,
+        False,
+    ]
+
+
+@pytest.mark.parametrize(
+    "given",
+    [
+        {"nodez": 5},
+        {"nodes": "many"},
+        {"nodes": []},
+        {"networks": 2.5},
+        {"networks": 0},
+        {"delta": True},
+        {"radio": 3},
+        {"at_a_hole": "jump"},
+    ],
+)
+def test_a_bad_parameter_is_named(given):
+    with pytest.raises(mplc.InputError, match=next(iter(given))):
+        checked("table2", given)
+
+
+def test_no_parameter_reaches_the_published_results():
+    with pytest.raises(mplc.InputError, match="output"):
+        Experiment("table2", {"output": "runs/../data/results"})
+
+
+def test_a_long_study_is_not_reused_for_other_parameters(tmp_path):
+    given = {
+        "networks": 1,
+        "deltas": [0.2],
+        "update_intervals": [50],
+        "output": str(tmp_path),
+        "workers": 1,
+    }
+    assert Experiment("sensitivity", given).rows("sensitivity")["delta"].tolist() == [0.2]
+
+
+@pytest.mark.extended
+@pytest.mark.parametrize(
+    ("name", "settings", "rows"),
+    [
+        ("figure3", ["rate=20000", "networks=3"], 3),
+        ("table1", ["nodes=[60]", "networks=2"], 2),
+        ("table2", ["nodes=[60]", "networks=2", "radio=micaz"], 6),
+        ("replication", ["networks=2", "reach_networks=1", "reaches=[12]"], None),
+        ("lookahead", ["line_networks=1", "square_networks=1", "ablation_networks=1"], None),
+        ("resilience", ["networks=1", "battery_errors=[0.2]", "failure_rates=[0.1]"], 4),
+        ("large_fields", ["nodes=[200]", "precisions=[4]", "networks=1", "tolerance=0.5"], 2),
+        ("sensitivity", ["networks=1", "deltas=[0.2]", "update_intervals=[50]"], 1),
+    ],
+)
+def test_a_run_with_new_parameters_has_its_own_rows_and_no_old_conclusion(
+    tmp_path, caplog, name, settings, rows
+):
+    def prose(path):
+        outputs = (o for cell in nbformat.read(path, 4).cells for o in cell.get("outputs", ()))
+        return [o.data["text/markdown"] for o in outputs if "text/markdown" in o.get("data", {})]
+
+    before = {path: path.read_bytes() for path in RESULTS.iterdir()}
+    assert run.main([name, *settings, "workers=1", f"output={tmp_path}"]) == 0
+    assert "unknown parameter" not in caplog.text.lower()
+    assert rows is None or len(pd.read_csv(tmp_path / f"{name}.csv")) == rows
+    assert before == {path: path.read_bytes() for path in RESULTS.iterdir()}
+    assert sum("are left out here" in text for text in prose(tmp_path / f"{name}.ipynb")) == 1
+    assert not any("are left out here" in text for text in prose(NOTEBOOKS / f"{name}.ipynb"))
+
+
+def test_the_micaz_reading_is_reachable_by_its_parameters(tmp_path):
+    settings = ["radio=micaz-10m", "at_a_hole=skip", "nodes=[75]", "networks=3", "workers=1"]
+    assert run.main(["table2", *settings, f"output={tmp_path}"]) == 0
+    rows, keys = pd.read_csv(tmp_path / "table2.csv"), ["nodes", "precision", "seed", "method"]
+    stored = rows[keys].merge(stored_rows("lookahead_lines"))
+    assert rows["ratio"].tolist() == pytest.approx(stored["ratio"].tolist(), rel=1e-3)
+
+
+def test_plain_papermill_rejects_an_unknown_parameter(tmp_path):
+    papermill = Path(sys.executable).with_name("papermill")
+    command = [papermill, NOTEBOOKS / "table1.ipynb", tmp_path / "out.ipynb", "-p", "netwroks", "2"]
+    done = subprocess.run(command, capture_output=True, text=True, check=False)
+    assert done.returncode != 0
+    assert "has no parameter 'netwroks'" in done.stderr

@@ -1,0 +1,48 @@
+import numpy as np
+import pandas as pd
+
+import mplc_lib as mplc
+from companion.joint_test import false_alarms, p_values, replay, surprises, table_pools
+from companion.readings import CHOSEN
+from companion.tasks import unbroken_score
+from mplc_lib.show.parameters import published
+from tests.problems import unit_problem
+
+
+def made_up_table(networks=200):
+    """Three sizes whose three starts nearly repeat each other, as on the paper's lines."""
+    random = np.random.default_rng(0)
+    shared = {(n, seed): random.beta(17, 3) for n in (50, 75, 100) for seed in range(networks)}
+    return pd.DataFrame(
+        {"nodes": n, "seed": seed, "precision": k, "ratio": ratio - 0.01 * random.random()}
+        for (n, seed), ratio in shared.items()
+        for k in (6, 7, 8)
+    )
+
+
+@pytest.mark.slow
+def test_the_joint_test_seldom_rejects_a_true_reading_and_notices_a_false_one():
+    rows = made_up_table()
+    assert false_alarms(rows, "ratio") < 0.07
+    pools = table_pools(rows, "ratio")
+    worse = replay([pool - 0.08 for pool in pools], 10, 100, np.random.default_rng(1))
+    assert (p_values(*surprises(worse, pools, 10)) < 0.05).mean() > 0.8
+
+
+def test_the_three_experiments_are_published_with_the_chosen_reading():
+    for name in ("figure3", "table1", "table2"):
+        assert mplc.read_radio(published(name)["radio"]) == mplc.Radio.mica2(CHOSEN["reach"])
+        assert published(name).get("at_a_hole", CHOSEN["at a hole"]) == CHOSEN["at a hole"]
+
+
+def test_a_heuristic_that_stops_scores_nothing_after_a_gap():
+    levels = {5: ([9], 0), 4: ([0.4], 0), 3: ([0.6], 0), 2: ([9], 0), 1: ([0.8], 0)}
+    curve = mplc.solve(unit_problem([0.4, 0.6, 0.8], 3, levels), "paper-heuristic")
+    assert (curve.score, unbroken_score(curve)) == (16 + 8 + 2, 16 + 8)
+
+
+def test_the_joint_test_notices_lifetimes_of_the_wrong_size():
+    lives = np.random.default_rng(0).lognormal(9.6, 0.25, (60, 2))
+    typical = np.median(lives, axis=0)
+    papers = np.array([typical, 5 * typical, typical / 5])
+    assert (p_values(*surprises(papers, [lives], 1)) < 0.01).tolist() == [False, True, True]

@@ -1,0 +1,76 @@
+"""Under a cap on memory, large and odd inputs get an answer or a refusal that names the limit."""
+
+import json
+import os
+import subprocess
+import sys
+
+import numpy as np
+import openpyxl
+import pytest
+
+import mplc_lib as mplc
+from companion.places import ROOT
+
+pytestmark = pytest.mark.slow
+
+resource = pytest.importorskip("resource")
+
+
+def capped(*arguments, gigabytes=4.0):
+    cap = int(gigabytes * 2**30)
+    return subprocess.run(
+        [sys.executable, "-m", "mplc_lib", *map(str, arguments)],
+        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_AS, (cap, cap)),
+        env=os.environ | {"OPENBLAS_NUM_THREADS": "1"},
+        capture_output=True,
+        text=True,
+    )
+
+
+def test_too_many_candidates_are_refused(tmp_path):
+    places = np.random.default_rng(0).uniform(0, 100, (50_000, 2))
+    np.savetxt(tmp_path / "nodes.csv", places, "%.3f", ",", header="x,y", comments="")
+    flags = ["--precision=52", "--tolerance=20", "--radio=constant", "--energy=1"]
+    result = capped("solve", tmp_path / "nodes.csv", *flags)
+    assert result.returncode == 2 and "100,000,000 candidates" in result.stderr
+
+
+def wide_csv(rows):
+    headings = ",".join(["x", "energy", *(f"c{n}" for n in range(20_000))])
+    return headings + "".join(f"\n{n % 10},1" for n in range(rows))
+
+
+def ragged_json(rows):
+    return json.dumps([{"x": n % 10, "energy": 1, f"key{n}": 1} for n in range(rows)])
+
+
+@pytest.mark.parametrize(
+    ("name", "content"), [("nodes.csv", wide_csv), ("nodes.json", ragged_json)]
+)
+def test_a_sparse_table_is_read_if_small_and_refused_if_vast(tmp_path, name, content):
+    (tmp_path / name).write_text(content(100))
+    assert len(mplc.read_problem(tmp_path / name, precision=2).network) == 100
+    (tmp_path / name).write_text(content(40_000))
+    result = capped("solve", tmp_path / name, "--precision=2")
+    assert result.returncode == 2 and "25,000,000 cells" in result.stderr
+
+
+def test_a_long_log_beside_the_nodes_does_not_matter(tmp_path):
+    book = openpyxl.Workbook(write_only=True)
+    sheets = {
+        "log": [["reading"], *([n] for n in range(100_001))],
+        "nodes": [["x", "energy"], [1, 5], [2, 5]],
+    }
+    for title, rows in sheets.items():
+        sheet = book.create_sheet(title)
+        for row in rows:
+            sheet.append(row)
+    book.save(tmp_path / "site.xlsx")
+    for sheet in (None, "nodes"):
+        assert len(mplc.read_problem(tmp_path / "site.xlsx", precision=2, sheet=sheet).network) == 2
+
+
+def test_loading_a_small_result_reserves_little_memory():
+    saved = ROOT / "tests" / "saved" / "format1_exact.json"
+    assert capped("verify", saved, gigabytes=1.5).returncode == 0

@@ -1,0 +1,28 @@
+"""A generated corridor of nodes, and readings for it."""
+
+import numpy as np
+import pandas as pd
+
+import mplc_lib as mplc
+
+SITE = {"energy": 1, "radio": "constant"}
+
+
+def corridor(count=30):
+    random = np.random.default_rng(count)
+    places = random.uniform(0, [100, 4], (count, 2)).round()
+    places[::2] = places[::2, ::-1]
+    return pd.DataFrame(places, columns=["x", "y"]).assign(id=[f"m{n}" for n in range(count)])
+
+
+def weather(times=400, noise=0.5, nodes=6):
+    """All nodes read one value, each with its own offset and its own noise."""
+    random = np.random.default_rng(0)
+    values = 20 + np.arange(nodes) + 5 * np.sin(np.arange(times) / 9)[:, None]
+    values += random.normal(0, noise, (times, nodes))
+    return pd.DataFrame(values, columns=[f"m{n}" for n in range(nodes)])
+
+
+def error(readings, zones=1, **options):
+    problem = mplc.read_problem(corridor(6), zones=[zones], readings=readings, **SITE, **options)
+    return mplc.solve(problem).periods[0].error

@@ -1,0 +1,63 @@
+import re
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+import mplc_lib as mplc
+from tests.exports import read
+from tests.problems import unit_problem
+
+
+def test_holes_tell_no_candidate_from_no_route():
+    (holes,) = mplc.find_holes(unit_problem([1, 5], 9, {3: ([1, 3, 5], 0.5), 1: ([1], 0.5)}))
+    assert holes == mplc.Holes(3, no_candidate=(1,), no_route=(2,), radius=4, tolerance=None)
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_the_suggested_tolerance_is_the_smallest_that_works(seed):
+    field = mplc.Field((40, 30))
+    network = mplc.random_network(40, field, mplc.Radio.micaz(14), seed=seed)
+
+    def holes(tolerance):
+        levels = mplc.grid_levels(field, 5, min_precision=5, tolerance=tolerance)
+        return mplc.find_holes(mplc.Problem(network, levels))
+
+    suggested = float(re.search(r"tolerance of ([\d.]+)", str(holes(0.1)[0]))[1])
+    assert not holes(suggested)
+    assert holes(suggested * 0.98)
+
+
+def scattered(seed):
+    network = mplc.random_network(
+        14, mplc.Field((200, 200)), mplc.Radio.micaz(150 if seed % 10 == 0 else 40), seed=seed
+    )
+    levels = mplc.grid_levels(mplc.Field((200, 200)), 2, min_precision=2, tolerance=0.4)
+    return mplc.Problem(network, mplc.zone_levels(network, [3]) if seed % 2 else levels)
+
+
+def test_nodes_out_of_reach_are_not_told_to_widen_the_tolerance():
+    (reason, *_) = map(str, mplc.find_holes(read("out-of-reach.csv", precision=2, tolerance=0.8)))
+    assert "8 of 9 nodes" in reason and "75 m" in reason and "46 m" in reason
+    assert "tolerance" not in reason
+
+
+def test_every_remedy_for_a_hole_works_when_it_is_applied():
+    applied = set()
+    for problem in map(scattered, range(60)):
+        advice = " ".join(holes.advice for holes in mplc.find_holes(problem))
+        if wider := re.search(r"a tolerance of ([\d.]+)", advice):
+            grid = mplc.grid_levels(mplc.Field((200, 200)), 2, tolerance=float(wider[1]))
+            problem = replace(problem, levels=grid[:1])
+        network, cured = problem.network, {}
+        if reach := re.search(r"a reach of ([\d.]+) m", advice):
+            cured["reach"] = replace(network, radio=mplc.Radio.micaz(float(reach[1])))
+        elif wider:
+            cured["tolerance"] = network
+        if relays := re.findall(r"\((-?[\d.]+), (-?[\d.]+)\)", advice):
+            places = np.vstack([network.positions, np.array(relays, float)])
+            cured["relays"] = mplc.Network(places, 1, network.sink, network.radio)
+        for remedy, network in cured.items():
+            assert not mplc.find_holes(replace(problem, network=network)), (remedy, advice)
+            applied.add(remedy)
+    assert applied == {"tolerance", "reach", "relays"}

@@ -1,0 +1,58 @@
+from dataclasses import replace
+
+import pytest
+
+import mplc_lib as mplc
+from benchmarks.cases import case_problem
+from benchmarks.idle_mip import shortfalls
+from tests.problems import unit_problem, with_network
+
+ONLINE = ["paper-heuristic", "lookahead"]
+
+
+@pytest.mark.extended
+@pytest.mark.parametrize("seed", [2, 3, 5, 21, 10097, 10113])
+def test_the_search_comes_close_to_the_mip(seed):
+    rows = shortfalls(seed)
+    assert any(row["earlier"] and row["possible"] for row in rows)
+    for row in rows:
+        assert -1e-4 < row["short"] < (0.05 if row["earlier"] else 1e-6)
+
+
+@pytest.mark.extended
+@pytest.mark.parametrize("seed", [10145, 10163])
+def test_rounding_comes_close_with_no_mip(seed):
+    """The local search alone falls short here by 14% and 8%."""
+    second = next(row for row in shortfalls(seed, small_mip=False) if row["earlier"] == 1)
+    assert second["possible"] and -1e-4 < second["short"] < 0.04
+
+
+@pytest.mark.parametrize("method", ONLINE)
+@pytest.mark.parametrize(("name", "life"), [("idle-relay", 15), ("two-gateways", 30)])
+def test_the_heuristics_share_the_link_and_idle_models(method, name, life):
+    curve = mplc.solve(case_problem(name), method, update_interval=1)
+    assert curve.lifetime == pytest.approx(life) and mplc.verify(curve)
+
+
+def test_taking_turns_beats_steady_shares_but_only_a_heuristic_may():
+    """Steadily, 2 (60 - T) = 3T gives 24. In turns, one gives 60 / 4 and the other 45 / 4."""
+    problem = with_network(unit_problem([1, 1], 60, {1: ([1], 0)}), idle=1)
+    turns = mplc.solve(problem, "paper-heuristic", delta=0)
+    assert (mplc.solve(problem).lifetime, turns.lifetime) == pytest.approx((24, 26.25))
+    assert mplc.verify(turns)
+    assert "idle drain has emptied" in str(mplc.verify(replace(turns, method="paper-lp")))
+    longer = replace(turns.periods[0], duration=26.3)
+    assert "idle drain has emptied" in str(mplc.verify(replace(turns, periods=(longer,))))
+
+
+def test_verify_says_what_is_proven_under_idle_drain():
+    curve = mplc.solve(case_problem("idle-early-death"))
+    verdict = mplc.verify(curve)
+    assert (bool(verdict), verdict.optimal, verdict.unproven) == (True, False, (1,))
+    assert "first period is proven" in str(curve)
+    assert curve.remaining_energy(32) == pytest.approx([0, 0, 0, 168], abs=1e-4)
+    first, second = curve.periods
+    short = (replace(first, duration=31), replace(second, start=31.0))
+    assert "but its bound is 32" in str(mplc.verify(replace(curve, periods=short)))
+    long = (first, replace(second, duration=42.1))
+    assert "idle drain has emptied" in str(mplc.verify(replace(curve, periods=long)))

@@ -1,0 +1,45 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+import mplc_lib as mplc
+from benchmarks.hard_case import problem_of
+from benchmarks.stress import check
+from mplc_lib.solvers.column_generation import large_networks
+
+
+@pytest.fixture
+def warm_starts(monkeypatch):
+    """Treat every programme as large and slow, and count what that sets off."""
+    calls, warm_start = [], large_networks.warm_start
+    monkeypatch.setattr(large_networks, "_LARGE", 0)
+    monkeypatch.setattr(large_networks, "_PATIENCE", 0.2)
+    monkeypatch.setattr(
+        large_networks, "warm_start", lambda *given: calls.append(1) or warm_start(*given)
+    )
+    return calls
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_warm_start_changes_no_duration(seed, request):
+    problem = problem_of("first-order", 300, seed)
+    plain = mplc.solve(problem)
+    calls = request.getfixturevalue("warm_starts")
+    helped = mplc.solve(problem)
+    assert calls and mplc.verify(helped).optimal
+    assert helped.durations == pytest.approx(plain.durations, abs=1e-4 * plain.lifetime)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("seed", range(24))
+def test_awkward_networks_survive_a_warm_start(seed, warm_starts):
+    assert check(seed)["gap"] <= 1e-5
+
+
+def test_a_warm_start_copes_with_mains_and_nodes_that_are_cut_off(warm_starts):
+    problem = problem_of("wide MICAz", 400, 0)
+    places = problem.network.positions.copy()
+    places[0] = -500
+    network = replace(problem.network, positions=places, mains=np.arange(400) % 50 == 1)
+    assert mplc.verify(mplc.solve(replace(problem, network=network))).optimal and warm_starts

@@ -1,0 +1,44 @@
+import ast
+import re
+
+import pytest
+
+import mplc_lib as mplc
+from companion.places import ROOT
+from mplc_lib.wording import argument, arguments_as_flags
+
+
+@pytest.mark.parametrize(
+    ("given", "in_python", "as_a_flag"),
+    [
+        (("min_precision",), "`min_precision`", "--min-precision"),
+        (("energy_unit", "mAh"), 'energy_unit="mAh"', "--energy-unit=mAh"),
+        (
+            ("columns", {"id": 1, "x": "Höhe"}),
+            'columns={"id": 1, "x": "Höhe"}',
+            "--columns=id=1,x=Höhe",
+        ),
+        (("zones", [9, 4]), "zones=[9, 4]", "--zones=9,4"),
+        (("no_relay", True), "no_relay=True", "--no-relay"),
+        (("voltage", "VOLTS"), "voltage=VOLTS", "--voltage=VOLTS"),
+    ],
+)
+def test_an_argument_is_named_as_its_caller_would_type_it(given, in_python, as_a_flag):
+    with arguments_as_flags():
+        assert argument(*given) == as_a_flag
+    assert argument(*given) == in_python
+
+
+def test_a_python_caller_can_follow_the_advice():
+    nodes = {"height": [1, 2], "width": [3, 5], "energy": [1, 1]}
+    with pytest.raises(mplc.InputError) as refusal:
+        mplc.read_problem(nodes, zones=[1])
+    advised = ast.literal_eval(re.search(r"columns=(\{.*?\})", str(refusal.value))[1])
+    chosen = dict(zip(advised, nodes, strict=False))
+    assert mplc.read_problem(nodes, zones=[1], columns=chosen).network.positions[1, 1] == 5
+
+
+def test_only_the_command_line_spells_out_a_flag():
+    outside = [path for path in (ROOT / "mplc_lib").rglob("*.py") if "cli" not in path.parts[-2:]]
+    spelt = [path.name for path in outside if re.search(r"--[a-z]", path.read_text("utf-8"))]
+    assert spelt == ["wording.py"]
