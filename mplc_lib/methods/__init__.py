@@ -100,7 +100,7 @@ def _paper_lp(instance: "Instance", slack: float, solver: str) -> Curve:
     typical_flow, energy = 1.0, instance.problem.network.energy
     if instance.candidates:
         sets, energy = instance.sets(max(instance.candidates)), np.where(energy > 0, energy, 1)
-        typical_flow = balance(instance.graph, sets, energy, 1 / energy)
+        typical_flow, _ = balance(instance.graph, sets, energy, 1 / energy)
     return solve_paper_lp(instance, slack, solver, typical_flow)
 
 

@@ -4,8 +4,9 @@ Each node i has a weight b_i, which starts at 1/E_i. The link from i to j has th
 
     l_ij = e_ij·b_i + ξ·b_i + e_r·b_j,                                  (14)
 
-where only a node that senses pays the second term. Each point uses the candidate with the shortest
-path to the sink. Every t_upd time units, each node that carries traffic raises its weight,
+where e_ij, ξ and e_r are the joules to send, sense and receive, and only a node that senses pays ξ.
+The precision sets the points to be measured. Each point uses the candidate with the shortest path
+to the sink. Every t_upd time units, each node that carries traffic raises its weight,
 
     b_i <- b_i·exp(δ·β_i),  with β_i = 1 - E_i^rem / E_i,               (15)
 
@@ -32,9 +33,9 @@ from mplc_lib.routing.tree_rule import (
     Run,
     TreeRule,
     choose_routes,
+    restart_timer_if_due,
     span_is_over,
     spend,
-    update_is_due,
 )
 from mplc_lib.routing.trees import grow_tree
 
@@ -63,7 +64,7 @@ def route_and_drain(run: Run, weights: Weights, after_a_death: int, trees: int) 
         if outcome != RUNNING:
             return outcome
         spend(run, stop_at_a_death=after_a_death != _WAIT)
-        on_time = update_is_due(run)  # Otherwise a node has died, or the span is over.
+        on_time = restart_timer_if_due(run)  # Otherwise a node has died, or the span is over.
         if on_time:
             raise_weights(weights, run.energy, run.draw)
         if span_is_over(run):

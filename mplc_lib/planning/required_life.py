@@ -121,7 +121,7 @@ def _descend(instance: Instance, able: Instance, slack: float, full: float) -> C
             skipped.append(Skipped(precision, REACHED))
             continue
         left = last - start
-        programme.lp.cap(stage, left)
+        programme.lp.at_most(stage, left)
         solution = programme.maximise({stage: 1.0})
         if solution.value >= left * (1 - SAME_SOLVED_TIME):
             duration, proof = left, Certificate((), left)
@@ -147,9 +147,9 @@ def _descend(instance: Instance, able: Instance, slack: float, full: float) -> C
 
 
 def _can_do_without(programme: PathProgramme, stage: int, last: float) -> bool:
-    programme.lp.cap(stage, 0)
+    programme.lp.at_most(stage, 0)
     with on_failure("keeping a short period that the required life needs"):
-        programme.lp.cap(stage + 1, last)
+        programme.lp.at_most(stage + 1, last)
         programme.maximise({stage + 1: 1.0})
         return True
     return False

@@ -134,7 +134,7 @@ def _without_short_periods(
         short = [s for s, q in enumerate(durations) if q and not long_enough(q, shortest[s])]
         if not short:
             return solution, durations
-        programme.lp.cap(short[0], 0)
+        programme.lp.at_most(short[0], 0)
         values = {stage: value for stage, value in values.items() if stage != short[0]}
         if not any(values.values()):
             return solution, 0 * durations

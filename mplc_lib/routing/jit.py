@@ -31,3 +31,8 @@ def kernel(function: Callable[Arguments, Result]) -> Callable[Arguments, Result]
 def inner(function: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
     """For kernels to call. It has no way in from Python, where `py_func` is the plain function."""
     return cast(Callable[Arguments, Result], njit(no_cpython_wrapper=True, **_OPTIONS)(function))
+
+
+def step(function: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
+    """As `inner`, but copied into its caller. Passing a tuple of many arrays is slow to compile."""
+    return cast(Callable[Arguments, Result], njit(inline="always", **_OPTIONS)(function))

@@ -2,7 +2,8 @@
 
 A rule is the way in which it weighs the nodes. Each has a compiled loop of its own around the two
 steps here, `choose_routes` and `spend`. `TreeRule` runs that loop in slices, between which Python
-collects the paths that were used and can see Ctrl-C.
+collects the paths that were used and can see Ctrl-C. A slice ends after a given number of trees, or
+when its *span* is over: the time until the next failure, which is infinite if no node fails.
 """
 
 from abc import ABC, abstractmethod
@@ -17,7 +18,7 @@ from mplc_lib.model.problem import idle_drain
 from mplc_lib.progress import report
 from mplc_lib.routing.graph import Graph, Sets, members
 from mplc_lib.routing.instance import Instance
-from mplc_lib.routing.jit import inner
+from mplc_lib.routing.jit import step
 from mplc_lib.routing.paths import Pool, gather, new_pool
 from mplc_lib.routing.simulator import drain
 from mplc_lib.routing.trees import Tree, new_tree
@@ -53,12 +54,13 @@ class Run(NamedTuple):
     tree: Tree
     chosen: Ints  # Each point's path, as its number in the pool.
     draw: Floats  # The joules that each node spends on those paths in a time unit.
+    loss: Floats  # The same, with idle drain.
     # The record: every path that was chosen, and for how long.
     pool: Pool
     times: Floats
 
 
-@inner
+@step
 def choose_routes(run: Run) -> int:
     """Give each point the candidate that is cheapest to sense at and send from, up the tree."""
     graph, sets, paths, draw = run.graph, run.sets, run.pool.paths, run.draw
@@ -81,10 +83,10 @@ def choose_routes(run: Run) -> int:
     return RUNNING
 
 
-@inner
+@step
 def spend(run: Run, stop_at_a_death: bool) -> float:
     """Use the chosen routes until the next update or the span's end. Returns the time passed."""
-    energy, clock, loss = run.energy, run.clock, run.tree.charge
+    energy, clock, loss = run.energy, run.clock, run.loss
     left = clock[SPAN] - clock[ELAPSED]
     passed = clock[UNTIL_UPDATE] if clock[UNTIL_UPDATE] < left else left
     for node in range(len(energy)):
@@ -101,16 +103,16 @@ def spend(run: Run, stop_at_a_death: bool) -> float:
     return passed  # type: ignore[no-any-return]
 
 
-@inner
-def update_is_due(run: Run) -> bool:
-    """If it is, the wait for the next one begins."""
+@step
+def restart_timer_if_due(run: Run) -> bool:
+    """Whether an update is due. If so, the wait for the next one begins."""
     due = run.clock[UNTIL_UPDATE] <= 0
     if due:
         run.clock[UNTIL_UPDATE] = run.interval
     return due  # type: ignore[no-any-return]
 
 
-@inner
+@step
 def span_is_over(run: Run) -> bool:
     return run.clock[ELAPSED] >= run.clock[SPAN]  # type: ignore[no-any-return]
 
@@ -170,6 +172,7 @@ class TreeRule(ABC):
             tree=new_tree(count),
             chosen=np.empty(len(sets.first) - 1, np.int32),
             draw=np.empty(count),
+            loss=np.empty(count),
             pool=new_pool(self._room, _HOPS_FOR_EACH_PATH * self._room),
             times=np.zeros(self._room),
         )

@@ -22,23 +22,23 @@ from mplc_lib.routing.jit import inner, kernel
 class Tree(NamedTuple):
     """Each node's cheapest way to the sink: its `cost`, the next hop, and that hop's e_ij.
 
-    The rest is room for the search: a `heap` of nodes by their `charge`, and each one's `slot`.
+    The rest is room for the search: a `heap` of nodes by their `toll`, and each one's `slot`.
     """
 
     cost: Floats
     parent: Ints
     transmit: Floats
-    charge: Floats
+    toll: Floats
     heap: Ints
     slot: Ints
 
 
 def new_tree(count: int) -> Tree:
-    (cost, transmit, charge), (parent, heap, slot) = (
+    (cost, transmit, toll), (parent, heap, slot) = (
         np.empty((3, count)),
         np.empty((3, count), np.int32),
     )
-    return Tree(cost, parent, transmit, charge, heap, slot)
+    return Tree(cost, parent, transmit, toll, heap, slot)
 
 
 def sensing_costs(graph: Graph, price: Floats, wanted: Flags) -> Floats:
@@ -68,7 +68,7 @@ def grow_tree(tree: Tree, graph: Graph, price: Floats, wanted: Flags) -> None:
 
     An infinite price takes a node out of the network.
     """
-    cost, parent, transmit, charge, heap, slot = tree
+    cost, parent, transmit, toll, heap, slot = tree
     size = waiting = np.int64(0)
     for node in range(len(price)):
         parent[node], transmit[node], cost[node] = SINK, graph.to_sink[node], np.inf
@@ -77,35 +77,35 @@ def grow_tree(tree: Tree, graph: Graph, price: Floats, wanted: Flags) -> None:
             if transmit[node] < np.inf:
                 cost[node] = transmit[node] * price[node]
                 if len(graph.sender):
-                    # Nodes leave the heap by what they charge a sender: path and reception.
-                    charge[node] = cost[node] + graph.receive[node] * price[node]
-                    _sift_up(heap, slot, charge, np.int32(node), size)
+                    # Nodes leave the heap by their toll on a sender: path and reception.
+                    toll[node] = cost[node] + graph.receive[node] * price[node]
+                    _sift_up(heap, slot, toll, np.int32(node), size)
                     size += 1
     while size and waiting:
         receiver, size = heap[0], size - 1
         last, at, child = heap[size], 0, 1
         while child < size:
-            if child + 1 < size and charge[heap[child + 1]] < charge[heap[child]]:
+            if child + 1 < size and toll[heap[child + 1]] < toll[heap[child]]:
                 child += 1
-            if charge[heap[child]] >= charge[last]:
+            if toll[heap[child]] >= toll[last]:
                 break
             heap[at], slot[heap[child]] = heap[child], at
             at, child = child, 2 * child + 1
         heap[at], slot[last] = last, at
         waiting -= wanted[receiver]
-        toll = charge[receiver]
+        onward = toll[receiver]
         # Unsigned, to spare Numba's test for wrap-around.
         for link in range(np.uint32(graph.first[receiver]), np.uint32(graph.first[receiver + 1])):
             sender = np.uint32(graph.sender[link])
-            offer = toll + graph.transmit[link] * price[sender]
+            offer = onward + graph.transmit[link] * price[sender]
             if offer < cost[sender]:
                 if cost[sender] == np.inf:
                     slot[sender] = size
                     size += 1
                 cost[sender], parent[sender] = offer, receiver
                 transmit[sender] = graph.transmit[link]
-                charge[sender] = offer + graph.receive[sender] * price[sender]
-                _sift_up(heap, slot, charge, graph.sender[link], np.int64(slot[sender]))
+                toll[sender] = offer + graph.receive[sender] * price[sender]
+                _sift_up(heap, slot, toll, graph.sender[link], np.int64(slot[sender]))
 
 
 @inner

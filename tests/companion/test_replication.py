@@ -1,5 +1,6 @@
 import numpy as np
 import pandas as pd
+import pytest
 
 import mplc_lib as mplc
 from companion.joint_test import false_alarms, p_values, replay, surprises, table_pools

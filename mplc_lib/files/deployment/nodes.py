@@ -1,7 +1,12 @@
 """The node file: its columns' roles, and the sensors and gateways that it lists.
 
-A new role needs its headings in `tables.headings.SPELLINGS`, a place in one of the two lists here,
-and a stage of `read_problem` that reads it.
+To add a role:
+
+1. Give its headings in `tables.headings.SPELLINGS`, in lower case with no spaces or underscores.
+2. List it here. An optional role counts where `columns` names it, or `read_problem` asks for it.
+3. Read its values in the stage of `read_problem` that it belongs to, such as `power`.
+
+If it changes what a plan costs, the contributing page says what else must learn of it.
 """
 
 from collections.abc import Collection

@@ -82,7 +82,7 @@ class Search:
         duration = self._longest * (1 - slack)
         if duration < shortest:
             self.plan, duration = before, 0.0
-            programme.lp.cap(stage, 0)
+            programme.lp.at_most(stage, 0)
         else:
             programme.fix(stage, duration)
         self.durations.append(duration)

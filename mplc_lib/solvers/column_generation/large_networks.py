@@ -58,10 +58,10 @@ class LargeNetworkHelp:
             self._may_warm_start = False
         # Earlier stages at their longest leave no interior, so they give way for the moment.
         for stage, duration in fixed.items():
-            lp.fix(stage, duration * (1 - _ROOM))
+            lp.at_least(stage, duration * (1 - _ROOM))
         run_barrier(lp.highs)
         for stage, duration in fixed.items():
-            lp.fix(stage, duration)
+            lp.at_least(stage, duration)
 
 
 def warm_start(stages: Stages, weight: Floats, flows: Floats) -> tuple[Paths, Floats]:

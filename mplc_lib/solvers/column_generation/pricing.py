@@ -82,8 +82,8 @@ class Pricer:
         instance, ban = self._stages.instance, self._stages.bans[-1]
         remaining = self._batteries * (1 - after.used_up) if after else self._batteries
         available = np.maximum(remaining, _LEAST_AVAILABLE * self._batteries)
-        weight = 1 / available + ban
-        flow = balance(instance.graph, instance.sets(precision), available, weight)
+        sets = instance.sets(precision)
+        flow, weight = balance(instance.graph, sets, available, 1 / available + ban)
         self.average = np.where(ban, 1 / available, weight)
         self.average /= self._value_of_batteries(self.average)
         paths = self._any_paths(len(self._stages) - 1, weight[None], _FIRST_TREES)

@@ -17,8 +17,8 @@ from mplc_lib.solvers.stages import Plan, Stages
 
 # The objective is scaled to keep the largest dual near this many full batteries, for the reasons
 # that `FULL` gives. It is scaled again when they are ten times smaller or a hundred larger.
-_LARGEST_DUAL = 100
-_DUAL_RANGE = (10, 100)
+_TARGET_DUAL = 100
+_RESCALE_FACTORS = (10, 100)
 _MAX_RESCALINGS = 8
 _MAX_ROUNDS = 2_000  # Dozens are usual. This only ends a cycle.
 # With more known paths than this for each row, the worse half is dropped, to keep pivots cheap.
@@ -68,7 +68,7 @@ class PathProgramme:
         )
 
     def fix(self, stage: int, duration: float) -> None:
-        self.lp.fix(stage, duration)
+        self.lp.at_least(stage, duration)
 
     def restrict(self, limits: Floats, usable: Flags, keep: Paths | None = None) -> None:
         """Let each node spend `limits`, in the stages whose row of `usable` says so.
@@ -141,14 +141,14 @@ class _Objective:
     """Keeps the objective at a scale at which HiGHS's tolerance suits the duals."""
 
     def __init__(self, lp: RestrictedLP, values: Mapping[int, float]) -> None:
-        self._lp, self._gains, self._target = lp, lp.gains(values), _LARGEST_DUAL * lp.full
+        self._lp, self._gains, self._target = lp, lp.gains(values), _TARGET_DUAL * lp.full
         self._rescalings, self._eased = _MAX_RESCALINGS, False
         lp.maximise(self._gains, self._gains.max() / self._target)
 
     def rescale(self, solution: Solution) -> bool:
         """Whether the duals were so far from their target that the scale has changed."""
         fitting = max(self._gains.max(), solution.largest_dual) / self._target
-        below, above = _DUAL_RANGE
+        below, above = _RESCALE_FACTORS
         if not self._rescalings or self._lp.scale / below < fitting < self._lp.scale * above:
             return False
         self._rescalings -= 1

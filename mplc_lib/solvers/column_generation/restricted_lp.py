@@ -6,9 +6,16 @@
     point k of s     -1                1        >=  0
     demand            1                         >=  a minimum duration       (only with demands)
 
-HiGHS's tolerances are absolute, while batteries span many orders of magnitude. So we scale the
-programme ourselves: each node's row is in units of its own battery, and each stage's columns are in
-units of a rough guess at its duration. Everything that goes in or out is in joules and time units.
+HiGHS's tolerances are absolute, while batteries span many orders of magnitude, so we scale the
+programme ourselves. With F = `FULL`, and τ_s a rough guess at stage s's duration, HiGHS's variables
+are q'_s = F·q_s/τ_s and x'_p = F·x_p/τ_s, and node i's row reads
+
+    the sum over paths of (a_ip·τ_s/E_i)·x'_p <= F.
+
+HiGHS minimises, so its objective is minus the sum of (value_s·τ_s/scale)·q'_s. Its duals π then
+give
+
+    y_i = -π_i·scale/E_i,      u_k = π_k·scale/τ_s.
 """
 
 from collections.abc import Mapping
@@ -72,12 +79,12 @@ class RestrictedLP:
         add_rows(self.highs, zeros, zeros + np.inf, np.full(points, stage, np.int32), zeros - 1)
         self.highs.changeColBounds(stage, 0, np.inf)
 
-    def fix(self, stage: int, duration: float) -> None:
-        """Hold the stage to `duration` at least. An equation would make the basis infeasible."""
+    def at_least(self, stage: int, duration: float) -> None:
+        """This is how a stage is fixed. An equation would make the basis infeasible."""
         self.fixed[stage] = duration
         self.highs.changeColBounds(stage, duration / self._stage_units[stage] * self.full, np.inf)
 
-    def cap(self, stage: int, duration: float) -> None:
+    def at_most(self, stage: int, duration: float) -> None:
         """Let the stage last `duration` at most."""
         self.fixed.pop(stage, None)
         self.highs.changeColBounds(stage, 0, duration / self._stage_units[stage] * self.full)
@@ -155,18 +162,15 @@ class RestrictedLP:
         raw = self.highs.getSolution()
         duals = np.array(raw.row_dual) * self.scale
         first_demand = self._first_point_row + len(self.stages.of_point)
-        of_nodes, of_points = (
-            duals[: len(self._row_units)],
-            duals[self._first_point_row : first_demand],
-        )
-        # The margin keeps out paths that HiGHS would see no gain in.
-        of_points = (
-            of_points * (1 - _LEAST_SAVING * bool(self._joule_cost)) - 2 * TOLERANCE * self.scale
-        )
+        of_nodes = np.maximum(-duals[: len(self._row_units)], 0)
+        of_points = duals[self._first_point_row : first_demand]
+        if self._joule_cost:
+            of_points = of_points * (1 - _LEAST_SAVING)
+        margin = 2 * TOLERANCE * self.scale  # It keeps out paths that HiGHS would see no gain in.
         return Solution(
             value=-self.highs.getObjectiveValue() * self.scale / self.full,
-            prices=self._joule_cost + np.maximum(-of_nodes, 0) / self._row_units,
-            point_values=of_points / self._point_flow(),
+            prices=self._joule_cost + of_nodes / self._row_units,
+            point_values=(of_points - margin) / self._point_flow(),
             demand_values=np.maximum(duals[first_demand:], 0),
             largest_dual=-duals.min(),
             columns=Columns(

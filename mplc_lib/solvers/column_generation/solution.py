@@ -34,7 +34,7 @@ class Solution:
     prices: Floats  # y_i: what one more joule at each node would add to the value.
     point_values: Floats  # u_k for a unit of flow, less a margin for the solver's tolerance.
     demand_values: Floats  # The duals of any minimum durations.
-    largest_dual: float
+    largest_dual: float  # Of any battery's row, before it is divided by the battery.
     columns: Columns
     raw: Any  # As HiGHS gave it. Few rounds need the primal values, and reading them takes time.
 
