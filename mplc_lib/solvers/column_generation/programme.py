@@ -100,8 +100,10 @@ class PathProgramme:
         self.lp.minimise_energy()
         for _ in range(_MAX_ROUNDS):
             solution = self.lp.solve()
-            if not self.lp.add_paths(self.pricer.improving_paths(solution, self.lp.paths)):
+            new = self.pricer.improving_paths(solution, self.lp.paths)
+            if not len(new.point):
                 return solution
+            self.lp.add_new_paths(new)
         raise NumericalFailure("paths that save energy keep turning up")
 
     def _rounds(self, values: Mapping[int, float], paths_to_keep: int = 0) -> Iterator[Solution]:
@@ -126,7 +128,7 @@ class PathProgramme:
             if solution.value > previous * (1 + NEGLIGIBLE):
                 self._drop_stale_paths(solution, paths_to_keep)
             previous = solution.value
-            self.lp.add_paths(new)
+            self.lp.add_new_paths(new)
             report()
         raise NumericalFailure("improving paths keep turning up")
 

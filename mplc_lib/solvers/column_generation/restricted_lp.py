@@ -52,6 +52,7 @@ class RestrictedLP:
         self._budget = budget
         self._stage_units = np.ones(most_stages)
         self._row_units = np.maximum(batteries, _SMALLEST_ROW_UNIT * batteries.max())
+        self._point_flow = np.empty(0)  # For each point, the flow in a unit of its paths' columns.
         self._joule_cost = 0.0  # What the objective itself charges for a joule.
 
         self.highs.addVars(most_stages, np.zeros(most_stages), np.zeros(most_stages))
@@ -74,6 +75,8 @@ class RestrictedLP:
     def add_stage(self, stage: int, time_unit: float) -> None:
         """A row for each point of the stage that was just opened."""
         self._stage_units[stage] = time_unit
+        flow = self.stages.instance.problem.flow
+        self._point_flow = self._stage_units[self.stages.of_point] * flow
         points = np.count_nonzero(self.stages.of_point == stage)
         zeros = np.zeros(points)
         add_rows(self.highs, zeros, zeros + np.inf, np.full(points, stage, np.int32), zeros - 1)
@@ -102,23 +105,25 @@ class RestrictedLP:
 
     # Paths.
 
-    def add_paths(self, paths: Paths) -> int:
-        """A column for each path that has none yet. Returns how many those are."""
-        new = unknown(paths, self.paths.key)
+    def add_paths(self, paths: Paths) -> None:
+        """A column for each path that has none yet."""
+        if len(paths.point):
+            self.add_new_paths(unknown(paths, self.paths.key))
+
+    def add_new_paths(self, new: Paths) -> None:
         count, sizes = len(new.point), lengths(new)
         # A column has an entry for each node on the way, and then a 1 for its point.
         first = (new.first + np.arange(count + 1)).astype(np.int32)
         rows, values = np.empty(first[-1], np.int32), np.ones(first[-1])
         at = np.arange(len(new.node)) + np.arange(count).repeat(sizes)
         rows[at], rows[first[1:] - 1] = new.node, self._first_point_row + new.point
-        flow = self._point_flow()[new.point]
+        flow = self._point_flow[new.point]
         values[at] = new.joules * flow.repeat(sizes) / self._row_units[new.node]
         costs = zeros = np.zeros(count)
         if self._joule_cost and count:
             costs = self._joule_cost * np.add.reduceat(new.joules, new.first[:-1]) * flow
         self.highs.addCols(count, costs, zeros, zeros + np.inf, len(rows), first[:-1], rows, values)
         self.paths = join(self.paths, new)
-        return count
 
     def keep_paths(self, keep: Flags) -> None:
         dropped = self._path_columns()[~keep]
@@ -132,10 +137,6 @@ class RestrictedLP:
 
     def _path_columns(self) -> Ints:
         return np.arange(self._first_path, self._first_path + len(self.paths.point), dtype=np.int32)
-
-    def _point_flow(self) -> Floats:
-        """The flow that a unit of a column carries, for each point."""
-        return self._stage_units[self.stages.of_point] * self.stages.instance.problem.flow
 
     # The objective.
 
@@ -152,7 +153,7 @@ class RestrictedLP:
     def minimise_energy(self) -> None:
         """Charge each path, known or to come, for all the joules that it takes."""
         joules = np.add.reduceat(self.paths.joules, self.paths.first[:-1])
-        joules *= self._point_flow()[self.paths.point]
+        joules *= self._point_flow[self.paths.point]
         self._joule_cost = 1 / (np.median(joules) or 1)
         self.highs.changeColsCost(len(joules), self._path_columns(), joules * self._joule_cost)
 
@@ -170,7 +171,7 @@ class RestrictedLP:
         return Solution(
             value=-self.highs.getObjectiveValue() * self.scale / self.full,
             prices=self._joule_cost + of_nodes / self._row_units,
-            point_values=(of_points - margin) / self._point_flow(),
+            point_values=(of_points - margin) / self._point_flow,
             demand_values=np.maximum(duals[first_demand:], 0),
             largest_dual=-duals.min(),
             columns=Columns(
