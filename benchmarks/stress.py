@@ -79,6 +79,47 @@ def check_site(seed: int) -> dict[str, object]:
     return row
 
 
+def compare(ours: mplc.Curve, other: mplc.Curve) -> int:
+    """1 if ours is the finer curve, -1 if the other is, and 0 if only their slack differs."""
+    for precision in (level.precision for level in ours.problem.levels):
+        mine, its = (curve.durations.get(precision, 0) for curve in (ours, other))
+        if not math.isclose(mine, its, rel_tol=MAX_GAP):
+            return 1 if mine > its else -1
+    return 0
+
+
+def check_turns(seed: int) -> dict[str, object]:
+    """The same sites with nodes that take turns. Whatever steady shares can do, they must."""
+    steady = site_problem(seed)
+    kind = "turns, required life" if steady.last else "turns"
+    row: dict[str, object] = {"seed": seed, "kind": kind, "refused": False, "gap": 0.0}
+    rival = _solved_or_refused(steady)
+    began, curve = time.perf_counter(), _solved_or_refused(replace(steady, turns=True))
+    row |= {"refused": curve is None, "seconds": time.perf_counter() - began}
+    if rival and (curve is None or compare(curve, rival) < 0):
+        raise AssertionError("steady shares do better")
+    if curve is None:
+        return row
+    if not (verdict := mplc.verify(curve)):
+        raise AssertionError(str(verdict))
+    if not steady.last and (lost := lost_levels(curve)):
+        raise AssertionError(f"the leftovers can run the skipped precisions {lost}")
+    rows = curve.node_frame().dropna()
+    if (rows["end_day"] > rows["empty_on_day"] * (1 + MAX_GAP)).any():
+        raise AssertionError("the rota uses a node that is empty")
+    return row | {"gap": verdict.gap or 0.0}
+
+
+def _solved_or_refused(problem: mplc.Problem) -> mplc.Curve | None:
+    """A refusal must be one of the two that a valid site can earn."""
+    try:
+        return mplc.solve(problem)
+    except mplc.InputError as error:
+        if not isinstance(error, mplc.InfeasibleError) and "for ever" not in str(error):
+            raise
+        return None
+
+
 def _stress_test(task: Task, first: int, count: int) -> tuple[pd.DataFrame, list[int]]:
     try:
         return mplc.sweep(task, [{"seed": seed} for seed in range(first, first + count)]), []

@@ -1,6 +1,7 @@
 """How every message says an amount, a time, or the name of an argument."""
 
 import json
+import math
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
@@ -36,12 +37,18 @@ def unit_for(time: float, time_unit: float | None) -> tuple[str, float]:
     return "seconds", time_unit
 
 
-def span(time: float, time_unit: float | None) -> str:
-    """`1.4 years` is as much as anyone can know of a real network's life."""
-    if time_unit is None:
-        return f"{amount(time)} time units"
+def span(time: float, time_unit: float | None, *, down: bool = False) -> str:
+    """`1.4 years` is as much as anyone can know of a real network's life.
+
+    Rounded `down`, it can be asked for again and be met.
+    """
     name, size = unit_for(time, time_unit)
-    return f"{significant(time * size, 3)} {name}"
+    value, digits = time * size, 4 if time_unit is None else 3
+    if down and value > 0:
+        step = 10.0 ** (math.floor(math.log10(value)) + 1 - digits)
+        step = min(step, 0.1) if time_unit is None else step
+        value = math.floor(value / step * (1 + 1e-12)) * step
+    return f"{amount(value) if time_unit is None else significant(value, digits)} {name}"
 
 
 def days(time: float, time_unit: float | None) -> float | None:

@@ -4,6 +4,7 @@ No algorithm lives here. Each is imported only when it is chosen, so that `impor
 for no compiler and no solver.
 """
 
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -11,7 +12,7 @@ import numpy as np
 from mplc_lib.errors import InputError, expect, number
 from mplc_lib.model.curve import Curve
 from mplc_lib.model.extensions import METHODS, describes_a_site, refuse_extensions
-from mplc_lib.model.problem import Problem, idle_drain
+from mplc_lib.model.problem import Problem, idle_drain, takes_turns
 from mplc_lib.numerics import DEFAULT_SLACK
 from mplc_lib.planning.coverage import explain_holes
 from mplc_lib.planning.estimation import check_enough, with_errors
@@ -82,13 +83,16 @@ def solve(
 
 def _exact(instance: "Instance", slack: float) -> Curve:
     from mplc_lib.planning.idle.steady import solve_steady
+    from mplc_lib.planning.idle.turns import solve_in_turns
     from mplc_lib.planning.minimum_energy import with_minimum_energy
-    from mplc_lib.planning.required_life import solve_to_last
+    from mplc_lib.planning.required_life import explain_spending, lasts_alone, solve_to_last
     from mplc_lib.solvers.lexicographic import solve_lexicographic
 
     problem = instance.problem
+    if takes_turns(problem):
+        return solve_in_turns(instance, slack)
     if problem.last is not None:
-        return solve_to_last(instance, slack)
+        return explain_spending(solve_to_last(instance, slack), partial(lasts_alone, instance))
     curve = (solve_steady if idle_drain(problem).any() else solve_lexicographic)(instance, slack)
     return with_minimum_energy(instance, curve) if describes_a_site(problem) else curve
 

@@ -1,15 +1,19 @@
 """How to go on from measured batteries."""
 
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from typing import Any
 
 from numpy.typing import ArrayLike
 
-from mplc_lib.errors import InputError, expect
+from mplc_lib.errors import InfeasibleError, InputError, expect, number
 from mplc_lib.methods import solve
+from mplc_lib.model.arrays import Floats
 from mplc_lib.model.curve import Curve
+from mplc_lib.model.links import on_battery
 from mplc_lib.model.network import by_id_if_labelled
 from mplc_lib.model.problem import Problem
+from mplc_lib.wording import argument, span
 
 
 def replan(
@@ -19,12 +23,17 @@ def replan(
     *,
     failed: Iterable[str] = (),
     method: str = "exact",
+    elapsed: float | None = None,
     **options: Any,
 ) -> Curve:
     """Solve again from the current `precision`, with measured batteries and no `failed` nodes.
 
     `energy` gives joules for every node in the network's order, or for every working node by id.
     Time starts again from zero. Options are `solve`'s.
+
+    Of a required life, what is left after `elapsed` time units must still be met. Without that
+    argument, we take the time at which the first plan holds as much energy as was measured, and
+    warn.
     """
     expect(problem, Problem, "replan")
     dead = dict.fromkeys([failed] if isinstance(failed, str) else failed, 0.0)
@@ -34,4 +43,46 @@ def replan(
             if joules > 0 and node not in energy and node not in dead:
                 raise InputError(f"node {node} has no measured energy, and is not listed as failed")
     now = problem.starting_at(precision).with_energy(energy).with_energy(dead)
+    if elapsed is not None:
+        elapsed = number("elapsed", elapsed, zero=True)
+    if problem.last is not None:
+        now = _for_the_rest(problem, now, problem.last, elapsed)
     return solve(now, method, **options)
+
+
+def _for_the_rest(problem: Problem, now: Problem, life: float, elapsed: float | None) -> Problem:
+    if elapsed is None:
+        elapsed = _elapsed_by_plan(problem, now.network.energy)
+        doubt = [
+            f"Warning: the batteries suggest that the first {span(elapsed, problem.time_unit)} of "
+            "the required "
+            "life are over. If they drained faster than planned, that is too much: give "
+            f"{argument('elapsed')}."
+        ] * bool(elapsed)
+        now = replace(now, notes=(*now.notes, *doubt), warnings=(*now.warnings, *doubt))
+    if elapsed >= life:
+        raise InputError(f"the required life of {span(life, problem.time_unit)} is already over")
+    return replace(now, last=life - elapsed)
+
+
+def _elapsed_by_plan(problem: Problem, measured: Floats) -> float:
+    """By the nodes that still work. One that holds more than at first has a new battery."""
+    from scipy.optimize import brentq
+
+    telling = (measured > 0) & (measured <= problem.network.energy) & on_battery(problem.network)
+    if not (problem.network.energy - measured)[telling].any():
+        return 0.0
+    try:
+        plan = solve(problem)
+    except InfeasibleError:  # Then there was no first plan to be part of the way through.
+        return 0.0
+
+    def surplus(time: float) -> float:
+        return float((plan.remaining_energy(time) - measured)[telling].sum())
+
+    if surplus(plan.lifetime) >= 0:
+        raise InputError(
+            "the batteries hold less than the plan leaves at its end, so they do not tell how much "
+            f"of the required life is over: give {argument('elapsed')}"
+        )
+    return float(brentq(surplus, 0, plan.lifetime))

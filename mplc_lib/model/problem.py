@@ -53,8 +53,10 @@ class Problem:
     drain needs it. `notes` say how files were read and which defaults were taken. Those that may
     make the answer wrong are also `warnings`, and are shown beside the lifetime.
 
-    With `last`, a number of time units, the curve must live exactly that long, and so must every
-    node that it uses. `readings` and `georeference` come from `read_problem`.
+    With `last`, a number of time units, the curve must live exactly that long. Under idle drain, a
+    node that a period uses must live to that period's end, or with `last` to the very end. With
+    `turns`, it need only live until its own work is done. `readings` and `georeference` come from
+    `read_problem`.
     """
 
     network: Network
@@ -67,6 +69,7 @@ class Problem:
     readings: Readings | None = field(compare=False)
     georeference: Georeference | None
     warnings: tuple[str, ...]
+    turns: bool
 
     def __init__(
         self,
@@ -81,6 +84,7 @@ class Problem:
         readings: Readings | None = None,
         georeference: Georeference | None = None,
         warnings: Iterable[str] = (),
+        turns: bool = False,
     ) -> None:
         ordered = tuple(sorted(levels, key=lambda level: -level.precision))
         if not ordered:
@@ -90,6 +94,8 @@ class Problem:
                 raise InputError(f"two levels have precision {lower.precision}")
         if sum(len(level.points) for level in ordered) > MAX_POINTS:
             raise InputError(f"the levels have more than {MAX_POINTS:,} points, which is the limit")
+        if not isinstance(turns, bool):
+            raise InputError(f"turns must be true or false, not {turns!r}")
         axes = min(network.positions.shape[1], 2)
         for level in ordered:
             if level.points.shape[1] != axes:
@@ -109,6 +115,7 @@ class Problem:
             readings=readings,
             georeference=georeference,
             warnings=tuple(warnings),
+            turns=turns,
         )
         for node in {node for level in ordered for zone in level.zones or () for node in zone}:
             network.index(node)
@@ -194,6 +201,11 @@ def idle_drain(problem: Problem) -> Floats:
     network = problem.network
     watts = 0.0 if network.idle is None else network.idle
     return np.asarray(watts * (problem.time_unit or 0.0) * on_battery(network), np.float64)
+
+
+def takes_turns(problem: Problem) -> bool:
+    """With no idle drain, the order of the work changes nothing, and shares stay steady."""
+    return problem.turns and bool(idle_drain(problem).any())
 
 
 def check_candidates(problem: Problem) -> None:

@@ -7,9 +7,10 @@ import numpy as np
 from mplc_lib.model.curve import Curve
 from mplc_lib.model.extensions import describes_a_site
 from mplc_lib.model.periods import Period
-from mplc_lib.model.problem import Problem, idle_drain
+from mplc_lib.model.problem import Problem, idle_drain, takes_turns
 from mplc_lib.model.spending import power_draw
 from mplc_lib.numerics import TRACE
+from mplc_lib.output.turns_advice import what_is_known, what_turns_gain
 from mplc_lib.planning.accounts import empty_times, energy_by_use, time_to_spare
 from mplc_lib.wording import argument, significant, span
 
@@ -46,6 +47,16 @@ def warnings(problem: Problem, runs: bool = True) -> list[str]:
             "802.15.4."
         )
     return said
+
+
+def advice(curve: Curve, patient: bool) -> list[str]:
+    """What another option would gain. A `patient` caller waits longer for the figure."""
+    steady = idle_drain(curve.problem).any() and not curve.problem.turns
+    return (
+        what_turns_gain(curve, patient)
+        if steady and curve.method == "exact" and curve.periods
+        else []
+    )
 
 
 def other_notes(problem: Problem) -> list[str]:
@@ -85,9 +96,11 @@ def findings(curve: Curve) -> list[str]:
         )
     if idle.any():
         said += _early_deaths(problem, periods)
-    if method == "exact" and idle.any() and not problem.last:
+    if method == "exact" and takes_turns(problem):
+        said.append(what_is_known(curve))
+    elif method == "exact" and idle.any() and not problem.last:
         said.append(
-            "The first period is proven for steady shares, though taking turns may last longer."
+            "The first period is proven for steady shares."
             + " The later ones are the best that a search found." * (len(periods) > 1)
         )
     return said

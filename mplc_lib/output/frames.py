@@ -3,6 +3,7 @@
 from typing import TYPE_CHECKING
 
 from mplc_lib.model.curve import Curve
+from mplc_lib.model.rota import rota
 from mplc_lib.wording import days
 
 if TYPE_CHECKING:
@@ -42,17 +43,9 @@ def plan_frame(curve: Curve) -> "pd.DataFrame":
     import pandas as pd
 
     rows = [
-        (
-            period.precision,
-            period.start,
-            period.end,
-            route.point,
-            route.path[0],
-            route.path,
-            route.share,
-        )
-        for period in curve.periods
-        for route in period.routes
+        (period.precision, start, end, route.point, route.path[0], route.path, route.share)
+        for period, turns in zip(curve.periods, rota(curve.problem, curve.periods), strict=True)
+        for route, start, end, _ in turns
     ]
     return pd.DataFrame(
         rows, columns=["precision", "start", "end", "point", "sensor", "path", "share"]

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 from mplc_lib.model.curve import Curve
 from mplc_lib.model.periods import Period
-from mplc_lib.output.findings import error_of, findings, offer_of_zones, warnings
+from mplc_lib.output.findings import advice, error_of, findings, offer_of_zones, warnings
 from mplc_lib.output.frames import period_rows
 from mplc_lib.wording import amount, span, unit_for
 
@@ -80,7 +80,7 @@ class Summary:
         return "<div>" + "".join(parts) + "</div>"
 
 
-def summarise(curve: Curve) -> Summary:
+def summarise(curve: Curve, patient: bool = False) -> Summary:
     problem, method, periods, skipped = curve.problem, curve.method, curve.periods, curve.skipped
     headline, unit = f"Empty curve ({method}): no level can run", problem.time_unit
     remarks = [FRAGILE_NOTE] * any(period.fragile for period in periods)
@@ -93,7 +93,9 @@ def summarise(curve: Curve) -> Summary:
         plural = "s" * (len(precisions) > 1)
         remarks.append(f"Skipped precision{plural} {', '.join(precisions)}: {reason}")
     remarks += offer_of_zones(curve)
-    return Summary(headline, warnings(problem, bool(periods)), _table(curve), remarks)
+    return Summary(
+        headline, warnings(problem, bool(periods)) + advice(curve, patient), _table(curve), remarks
+    )
 
 
 def starts_table(comparison: "Comparison") -> "pd.DataFrame":

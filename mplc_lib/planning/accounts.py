@@ -2,14 +2,15 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
-from itertools import pairwise
+from itertools import chain, pairwise
 
 import numpy as np
 
 from mplc_lib.model.arrays import Floats
 from mplc_lib.model.links import SINK
 from mplc_lib.model.periods import Period, Route
-from mplc_lib.model.problem import Problem, idle_drain
+from mplc_lib.model.problem import Problem, idle_drain, takes_turns
+from mplc_lib.model.rota import rota
 from mplc_lib.model.spending import power_by_use, power_draw
 from mplc_lib.numerics import TRACE
 
@@ -39,6 +40,9 @@ def energy_by_use(problem: Problem, periods: Sequence[Period]) -> dict[str, floa
 def empty_times(problem: Problem, periods: Sequence[Period]) -> Floats:
     """When each battery runs out, under the plan and idle after it; infinite for never."""
     energy, idle = problem.network.energy, idle_drain(problem)
+    if takes_turns(problem):  # Then no node works after it could have been empty.
+        left, done = energy - _spent(problem, periods), _end_of_work(problem, periods)
+        return np.where(left - idle * done <= TRACE * energy, done, left / idle)
     left, when, now = energy.copy(), np.where(energy > 0, np.inf, 0), 0.0
     for period in periods:
         power = idle + power_draw(problem, period.routes)
@@ -48,9 +52,22 @@ def empty_times(problem: Problem, periods: Sequence[Period]) -> Floats:
     return np.where(np.isinf(when), now + left / idle, when)
 
 
-@np.errstate(divide="ignore")
+@np.errstate(divide="ignore", invalid="ignore")
 def time_to_spare(problem: Problem, period: Period) -> float:
     """How much longer a first period could go on, on the same routes."""
-    power = power_draw(problem, period.routes)
-    lives = problem.network.energy[power > 0] / (power + idle_drain(problem))[power > 0]
-    return float(lives.min(initial=np.inf)) - period.duration
+    spent, done = _spent(problem, [period]), _end_of_work(problem, [period])
+    stretch = (problem.network.energy / (spent + idle_drain(problem) * done))[spent > 0]
+    return (float(stretch.min(initial=np.inf)) - 1) * period.duration
+
+
+def _spent(problem: Problem, periods: Sequence[Period]) -> Floats:
+    nothing = np.zeros(len(problem.network))
+    return sum((p.duration * power_draw(problem, p.routes) for p in periods), nothing)
+
+
+def _end_of_work(problem: Problem, periods: Sequence[Period]) -> Floats:
+    done = np.zeros(len(problem.network))
+    for turn in chain.from_iterable(rota(problem, periods)):
+        rows = list(map(problem.network.index, turn.route.path))
+        done[rows] = np.maximum(done[rows], turn.end)
+    return done

@@ -9,7 +9,7 @@ from mplc_lib.errors import InputError, expect, number, whole_number
 from mplc_lib.model.arrays import Floats
 from mplc_lib.model.curve import Curve
 from mplc_lib.model.extensions import refuse_extensions
-from mplc_lib.model.problem import Problem, idle_drain
+from mplc_lib.model.problem import Problem, idle_drain, takes_turns
 from mplc_lib.numerics import TRACE
 from mplc_lib.planning.coverage import find_holes
 from mplc_lib.planning.utility import Utility, earned, solve_utility, utility_table
@@ -29,6 +29,8 @@ def _by_shadow_price(prices: tuple[float, ...], energy: Floats) -> list[int]:
 
 
 def _offered(problem: Problem, until: float) -> Floats:
+    if takes_turns(problem):
+        return problem.network.energy
     return np.maximum(problem.network.energy - idle_drain(problem) * (problem.last or until), 0)
 
 

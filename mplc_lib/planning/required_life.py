@@ -9,6 +9,7 @@ duality gives
 """
 
 import math
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -23,7 +24,6 @@ from mplc_lib.model.periods import (
     Skipped,
     long_enough,
     shortest_period,
-    too_short,
 )
 from mplc_lib.model.problem import idle_drain
 from mplc_lib.numerics import (
@@ -41,12 +41,15 @@ from mplc_lib.planning.minimum_energy import with_minimum_energy
 from mplc_lib.progress import report
 from mplc_lib.routing.instance import Instance
 from mplc_lib.solvers.column_generation.programme import PathProgramme
+from mplc_lib.solvers.column_generation.restricted_lp import FULL
 from mplc_lib.solvers.column_generation.solution import Solution
 from mplc_lib.solvers.prices import check_debts
 from mplc_lib.solvers.remedies import at_any_scaling
-from mplc_lib.wording import some_of, span
+from mplc_lib.wording import argument, some_of, span
 
 REACHED = "the required life is already reached"
+SPENT_ON_FINER = "the finer levels take the energy that it would need"
+TOO_EXPENSIVE = "it would leave the lower levels too little for the required life"
 _EMPTIED = "idle drain empties the nodes that it needs before the required life is over"
 _NAMED = 4  # Bottlenecks in a refusal.
 _SLACK_AND_ROUNDING = 1.01  # The gap that a slack may leave, as a multiple of it.
@@ -63,8 +66,8 @@ def solve_to_last(instance: Instance, slack: float) -> Curve:
 
     def attempt(full: float) -> Curve:
         if not able.candidates:
-            raise _too_long(instance, full)
-        if top := _highest_level_alone(instance, max(able.candidates), full):
+            raise too_long(instance, full)
+        if top := level_alone(instance, max(able.candidates), full):
             skipped = [Skipped(k, REACHED) for k in able.candidates if k != top.precision]
             return _curve(instance, able, [top], skipped)
         for each in slacks_from(slack):
@@ -76,6 +79,25 @@ def solve_to_last(instance: Instance, slack: float) -> Curve:
     return at_any_scaling(attempt, "rounding errors hide the best plan for this required life")
 
 
+def explain_spending(curve: Curve, lasts_alone: Callable[[int], bool]) -> Curve:
+    """Name the finest of the levels that gave way to finer ones, but could run throughout."""
+    for at, level in enumerate(skipped := list(curve.skipped)):
+        if level.reason == SPENT_ON_FINER and lasts_alone(level.precision):
+            start = argument("precision", level.precision)
+            instead = f"but from the start ({start}) it could run for the whole time"
+            skipped[at] = replace(level, reason=f"{level.reason}, {instead}")
+            break
+    return replace(curve, skipped=tuple(skipped))
+
+
+def lasts_alone(instance: Instance, precision: int) -> bool:
+    with on_failure("leaving out whether this level could run throughout"):
+        return instance.endless(precision) or longest_life(
+            idle_programme(instance, 1, FULL), [precision]
+        ).duration >= (instance.problem.last or 0)
+    return False
+
+
 def _curve(
     instance: Instance, able: Instance, periods: list[Period], skipped: list[Skipped]
 ) -> Curve:
@@ -84,8 +106,8 @@ def _curve(
     return Curve(instance.problem, "exact", tuple(periods), tuple(skipped))
 
 
-def _highest_level_alone(instance: Instance, top: int, full: float) -> Period | None:
-    """If that lasts by itself, we give its longest plan: it has the most to spare."""
+def level_alone(instance: Instance, top: int, full: float) -> Period | None:
+    """If the level lasts by itself, we give its longest plan: it has the most to spare."""
     last, graph = instance.problem.last or 0.0, instance.graph
     if instance.endless(top):
         programme = PathProgramme(instance, 1, full=full, longest=last)
@@ -109,7 +131,7 @@ def _descend(instance: Instance, able: Instance, slack: float, full: float) -> C
     stages = [programme.open(precision) for precision in precisions]
     endless = any(map(able.endless, precisions))
     if not endless and programme.maximise(dict.fromkeys(stages, 1.0)).value < last:
-        raise _too_long(instance, full)
+        raise too_long(instance, full)
     programme.lp.demand(stages, last)
 
     durations, skipped, plan = np.zeros(len(stages)), [], None
@@ -129,7 +151,9 @@ def _descend(instance: Instance, able: Instance, slack: float, full: float) -> C
             duration = solution.value * (1 - slack)
             proof, shortest = _bound(solution, durations[:stage], left), shortest_period(start)
             if proof.bound < shortest and _can_do_without(programme, stage, last):
-                skipped.append(Skipped(precision, too_short(shortest), proof))
+                skipped.append(
+                    Skipped(precision, SPENT_ON_FINER if periods else TOO_EXPENSIVE, proof)
+                )
                 continue
             gap = max(MAX_GAP / 2, _SLACK_AND_ROUNDING * slack)
             if not proof.bound * (1 - gap) <= duration > 0:
@@ -168,8 +192,8 @@ def _bound(solution: Solution, earlier: Floats, left: float) -> Certificate:
     return Certificate(tuple((prices / extra).tolist()), float(spare / extra))
 
 
-def _too_long(instance: Instance, full: float) -> InfeasibleError:
-    """Say how long the network can last, and what stops it."""
+def too_long(instance: Instance, full: float, in_turns: float | None = None) -> InfeasibleError:
+    """Say how long the network can last, and what stops it, or the longest curve `in_turns`."""
     problem, precisions = instance.problem, list(instance.candidates)
     asked = f"no plan lasts {span(problem.last or 0, problem.time_unit)}"
     if not precisions:
@@ -178,13 +202,17 @@ def _too_long(instance: Instance, full: float) -> InfeasibleError:
             f"{asked}, as every level has holes. Precision {lowest.precision}: {lowest}"
         )
     longest = longest_life(idle_programme(instance, len(precisions), full), precisions)
+    most = span(max(longest.duration, in_turns or 0), problem.time_unit, down=True)
+    if in_turns is not None:
+        return InfeasibleError(f"{asked}, as far as we can find. The longest in turns lasts {most}")
     network, idle = problem.network, idle_drain(problem) * longest.duration
     value = np.array(longest.proof.prices) * network.energy * (network.energy >= idle)
     binding = [n for n in np.argsort(-value, kind="stable") if value[n] > TRACE * value.sum()]
     share = idle[binding].sum() / network.energy[binding].sum()
-    cause = f", of which idle drain takes {share:.1%}" if share else ""
+    turns = f"Nodes that take turns ({argument('turns', True)}) may last longer"
+    cause = f", of which idle drain takes {share:.1%}. {turns}" if share else ""
     return InfeasibleError(
         f"{asked}. With every node that it uses alive to the end, the network can last "
-        f"{span(longest.duration, problem.time_unit)} at most. What stops it is the energy of "
+        f"{most} at most. What stops it is the energy of "
         f"{some_of([network.ids[node] for node in binding], _NAMED)}{cause}"
     )

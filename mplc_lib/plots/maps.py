@@ -15,8 +15,9 @@ from mplc_lib.model.arrays import Floats
 from mplc_lib.model.curve import Curve
 from mplc_lib.model.links import SINK, best_gateways, gateways_of
 from mplc_lib.model.periods import Period
-from mplc_lib.model.problem import Problem
-from mplc_lib.planning.accounts import link_traffic
+from mplc_lib.model.problem import Problem, takes_turns
+from mplc_lib.model.rota import rota
+from mplc_lib.planning.accounts import empty_times, link_traffic
 from mplc_lib.planning.batteries import bottlenecks as bottleneck_table
 from mplc_lib.planning.coverage import find_holes
 from mplc_lib.plots.style import ALARM, FAINT, INK, axes, colour, legend
@@ -47,13 +48,16 @@ def network(problem: Problem, precision: int | None = None, ax: Axes | None = No
     return ax
 
 
-def flows(curve: Curve, precision: int | None = None, ax: Axes | None = None) -> Axes:
+def flows(
+    curve: Curve, precision: int | None = None, ax: Axes | None = None, *, time: float | None = None
+) -> Axes:
     """One period's plan (default: the first). A wider link carries more traffic.
 
-    On a line, each point has a row, in which a larger node handles more of its traffic.
+    With turns, it shows the routes in use at `time`, by default the period's start. On a line, each
+    point has a row, in which a larger node handles more of its traffic.
     """
     expect(curve, Curve, "flows")
-    period, nodes = _period(curve, precision), curve.problem.network
+    period, nodes = _in_use(curve, precision, time), curve.problem.network
     ax, places = _map(curve.problem, ax, period.precision)
     if nodes.positions.shape[1] == 1:
         return _flows_on_a_line(curve.problem, period, ax)
@@ -64,7 +68,11 @@ def flows(curve: Curve, precision: int | None = None, ax: Axes | None = None) ->
     widths = 0.3 + 2.7 * np.array(list(traffic.values())) / max(traffic.values())
     links = [(places[i], gateway[i] if j == SINK else places[j]) for i, j in traffic]
     ax.add_collection(LineCollection(links, linewidths=widths, color=INK, alpha=0.45, zorder=1))
-    _dots(ax, places, color=FAINT, label="unused")
+    others, label = np.ones(len(nodes), np.bool_), "unused"
+    if takes_turns(curve.problem):
+        others, label = empty_times(curve.problem, curve.periods) > period.start, "off duty"
+        _dots(ax, places, ~others, color=FAINT, marker="x", lw=1, label="empty")
+    _dots(ax, places, others, color=FAINT, label=label)
     _dots(ax, places, list(relays - sensors), color="white", edgecolor=INK, label="relay")
     _dots(ax, places, list(sensors), color=colour(period.precision), edgecolor=INK, label="sensor")
     legend(ax)
@@ -151,6 +159,24 @@ def _period(curve: Curve, precision: int | None) -> Period:
     raise InputError(
         f"precision {precision} does not run" if curve.periods else "the curve is empty"
     )
+
+
+def _in_use(curve: Curve, precision: int | None, time: float | None) -> Period:
+    """The period from `time` on, with the routes of that moment."""
+    period = _period(curve, precision)
+    if time is not None:
+        chosen = curve.periods if precision is None else (period,)
+        if not (running := [each for each in chosen if each.start <= time < each.end]):
+            raise InputError(
+                f"time must be from {chosen[0].start:g} up to {chosen[-1].end:g}, not {time:g}"
+            )
+        period = running[0]
+    now, turns = (
+        period.start if time is None else time,
+        rota(curve.problem, curve.periods)[curve.periods.index(period)],
+    )
+    routes = (replace(t.route, share=t.load) for t in turns if t.start <= now < t.end)
+    return replace(period, start=now, routes=tuple(routes))
 
 
 def _sink_places(problem: Problem) -> Floats:

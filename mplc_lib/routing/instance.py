@@ -71,8 +71,8 @@ class Instance:
         points = np.array([route.point + first_point for route in routes], np.int32)
         return Paths(points, np.zeros(len(routes), np.int64), first, nodes, joules)
 
-    def routes(self, paths: Paths, shares: Floats, first_point: int) -> tuple[Route, ...]:
-        points = (paths.point - first_point).tolist()
+    def routes(self, paths: Paths, shares: Floats) -> tuple[Route, ...]:
+        points = paths.point.tolist()
         merged: Usage = defaultdict(float)
         for point, path, share in zip(points, self.names(paths), shares.tolist(), strict=True):
             merged[point, path] += share

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import reduce
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,11 +15,20 @@ from mplc_lib.routing.paths import Paths, energy_spent, join, lengths, select
 from mplc_lib.routing.trees import point_costs
 
 
+class Charges(NamedTuple):
+    """What a joule at each node costs in one stage: its `weight` in that node's battery row, and
+    its `cost` in the objective. The paper's model has weights of one, and no costs."""
+
+    weight: Floats
+    cost: Floats
+
+
 class Stages:
     """Each stage is a level that runs for some time. Their points are numbered in one sequence.
 
     `bans` has a row for each stage: zero at the nodes that may take part, and infinite at the rest,
-    so that adding it to prices takes those out of every path.
+    so that adding it to prices takes those out of every path. Either every stage has `charges`,
+    or none has.
     """
 
     def __init__(self, instance: Instance) -> None:
@@ -28,11 +38,14 @@ class Stages:
         self.first_point = [0]
         self.of_point = np.empty(0, np.intp)
         self.bans: list[Floats] = []
+        self.charges: list[Charges] = []
 
     def __len__(self) -> int:
         return len(self.bans)
 
-    def open(self, precision: int, banned: Flags | None = None) -> int:
+    def open(
+        self, precision: int, banned: Flags | None = None, charges: Charges | None = None
+    ) -> int:
         """Add a stage, and return its number."""
         stage, candidates = len(self), self.instance.candidates[precision]
         self.candidates += candidates
@@ -41,14 +54,19 @@ class Stages:
         self.of_point = np.concatenate([self.of_point, np.full(len(candidates), stage)])
         everyone = np.zeros(len(self.instance.batteries))
         self.bans.append(everyone if banned is None else np.where(banned, np.inf, 0))
+        self.charges += [charges] if charges else []
         return stage
 
     def allow(self, paths: Paths) -> Flags:
         """Whether each path keeps clear of the nodes that its stage bans."""
         if not len(paths.point):
             return np.empty(0, np.bool_)
-        banned = np.array(self.bans)[self.of_point[paths.point].repeat(lengths(paths)), paths.node]
-        return np.asarray(np.add.reduceat(banned, paths.first[:-1]) == 0)
+        return np.asarray(np.add.reduceat(self.along(paths, self.bans), paths.first[:-1]) == 0)
+
+    def along(self, paths: Paths, by_stage: list[Floats]) -> Floats:
+        """For each node of each path, its value in the path's stage."""
+        stage = self.of_point[paths.point].repeat(lengths(paths))
+        return np.asarray(np.array(by_stage)[stage, paths.node])
 
     def costs(self, prices: Floats) -> Floats:
         """The least that one time unit of each stage can cost at these prices."""
@@ -69,10 +87,14 @@ class Plan:
     shares: Floats
     used_up: Floats
 
-    def routes(self, stage: int) -> tuple[Route, ...]:
+    def of_stage(self, stage: int) -> tuple[Paths, Floats]:
+        """One stage's paths, with its points numbered from 0, and their shares."""
         mine = self.stages.of_point[self.paths.point] == stage
-        first_point = self.stages.first_point[stage]
-        return self.stages.instance.routes(select(self.paths, mine), self.shares[mine], first_point)
+        paths = select(self.paths, mine)
+        return paths._replace(point=paths.point - self.stages.first_point[stage]), self.shares[mine]
+
+    def routes(self, stage: int) -> tuple[Route, ...]:
+        return self.stages.instance.routes(*self.of_stage(stage))
 
     def power(self) -> Floats:
         """A row for each stage: the joules that each node spends in one of its time units."""

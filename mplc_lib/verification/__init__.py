@@ -14,7 +14,8 @@ from mplc_lib.model.curve import Curve
 from mplc_lib.verification.bounds import check_periods, check_utility
 from mplc_lib.verification.dual_bound import DualBound
 from mplc_lib.verification.replay import check_order, replay
-from mplc_lib.verification.rules import GAP, ROUNDING, idle_joules
+from mplc_lib.verification.rules import GAP, ROUNDING, idle_joules, in_turns
+from mplc_lib.verification.turns import first_period_bound, turns_cannot_gain, unproven_levels
 
 _ONLINE = ("paper-heuristic", "lookahead")
 
@@ -25,13 +26,19 @@ class Verdict:
 
     `gap` is the widest relative distance to a proven bound, or None for a curve that claims no
     optimality. `overdraft` is the most that any battery is overdrawn, as a fraction of itself.
-    With idle drain, only the first period has a bound, and `unproven` lists the precisions below.
+
+    With idle drain, only the first period has a bound, and `unproven` lists the precisions that
+    have none. `condition` says which plans it was measured against. Where nodes that take turns
+    might keep the first level up for longer, `ceiling` is the most that they could, as a multiple
+    of the first period. It is infinite for a steady curve, which carries no such bound.
     """
 
     faults: tuple[str, ...]
     gap: float | None
     overdraft: float
     unproven: tuple[int, ...] = ()
+    condition: str = ""
+    ceiling: float | None = None
 
     def __bool__(self) -> bool:
         return not self.faults
@@ -43,26 +50,40 @@ class Verdict:
         That is, no plan with the same earlier periods has a longer one, or runs a skipped level.
         For a curve from `solve_utility`, none earns more of the utility that the curve states.
         """
-        return bool(self) and self.gap is not None and self.gap <= GAP and not self.unproven
+        tight = self.gap is not None and self.gap <= GAP
+        return bool(self) and tight and not self.unproven and self.ceiling is None
 
     def __str__(self) -> str:
         if self.faults:
             return "Not verified:\n" + "\n".join(f"- {fault}" for fault in self.faults)
+        feasible = "Verified: the plan is feasible"
+        if self.gap is None and self.ceiling:
+            return (
+                f"{feasible} {self.condition}. No rota keeps its first level up for more than "
+                f"{math.ceil(100 * (self.ceiling - 1))}% longer, and that ceiling may be out of "
+                "reach."
+            )
         if self.gap is None:
-            return "Verified: the plan is feasible. It carries no proof of optimality."
-        if self.gap == 0:
-            return "Verified: no plan can do better."
-        # Rounded up, so that the words never claim more than the number. 0.001 spares 1.0000001.
-        digit = 10.0 ** math.floor(math.log10(self.gap))
-        gap = f"{math.ceil(self.gap / digit - 0.001) * digit:.0e}"
+            return f"{feasible}. It carries no proof of optimality."
+        if self.gap == 0 and not self.unproven:
+            return f"Verified: no plan {self.condition} can do better.".replace("  ", " ")
+        gap, best = _rounded_up(self.gap), f"the best {self.condition}"
         if self.unproven:
             return (
-                f"Verified: the plan is feasible, and its first period is within {gap} of the "
-                "best with steady shares. With idle drain, what follows it carries no proof."
+                f"{feasible}, and its first period is within {gap} of {best}. "
+                "Its other levels carry no proof."
             )
-        if self.optimal:
-            return f"Verified: the plan is feasible, and within {gap} of the proven optimum."
-        return f"Verified: the plan is feasible. It may fall short of the best by up to {gap}."
+        if self.gap > GAP:
+            return f"{feasible}. It may fall short of {best.strip()} by up to {gap}."
+        return (
+            f"{feasible}, and within {gap} of {best if self.condition else 'the proven optimum'}."
+        )
+
+
+def _rounded_up(gap: float) -> str:
+    """So that the words never claim more than the number. 0.001 spares 1.0000001."""
+    digit = 10.0 ** math.floor(math.log10(gap or 1))
+    return f"{math.ceil(gap / digit - 0.001) * digit:.0e}" if gap else "0"
 
 
 @np.errstate(all="ignore")
@@ -77,7 +98,7 @@ def verify(curve: Curve) -> Verdict:
     for period in curve.periods:
         faults += (
             f"precision {period.precision}: {fault}"
-            for fault in replay(curve.problem, period, spent, in_turns=curve.method in _ONLINE)
+            for fault in replay(curve.problem, period, spent, online=curve.method in _ONLINE)
         )
     excess = np.where(spent == 0, 0, spent / network.energy - 1)
     faults += (
@@ -87,7 +108,7 @@ def verify(curve: Curve) -> Verdict:
     overdraft = max(0.0, float(excess.max()))
     if curve.certificate and curve.method != "utility":
         faults.append(f"the method {curve.method} cannot be proven by a utility")
-    proven = curve.method == "exact" or any(period.certificate for period in curve.periods)
+    proven = curve.method == "exact" or any(p.certificate or p.ceiling for p in curve.periods)
     idles = bool(idle_joules(curve.problem).any())
     if curve.certificate and (idles or curve.problem.last):
         faults.append("a utility proves nothing under idle drain or a required life")
@@ -97,11 +118,29 @@ def verify(curve: Curve) -> Verdict:
     # At high prices, the replay's allowance for rounding would cancel real energy elsewhere. So the
     # bounds are for batteries that hold all that the plan takes from them.
     duals, gaps = DualBound(curve.problem, spent), [0.0]
-    unproven: tuple[int, ...] = ()
+    if in_turns(curve.problem):
+        return _verdict_on_turns(curve, duals, overdraft)
+    if any(period.ceiling for period in curve.periods):
+        faults.append("only nodes that take turns have a ceiling")
+    steady = idles and not curve.problem.last
+    first = curve.periods[0].precision if steady and curve.periods else 0
+    unproven = tuple(k for k in duals.without_holes if k < first)
     if curve.certificate:
         faults += check_utility(curve, curve.certificate, duals, gaps)
     else:
-        if idles and curve.periods and not curve.problem.last:
-            unproven = tuple(k for k in duals.without_holes if k < curve.periods[0].precision)
         faults += check_periods(curve, duals, gaps, unproven)
-    return Verdict(tuple(faults), max(gaps), overdraft, unproven)
+    condition = "with steady shares" + " and every node in use alive to the end" * (not steady)
+    ceiling = math.inf if first and not faults and not turns_cannot_gain(curve, duals) else None
+    return Verdict(tuple(faults), max(gaps), overdraft, unproven, condition * idles, ceiling)
+
+
+def _verdict_on_turns(curve: Curve, duals: DualBound, overdraft: float) -> Verdict:
+    unproven, condition = unproven_levels(curve, duals), "with nodes that take turns"
+    if not curve.periods:
+        return Verdict((), None if unproven else 0.0, overdraft, unproven, condition)
+    first, (bound, faults) = curve.periods[0], first_period_bound(curve, duals)
+    gap = abs(1 - first.duration / bound) if bound else math.inf
+    if first.certificate or gap <= GAP:
+        return Verdict(tuple(faults), gap, overdraft, unproven, condition)
+    unproven = tuple(sorted((first.precision, *unproven), reverse=True))
+    return Verdict(tuple(faults), None, overdraft, unproven, condition, bound / first.duration)

@@ -43,7 +43,7 @@ def _bound(
         return None
     if not problem.last and idle_joules(problem).any():
         return _first_period_with_idle(problem, valued, cost)
-    spare = valued.worth - total(
+    spare = valued.value - total(
         p.duration * valued.cost.get(p.precision, math.nan) for p in earlier
     )
     if problem.last:
@@ -52,7 +52,7 @@ def _bound(
         if not cost > filler:
             return None
         spare, cost = spare - left * filler, cost - filler
-    bound = _Bound(spare / cost, _NOISE * valued.worth / cost, valued.debts / cost)
+    bound = _Bound(spare / cost, _NOISE * valued.value / cost, valued.debts / cost)
     # The plan has paid for the earlier periods, so only an error can leave less than nothing.
     return bound if -10 * bound.noise <= bound.most < math.inf else None
 
@@ -136,7 +136,7 @@ def check_utility(
         return
     # Raise the prices until no level earns more than it costs: then none outearns the batteries.
     markup = max(earns[k] / cost for k, cost in valued.cost.items() if earns[k])
-    worth = markup * valued.worth
+    worth = markup * valued.value
     bound = _Bound(worth - required, _NOISE * worth, markup * valued.debts + shortfall)
     earned = sum(utility[period.precision] * period.duration for period in curve.periods)
     if not (0 < bound.most < math.inf and bound.agrees_with(proof.bound)):

@@ -17,6 +17,7 @@ from mplc_lib.model.problem import Problem, check_candidates
 from mplc_lib.verification.rules import (
     gateway_distance,
     idle_joules,
+    in_turns,
     measured_costs,
     pays,
     send_cost,
@@ -34,12 +35,12 @@ _SMALLEST, _LARGEST = 1e-250, 1e250
 
 @dataclass(frozen=True)
 class Valuation:
-    """The `worth` of all batteries and of the plan's `debts`, and each level's `cost`.
+    """The `value` of all batteries and of the plan's `debts`, and each level's `cost`.
 
     Only their ratios mean anything. Levels with holes have no cost. `prices` are on the same scale.
     """
 
-    worth: float
+    value: float
     debts: float
     cost: dict[int, float]
     prices: Floats
@@ -53,13 +54,16 @@ def total(values: Iterable[float]) -> float:
 
 
 class DualBound:
+    """The problem's links and candidate sets, on which any prices can be tried."""
+
     def __init__(self, problem: Problem, spent: Floats) -> None:
         from scipy.spatial import KDTree
 
         check_candidates(problem)
         self._problem, network = problem, problem.network
         # Under a required life, a node offers only what it does not need to live that long.
-        self._energy = np.maximum(network.energy - idle_joules(problem) * (problem.last or 0), 0)
+        life = 0 if in_turns(problem) else problem.last or 0
+        self._energy = np.maximum(network.energy - idle_joules(problem) * life, 0)
         self._debts = np.maximum(spent - self._energy, 0)
         find = _links if network.links is None else _measured_links
         sender, receiver, cost = find(network, self._energy > 0)
@@ -82,25 +86,51 @@ class DualBound:
 
     def at(self, prices: tuple[float, ...]) -> Valuation | None:
         """None for prices that can prove nothing."""
-        network, radio = self._problem.network, self._problem.network.radio
+        network = self._problem.network
         if len(prices) != len(network) or not all(0 <= price < math.inf for price in prices):
             return None
         # Only the prices' ratios matter, and a power of two changes no digit.
         price = np.where((self._energy > 0) & pays(network), prices, 0.0)
         price = np.ldexp(price, -math.frexp(price.max())[1])
-        worth = total((price * self._energy).tolist())
-        if not _SMALLEST < worth < _LARGEST:
+        value = total((price * self._energy).tolist())
+        if not _SMALLEST < value < _LARGEST:
             return None
-        toll = np.append(radio.receive * price, 0)
-        offer = self._to_sink(self._cost * price[self._sender] + toll[self._receiver])
-        offer += radio.sense * price
-        cost = {}
+        offer, cost = self._offers(price), {}
         for precision, (nodes, first) in self._sets.items():
             each = total(np.minimum.reduceat(offer[nodes], first).tolist())
             cost[precision] = self._problem.flow * each if each > _SMALLEST else 0.0
             if not (each < _LARGEST and cost[precision] < _LARGEST):
                 return None
-        return Valuation(worth, total((price * self._debts).tolist()), cost, price)
+        return Valuation(value, total((price * self._debts).tolist()), cost, price)
+
+    def _offers(self, price: Floats, gone: Flags | None = None) -> Floats:
+        """What it costs to sense a unit at each node and send it in, without those `gone`."""
+        radio = self._problem.network.radio
+        length = (
+            self._cost * price[self._sender] + np.append(radio.receive * price, 0)[self._receiver]
+        )
+        if gone is not None:
+            length[gone[self._sender]] = np.inf
+        return self._to_sink(length) + radio.sense * price
+
+    def cost_without(self, precision: int, price: Floats, gone: Flags) -> float:
+        """Of one time unit of the level; infinite if that needs the nodes that are `gone`."""
+        nodes, first = self._sets[precision]
+        cheapest = np.minimum.reduceat(self._offers(price, gone)[nodes], first)
+        return float(self._problem.flow * cheapest.sum())
+
+    def candidates(self, precision: int) -> list[Rows]:
+        nodes, first = self._sets[precision]
+        return np.split(nodes, first[1:])
+
+    def direct_costs(self) -> Floats | None:
+        """Each node's cost of a link to a gateway, or None if any node has a use for a relay."""
+        network = self._problem.network
+        direct, last_hop = np.full(len(network), np.inf), self._receiver == len(network)
+        direct[self._sender[last_hop]] = self._cost[last_hop]
+        direct[~pays(network) & np.isfinite(direct)] = 0
+        relayed = ~last_hop & (self._sender != self._receiver) & (self._cost < direct[self._sender])
+        return None if relayed.any() else direct
 
 
 def _may_relay(network: Network, live: Flags) -> Flags:

@@ -13,6 +13,7 @@ from mplc_lib.verification.rules import (
     ROUNDING,
     gateway_distance,
     idle_joules,
+    in_turns,
     measured_costs,
     pays,
     send_cost,
@@ -45,10 +46,11 @@ def _name(route: Route) -> str:
     return f"the route {' > '.join(route.path)} for point {route.point}"
 
 
-def replay(problem: Problem, period: Period, spent: Floats, in_turns: bool) -> Iterator[str]:
+def replay(problem: Problem, period: Period, spent: Floats, online: bool) -> Iterator[str]:
     """Check the period's routes, and add what they cost to `spent`.
 
-    A heuristic uses a point's routes `in_turns`. Otherwise they all run through the whole period.
+    A point's routes all run through the whole period, unless an `online` rule or the problem has
+    them take turns. Then the earliest deadline goes first, which is feasible if any order is.
     """
     network, level = problem.network, problem.level(period.precision)
     rows = {node: row for row, node in enumerate(network.ids)}
@@ -111,7 +113,8 @@ def replay(problem: Problem, period: Period, spent: Floats, in_turns: bool) -> I
         clock = np.full(len(level.points), period.start)
         for at in deadlines.argsort():
             clock[points[at]] += shares[at] / served[points[at]] * period.duration
-            if not deadlines[at] >= (
-                problem.last or (clock[points[at]] if in_turns else period.end)
-            ):
+            needed = (
+                clock[points[at]] if online or in_turns(problem) else problem.last or period.end
+            )
+            if not deadlines[at] >= needed:
                 yield f"{_name(routes[at])} needs a node that idle drain has emptied by then"

@@ -70,3 +70,8 @@ def gateway_distance(network: Network) -> Floats:
     return np.asarray(
         np.min([np.linalg.norm(network.positions - p, axis=1) for p in places], axis=0)
     )
+
+
+def in_turns(problem: Problem) -> bool:
+    """Whether a node need only live until its own work is done."""
+    return problem.turns and bool(idle_joules(problem).any())

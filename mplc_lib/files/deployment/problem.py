@@ -61,6 +61,7 @@ def read_problem(
     zones: str | Iterable[int | str] | None = None,
     readings: Any = None,
     readings_unit: str | None = None,
+    turns: bool = False,
 ) -> Problem:
     """Read a deployment. The arguments mirror the flags of `mplc solve`, with the same defaults.
 
@@ -129,6 +130,7 @@ def read_problem(
         notes=notes.in_order(site.columns),
         warnings=notes.warnings,
         readings=earlier,
+        turns=turns,
         georeference=reference_of(site.columns, site.projection),
         **traffic,
     )

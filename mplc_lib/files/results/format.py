@@ -18,20 +18,15 @@ from mplc_lib.model.curve import Curve
 from mplc_lib.model.levels import Level
 from mplc_lib.model.network import Network
 from mplc_lib.model.periods import Period, Skipped, UtilityCertificate
-from mplc_lib.model.problem import Georeference, Problem
+from mplc_lib.model.problem import Georeference, Problem, takes_turns
 
-FORMATS = (1, 2)
+FORMATS = (1, 2, 3)
 Data = dict[str, Any]
 
 
 def curve_to_dict(curve: Curve) -> Data:
-    later = _later_keys(curve.problem)
     return {
-        "format": 2
-        if later
-        or any(lv.zones for lv in curve.problem.levels)
-        or not fits_format_1(curve.problem.network.radio)
-        else 1,
+        "format": _lowest_format(curve.problem),
         "method": curve.method,
         "nodes": len(curve.problem.network),
         "lifetime": curve.lifetime,
@@ -55,12 +50,22 @@ def curve_to_dict(curve: Curve) -> Data:
                 if period.error is None
                 else {"error": period.error, "error_unit": period.error_unit}
             )
+            | ({"ceiling": vars(period.ceiling)} if period.ceiling else {})
             for period in curve.periods
         ],
         "skipped": [asdict(level) for level in curve.skipped],
         "certificate": curve.certificate and vars(curve.certificate),
-        "problem": _problem_to_dict(curve.problem) | later,
+        "problem": _problem_to_dict(curve.problem)
+        | _later_keys(curve.problem)
+        | ({"turns": True} if curve.problem.turns else {}),
     }
+
+
+def _lowest_format(problem: Problem) -> int:
+    if takes_turns(problem):
+        return 3
+    zones = any(level.zones for level in problem.levels)
+    return 2 if _later_keys(problem) or zones or not fits_format_1(problem.network.radio) else 1
 
 
 def _problem_to_dict(problem: Problem) -> Data:
@@ -138,6 +143,8 @@ class _SavedProblem(msgspec.Struct):
     relays: list[bool] | None = None
     links: list[tuple[str, str, float]] | None = None
     last: float | None = None
+    # From format 3.
+    turns: bool = False
 
 
 class _SavedResult(msgspec.Struct):
@@ -201,5 +208,6 @@ def _problem(saved: _SavedProblem) -> Problem:
         notes=saved.notes,
         warnings=saved.warnings,
         last=saved.last,
+        turns=saved.turns,
         georeference=None if place is None else Georeference(*msgspec.structs.astuple(place)),
     )

@@ -18,8 +18,9 @@ from mplc_lib.methods import solve
 from mplc_lib.methods.starts import compare_starts
 from mplc_lib.model.problem import Problem
 from mplc_lib.output.cli.flags import build_parser
-from mplc_lib.output.findings import other_notes, warnings
+from mplc_lib.output.findings import advice, other_notes, warnings
 from mplc_lib.output.report import write_report
+from mplc_lib.output.summary import summarise
 from mplc_lib.verification import verify
 from mplc_lib.wording import arguments_as_flags
 
@@ -89,11 +90,10 @@ def _solve(flags: Namespace) -> int:
         results.save_plan(curve, flags.plan)
     if flags.node_plan:
         results.save_plan(curve, flags.node_plan, by_node=True)
-    print(
-        results.as_json(curve)
-        if flags.json
-        else "\n".join([*other_notes(curve.problem), "", str(curve)])
-    )
+    if flags.json:
+        print(results.as_json(curve))
+    else:
+        print(*other_notes(curve.problem), "", summarise(curve, patient=True).as_text(), sep="\n")
     return 0
 
 
@@ -114,7 +114,14 @@ def _compare(flags: Namespace) -> int:
         ]
         print(json.dumps({"format": 1, "starts": starts, "notes": problem.notes}))
     else:
-        print(*other_notes(problem), "", comparison, *warnings(problem), sep="\n")
+        print(
+            *other_notes(problem),
+            "",
+            comparison,
+            *warnings(problem),
+            *advice(comparison.curves[problem.levels[0].precision], patient=True),
+            sep="\n",
+        )
     return 0
 
 

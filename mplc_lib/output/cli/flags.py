@@ -86,6 +86,7 @@ def _add_problem(parser: argparse.ArgumentParser) -> None:
     add("--idle", metavar="POWER", help="each node's drain, such as 48uW or 16uA")
     add("--voltage", type=float, metavar="VOLTS", help="for mAh, Ah, and a drain in uA or mA")
     add("--last", metavar="TIME", help="the finest curve that lasts this long, such as 2y")
+    add("--turns", action="store_true", help="nodes work one after another, and then may run empty")
 
     add = parser.add_argument_group("reading the files").add_argument
     add(

@@ -10,9 +10,9 @@ from mplc_lib.methods.starts import Comparison
 from mplc_lib.model.arrays import Floats
 from mplc_lib.model.curve import Curve
 from mplc_lib.model.links import gateways_of
-from mplc_lib.model.problem import Problem
+from mplc_lib.model.problem import Problem, takes_turns
 from mplc_lib.model.radio import NAMED_RADIOS
-from mplc_lib.output.findings import findings, offer_of_zones, warnings
+from mplc_lib.output.findings import advice, findings, offer_of_zones, warnings
 from mplc_lib.output.report.parts import bullets, figure, heading, paragraph, table
 from mplc_lib.planning.accounts import empty_times
 from mplc_lib.planning.batteries import bottlenecks
@@ -21,6 +21,7 @@ from mplc_lib.verification import verify
 
 _MOST_MAPS, _MOST_NODES = 3, 5
 _WORTH_A_WORD = 1.02
+_NEAR_THE_END = 0.99
 
 
 def sections(comparison: Comparison) -> Iterator[str]:
@@ -30,10 +31,7 @@ def sections(comparison: Comparison) -> Iterator[str]:
     starts = {each.periods[0].precision: each for each in curves[::-1] if each.periods}
     yield from _decision(curve, starts)
     if curve.periods:
-        shown = curve.periods[0].precision
-        yield heading("The plan")
-        caption = f"The plan at precision {shown}. Wider links carry more traffic."
-        yield figure(partial(plots.flows, curve, shown), caption, _map_height(problem))
+        yield from _plan(curve)
         yield from _batteries(curve)
         yield from _other_starts(starts)
     if curve.skipped:
@@ -70,9 +68,28 @@ def _decision(curve: Curve, starts: dict[int, Curve]) -> Iterator[str]:
     if problem.last is None and start != first.precision:
         words += f" For a longer life, {span(starts[start].lifetime)}, start at {start} instead."
     yield paragraph(words, "answer")
-    yield from (paragraph(warning, "warning") for warning in warnings(problem))
+    yield from (
+        paragraph(warning, "warning") for warning in warnings(problem) + advice(curve, patient=True)
+    )
     yield bullets(findings(curve))
     yield figure(partial(plots.curves, curve), "Precision over time.", 2.6)
+
+
+def _plan(curve: Curve) -> Iterator[str]:
+    problem, first = curve.problem, curve.periods[0]
+    yield heading("The plan")
+    for time in (
+        (0, first.duration / 2, first.duration * _NEAR_THE_END) if takes_turns(problem) else (None,)
+    ):
+        when = (
+            ""
+            if time is None
+            else f", after {wording.span(time, problem.time_unit)}"
+            if time
+            else ", at the start"
+        )
+        caption = f"The plan at precision {first.precision}{when}. Wider links carry more traffic."
+        yield figure(partial(plots.flows, curve, time=time), caption, _map_height(problem))
 
 
 def _batteries(curve: Curve) -> Iterator[str]:
@@ -161,6 +178,8 @@ def _assumptions(problem: Problem) -> Iterator[str]:
     else:
         watts = _range((1e6 * network.idle).round(1), "µW")
         yield f"Each battery also loses {watts}, used or not."
+    if takes_turns(problem):
+        yield "Nodes take turns: someone must switch them, and one whose turn is over may be empty."
     if network.mains is not None:
         yield f"{network.mains.sum()} node(s) are on mains."
     if network.relays is not None:

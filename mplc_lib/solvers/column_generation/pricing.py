@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mplc_lib.model.arrays import Floats
+from mplc_lib.model.arrays import Flags, Floats
 from mplc_lib.numerics import PRICE_FLOOR
 from mplc_lib.routing.paths import Paths, join, no_paths, unknown
 from mplc_lib.solvers.column_generation.path_search import balance, find_paths
@@ -50,12 +50,14 @@ class Pricer:
 
     def __init__(self, stages: Stages) -> None:
         self._stages, self._batteries = stages, stages.instance.batteries
-        self.average = 1 / self._batteries
+        self.average = 1 / len(self._batteries) / self._batteries
 
     def improving_paths(self, solution: Solution, known: Paths) -> Paths:
         """New paths with a positive reduced cost. If there are none, the solution is optimal."""
         prices, values, bans = solution.prices, solution.point_values, self._stages.bans
         total = self._value_of_batteries(prices)
+        if self._stages.charges:
+            total += PRICE_FLOOR * abs(solution.value) or 1  # Costs may be all that prices a path.
         if total == 0:  # No battery binds, so any path for a point of some value helps.
             return unknown(
                 self._find(prices, values, (self.average + bans[-1])[None], 1), known.key
@@ -64,18 +66,36 @@ class Pricer:
         self.average = (_SMOOTHING * average + (1 - _SMOOTHING) * prices) / total
         self.average += PRICE_FLOOR / len(average) / self._batteries
 
-        # Stages that ban the same nodes can share their trees.
-        keys = [ban.tobytes() for ban in bans]
+        groups = list(self._stages_alike())
         for search in _SEARCHES:
-            new = no_paths()
-            for key, ban in dict(zip(keys, bans, strict=True)).items():
-                alike = np.array([each == key for each in keys])[self._stages.of_point]
-                guides = prices + ban + np.array(search.blends)[:, None] * average
-                found = self._find(prices, values * alike, guides, search.trees)
-                new = join(new, unknown(found, known.key))
-            if len(new.point):
+            new, blends = no_paths(), np.array(search.blends)[:, None]
+            for stage, points in groups:
+                own, usual = self._charged(stage, prices), average
+                if self._stages.charges:
+                    usual = average * self._stages.charges[stage].weight
+                found = self._find(
+                    own, values * points, own + bans[stage] + blends * usual, search.trees
+                )
+                new = join(new, found) if len(new.point) else found
+            if len((new := unknown(new, known.key)).point):
                 break
         return new
+
+    def _stages_alike(self) -> Iterator[tuple[int, Flags]]:
+        """One stage of each kind, and all their points. Those alike can share their trees."""
+        stages = self._stages
+        keys = (
+            list(range(len(stages))) if stages.charges else [ban.tobytes() for ban in stages.bans]
+        )
+        for key in dict.fromkeys(keys):
+            alike = np.array([each == key for each in keys])
+            yield int(alike.argmax()), alike[stages.of_point]
+
+    def _charged(self, stage: int, prices: Floats) -> Floats:
+        if not self._stages.charges:
+            return prices
+        weight, cost = self._stages.charges[stage]
+        return prices * weight + cost
 
     def first_paths(self, precision: int, after: Plan | None) -> tuple[Paths, float]:
         """Paths that spread the newest stage's load, and roughly how long it could last."""
@@ -91,8 +111,9 @@ class Pricer:
 
     def paths_around_bans(self) -> Paths:
         """A path for each point of the newest stage, after its bans have changed."""
-        guide = self.average + self._stages.bans[-1]
-        return self._any_paths(len(self._stages) - 1, guide[None], _TREES_AROUND_BANS)
+        newest = len(self._stages) - 1
+        guide = self._charged(newest, self.average) + self._stages.bans[newest]
+        return self._any_paths(newest, guide[None], _TREES_AROUND_BANS)
 
     def varied_paths(self) -> Iterator[Paths]:
         """For every stage, some paths that no prices have asked for."""

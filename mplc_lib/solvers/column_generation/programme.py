@@ -8,12 +8,12 @@ from mplc_lib.model.arrays import Flags, Floats
 from mplc_lib.numerics import NEGLIGIBLE, NumericalFailure, log
 from mplc_lib.progress import report
 from mplc_lib.routing.instance import Instance
-from mplc_lib.routing.paths import Paths, no_paths
+from mplc_lib.routing.paths import Paths, no_paths, select
 from mplc_lib.solvers.column_generation.large_networks import LargeNetworkHelp
 from mplc_lib.solvers.column_generation.pricing import Pricer
-from mplc_lib.solvers.column_generation.restricted_lp import FULL, RestrictedLP
+from mplc_lib.solvers.column_generation.restricted_lp import FULL, Idling, RestrictedLP
 from mplc_lib.solvers.column_generation.solution import Solution
-from mplc_lib.solvers.stages import Plan, Stages
+from mplc_lib.solvers.stages import Charges, Plan, Stages
 
 # The objective is scaled to keep the largest dual near this many full batteries, for the reasons
 # that `FULL` gives. It is scaled again when they are ten times smaller or a hundred larger.
@@ -21,6 +21,7 @@ _TARGET_DUAL = 100
 _RESCALE_FACTORS = (10, 100)
 _MAX_RESCALINGS = 8
 _MAX_ROUNDS = 2_000  # Dozens are usual. This only ends a cycle.
+_PATIENCE = 2  # Rounds. A degenerate one gains nothing, though the next may.
 # With more known paths than this for each row, the worse half is dropped, to keep pivots cheap.
 _PATHS_FOR_EACH_ROW = 5
 
@@ -44,10 +45,11 @@ class PathProgramme:
         budget: float = 0,
         full: float = FULL,
         longest: float = np.inf,
+        idling: Idling | None = None,
     ) -> None:
         self.instance = instance
         self.stages = Stages(instance)
-        self.lp = RestrictedLP(self.stages, most_stages, budget, full)
+        self.lp = RestrictedLP(self.stages, most_stages, budget, full, idling)
         self.pricer = Pricer(self.stages)
         self._longest = longest
 
@@ -57,6 +59,17 @@ class PathProgramme:
         paths, rough_duration = self.pricer.first_paths(precision, after)
         self.lp.add_stage(stage, max(self._least_time_unit(), min(rough_duration, self._longest)))
         self.lp.add_paths(paths)
+        return stage
+
+    def open_charged(
+        self, precision: int, time_unit: float, banned: Flags, charges: Charges, paths: Paths
+    ) -> int:
+        """Add a stage with charges of its own, starting from `paths`, whose points count from 0."""
+        stage = self.stages.open(precision, banned, charges)
+        self.lp.add_stage(stage, time_unit)
+        paths = paths._replace(point=paths.point + self.stages.first_point[stage])
+        self.lp.add_new_paths(select(paths, self.stages.allow(paths)))
+        self.lp.add_paths(self.pricer.paths_around_bans())
         return stage
 
     def _least_time_unit(self) -> float:
@@ -92,6 +105,18 @@ class PathProgramme:
         """
         for solution in self._rounds(values, paths_to_keep):  # noqa: B007
             pass
+        return solution
+
+    def nearly_maximise(self, values: Mapping[int, float], tolerance: float) -> Solution:
+        """As `maximise`, but it stops once a few rounds together gain less than this part."""
+        reached = []
+        for solution in self._rounds(values):
+            reached.append(solution.value)
+            if (
+                len(reached) > _PATIENCE
+                and reached[-1 - _PATIENCE] > solution.value * (1 - tolerance) > 0
+            ):
+                break
         return solution
 
     def minimise_energy(self, feasible: Paths | None = None) -> Solution:

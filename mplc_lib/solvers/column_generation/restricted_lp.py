@@ -16,9 +16,12 @@ HiGHS minimises, so its objective is minus the sum of (value_s·τ_s/scale)·q'_
 give
 
     y_i = -π_i·scale/E_i,      u_k = π_k·scale/τ_s.
+
+Nodes that take turns add two things: a stage's `Charges` on its paths, and `Idling` on its length.
 """
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -37,13 +40,23 @@ _SMALLEST_ROW_UNIT = 1e-8
 _LEAST_SAVING = 1e-6
 
 
+class Idling(NamedTuple):
+    """A row for each stage: the joules that each node loses in one of its time units, whatever the
+    paths. All stages must then have this one `time_unit` for their τ."""
+
+    rates: Floats
+    time_unit: float
+
+
 class RestrictedLP:
     """Room for `most_stages` stages, and `budget` joules to add wherever they help.
 
     `fixed` holds the stages whose durations are settled. The duals are `scale` times HiGHS's.
     """
 
-    def __init__(self, stages: Stages, most_stages: int, budget: float, full: float) -> None:
+    def __init__(
+        self, stages: Stages, most_stages: int, budget: float, full: float, idling: Idling | None
+    ) -> None:
         batteries = stages.instance.batteries
         self.stages, self.full, self.scale = stages, full, 1.0
         self.paths = no_paths()
@@ -57,7 +70,11 @@ class RestrictedLP:
 
         self.highs.addVars(most_stages, np.zeros(most_stages), np.zeros(most_stages))
         limits = full * batteries / self._row_units
-        add_rows(self.highs, -np.inf * limits, limits, np.empty(0, np.int32), np.empty(0))
+        columns, entries = np.empty(0, np.int32), np.empty(0)
+        if idling:
+            columns = np.tile(np.arange(most_stages, dtype=np.int32), len(batteries))
+            entries = (idling.rates * idling.time_unit / self._row_units).T.ravel()
+        add_rows(self.highs, -np.inf * limits, limits, columns, entries)
         if budget:
             self._add_budget()
         self._first_point_row, self._first_path = self.highs.getNumRow(), self.highs.getNumCol()
@@ -92,10 +109,16 @@ class RestrictedLP:
         self.fixed.pop(stage, None)
         self.highs.changeColBounds(stage, 0, duration / self._stage_units[stage] * self.full)
 
-    def demand(self, stages: list[int], duration: float) -> None:
+    def demand(self, stages: Sequence[int], duration: float, *, at_most: bool = False) -> None:
         """Make these stages last `duration` together. No stage may be opened afterwards."""
-        parts = self._stage_units[stages] / duration
-        self.highs.addRow(self.full, np.inf, len(stages), np.array(stages, np.int32), parts)
+        columns = np.array(stages, np.int32)
+        low, high = (-np.inf, self.full) if at_most else (self.full, np.inf)
+        self.highs.addRow(low, high, len(columns), columns, self._stage_units[columns] / duration)
+
+    def equate(self, one: int, other: int) -> None:
+        """Make two stages equally long. No stage may be opened afterwards."""
+        pair = np.array([one, other], np.int32)
+        self.highs.addRow(0, 0, 2, pair, self._stage_units[pair] / self._stage_units[one] * (1, -1))
 
     def limit_spending(self, joules: Floats) -> None:
         """In place of each node's whole battery."""
@@ -119,11 +142,23 @@ class RestrictedLP:
         rows[at], rows[first[1:] - 1] = new.node, self._first_point_row + new.point
         flow = self._point_flow[new.point]
         values[at] = new.joules * flow.repeat(sizes) / self._row_units[new.node]
-        costs = zeros = np.zeros(count)
-        if self._joule_cost and count:
-            costs = self._joule_cost * np.add.reduceat(new.joules, new.first[:-1]) * flow
+        if self.stages.charges:
+            values[at] *= self.stages.along(new, [each.weight for each in self.stages.charges])
+        zeros, costs = np.zeros(count), self._path_costs(new)
         self.highs.addCols(count, costs, zeros, zeros + np.inf, len(rows), first[:-1], rows, values)
         self.paths = join(self.paths, new)
+
+    def _path_costs(self, paths: Paths) -> Floats:
+        """What the objective charges for a unit of each path's column."""
+        if not len(paths.point) or not (self._joule_cost or self.stages.charges):
+            return np.zeros(len(paths.point))
+        joules, each = paths.joules, self._joule_cost
+        if self.stages.charges:
+            costs = self.stages.along(paths, [charges.cost for charges in self.stages.charges])
+            joules, each = joules * costs, 1 / self.scale
+        return np.asarray(
+            each * np.add.reduceat(joules, paths.first[:-1]) * self._point_flow[paths.point]
+        )
 
     def keep_paths(self, keep: Flags) -> None:
         dropped = self._path_columns()[~keep]
@@ -149,6 +184,9 @@ class RestrictedLP:
     def maximise(self, gains: Floats, scale: float) -> None:
         self.scale = scale
         self.highs.changeColsCost(len(gains), np.arange(len(gains), dtype=np.int32), -gains / scale)
+        if self.stages.charges:
+            costs = self._path_costs(self.paths)
+            self.highs.changeColsCost(len(costs), self._path_columns(), costs)
 
     def minimise_energy(self) -> None:
         """Charge each path, known or to come, for all the joules that it takes."""
