@@ -59,9 +59,11 @@ bench: $(READY)
 	$(BIN)/python -m benchmarks.speed
 	$(BIN)/python -m benchmarks.explorer
 	$(BIN)/python -m benchmarks.idle_mip
+	$(BIN)/python -m benchmarks.turns
 
 soak: $(READY)
 	$(BIN)/python -m benchmarks.stress
+	$(BIN)/python -m benchmarks.stress --turns 400 --first-seed 400000
 
 pins:
 	$(BIN)/uv pip compile --quiet --universal --python-version 3.11 --no-header --no-annotate \

@@ -1,8 +1,10 @@
 """The stress test: solve and verify thousands of awkward networks, with `make soak`."""
 
 import argparse
+import math
 import sys
 import time
+from collections.abc import Iterable
 from dataclasses import replace
 
 import pandas as pd
@@ -54,18 +56,14 @@ def check(seed: int) -> dict[str, object]:
 
 
 def check_site(seed: int) -> dict[str, object]:
-    """A refusal must be one of the two that a valid site can earn."""
     problem, began = site_problem(seed), time.perf_counter()
     kind = (
         "required life" if problem.last else "idle drain" if idle_drain(problem).any() else "links"
     )
     row: dict[str, object] = {"seed": seed, "kind": kind, "refused": False, "gap": 0.0}
-    try:
-        verdict = mplc.verify(curve := mplc.solve(problem))
-    except mplc.InputError as error:
-        if not isinstance(error, mplc.InfeasibleError) and "for ever" not in str(error):
-            raise
+    if (curve := _solved_or_refused(problem)) is None:
         return row | {"refused": True, "seconds": time.perf_counter() - began}
+    verdict = mplc.verify(curve)
     row |= {"gap": verdict.gap, "seconds": time.perf_counter() - began}
     if not verdict or verdict.gap is None:
         raise AssertionError(str(verdict))
@@ -120,22 +118,15 @@ def _solved_or_refused(problem: mplc.Problem) -> mplc.Curve | None:
         return None
 
 
-def _stress_test(task: Task, first: int, count: int) -> tuple[pd.DataFrame, list[int]]:
+def _stress_test(task: Task, seeds: Iterable[int]) -> tuple[pd.DataFrame, list[int]]:
     try:
-        return mplc.sweep(task, [{"seed": seed} for seed in range(first, first + count)]), []
+        return mplc.sweep(task, [{"seed": seed} for seed in seeds]), []
     except mplc.SweepError as error:
         print(error, file=sys.stderr)
         return error.rows, [case["seed"] for case, _ in error.failures]
 
 
-def main() -> int:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--first-seed", type=int, default=300_000)
-    parser.add_argument("--networks", type=int, default=6_000)
-    parser.add_argument("--sites", type=int, default=1_500)
-    arguments = parser.parse_args()
-    rows, failed = _stress_test(check, arguments.first_seed, arguments.networks)
-    sites, failed_sites = _stress_test(check_site, arguments.first_seed, arguments.sites)
+def _by_kind(sites: pd.DataFrame) -> pd.DataFrame:
     kinds = (
         sites.assign(wide=sites["gap"] > MAX_GAP)
         .groupby("kind")
@@ -147,6 +138,33 @@ def main() -> int:
         )
     )
     print(kinds.to_string())
+    return kinds
+
+
+def _in_turns(seeds: range) -> int:
+    idling = [seed for seed in seeds if idle_drain(site_problem(seed)).any()]
+    sites, failed = _stress_test(check_turns, idling)
+    kinds = _by_kind(sites).reset_index().to_dict("records")
+    save_record(
+        "soak_turns",
+        {"first_seed": seeds.start, "sites": len(idling), "failed": failed, "kinds": kinds},
+    )
+    return 1 if failed else 0
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--first-seed", type=int, default=300_000)
+    parser.add_argument("--networks", type=int, default=6_000)
+    parser.add_argument("--sites", type=int, default=1_500)
+    parser.add_argument("--turns", type=int, help="in their place, so many sites in turns")
+    arguments = parser.parse_args()
+    first = arguments.first_seed
+    if arguments.turns:
+        return _in_turns(range(first, first + arguments.turns))
+    rows, failed = _stress_test(check, range(first, first + arguments.networks))
+    sites, failed_sites = _stress_test(check_site, range(first, first + arguments.sites))
+    kinds = _by_kind(sites)
     summary = rows.groupby("family").agg(
         verified=("seed", "size"),
         optimal=("optimal", "sum"),

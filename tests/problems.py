@@ -52,3 +52,8 @@ REPLAN = [
 
 
 LINE = [CASES / "line-sparse" / "nodes.csv", "--precision=4"]
+
+
+def idle_pair(**options):
+    """Two nodes of 60 J at one point. A reading costs 3 J, and idling 1 J in a time unit."""
+    return with_network(unit_problem([1, 1], 60, {1: ([1], 0)}, **options), idle=1)

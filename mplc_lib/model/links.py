@@ -1,13 +1,15 @@
 """The link model that every method shares: who pays what for one hop."""
 
 from collections import defaultdict
+from collections.abc import Mapping
+from functools import lru_cache
 from statistics import fmean
 
 import numpy as np
 from numpy.typing import NDArray
 
 from mplc_lib.model.arrays import Flags, Floats
-from mplc_lib.model.network import Network
+from mplc_lib.model.network import Link, Network
 
 SINK = -1
 Rows = NDArray[np.integer]
@@ -21,10 +23,15 @@ def on_battery(network: Network) -> Flags:
     return np.ones(len(network), np.bool_) if network.mains is None else ~network.mains
 
 
-def attempts(network: Network) -> dict[tuple[str, str], float]:
+def attempts(network: Network) -> Mapping[tuple[str, str], float]:
     """How often a packet is sent over each measured link: it and its reply must both arrive."""
+    return _attempts(network.links or ())
+
+
+@lru_cache(maxsize=1)  # Every plan's costs ask for it.
+def _attempts(links: tuple[Link, ...]) -> Mapping[tuple[str, str], float]:
     measured = defaultdict(list)
-    for sender, receiver, delivery in network.links or ():
+    for sender, receiver, delivery in links:
         measured[sender, receiver].append(delivery)
     mean = {pair: fmean(ratios) for pair, ratios in measured.items()}
     both_ways = {}

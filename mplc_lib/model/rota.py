@@ -3,7 +3,8 @@
 A plan stores only shares. Under idle drain, a node's work must be done by the time that idling
 takes what the work leaves, and a route's deadline is the earliest of its nodes'. Each point's
 routes can then be put in order from the end backwards (Lawler 1973): any route whose deadline
-allows may go last. We use that freedom to give each sensor one unbroken turn.
+allows may go last. We use that freedom to give each sensor one unbroken turn, wherever some order
+of its point's routes does, and then to keep relays at work.
 """
 
 from collections import defaultdict
@@ -57,15 +58,16 @@ def _in_order(jobs: list[_Job], period: Period, late: set[str], early: set[str])
     waiting: dict[str, list[_Job]] = defaultdict(list)
     for job in sorted(jobs, key=lambda job: job.deadline):
         waiting[job.route.path[0]].append(job)
-    turns, end = [], period.end
+    turns, end = list[Turn](), period.end
 
-    def suits_the_end(sensor: str) -> tuple[bool, bool, bool, bool, float]:
+    def suits_the_end(sensor: str) -> tuple[float, ...]:
         own = waiting[sensor]
         starts = end - np.cumsum([0, *(job.length for job in own[:0:-1])])
         in_time = np.array([job.deadline for job in own[::-1]]) >= starts
-        able = bool(in_time[0])
-        wanted = (able and sensor in late, able and sensor not in early)
-        return able, bool(in_time.all()), *wanted, own[-1].deadline
+        if not in_time[0]:
+            return 0, own[-1].deadline
+        at_work = len(set(own[-1].route.path) & set(turns[-1].route.path)) if turns else 0
+        return 1, in_time.all(), sensor in late, sensor not in early, at_work, own[-1].deadline
 
     while waiting:
         sensor = max(waiting, key=suits_the_end)

@@ -48,7 +48,7 @@ def test_files_from_released_versions_still_open(tmp_path, name, lifetime):
 @pytest.mark.parametrize(
     ("change", "cause"),
     [
-        (lambda data: data.update(format=3), "has format 3"),
+        (lambda data: data.update(format=99), "has format 99"),
         (lambda data: data.pop("format"), "no format number"),
         (lambda data: data.pop("problem"), "missing required field `problem`"),
         (lambda data: data.update(lifetime=99), "contradict"),
@@ -84,3 +84,11 @@ def test_an_interrupted_save_leaves_the_old_file_and_nothing_else(tmp_path, monk
     with pytest.raises(KeyboardInterrupt):
         mplc.save(curve, tmp_path / "result.json")
     assert [path.read_text() for path in tmp_path.iterdir()] == ["old"]
+
+
+@pytest.mark.parametrize("path", sorted(SAVED.glob("format3_*")), ids=lambda path: path.stem)
+def test_a_stored_result_in_turns_verifies_and_is_saved_as_it_was(path, tmp_path):
+    curve = mplc.load(path)
+    assert curve.problem.turns and mplc.verify(curve)
+    mplc.save(curve, tmp_path / "again.json")
+    assert mplc.load(tmp_path / "again.json") == curve

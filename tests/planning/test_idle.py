@@ -5,6 +5,8 @@ import pytest
 import mplc_lib as mplc
 from benchmarks.cases import case_problem
 from benchmarks.idle_mip import shortfalls
+from benchmarks.turns import mesh_site
+from mplc_lib.planning.idle import steady
 from tests.problems import unit_problem, with_network
 
 ONLINE = ["paper-heuristic", "lookahead"]
@@ -56,3 +58,18 @@ def test_verify_says_what_is_proven_under_idle_drain():
     assert "but its bound is 32" in str(mplc.verify(replace(curve, periods=short)))
     long = (first, replace(second, duration=42.1))
     assert "idle drain has emptied" in str(mplc.verify(replace(curve, periods=long)))
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_the_search_for_large_networks_finds_and_proves_the_same_first_period(seed, monkeypatch):
+    problem = mesh_site(seed, 60, (4,))
+    problem = replace(problem, rate=0.05)  # So that the weakest nodes are empty before the end.
+    usual = mplc.solve(problem)
+    monkeypatch.setattr(steady, "_MANY_NODES", 0)
+    monkeypatch.delattr(steady._Trials, "descend")
+    bracketed = mplc.solve(problem)
+    assert bracketed.lifetime == pytest.approx(usual.lifetime, rel=1e-6)
+    assert (
+        mplc.verify(bracketed).gap <= 1e-5
+        and not bracketed.remaining_energy(0.9 * usual.lifetime).all()
+    )

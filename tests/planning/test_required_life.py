@@ -1,3 +1,4 @@
+import re
 from dataclasses import replace
 
 import pytest
@@ -23,7 +24,7 @@ def test_a_required_life_is_as_fine_as_an_independent_programme_allows(seed, par
         rest = ([lower for lower in precisions if lower <= k], left)
         best = min(left, best_by_arcs(free, {k: 1}, [*earlier, rest]))
         assert curve.durations.get(k, 0) == pytest.approx(best, abs=1 + 1e-4 * most)
-    with pytest.raises(mplc.InfeasibleError, match=f"{most:,.1f} time units at most"):
+    with pytest.raises(mplc.InfeasibleError, match=f"{most // 0.1 / 10:,.1f} time units at most"):
         mplc.solve(replace(free, last=1.01 * most))
 
 
@@ -46,3 +47,32 @@ def test_a_curve_that_misses_or_wastes_its_required_life_is_rejected():
             replace(second, start=4.0, duration=11.0),
         )
         assert not mplc.verify(replace(curve, periods=coarser))
+
+
+CELLS = {"radio": "lorawan", "packet_size": "20B", "energy": "2400mAh"}
+SQUARE = {"x": [10, 0, 7, 5], "y": [0, 10, 7, 5]}
+
+
+@pytest.mark.parametrize("turns", [False, True])
+def test_the_longest_life_in_a_refusal_can_be_asked_for(turns):
+    def solved(last):
+        site = {"zones": [1], "sink": (0, 0), "every": "5min", "voltage": 3, "turns": turns}
+        return mplc.solve(mplc.read_problem(SQUARE, last=last, **CELLS, **site))
+
+    with pytest.raises(mplc.InfeasibleError) as refusal:
+        solved("30y")
+    most = re.findall(r"([\d.]+) years", str(refusal.value))[1]
+    assert mplc.verify(solved(f"{most}y")) and (turns or most == "11.8")
+    with pytest.raises(mplc.InfeasibleError):
+        solved(f"{float(most) + 0.1}y")
+
+
+def test_a_level_that_gave_way_to_a_finer_one_says_so():
+    nodes = {"x": [10, 50, 90] * 2, "y": [10] * 3 + [50] * 3}
+    problem = mplc.read_problem(
+        nodes, zones=[6, 3, 1], every="15min", voltage=3.6, last="12y", **CELLS
+    )
+    (skipped,) = mplc.solve(problem).skipped
+    assert "finer levels take the energy" in skipped.reason
+    assert "(precision=3) it could run for the whole time" in skipped.reason
+    assert mplc.solve(problem.starting_at(3)).durations == {3: problem.last}

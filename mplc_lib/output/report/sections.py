@@ -89,7 +89,9 @@ def _plan(curve: Curve) -> Iterator[str]:
             else ", at the start"
         )
         caption = f"The plan at precision {first.precision}{when}. Wider links carry more traffic."
-        yield figure(partial(plots.flows, curve, time=time), caption, _map_height(problem))
+        yield figure(
+            partial(plots.flows, curve, first.precision, time=time), caption, _map_height(problem)
+        )
 
 
 def _batteries(curve: Curve) -> Iterator[str]:

@@ -131,7 +131,8 @@ class Slicer:
             trial, ends = lengths.sum(), lengths.cumsum()
             offered = left - np.outer(start + ends, self._idle)
             usable = offered > _LEAST_OFFER * self._instance.batteries
-            weights = np.asarray(usable * self._instance.batteries / np.where(usable, offered, 1))
+            weights = np.zeros(usable.shape)
+            np.divide(self._instance.batteries, offered, weights, where=usable)
             solved, prices = self._solve(slices, usable, weights, offered, first, start=start)
             reached = length_of(solved)
             low, high = (trial, high) if reached >= trial else (low, trial)
