@@ -22,6 +22,7 @@
 
 # %%
 import tempfile
+from dataclasses import replace
 from pathlib import Path
 
 import matplotlib.pyplot as plt
@@ -89,7 +90,7 @@ plt.show()
 YEAR = 365 * 24 * 12  # In time units, which are five minutes long.
 rows = []
 for radio in ("802.15.4", "tsch", "lorawan"):
-    option = mplc.read_problem(survey, radio=radio, **site)
+    option = mplc.read_problem(survey, radio=radio, turns=True, **site)
     best, idle = mplc.solve(option), option.network.idle[0]
     rows.append(
         (
@@ -106,7 +107,7 @@ hardware = pd.DataFrame(
 # %% tags=["prose"]
 table(hardware, ",.1f")
 mote, mesh, star = hardware.itertuples(index=False)
-assert mote[3] < 2 and mesh[2] > 10 > star[2] and star[3] > 10
+assert mote[3] < 2 and min(mesh[2], star[2]) > 10
 by_hand = 2500 / (mote[1] / 1000) / 24 / 365
 assert 0.99 < mote[3] / by_hand <= 1
 say(f"""
@@ -114,32 +115,20 @@ Check the first row by hand: 2,500 mAh at {mote[1]:.0f} µA is gone in {by_hand:
 sent. No plan can mend that. The time-slotted mesh would last the ten years at full precision, though
 idling would empty last year's batteries after {1600 / (mesh[1] / 1000) / 24 / 365:.1f} years.
 
-Say that the farm already has a LoRaWAN gateway, and wants to use it. A LoRa packet is dear, so here the
+Say that the farm already has a LoRaWAN gateway, and wants to use it. A LoRa packet is expensive, so here the
 plan matters.
 """)
 
-# %%
-free = mplc.solve(problem)
-free
-
 # %% [markdown]
-# This is the paper's curve: stay at the finest level for as long as possible, and then make do with what is
-# left. It passes the ten years, but only by running nodes empty on the way, and a dead node cannot stand in for a
-# neighbour that fails. On other sites, this curve may end before the visit. Its proof is for steady shares. Using up the weak nodes
-# first can do better, since [an empty node idles no more](idle.ipynb#exercises):
-
-# %%
-in_turns = mplc.solve(problem, "paper-heuristic")
-print(f"{in_turns.durations[36] / YEAR:.1f} years at precision 36")
-
-# %% [markdown]
-# ## Last until the visit
+# ## Let the nodes take turns
 #
-# `last` asks for the finest curve that lives exactly that long, with every node that it uses alive to the end.
-# Each of its periods comes with a proof. A node that it can do without may still run empty, and the summary then says so.
+# An empty node idles no more. So each zone lasts longest if [its weakest node works first](idle.ipynb#weakest-first), then the next, and
+# so on. `turns` allows that, and `last` asks for the finest curve that lasts until the visit.
 
 # %%
-problem = mplc.read_problem(survey, radio="lorawan", last="10y", **site)
+problem = mplc.read_problem(
+    survey, radio="lorawan", turns=True, last="10y", **site
+)
 curve = mplc.solve(problem)
 curve
 
@@ -147,92 +136,85 @@ curve
 print(mplc.verify(curve))
 
 # %% tags=["prose"]
-spare = mplc.solve(
-    mplc.read_problem(survey, radio="lorawan", last="10.25y", **site)
-)
-
-
-def dead(plan):
-    return (plan.remaining_energy(10 * YEAR - YEAR / 12) < 1).sum()
-
-
-assert curve.durations[36] < free.durations[36] and dead(curve) < dead(free)
+longest = mplc.solve(replace(problem, last=None))
+assert curve.durations == {36: 10 * YEAR}
 say(f"""
-The finest level now runs for {curve.durations[36] / YEAR:.1f} years, not {free.durations[36] / YEAR:.1f}.
-That is the price of a stronger promise. A month before the visit, the first curve has
-{dead(free)} empty nodes, and this one has {dead(curve)}. But it spends all that it may: on the day itself,
-{(curve.remaining_energy() < 1).sum()} batteries are empty. So ask for more than you need.
-Three months more would cut the finest level to {spare.durations[36] / YEAR:.1f} years.
+**All 36 zones last the ten years, with the batteries that are there.** They could go on until year
+{longest.durations[36] / YEAR:.1f}, and the plan spreads that margin over every turn.
 """)
 
 # %% [markdown]
-# ## Or change some batteries
+# ## Or keep the shares steady
 #
-# The proof names batteries that the finest period cannot do without. Here, more energy in the others cannot lengthen it.
+# Without `turns`, the nodes of a zone share its readings all the time, and each must live until the visit. That buys two things: nobody
+# has to switch a node during a period, and every node is there to stand in for a neighbour that fails. Here is what it costs.
 
-# %% alt="The orchard, with the few nodes of one zone marked." caption="A zone whose batteries end the finest period."
-plots.bottlenecks(curve)
+# %%
+steady = mplc.solve(replace(problem, turns=False))
+print({K: round(q / YEAR, 1) for K, q in steady.durations.items()})
+
+
+# %% tags=["prose"]
+def alive(plan):
+    return (plan.remaining_energy(9 * YEAR) > 1).sum()
+
+
+assert alive(steady) == len(sheet) > alive(curve)
+say(f"""
+The finest map then ends after {steady.durations[36] / YEAR:.1f} years. In return, all {len(sheet)} nodes are alive a year before the visit, where
+turns leave {alive(curve)}. We go on with turns.
+""")
+
+# %% [markdown]
+# ## What would add more?
+#
+# Suppose that the visit slips to year twelve. The proof of the longest curve names the zones that end its finest level.
+
+# %% alt="The orchard, with the nodes of four zones marked." caption="The zones whose batteries end the finest level. A joule is worth most in the node that works last."
+longest = mplc.solve(replace(problem, last=None))
+plots.bottlenecks(longest)
 plt.show()
 
 # %% [markdown]
-# But others may be just as tight, so try a change before you pay for it. We give a full battery first to these
-# nodes, and then to all of last year's.
+# But other zones may be nearly as tight, so try a change before you pay for it. We give a full battery first to the old nodes of these
+# zones, and then to all of last year's.
 
 # %%
 ids, energy = problem.network.ids, problem.network.energy
-changes = {
-    "the bottleneck": mplc.bottlenecks(curve).query("precision == 36")[
-        "id"
-    ],
-    "all of last year's": [
-        i for i, E in zip(ids, energy, strict=True) if energy.max() > E
-    ],
-}
-years = {}
-for name, nodes in changes.items():
-    renewed = problem.with_energy(dict.fromkeys(nodes, energy.max()))
-    years[name] = mplc.solve(renewed).durations[36] / YEAR
-    print(f"{name}: {years[name]:.1f} years at precision 36")
-
-# %% tags=["prose"]
-zones = [energy[rows].sum() for rows in problem.candidates(36)]
-poorest = sum(abs(joules - min(zones)) < 1 for joules in zones)
-assert abs(years["the bottleneck"] - curve.durations[36] / YEAR) < 1e-3
-assert poorest > 1 and years["all of last year's"] > 9.999
-say(f"""
-The first buys nothing, because {poorest} zones tie for the least energy and a proof needs only one of them. The second
-settles the matter: **with {weak} new batteries, the finest map lasts until the visit.** We go on with the batteries as
-they are.
-""")
+old = {i for i, E in zip(ids, energy, strict=True) if energy.max() > E}
+years = []
+for nodes in (old & set(mplc.bottlenecks(longest)["id"]), old):
+    renewed = longest.problem.with_energy(
+        dict.fromkeys(nodes, energy.max())
+    )
+    years.append(mplc.solve(renewed).durations[36] / YEAR)
+    print(f"{len(nodes)} new batteries: {years[-1]:.1f} years at 36 zones")
 
 # %% [markdown]
 # ## Hand it over
 #
-# The field team needs a row for each node: how often it reports in each period, where it sends, and when its
-# battery will be empty. `points` is the zone that it reports for. `senses` is in packets for each five minutes, so 0.25 is a
-# reading every twenty. Over a zone they add up to 1, and any rota that keeps to them will do.
+# The field team needs a rota: for each node, the zone that it reports for (`points`), the days on which it starts and stops, where it sends,
+# and when its battery will be empty.
 
 # %%
-duties = curve.node_frame()
+rota = curve.node_frame()
 
 # %% tags=["prose"]
 shown = [
     "node",
-    "precision",
-    "end_day",
     "points",
-    "senses",
+    "start_day",
+    "end_day",
     "next_hop",
     "empty_on_day",
 ]
-table(
-    duties[duties["points"] == "0"][shown].sort_values(
-        "end_day", kind="stable"
-    ),
-    {"senses": ".2f"},
-)
+poorest = rota.set_index("node")["points"][
+    mplc.bottlenecks(longest)["id"][0]
+]
+table(rota[rota["points"] == poorest][shown].sort_values("start_day"))
+assert not rota["node"].duplicated().any()
 say(f"""
-These are the rows of zone 0 at each precision. The whole table also lists the {duties["precision"].isna().sum()} nodes that the plan never uses.
+That is one of the tightest zones. No node of the orchard has more than one turn, and {rota["precision"].isna().sum()} have none.
 """)
 
 # %% [markdown]
@@ -254,13 +236,13 @@ with tempfile.TemporaryDirectory() as name:
 # ```bash
 # mplc report data/networks/orchard.xlsx --zones=36,16,9,4 \
 #     --voltage=3 --sink=38.50054,27.50103 --radio=lorawan \
-#     --every=5min --packet-size=50B --last=10y
+#     --every=5min --packet-size=50B --turns --last=10y
 # ```
 #
 # ## What we learnt
 #
 # - Read the notes, choose the hardware, and only then ask for a plan.
-# - Give the date of the next visit, if the nodes in use must live until then.
+# - Give the date of the next visit, and let the nodes take turns if someone can switch them.
 # - Solve again to test a change of batteries.
 # - [Collisions, overhearing and cold](../book/limits.md) are not modelled, so leave a margin.
 #
@@ -274,18 +256,16 @@ shelf = 0.02 * 2500 * 1000 / (365 * 24)
 drain = f"{problem.network.idle[0] / 3 * 1e6 + shelf}uA"
 leaky = mplc.solve(
     mplc.read_problem(
-        survey, radio="lorawan", last="10y", idle=drain, **site
+        survey, radio="lorawan", turns=True, last="10y", idle=drain, **site
     )
 )
 steps = [
     f"{p.duration / YEAR:.1f} years at {p.precision}" for p in leaky.periods
 ]
-outlived = 1600 / float(drain.removesuffix("uA")) * 1000 / 24 / 365
-assert leaky.durations.get(36, 0) < curve.durations[36] and outlived < 10
+assert leaky.durations[36] < curve.durations[36]
 say(f"""
 That is {shelf:.1f} µA, which we add to the idle drain. The ten years become {", then ".join(steps)}. A
-drain that sounds like nothing takes a fifth of a full battery in ten years. Worse, last year's batteries now idle
-away in {outlived:.1f} years, so a plan whose nodes must live for ten cannot use them at all.
+drain that sounds like nothing takes a fifth of a full battery in ten years.
 """)
 
 # %% [markdown]
@@ -294,11 +274,13 @@ away in {outlived:.1f} years, so a plan whose nodes must live for ten cannot use
 # %% tags=["solution"]
 try:
     mplc.solve(
-        mplc.read_problem(survey, radio="lorawan", last="20y", **site)
+        mplc.read_problem(
+            survey, radio="lorawan", turns=True, last="20y", **site
+        )
     )
 except mplc.InputError as error:
     refusal = str(error)
 say(f"""
-No, and the refusal says why: *{refusal}*. Even a node that never sends is empty by then, so only
+No: *{refusal}*. Even a node that never sends is empty by then, so only
 larger batteries or a smaller drain would help.
 """)

@@ -145,9 +145,47 @@ table(growth, ".1f")
 #   finishes as usual, pricing on all links.
 # - **On long paths,** a tree offers each point one sensor, not eight.
 #
-# ## Idle drain
+# ## Turns
 #
-# Under [idle drain](idle.ipynb), later periods come from a search. It tries end times, then rounds a relaxation unless
+# How near does a first period [in turns](idle.ipynb) come to the best? Each design has its own yardstick.
+#
+# - *Stars* have 100 LoRaWAN nodes in 16 zones. The yardstick is the exact case, which `solve` uses there and so always reaches. The
+#   table shows what slices reach when we deny them it.
+# - *Tiny meshes* have five or six nodes. The yardstick is the best of a linear programme for every order in which they may retire.
+# - *Meshes* have 30 TSCH nodes in 6 zones. No optimum is known, so the yardstick is our own plan.
+
+# %% tags=["prose"]
+turns = measurement("turns")
+columns = {
+    "turns": "turns",
+    "steady": "steady shares",
+    "heuristic": "better heuristic",
+    "ceiling": "ceiling",
+}
+table(
+    pd.DataFrame(
+        {"design": f"{d['networks']} {d['design']}"}
+        | {
+            title: f"{d[k]['mean']:.1%} ({d[k]['max' if k == 'ceiling' else 'min']:.0%})"
+            for k, title in columns.items()
+        }
+        for d in turns["designs"]
+    )
+)
+say(f"""
+Each cell has the mean share of the yardstick, and in brackets the worst. A heuristic beat the first period in turns on
+{sum(d["beaten"] for d in turns["designs"])} of these networks. Their seeds start at {turns["first_seed"]:,}, and the method's constants
+were chosen on seeds below 100. These are the times of single solves, on {turns["machine"].split(", Python")[0]}:
+""")
+table(
+    pd.DataFrame(turns["seconds"].items(), columns=["problem", "seconds"]),
+    ".2g",
+)
+
+# %% [markdown]
+# ## Steady shares under idle drain
+#
+# With [steady shares](idle.ipynb#what-steady-shares-buy), later periods come from a search. It tries end times, then rounds a relaxation unless
 # the network's paths are too many, and on up to 24 nodes ends with a small MIP. We compare each period with the exact MIP,
 # given our own earlier periods. The shortfall is a share of the time until that period's end.
 #
@@ -223,5 +261,18 @@ say(
 )
 table(
     pd.DataFrame(soak["kinds"]).rename(columns={"slowest": "slowest (s)"}),
+    ".1f",
+)
+
+# %% tags=["prose"]
+in_turns = measurement("soak_turns")
+say(f"""
+Sites with idle drain are also solved in turns. One fails if `verify` finds a fault, if steady shares do better, if a level was lost, or if
+the rota uses an empty node. Of {in_turns["sites"]:,}, with seeds from {in_turns["first_seed"]:,}, **{len(in_turns["failed"])} failed**.
+""")
+table(
+    pd.DataFrame(in_turns["kinds"])
+    .drop(columns="wide")
+    .rename(columns={"slowest": "slowest (s)"}),
     ".1f",
 )
