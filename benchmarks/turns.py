@@ -16,10 +16,10 @@ import mplc_lib as mplc
 from benchmarks.idle_mip import star_site
 from benchmarks.record import save_record
 from mplc_lib.model.problem import idle_drain
-from mplc_lib.planning.idle import turns
+from mplc_lib.planning.turns import curve as turns
 from mplc_lib.show.places import DATA
 
-_FIRST_SEED = 40_000  # The method was tuned on seeds below 100.
+_FIRST_SEED = 41_000  # The method was tuned and debugged on lower seeds.
 _STARS, _MESHES, _TINY = 50, 30, 30
 _SPACING = 16  # Metres between neighbours, on average: a third of the radio's reach.
 

@@ -14,6 +14,7 @@ from typing import Any
 import pandas as pd
 
 import mplc_lib as mplc
+from mplc_lib.numerics import MAX_GAP
 from mplc_lib.show.places import RESULTS
 
 SIDES = (1, 2, 3, 4, 5, 6)
@@ -60,8 +61,8 @@ def study(positions: Path, links: Path, readings: Any) -> pd.DataFrame:
             for layout, tolerance, level in layouts(site, side):
                 problem = replace(site, levels=(level,))
                 curve = mplc.solve(problem)
-                if not mplc.verify(curve).optimal:
-                    raise mplc.SolverError(f"{layout} with {side**2} points: {mplc.verify(curve)}")
+                if not (verdict := mplc.verify(curve)) or (verdict.gap or 0) > MAX_GAP:
+                    raise mplc.SolverError(f"{layout} with {side**2} points: {verdict}")
                 rows.append(
                     {
                         "hardware": hardware,

@@ -55,6 +55,10 @@ def days(time: float, time_unit: float | None) -> float | None:
     return None if time_unit is None else time * time_unit / SECONDS_IN_A_DAY
 
 
+def percent(part: float) -> str:
+    return "under 0.1%" if part < 0.001 else f"{part:.1%}"
+
+
 def some_of(names: Sequence[object], most: int) -> str:
     """`a, b, c and 4 more`."""
     rest = f" and {len(names) - most:,} more" if len(names) > most else ""
@@ -91,4 +95,6 @@ def _on_a_command_line(value: object) -> str:
 def _in_python(value: object) -> str:
     if isinstance(value, bool) or value in ("VOLTS", "JOULES", "ID"):
         return str(value)
+    if value == "inf":
+        return "math.inf"
     return json.dumps(value, ensure_ascii=False)

@@ -175,7 +175,7 @@ table(
 say(f"""
 Each cell has the mean share of the yardstick, and in brackets the worst. A heuristic beat the first period in turns on
 {sum(d["beaten"] for d in turns["designs"])} of these networks. Their seeds start at {turns["first_seed"]:,}, and the method's constants
-were chosen on seeds below 100. These are the times of single solves, on {turns["machine"].split(", Python")[0]}:
+were chosen on other seeds. These are the times of single solves, on {turns["machine"].split(", Python")[0]}:
 """)
 table(
     pd.DataFrame(turns["seconds"].items(), columns=["problem", "seconds"]),

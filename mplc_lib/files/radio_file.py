@@ -9,9 +9,10 @@ from pathlib import Path
 from typing import Any
 
 from mplc_lib.errors import InputError, number
+from mplc_lib.files.board_file import board_from_dict
 from mplc_lib.files.disk import decode, read_bytes
 from mplc_lib.model.radio import NAMED_RADIOS, PathLoss, PowerLevel, Radio
-from mplc_lib.planning.hardware import HARDWARE
+from mplc_lib.planning.hardware.presets import HARDWARE
 
 # The keys that format 1 lacks, with the values that mean the same as leaving them out.
 _LATER = {"idle": None, "relays": True, "packet_size": None}
@@ -28,14 +29,16 @@ def read_radio(source: str | os.PathLike[str], packet_size: float = 1) -> Radio:
     path = Path(source)
     if not path.is_file():
         if source in HARDWARE:
-            return HARDWARE[str(source)](packet_size)
+            return HARDWARE[str(source)].radio(packet_size)
         if mote := re.fullmatch(r"mica([z2])-(\d+(?:\.\d+)?)m", str(source)):
             return (Radio.micaz if mote[1] == "z" else Radio.mica2)(float(mote[2]))
         names = ", ".join([*NAMED_RADIOS, *HARDWARE])
         raise InputError(f"the radio {str(source)!r} is neither a file nor one of {names}")
     text = decode(read_bytes(path), path.name)[0]
     try:
-        return radio_from_dict(_spread_overheads(tomllib.loads(text), packet_size))
+        if "base" in (data := tomllib.loads(text)):
+            return board_from_dict(data).radio(packet_size)
+        return radio_from_dict(_spread_overheads(data, packet_size))
     except (tomllib.TOMLDecodeError, InputError) as error:
         raise InputError(f"{path.name}: {error}") from None
 

@@ -16,6 +16,9 @@ from mplc_lib.model.problem import Problem, idle_drain, takes_turns
 from mplc_lib.numerics import DEFAULT_SLACK
 from mplc_lib.planning.coverage import explain_holes
 from mplc_lib.planning.estimation import check_enough, with_errors
+from mplc_lib.planning.hardware.airtime import refuse_impossible
+from mplc_lib.planning.hardware.deployment import as_deployed
+from mplc_lib.planning.hardware.mains_routes import with_fewest_attempts
 from mplc_lib.progress import status_line
 
 if TYPE_CHECKING:
@@ -65,27 +68,30 @@ def solve(
         for name in ("delta", "update_interval")
         if given[name] is not None
     }
-    refuse_extensions(problem, method)
+    deployed = as_deployed(problem)
+    refuse_extensions(deployed, method)
     check_enough(problem)
 
     with status_line():
         from mplc_lib.routing.instance import Instance
 
-        instance = Instance(problem)
+        instance = Instance(deployed)
         if method == "exact":
             curve = _exact(instance, slack)
         elif method == "paper-lp":
             curve = _paper_lp(instance, slack, solver or "glpk")
         else:
             curve = _online(instance, method, rule_options)
-        return with_errors(explain_holes(curve, instance))
+        curve = with_fewest_attempts(curve)
+        refuse_impossible(curve)
+        return with_errors(explain_holes(curve, instance, problem.network))
 
 
 def _exact(instance: "Instance", slack: float) -> Curve:
     from mplc_lib.planning.idle.steady import solve_steady
-    from mplc_lib.planning.idle.turns import solve_in_turns
     from mplc_lib.planning.minimum_energy import with_minimum_energy
     from mplc_lib.planning.required_life import explain_spending, lasts_alone, solve_to_last
+    from mplc_lib.planning.turns.curve import solve_in_turns
     from mplc_lib.solvers.lexicographic import solve_lexicographic
 
     problem = instance.problem

@@ -58,6 +58,7 @@ def compare_starts(problem: Problem, method: str = "exact", **options: Any) -> C
         lower = problem.starting_at(level.precision)
         if above and above.skipped and above.skipped[0].precision > level.precision:
             # The start above skipped its own level, so it has already solved this one.
+            lower = above.problem.starting_at(level.precision)
             above = Curve(lower, method, above.periods, above.skipped[1:])
         else:
             try:

@@ -4,12 +4,14 @@ from collections import defaultdict
 from collections.abc import Mapping
 from functools import lru_cache
 from statistics import fmean
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from mplc_lib.model.arrays import Flags, Floats
 from mplc_lib.model.network import Link, Network
+from mplc_lib.model.radio import Radio
 
 SINK = -1
 Rows = NDArray[np.integer]
@@ -23,22 +25,40 @@ def on_battery(network: Network) -> Flags:
     return np.ones(len(network), np.bool_) if network.mains is None else ~network.mains
 
 
-def attempts(network: Network) -> Mapping[tuple[str, str], float]:
-    """How often a packet is sent over each measured link: it and its reply must both arrive."""
-    return _attempts(network.links or ())
+class Measured(NamedTuple):
+    """How often a packet is sent over a link, since it and its reply must both arrive, and at which
+    power level: -1 for the highest."""
+
+    attempts: float
+    level: int
 
 
-@lru_cache(maxsize=1)  # Every plan's costs ask for it.
-def _attempts(links: tuple[Link, ...]) -> Mapping[tuple[str, str], float]:
-    measured = defaultdict(list)
-    for sender, receiver, delivery in links:
-        measured[sender, receiver].append(delivery)
-    mean = {pair: fmean(ratios) for pair, ratios in measured.items()}
+@lru_cache(maxsize=2)  # Every plan's costs ask for it.
+def measured(links: tuple[Link, ...]) -> Mapping[tuple[str, str], Measured]:
+    """Both directions of each link that works."""
+    ratios, levels = defaultdict(list), dict[tuple[str, str], int]()
+    for sender, receiver, delivery, *level in links:
+        ratios[sender, receiver].append(delivery)
+        if level:
+            levels[sender, receiver] = max(int(level[0]), levels.get((sender, receiver), 0))
+    mean = {pair: fmean(each) for pair, each in ratios.items()}
     both_ways = {}
     for (one, other), there in mean.items():
         if one != other and (chance := there * mean.get((other, one), there)) > 0:
-            both_ways[one, other] = both_ways[other, one] = 1 / chance
+            for pair in (one, other), (other, one):
+                both_ways[pair] = Measured(1 / chance, levels.get(pair, levels.get(pair[::-1], -1)))
     return both_ways
+
+
+def link_costs(network: Network) -> Mapping[tuple[str, str], float]:
+    """e_ij for each measured link."""
+    return _link_costs(network.links or (), network.radio)
+
+
+@lru_cache(maxsize=2)
+def _link_costs(links: tuple[Link, ...], radio: Radio) -> Mapping[tuple[str, str], float]:
+    attempt = [*(level.transmit for level in radio.power_levels), radio.full_power]
+    return {pair: link.attempts * attempt[link.level] for pair, link in measured(links).items()}
 
 
 def best_gateways(network: Network) -> tuple[Floats, Rows]:
@@ -47,10 +67,9 @@ def best_gateways(network: Network) -> tuple[Floats, Rows]:
     if network.links is None:
         apart = np.array([np.linalg.norm(network.positions - g, axis=1) for g in gateways.values()])
         return radio.transmit(apart.min(axis=0)), apart.argmin(axis=0)
-    tries = attempts(network)
-    each = np.array([[tries.get((i, g), np.inf) for i in network.ids] for g in gateways])
-    fewest = each.min(axis=0)
-    return np.where(fewest < np.inf, fewest * radio.full_power, np.inf), each.argmin(axis=0)
+    costs = link_costs(network)
+    each = np.array([[costs.get((i, g), np.inf) for i in network.ids] for g in gateways])
+    return each.min(axis=0), each.argmin(axis=0)
 
 
 def hop_costs(network: Network, senders: Rows, receivers: Rows) -> Floats:
@@ -59,8 +78,7 @@ def hop_costs(network: Network, senders: Rows, receivers: Rows) -> Floats:
         apart = np.linalg.norm(network.positions[senders] - network.positions[receivers], axis=1)
         between = network.radio.transmit(apart)
     else:
-        tries, ids = attempts(network), network.ids
+        costs, ids = link_costs(network), network.ids
         pairs = zip(senders.tolist(), receivers.tolist(), strict=True)
-        between = np.array([tries.get((ids[i], ids[j]), np.inf) for i, j in pairs])
-        between = between * network.radio.full_power
+        between = np.array([costs.get((ids[i], ids[j]), np.inf) for i, j in pairs])
     return np.where(receivers == SINK, best_gateways(network)[0][senders], between)

@@ -27,7 +27,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 MAX_NODES = 50_000
-Link = tuple[str, str, float]
+Link = tuple[str, str, float] | tuple[str, str, float, int]
 
 
 @dataclass(frozen=True, init=False, eq=False, repr=False)
@@ -43,6 +43,7 @@ class Network(ComparedByValue):
         mains: Whether each node is on mains power, and so pays for nothing.
         relays: Whether each node may pass on the packets of others.
         links: Measured (sender, receiver, delivery ratio) triples, by id, in place of distances.
+            A fourth item numbers the link's power level, which is otherwise the highest.
     """
 
     positions: Floats
@@ -102,7 +103,9 @@ class Network(ComparedByValue):
             idle=watts,
             mains=None if mains is None else flags("mains", mains, count),
             relays=None if relays is None else flags("relays", relays, count),
-            links=None if links is None else _checked(links, {*names, *(stations or ["sink"])}),
+            links=None
+            if links is None
+            else _checked(links, {*names, *(stations or ["sink"])}, radio),
         )
 
     def __len__(self) -> int:
@@ -150,17 +153,24 @@ def _station(place: ArrayLike, axes: int) -> Floats:
     return station
 
 
-def _checked(links: Iterable[Link], known: set[str]) -> tuple[Link, ...]:
-    checked = tuple(
-        (str(sender), str(receiver), number("a delivery ratio", delivery, zero=True))
-        for sender, receiver, delivery in links
+def _checked(links: Iterable[Link], known: set[str], radio: Radio) -> tuple[Link, ...]:
+    checked: Any = tuple(
+        (str(sender), str(receiver), number("a delivery ratio", delivery, zero=True), *level)
+        for sender, receiver, delivery, *level in links
     )
-    for sender, receiver, delivery in checked:
+    for sender, receiver, delivery, *level in checked:
+        if level and (
+            len(level) > 1
+            or whole_number("a link's power level", level[0], least=0) >= len(radio.power_levels)
+        ):
+            raise InputError(
+                f"the link from {sender} to {receiver} names a power level that the radio lacks"
+            )
         if unknown := {sender, receiver} - known:
             raise InputError(f"the links name {min(unknown)!r}, which is no node and no gateway")
         if delivery > 1:
             raise InputError(f"the link from {sender} to {receiver} delivers more than all")
-    return checked
+    return tuple(checked)
 
 
 def by_id_if_labelled(energy: Any) -> Any:

@@ -1,7 +1,7 @@
 """What it costs to sense, send and receive one unit of flow."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -23,7 +23,7 @@ _MICA2_MILLIAMPS = {-20: 5.3, -15: 7.4, -10: 7.9, -5: 8.9, 0: 10.4, 5: 14.8, 10:
 _MICA2_RECEIVE_MILLIAMPS = 7.4
 # Castalia's WirelessChannel.ned loses 55 dB + 24 log10(d). At full power, that reaches a MICAz's
 # sensitivity of -95 dBm at 46 m, and a MICA2's of -98 dBm at 161 m.
-_DECIBELS_PER_DECADE = 24
+DECIBELS_PER_DECADE = 24
 _MICAZ_REACH, _MICA2_REACH = 46.0, 161.0
 
 
@@ -67,6 +67,22 @@ class PathLoss:
 
 
 @dataclass(frozen=True)
+class Hardware:
+    """What a radio that was worked out from a real board's currents knows beyond its costs."""
+
+    preset: str
+    voltage: float  # At which the costs hold.
+    # For each power level: its name, if it has one, and the seconds for which a packet is on air.
+    settings: tuple[str, ...]
+    airtime: tuple[float, ...]
+    # Not yet counted in any battery or drain. A stack's upkeep is in watts: for a node, and a
+    # child.
+    upkeep: tuple[float, float] | None = None
+    usable: float = 1.0
+    self_discharge: float = 0.0  # The part of a full battery that is lost in a second.
+
+
+@dataclass(frozen=True)
 class Radio:
     """Joules for one unit of flow: `receive` (e_r), `sense` (ξ) and sending (e_ij).
 
@@ -74,6 +90,7 @@ class Radio:
 
     `idle` (watts) and `relays` are what a `Network` assumes of its nodes, unless it is told more.
     Costs that spread a packet's overhead over its bits hold for one `packet_size` only.
+    `read_radio` fills in `hardware` for a real board.
     """
 
     receive: float
@@ -83,6 +100,7 @@ class Radio:
     idle: float | None = None
     relays: bool = True
     packet_size: float | None = None
+    hardware: Hardware | None = field(default=None, compare=False, repr=False)
 
     def __post_init__(self) -> None:
         if bool(self.power_levels) == (self.path_loss is not None):
@@ -97,6 +115,10 @@ class Radio:
             idle=None if self.idle is None else number("idle", self.idle, zero=True),
             packet_size=self.packet_size and number("packet_size", self.packet_size),
         )
+        if (board := self.hardware) and {len(board.settings), len(board.airtime)} != {
+            len(self.power_levels)
+        }:
+            assign(self, hardware=None)  # The levels were replaced, so it describes them no more.
         if not isinstance(self.relays, bool):
             raise InputError(f"relays must be true or false, not {self.relays!r}")
         if self.sense + float(self.transmit(0.0)) == 0:
@@ -116,7 +138,7 @@ class Radio:
     def _mote(cls, bit_rate: int, receive: float, send: dict[int, float], reach: float) -> "Radio":
         reach, per_milliamp = number("reach", reach, infinite=True), 1e-3 * 3 / bit_rate
         levels = (
-            PowerLevel(reach * 10 ** ((dbm - max(send)) / _DECIBELS_PER_DECADE), mA * per_milliamp)
+            PowerLevel(reach * 10 ** ((dbm - max(send)) / DECIBELS_PER_DECADE), mA * per_milliamp)
             for dbm, mA in send.items()
         )
         return cls(receive * per_milliamp, _SENSE_MILLIAMPS * per_milliamp, tuple(levels))

@@ -67,7 +67,14 @@ def _in_order(jobs: list[_Job], period: Period, late: set[str], early: set[str])
         if not in_time[0]:
             return 0, own[-1].deadline
         at_work = len(set(own[-1].route.path) & set(turns[-1].route.path)) if turns else 0
-        return 1, in_time.all(), sensor in late, sensor not in early, at_work, own[-1].deadline
+        return (
+            1,
+            bool(in_time.all()),
+            sensor in late,
+            sensor not in early,
+            at_work,
+            own[-1].deadline,
+        )
 
     while waiting:
         sensor = max(waiting, key=suits_the_end)

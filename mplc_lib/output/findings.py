@@ -10,9 +10,10 @@ from mplc_lib.model.periods import Period
 from mplc_lib.model.problem import Problem, idle_drain, takes_turns
 from mplc_lib.model.spending import power_draw
 from mplc_lib.numerics import TRACE
+from mplc_lib.output.channel import channel_findings
 from mplc_lib.output.turns_advice import what_is_known, what_turns_gain
 from mplc_lib.planning.accounts import empty_times, energy_by_use, time_to_spare
-from mplc_lib.wording import argument, significant, span
+from mplc_lib.wording import argument, percent, significant, span
 
 _REAL_BATTERY = 500  # Joules. A small coin cell holds more, and the paper's batteries about 2.
 _MOSTLY_IDLE = 0.9  # Of what even the busiest node spends.
@@ -36,27 +37,23 @@ def offer_of_zones(curve: Curve) -> list[str]:
     return [f"Zones fit any layout: try {zones} in place of the grid."]
 
 
-def warnings(problem: Problem, runs: bool = True) -> list[str]:
-    """What belongs beside the lifetime. Some of it matters only if the curve `runs` at all."""
+def warnings(curve: Curve, patient: bool = False) -> list[str]:
+    """What belongs beside the lifetime. A `patient` caller waits longer for what turns gain."""
+    problem = curve.problem
     network, said = problem.network, list(problem.warnings)
+    if not curve.periods:
+        return said
     physical = problem.time_unit or np.median(network.energy) >= _REAL_BATTERY
-    if runs and physical and network.idle is None:
+    if physical and network.idle is None:
         said.append(
             "Warning: no idle drain was given, and it usually limits a real network far more than "
             f"its data does. Give {argument('idle')}, or a radio that includes it, such as "
             "802.15.4."
         )
+    said += channel_findings(curve)[0]
+    if curve.method == "exact" and idle_drain(problem).any() and not problem.turns:
+        said += what_turns_gain(curve, patient)
     return said
-
-
-def advice(curve: Curve, patient: bool) -> list[str]:
-    """What another option would gain. A `patient` caller waits longer for the figure."""
-    steady = idle_drain(curve.problem).any() and not curve.problem.turns
-    return (
-        what_turns_gain(curve, patient)
-        if steady and curve.method == "exact" and curve.periods
-        else []
-    )
 
 
 def other_notes(problem: Problem) -> list[str]:
@@ -86,8 +83,9 @@ def findings(curve: Curve) -> list[str]:
             )
             said.append(f"Precision {periods[0].precision} lasts the whole time, {rest}.")
     if total := sum(uses.values()):
-        parts = (f"{use} {_percent(joules / total)}" for use, joules in uses.items() if joules)
+        parts = (f"{use} {percent(joules / total)}" for use, joules in uses.items() if joules)
         said.append(f"Where the energy goes: {', '.join(parts)}.")
+    said += channel_findings(curve)[1]
     traffic, idle = power_draw(problem, periods[0].routes), idle_drain(problem)
     if traffic.any() and (idle >= _MOSTLY_IDLE * (idle + traffic)).all():
         said.append(
@@ -115,7 +113,3 @@ def _early_deaths(problem: Problem, periods: Sequence[Period]) -> list[str]:
         f"{len(early):,} of {len(empty):,} batteries run out before the end, the first after "
         f"{span(early.min(), problem.time_unit)}."
     ]
-
-
-def _percent(part: float) -> str:
-    return "under 0.1%" if part < 0.001 else f"{part:.1%}"

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 from mplc_lib.model.curve import Curve
 from mplc_lib.model.periods import Period
-from mplc_lib.output.findings import advice, error_of, findings, offer_of_zones, warnings
+from mplc_lib.output.findings import error_of, findings, offer_of_zones, warnings
 from mplc_lib.output.frames import period_rows
 from mplc_lib.wording import amount, span, unit_for
 
@@ -93,9 +93,7 @@ def summarise(curve: Curve, patient: bool = False) -> Summary:
         plural = "s" * (len(precisions) > 1)
         remarks.append(f"Skipped precision{plural} {', '.join(precisions)}: {reason}")
     remarks += offer_of_zones(curve)
-    return Summary(
-        headline, warnings(problem, bool(periods)) + advice(curve, patient), _table(curve), remarks
-    )
+    return Summary(headline, warnings(curve, patient), _table(curve), remarks)
 
 
 def starts_table(comparison: "Comparison") -> "pd.DataFrame":

@@ -16,6 +16,7 @@ from mplc_lib.model.network import Network
 from mplc_lib.model.problem import Problem
 from mplc_lib.numerics import NEGLIGIBLE
 from mplc_lib.planning.gaps import Gaps, find_gaps
+from mplc_lib.planning.hardware.deployment import as_deployed
 from mplc_lib.wording import some_of
 
 if TYPE_CHECKING:
@@ -59,14 +60,15 @@ def find_holes(problem: Problem) -> tuple[Holes, ...]:
     from mplc_lib.routing.trees import plain_costs
 
     expect(problem, Problem, "find_holes")
-    survey = Survey(problem.network, np.isfinite(plain_costs(build_graph(problem.network))))
+    deployed = as_deployed(problem).network
+    survey = _survey(deployed, problem.network, np.isfinite(plain_costs(build_graph(deployed))))
     found = (survey.holes(level, problem.candidates(level.precision)) for level in problem.levels)
     return tuple(holes for holes in found if holes)
 
 
-def explain_holes(curve: Curve, instance: "Instance") -> Curve:
-    """Say of each level that was skipped for a hole where that is, and what would fill it."""
-    survey = Survey(curve.problem.network, instance.reaches_sink)
+def explain_holes(curve: Curve, instance: "Instance", network: Network) -> Curve:
+    """Say where each skipped level's hole is, and what would fill it in the `network` as given."""
+    survey = _survey(curve.problem.network, network, instance.reaches_sink)
 
     def where(precision: int) -> str:
         return str(survey.holes(curve.problem.level(precision), instance.holes[precision]))
@@ -78,6 +80,13 @@ def explain_holes(curve: Curve, instance: "Instance") -> Curve:
         for level in curve.skipped
     )
     return replace(curve, skipped=tuple(skipped))
+
+
+def _survey(deployed: Network, given: Network, reaches_sink: Flags) -> "Survey":
+    """A routing tree leaves the same holes as the links it came from, which tell more."""
+    return Survey(
+        deployed if deployed is given else replace(deployed, links=given.links), reaches_sink
+    )
 
 
 class Survey:

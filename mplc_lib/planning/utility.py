@@ -8,6 +8,9 @@ from mplc_lib.model.extensions import refuse_extensions
 from mplc_lib.model.problem import Problem
 from mplc_lib.planning.coverage import explain_holes
 from mplc_lib.planning.estimation import with_errors
+from mplc_lib.planning.hardware.airtime import refuse_impossible
+from mplc_lib.planning.hardware.deployment import as_deployed
+from mplc_lib.planning.hardware.mains_routes import with_fewest_attempts
 from mplc_lib.progress import report, status_line
 
 Utility = Mapping[int, float] | Callable[[int], float]
@@ -31,6 +34,7 @@ def solve_utility(
     from mplc_lib.routing.instance import Instance
 
     expect(problem, Problem, "solve_utility")
+    problem = as_deployed(problem)
     refuse_extensions(problem, "solve_utility")
     values = utility_table(problem, utility)
     demands = {
@@ -43,7 +47,9 @@ def solve_utility(
     with status_line():
         instance = Instance(problem)
         report("all levels at once")
-        return with_errors(explain_holes(solve_utility_lp(instance, values, binding), instance))
+        curve = with_fewest_attempts(solve_utility_lp(instance, values, binding))
+        refuse_impossible(curve)
+        return with_errors(explain_holes(curve, instance, problem.network))
 
 
 def utility_table(problem: Problem, utility: Utility) -> dict[int, float]:

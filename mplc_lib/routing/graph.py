@@ -6,7 +6,7 @@ import numpy as np
 
 from mplc_lib.errors import InputError
 from mplc_lib.model.arrays import Flags, Floats, Ints
-from mplc_lib.model.links import Rows, attempts, best_gateways, gateways_of, on_battery
+from mplc_lib.model.links import Rows, best_gateways, gateways_of, link_costs, on_battery
 from mplc_lib.model.network import Network
 from mplc_lib.model.radio import EDGE, Radio
 from mplc_lib.routing.jit import kernel
@@ -74,11 +74,10 @@ def build_graph(network: Network) -> Graph:
 
 def _measured(network: Network, to_sink: Floats) -> tuple[Ints, Ints, Floats]:
     rows = {node: row for row, node in enumerate(network.ids) if network.energy[row] > 0}
-    attempt = network.radio.full_power
     useful = sorted(
-        (rows[j], rows[i], tries * attempt)
-        for (i, j), tries in attempts(network).items()
-        if i in rows and j in rows and tries * attempt < to_sink[rows[i]]
+        (rows[j], rows[i], cost)
+        for (i, j), cost in link_costs(network).items()
+        if i in rows and j in rows and cost < to_sink[rows[i]]
     )
     receiver, sender, transmit = np.array(useful).reshape(-1, 3).T.copy()
     first = receiver.searchsorted(np.arange(len(network) + 1))

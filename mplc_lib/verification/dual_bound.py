@@ -18,7 +18,7 @@ from mplc_lib.verification.rules import (
     gateway_distance,
     idle_joules,
     in_turns,
-    measured_costs,
+    measured_hops,
     pays,
     send_cost,
     within,
@@ -138,10 +138,10 @@ def _may_relay(network: Network, live: Flags) -> Flags:
 
 
 def _measured_links(network: Network, live: Flags) -> tuple[Rows, Rows, Floats]:
-    costs, hears = measured_costs(network), np.append(_may_relay(network, live), True)
+    costs, hears = measured_hops(network), np.append(_may_relay(network, live), True)
     sender, receiver = np.array(list(costs), np.int32).reshape(-1, 2).T
     usable = live[sender] & hears[receiver]
-    return sender[usable], receiver[usable], np.array(list(costs.values()))[usable]
+    return sender[usable], receiver[usable], np.array([cost for cost, _ in costs.values()])[usable]
 
 
 def _links(network: Network, live: Flags) -> tuple[Rows, Rows, Floats]:

@@ -10,12 +10,14 @@ from mplc_lib.model.curve import Curve
 from mplc_lib.model.periods import Period, Route
 from mplc_lib.model.problem import Problem
 from mplc_lib.verification.rules import (
+    GAP,
     ROUNDING,
     gateway_distance,
     idle_joules,
     in_turns,
-    measured_costs,
+    measured_hops,
     pays,
+    seconds_on_air,
     send_cost,
     shortest,
     within,
@@ -73,10 +75,10 @@ def replay(problem: Problem, period: Period, spent: Floats, online: bool) -> Ite
     if network.links is None:
         between = np.linalg.norm(np.roll(places, -1, axis=0) - places, axis=1)
         apart = np.where(onward == len(network), gateway_distance(network)[nodes], between)
-        send = send_cost(network.radio, apart)
+        send, seconds = send_cost(network.radio, apart), seconds_on_air(network.radio, apart)
     else:
-        costs, links = measured_costs(network), zip(nodes.tolist(), onward.tolist(), strict=True)
-        send = np.array([costs.get(link, np.inf) for link in links], np.float64)
+        costs, links = measured_hops(network), zip(nodes.tolist(), onward.tolist(), strict=True)
+        send, seconds = np.array([costs.get(link, (np.inf, 0)) for link in links]).reshape(-1, 2).T
     relaying = np.ones(len(nodes), np.bool_)
     relaying[first] = False
     refuses = np.zeros(len(nodes), np.bool_) if network.relays is None else ~network.relays[nodes]
@@ -104,6 +106,15 @@ def replay(problem: Problem, period: Period, spent: Floats, online: bool) -> Ite
     flow = (shares / served[points] * period.duration * problem.flow)[route_of]
     joules = np.where(np.isinf(send) | ~pays(network)[nodes], 0, (intake + send) * flow)
     spent += np.bincount(nodes, joules, len(spent))
+
+    # A radio does one thing at a time. In its turn, a route takes all of its point's packets.
+    on_air = seconds * problem.rate / (problem.time_unit or math.inf)
+    ends, parts = np.r_[nodes, onward], np.tile(on_air * (shares / served[points])[route_of], 2)
+    busy = np.bincount(ends, parts, len(network) + 1)[:-1]
+    if in_turns(problem):
+        np.maximum.at(busy, nodes, on_air)
+    for node in np.flatnonzero(busy > 1 + GAP):
+        yield f"node {network.ids[node]} needs {busy[node]:.3g} s of radio in every second"
 
     # Idle drain gives each node a time by which its work must be done, and so each route.
     idle = idle_joules(problem)

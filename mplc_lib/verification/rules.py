@@ -43,26 +43,47 @@ def idle_joules(problem: Problem) -> Floats:
     return np.where(pays(problem.network), lost, 0)
 
 
-def measured_costs(network: Network) -> dict[tuple[int, int], float]:
-    """The cost of each measured link by its rows. One row past the nodes is the best gateway."""
-    rows, radio, sink = (
-        {node: row for row, node in enumerate(network.ids)},
-        network.radio,
-        len(network),
-    )
+def measured_hops(network: Network) -> dict[tuple[int, int], tuple[float, float]]:
+    """Each link's cost and seconds on air, by rows. One row past the nodes is the best gateway."""
+    rows, radio = {node: row for row, node in enumerate(network.ids)}, network.radio
     ratios: dict[tuple[str, str], list[float]] = {}
-    for sender, receiver, delivery in network.links or ():
+    levels: dict[tuple[str, str], int] = {}
+    for sender, receiver, delivery, *level in network.links or ():
         ratios.setdefault((sender, receiver), []).append(delivery)
-    attempt = send_cost(radio, np.array([radio.reach]))[0]
-    costs: dict[tuple[int, int], float] = {}
+        for each in map(int, level):
+            levels[sender, receiver] = max(each, levels.get((sender, receiver), each))
+    # One attempt at each level, and last at the highest power.
+    joules = [
+        *(lv.transmit for lv in radio.power_levels),
+        send_cost(radio, np.array([radio.reach]))[0],
+    ]
+    seconds = (
+        [*radio.hardware.airtime, radio.hardware.airtime[-1]]
+        if radio.hardware
+        else [0] * len(joules)
+    )
+    hops: dict[tuple[int, int], tuple[float, float]] = {}
     for (a, b), there in ratios.items():
         back = ratios.get((b, a), there)
         if a != b and (chance := sum(there) / len(there) * sum(back) / len(back)):
             for sender, receiver in ((a, b), (b, a)):
                 if sender in rows:
-                    link = rows[sender], rows.get(receiver, sink)
-                    costs[link] = min(attempt / chance, costs.get(link, np.inf))
-    return costs
+                    link = rows[sender], rows.get(receiver, len(network))
+                    at = levels.get((sender, receiver), levels.get((receiver, sender), -1))
+                    hop = joules[at] / chance, seconds[at] / chance
+                    hops[link] = min(hop, hops.get(link, hop))
+    return hops
+
+
+def seconds_on_air(radio: Radio, distance: Floats) -> Floats:
+    seconds = np.zeros(distance.shape)
+    for level, each in reversed(
+        list(
+            zip(radio.power_levels, radio.hardware.airtime if radio.hardware else (), strict=False)
+        )
+    ):
+        seconds[within(distance, level.reach)] = each
+    return seconds
 
 
 def gateway_distance(network: Network) -> Floats:

@@ -1,3 +1,5 @@
+import math
+
 import pytest
 
 import mplc_lib as mplc
@@ -23,3 +25,20 @@ def test_a_link_in_the_wrong_case_is_not_offered_as_a_gateway():
     links = [{"sender": "S1", "receiver": "gw", "delivery": 1}]
     with pytest.raises(mplc.InputError, match="spell it 's1'"):
         read("plain.csv", links=links, gateway="gw")
+
+
+def test_links_that_need_too_many_attempts_are_dropped_and_whom_that_cuts_off_is_named():
+    nodes = {"id": ["a", "b", "c"], "x": [1, 2, 3], "energy": [1, 1, 1]}
+    links = [["a", "g", 0.5], ["b", "a", 0.4], ["c", "b", 1]]
+
+    def read_with(most):
+        return mplc.read_problem(nodes, links=links, gateway="g", zones=[1], max_attempts=most)
+
+    (warning,) = read_with(None).warnings
+    assert "1 of 3 links need more than 4 attempts" in warning and "cuts off b, c." in warning
+    assert len(read_with(None).network.links) == 2 and warning in str(mplc.solve(read_with(None)))
+    assert len(read_with(7).network.links) == len(read_with(math.inf).network.links) == 3
+    with pytest.raises(mplc.InputError, match="at least 1"):
+        read_with(0.5)
+    with pytest.raises(mplc.InputError, match="--max-attempts needs --links"):
+        mplc.read_problem(nodes, zones=[1], max_attempts=3)

@@ -7,9 +7,9 @@ import numpy as np
 from mplc_lib.errors import InputError
 from mplc_lib.files.deployment.notes import Notes
 from mplc_lib.files.deployment.supply import Supply
-from mplc_lib.files.deployment.units import Amount, split_amount
 from mplc_lib.files.tables.columns import Columns
 from mplc_lib.files.tables.headings import COULOMBS, JOULES, unit_name
+from mplc_lib.files.units import Amount, split_amount
 from mplc_lib.model.arrays import Flags, Floats
 from mplc_lib.wording import argument
 

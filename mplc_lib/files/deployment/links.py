@@ -1,28 +1,41 @@
 """Measured links, from a table of senders, receivers and delivery ratios."""
 
+import re
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any
+from itertools import compress
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from mplc_lib.errors import InputError
+from mplc_lib.errors import InputError, number
 from mplc_lib.files.deployment.nodes import Site
 from mplc_lib.files.deployment.notes import Notes, describe
 from mplc_lib.files.tables.columns import Columns
 from mplc_lib.files.tables.sources import read_table
 from mplc_lib.files.tables.table import MAX_ROWS
 from mplc_lib.model.arrays import Floats
-from mplc_lib.model.network import Link
-from mplc_lib.model.radio import Radio
-from mplc_lib.wording import argument
+from mplc_lib.model.links import gateways_of, measured
+from mplc_lib.model.network import Link, Network
+from mplc_lib.model.radio import EDGE, Radio
+from mplc_lib.wording import argument, some_of
 
 LINK_ROLES = ("sender", "receiver", "delivery")
+_MOST_ATTEMPTS = 4  # RPL's default for a parent, in RFC 6719.
+_NAMED = 20
+
+
+class LinkRow(NamedTuple):
+    sender: str
+    receiver: str
+    delivery: float
+    spreading: str | None
 
 
 def link_site(
     site: Site, source: Any, by_place: bool, decimal: str | None, encoding: str | None, notes: Notes
-) -> tuple[Site, list[Link] | None]:
+) -> tuple[Site, list[LinkRow] | None]:
     """The links, if there is a `source` of them, and the site with every gateway placed."""
     if source is None:
         if site.unplaced:
@@ -49,18 +62,75 @@ def link_site(
     return replace(site, gateways=site.gateways | placed, unplaced=[]), links
 
 
-def note_link_costs(radio: Radio, packet_size: float, notes: Notes) -> None:
-    most, least = (1e3 * packet_size * e for e in (radio.full_power, float(radio.transmit(0))))
-    if most > least:
-        notes.say(
-            f"A measured link is charged at the radio's longest reach: {most:.3g} mJ for a packet, "
-            f"not the {least:.3g} of its shortest. For less, give a radio file with one level."
+def at_their_power(
+    rows: list[LinkRow], radio: Radio, packet_size: float, notes: Notes
+) -> list[Link]:
+    """Each link at its own spreading factor, or else at the radio's highest power."""
+    if not (radio.hardware and radio.hardware.preset == "lorawan"):
+        most, least = (1e3 * packet_size * e for e in (radio.full_power, float(radio.transmit(0))))
+        if most > least:
+            notes.say(
+                f"A measured link is charged at the radio's longest reach: {most:.3g} mJ for a "
+                "packet, "
+                f"not the {least:.3g} of its shortest. For less, give a radio file with one level."
+            )
+        if any(row.spreading for row in rows):
+            notes.warn("the links' spreading factors were ignored, since the radio is not LoRaWAN.")
+        return [row[:3] for row in rows]
+    stated = {frozenset(row[:2]) for row in rows if row.spreading}
+    if unstated := {frozenset(row[:2]) for row in rows} - stated:
+        notes.warn(
+            f"SF12, the most expensive, was assumed for {len(unstated):,} of the links. "
+            "A column sf in their file gives each its own spreading factor."
         )
+    level = radio.hardware.settings.index
+    return [(*row[:3], level(row.spreading)) if row.spreading else row[:3] for row in rows]
+
+
+def without_weak_links(network: Network, most: float | None, notes: Notes) -> Network:
+    """Drop the links that need more than `most` attempts on average, and say whom that cuts off."""
+    if network.links is None:
+        if most is not None:
+            raise InputError(f"{argument('max_attempts')} needs {argument('links')}")
+        return network
+    most = number("max_attempts", _MOST_ATTEMPTS if most is None else most, infinite=True)
+    if most < 1:
+        raise InputError(f"max_attempts must be at least 1, not {most:g}")
+    weak = {pair for pair, link in measured(network.links).items() if link.attempts > most * EDGE}
+    if not weak:
+        return network
+    kept = replace(network, links=tuple(link for link in network.links if link[:2] not in weak))
+    dropped = (
+        f"{len(weak) // 2:,} of {len(measured(network.links)) // 2:,} links need more than "
+        f"{most:g} "
+        f"attempts for a packet, and were dropped ({argument('max_attempts', 'inf')} keeps them)"
+    )
+    if cut_off := sorted(_joined(network) - _joined(kept), key=network.index):
+        notes.warn(f"{dropped}. That cuts off {some_of(cut_off, _NAMED)}.")
+    else:
+        notes.say(f"{dropped}. That cuts nobody off.")
+    return kept
+
+
+def _joined(network: Network) -> set[str]:
+    """The live nodes that have a route to a gateway."""
+    heard: dict[str, list[str]] = defaultdict(list)
+    live = set(compress(network.ids, network.energy > 0))
+    for sender, receiver in measured(network.links or ()):
+        heard[receiver] += [sender] if sender in live else []
+    joined, relays = set[str](), list(gateways_of(network))
+    while relays:
+        for node in set(heard[relays.pop()]) - joined:
+            joined.add(node)
+            relays += (
+                [node] if network.relays is None or network.relays[network.index(node)] else []
+            )
+    return joined
 
 
 def _read_links(
     source: Any, known: Sequence[str], decimal: str | None, encoding: str | None
-) -> tuple[list[Link], list[str]]:
+) -> tuple[list[LinkRow], list[str]]:
     """The links among the `known` nodes and gateways, and notes on how they were read."""
     table = read_table(source, LINK_ROLES, encoding, most=MAX_ROWS)
     if table.headings is None and len(table.rows[0][1]) != len(LINK_ROLES):
@@ -68,7 +138,7 @@ def _read_links(
             f"{table.name} has no header, so it needs the columns {','.join(LINK_ROLES)}"
         )
     by_position = {} if table.headings else {role: at for at, role in enumerate(LINK_ROLES, 1)}
-    columns = Columns.of(table, LINK_ROLES, by_position, decimal)
+    columns = Columns.of(table, (*LINK_ROLES, "spreading_factor"), by_position, decimal)
     for role in LINK_ROLES:
         if role not in columns:
             raise InputError(f"{table.name} has no column {role} among {table.listing()}")
@@ -79,11 +149,11 @@ def _read_links(
 
     links, blank, names = [], [], set(known)
     ends = zip(columns.texts("sender"), columns.texts("receiver"), strict=True)
-    for (number, _), (sender, receiver), ratio in zip(
-        table.rows, ends, ratios.tolist(), strict=True
+    for (line, _), (sender, receiver), ratio, spreading in zip(
+        table.rows, ends, ratios.tolist(), _spreading_factors(columns), strict=True
     ):
         if sender is None or receiver is None:
-            raise InputError(f"{table.place(number)}: a link needs a sender and a receiver")
+            raise InputError(f"{table.place(line)}: a link needs a sender and a receiver")
         if unknown := {sender, receiver} - names:
             stranger = min(unknown)
             twin = next((name for name in known if name.casefold() == stranger.casefold()), None)
@@ -92,16 +162,16 @@ def _read_links(
                 if twin
                 else f"if it is a gateway, give {argument('gateway', stranger)}"
             )
-            raise InputError(f"{table.place(number)}: {stranger!r} is not in the node file: {cure}")
+            raise InputError(f"{table.place(line)}: {stranger!r} is not in the node file: {cure}")
         if ratio > 1:
             raise InputError(
-                f"{table.place(number)}: a delivery ratio of {ratio:g} is above 1: "
+                f"{table.place(line)}: a delivery ratio of {ratio:g} is above 1: "
                 "for percentages, head the column 'delivery (%)'"
             )
         if np.isnan(ratio):
-            blank.append(str(number))
+            blank.append(str(line))
         elif sender != receiver:
-            links.append((sender, receiver, ratio))
+            links.append(LinkRow(sender, receiver, ratio, spreading))
 
     notes, pairs = describe(columns), {link[:2] for link in links}
     if blank:
@@ -117,12 +187,25 @@ def _read_links(
     return links, notes
 
 
+def _spreading_factors(columns: Columns) -> list[str | None]:
+    """From `9`, `SF9` or `SF9BW125`."""
+    role, found = "spreading_factor", list[str | None]()
+    if role not in columns:
+        return [None] * len(columns.table.rows)
+    for line, cell in columns.cells(role):
+        parts = re.fullmatch(r"(?:SF ?)?([7-9]|1[0-2])(?:[.,]0*|BW125)?", str(cell), re.IGNORECASE)
+        if cell is not None and not parts:
+            raise columns.fault(line, role, f"must be from 7 to 12, at 125 kHz, not {cell!r}")
+        found.append(parts and f"SF{parts[1]}")
+    return found
+
+
 def _place_by_links(
-    gateway: str, links: list[Link], ids: Sequence[str], positions: Floats
+    gateway: str, links: list[LinkRow], ids: Sequence[str], positions: Floats
 ) -> Floats:
     """Only maps need a place for it: amid the nodes that it hears best."""
     weights = dict.fromkeys(ids, 0.0)
-    for sender, receiver, ratio in links:
+    for sender, receiver, ratio, _ in links:
         if (
             gateway in (sender, receiver)
             and (node := sender if receiver == gateway else receiver) in weights

@@ -9,12 +9,12 @@ from mplc_lib.errors import InputError
 from mplc_lib.files.deployment.batteries import read_batteries
 from mplc_lib.files.deployment.notes import Notes
 from mplc_lib.files.deployment.supply import Supply, settle_supply
-from mplc_lib.files.deployment.units import POWERS, Amount, split_amount
 from mplc_lib.files.radio_file import read_radio
 from mplc_lib.files.tables.columns import Columns
+from mplc_lib.files.units import POWERS, Amount, split_amount
 from mplc_lib.model.arrays import Flags, Floats
 from mplc_lib.model.radio import Radio
-from mplc_lib.planning.hardware import HARDWARE, at_voltage
+from mplc_lib.planning.hardware.presets import at_voltage
 from mplc_lib.wording import argument
 
 
@@ -60,7 +60,6 @@ def read_power(
 ) -> Power:
     """Read each amount in its own unit, settle the supply, and only then convert them."""
     radio = notes.or_default("radio", radio)
-    in_currents = str(radio) in HARDWARE and not os.path.isfile(str(radio))
     costs = radio if isinstance(radio, Radio) else read_radio(str(radio), packet_size)
     if costs.packet_size == 1:
         size = argument("packet_size", "50B")
@@ -72,17 +71,20 @@ def read_power(
         raise InputError("\n".join([str(error), *notes.warnings])) from None
     drains = _read_drains(columns, idle, costs)
 
-    needed = in_currents or batteries.in_charge or any(drain.in_amperes for drain in drains)
-    supply = settle_supply(columns, voltage, needed)
+    needed = batteries.in_charge or any(drain.in_amperes for drain in drains)
+    supply = settle_supply(columns, voltage, needed, bool(costs.hardware), notes)
 
-    if in_currents and supply.usual:
-        costs = at_voltage(costs, supply.usual)
-    joules = batteries.joules(supply, notes)
+    # All nodes share one radio, priced at the usual voltage. So that its currents drain every
+    # battery as they should, a node's joules and watts are counted at that voltage too.
+    to_usual: Floats | float = 1.0
+    if costs.hardware and supply.usual:
+        costs, to_usual = at_voltage(costs, supply.usual), supply.to_usual(notes)
+    joules = batteries.joules(supply, notes) * to_usual
     if mains is not None:  # Any battery marks such a node as alive.
         joules = np.where(mains & ~(joules > 0), np.nanmax(joules, initial=1.0), joules)
     watts = np.full(len(joules), costs.idle or 0.0)
     for drain in drains:
-        watts = np.where(np.isnan(drain.amount), watts, drain.watts(supply))
+        watts = np.where(np.isnan(drain.amount), watts, drain.watts(supply) * to_usual)
     if not drains:
         its_own = f"the radio's idle drain, {(costs.idle or 0) * 1e6:.3g} uW"
         notes.defaults.append("no idle drain" if costs.idle is None else its_own)

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from mplc_lib.errors import InputError
 from mplc_lib.files.deployment.gateways import ids_of, places_of
-from mplc_lib.files.deployment.links import link_site, note_link_costs
+from mplc_lib.files.deployment.links import at_their_power, link_site, without_weak_links
 from mplc_lib.files.deployment.nodes import Site, node_columns, read_site
 from mplc_lib.files.deployment.notes import Notes, as_point
 from mplc_lib.files.deployment.positions import reference_of
@@ -28,6 +28,7 @@ from mplc_lib.model.network import Link, Network
 from mplc_lib.model.problem import Problem
 from mplc_lib.model.radio import Radio
 from mplc_lib.planning.estimation import check_enough
+from mplc_lib.planning.hardware.deployment import with_real_batteries
 from mplc_lib.wording import argument
 
 
@@ -62,6 +63,7 @@ def read_problem(
     readings: Any = None,
     readings_unit: str | None = None,
     turns: bool = False,
+    max_attempts: float | None = None,
 ) -> Problem:
     """Read a deployment. The arguments mirror the flags of `mplc solve`, with the same defaults.
 
@@ -84,7 +86,7 @@ def read_problem(
     table = read_table(nodes, [str(name) for name in chosen.values()], encoding, sheet)
     by_role = node_columns(table, chosen, asked_for, energy is None, decimal, notes)
     site = read_site(by_role, sinks, named, notes)
-    site, measured = link_site(site, links, bool(sinks), decimal, encoding, notes)
+    site, rows = link_site(site, links, bool(sinks), decimal, encoding, notes)
 
     # 2. What they send, and what that costs them.
     traffic = read_traffic(rate, time_unit, every, packet_size, last, notes)
@@ -98,8 +100,9 @@ def read_problem(
         idle=idle,
         voltage=voltage,
     )
-    if measured is not None:
-        note_link_costs(power.radio, traffic["packet_size"], notes)
+    measured = (
+        None if rows is None else at_their_power(rows, power.radio, traffic["packet_size"], notes)
+    )
 
     # 3. What they measure. A grid comes first, as its corner is the default sink.
     if zones is None and points is None:
@@ -115,6 +118,8 @@ def read_problem(
             else read_zones(zones, network, site.columns)
         )
         levels = between(levels, precision, min_precision)
+
+    network = with_real_batteries(without_weak_links(network, max_attempts, notes))
 
     # 4. What they have measured before.
     earlier = None

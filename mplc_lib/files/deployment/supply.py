@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from mplc_lib.errors import InputError, number
+from mplc_lib.files.deployment.notes import Notes
 from mplc_lib.files.tables.columns import Columns
 from mplc_lib.model.arrays import Floats
 from mplc_lib.wording import argument
@@ -23,6 +24,15 @@ class Supply:
         """All nodes share one radio, whose currents are priced at this voltage."""
         return None if self.each is None else float(np.median(self.each))
 
+    def to_usual(self, notes: Notes) -> Floats:
+        """The factor on a node's joules that keeps its charge the same at the usual voltage."""
+        assert self.each is not None and self.usual
+        if np.ptp(self.each):
+            notes.say(
+                f"The voltages differ, so each battery's charge is counted at {self.usual:g} V."
+            )
+        return np.asarray(self.usual / np.where(self.each > 0, self.each, self.usual))
+
     def volts(self, needed_for: str) -> Floats:
         if self.each is None:
             raise InputError(
@@ -32,17 +42,32 @@ class Supply:
         return self.each
 
 
-def settle_supply(columns: Columns, voltage: float | None, needed: bool) -> Supply:
-    """From the argument, or else from the column, if a charge or a current makes it `needed`."""
+def settle_supply(
+    columns: Columns, voltage: float | None, needed: bool, useful: bool, notes: Notes
+) -> Supply:
+    """From the argument, or else from the column.
+
+    A charge or a current makes it `needed`. To real hardware it is `useful`, as that assumes 3 V.
+    """
     if voltage is not None:
-        if not needed:
+        if not (needed or useful):
             raise InputError(
                 f"{argument('voltage')} is for a charge or a current, but the batteries are in "
                 f"joules: leave it out, or give {argument('energy_unit', 'mAh')}"
             )
         return Supply(np.full(len(columns.table.rows), number("voltage", voltage)))
-    if not needed or "voltage" not in columns:
+    if "voltage" not in columns or not (needed or useful):
         return Supply(None)
+    try:
+        return _from_the_column(columns)
+    except InputError as error:
+        if needed:
+            raise
+        notes.warn(f"the radio's own voltage was used, since {error}.")
+        return Supply(None)
+
+
+def _from_the_column(columns: Columns) -> Supply:
     volts = columns.numbers("voltage", negative=False)
     volts /= 1000 if columns.unit("voltage") == "mv" else 1
     if volts.max() > _MOST_VOLTS:

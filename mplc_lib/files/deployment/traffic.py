@@ -4,7 +4,7 @@ from typing import Any
 
 from mplc_lib.errors import InputError
 from mplc_lib.files.deployment.notes import Notes
-from mplc_lib.files.deployment.units import Amount, bits, seconds, split_amount
+from mplc_lib.files.units import Amount, bits, seconds, split_amount
 from mplc_lib.wording import argument
 
 

@@ -7,7 +7,7 @@ the lowest format that holds it.
 
 import math
 import sys
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from typing import Annotated, Any
 
 import msgspec
@@ -16,9 +16,10 @@ from mplc_lib.errors import InputError
 from mplc_lib.files.radio_file import fits_format_1, radio_from_dict, radio_to_dict
 from mplc_lib.model.curve import Curve
 from mplc_lib.model.levels import Level
-from mplc_lib.model.network import Network
+from mplc_lib.model.network import Link, Network
 from mplc_lib.model.periods import Period, Skipped, UtilityCertificate
 from mplc_lib.model.problem import Georeference, Problem, takes_turns
+from mplc_lib.model.radio import Hardware
 
 FORMATS = (1, 2, 3)
 Data = dict[str, Any]
@@ -62,7 +63,7 @@ def curve_to_dict(curve: Curve) -> Data:
 
 
 def _lowest_format(problem: Problem) -> int:
-    if takes_turns(problem):
+    if takes_turns(problem) or any(len(link) > 3 for link in problem.network.links or ()):
         return 3
     zones = any(level.zones for level in problem.levels)
     return 2 if _later_keys(problem) or zones or not fits_format_1(problem.network.radio) else 1
@@ -92,6 +93,7 @@ def _problem_to_dict(problem: Problem) -> Data:
             "time_unit": problem.time_unit,
             "notes": problem.notes,
         }
+        | ({"hardware": asdict(network.radio.hardware)} if network.radio.hardware else {})
         | ({"warnings": problem.warnings} if problem.warnings else {})
         | ({"georeference": asdict(problem.georeference)} if problem.georeference else {})
     )
@@ -121,6 +123,17 @@ class _SavedGeoreference(msgspec.Struct):
     unit: Annotated[float, msgspec.Meta(gt=0, le=sys.float_info.max)]
 
 
+class _SavedLink(msgspec.Struct, array_like=True, forbid_unknown_fields=True):
+    sender: str
+    receiver: str
+    delivery: float
+    level: int | None = None  # From format 3.
+
+    def as_link(self) -> Link:
+        ends = self.sender, self.receiver, self.delivery
+        return ends if self.level is None else (*ends, self.level)
+
+
 class _SavedProblem(msgspec.Struct):
     """Only the kinds are checked here. The model's own constructors check the values."""
 
@@ -136,12 +149,13 @@ class _SavedProblem(msgspec.Struct):
     notes: list[str]
     warnings: tuple[str, ...] = ()
     georeference: _SavedGeoreference | None = None
+    hardware: Hardware | None = None
     # From format 2.
     gateways: tuple[tuple[str, list[float]], ...] = ()
     idle: list[float] | None = None
     mains: list[bool] | None = None
     relays: list[bool] | None = None
-    links: list[tuple[str, str, float]] | None = None
+    links: list[_SavedLink] | None = None
     last: float | None = None
     # From format 3.
     turns: bool = False
@@ -190,13 +204,13 @@ def _problem(saved: _SavedProblem) -> Problem:
         saved.positions,
         saved.energy,
         saved.sink,
-        radio_from_dict(saved.radio),
+        replace(radio_from_dict(saved.radio), hardware=saved.hardware),
         saved.ids,
         gateways=saved.gateways,
         idle=saved.idle,
         mains=saved.mains,
         relays=saved.relays,
-        links=saved.links,
+        links=None if saved.links is None else [link.as_link() for link in saved.links],
     )
     place = saved.georeference
     return Problem(

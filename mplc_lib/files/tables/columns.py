@@ -17,7 +17,13 @@ from mplc_lib.model.arrays import Flags, Floats
 
 _ANSWERS = dict.fromkeys(("yes", "y", "true", "1", "x"), True)
 _ANSWERS |= dict.fromkeys(("no", "n", "false", "0"), False)
-_TEXTS = ("id", "time", "sender", "receiver")  # Their cells say nothing of the decimal mark.
+_TEXTS = (
+    "id",
+    "time",
+    "sender",
+    "receiver",
+    "spreading_factor",
+)  # Their cells say nothing of the decimal mark.
 
 
 @dataclass

@@ -55,6 +55,7 @@ SPELLINGS = {
     "sender": "sender source src from tx",
     "receiver": "receiver destination dst to rx",
     "delivery": "delivery deliveryratio pdr prr probability",
+    "spreading_factor": "sf spreadingfactor",
     "time": "time timestamp datetime date epoch t",
     "precision": "precision k level",
     "radius": "radius r",

@@ -18,7 +18,7 @@ from mplc_lib.methods import solve
 from mplc_lib.methods.starts import compare_starts
 from mplc_lib.model.problem import Problem
 from mplc_lib.output.cli.flags import build_parser
-from mplc_lib.output.findings import advice, other_notes, warnings
+from mplc_lib.output.findings import other_notes, warnings
 from mplc_lib.output.report import write_report
 from mplc_lib.output.summary import summarise
 from mplc_lib.verification import verify
@@ -118,8 +118,7 @@ def _compare(flags: Namespace) -> int:
             *other_notes(problem),
             "",
             comparison,
-            *warnings(problem),
-            *advice(comparison.curves[problem.levels[0].precision], patient=True),
+            *warnings(comparison.curves[problem.levels[0].precision], patient=True),
             sep="\n",
         )
     return 0

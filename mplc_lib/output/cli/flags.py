@@ -6,7 +6,7 @@ from typing import Any
 
 from mplc_lib.model.extensions import METHODS
 from mplc_lib.model.radio import NAMED_RADIOS
-from mplc_lib.planning.hardware import HARDWARE
+from mplc_lib.planning.hardware.presets import HARDWARE
 from mplc_lib.version import __version__
 
 
@@ -72,6 +72,12 @@ def _add_problem(parser: argparse.ArgumentParser) -> None:
     )
     add("--gateway", help="rows of the node file, or ids in the links, that are sinks", **several)
     add("--links", metavar="FILE", help="measured links: sender,receiver,delivery")
+    add(
+        "--max-attempts",
+        type=float,
+        metavar="N",
+        help="drop links that need more (default 4; or inf)",
+    )
     add("--no-relay", action="store_true", help="every node sends straight to a gateway")
     add("--failed", help="nodes to leave out", **several)
 

@@ -12,7 +12,7 @@ from mplc_lib.model.curve import Curve
 from mplc_lib.model.links import gateways_of
 from mplc_lib.model.problem import Problem, takes_turns
 from mplc_lib.model.radio import NAMED_RADIOS
-from mplc_lib.output.findings import advice, findings, offer_of_zones, warnings
+from mplc_lib.output.findings import findings, offer_of_zones, other_notes, warnings
 from mplc_lib.output.report.parts import bullets, figure, heading, paragraph, table
 from mplc_lib.planning.accounts import empty_times
 from mplc_lib.planning.batteries import bottlenecks
@@ -43,7 +43,7 @@ def sections(comparison: Comparison) -> Iterator[str]:
             draw = partial(plots.network, problem, holes.precision)
             yield figure(draw, f"The holes of precision {holes.precision}.", _map_height(problem))
     yield heading("Assumptions")
-    yield bullets(_assumptions(problem))
+    yield bullets(_assumptions(problem, bool(curve.periods)))
     yield from _proof(curve, [each for each in starts.values() if each is not curve])
 
 
@@ -68,9 +68,7 @@ def _decision(curve: Curve, starts: dict[int, Curve]) -> Iterator[str]:
     if problem.last is None and start != first.precision:
         words += f" For a longer life, {span(starts[start].lifetime)}, start at {start} instead."
     yield paragraph(words, "answer")
-    yield from (
-        paragraph(warning, "warning") for warning in warnings(problem) + advice(curve, patient=True)
-    )
+    yield from (paragraph(warning, "warning") for warning in warnings(curve, patient=True))
     yield bullets(findings(curve))
     yield figure(partial(plots.curves, curve), "Precision over time.", 2.6)
 
@@ -143,7 +141,7 @@ def _range(values: Floats, unit: str) -> str:
     return f"{low:,.6g} {unit}" if low == high else f"{low:,.6g} to {high:,.6g} {unit}"
 
 
-def _assumptions(problem: Problem) -> Iterator[str]:
+def _assumptions(problem: Problem, runs: bool) -> Iterator[str]:
     network, radio, top = problem.network, problem.network.radio, problem.levels[0]
     places = (
         f"({', '.join(f'{v:.10g}' for v in p.round(2))})" for p in gateways_of(network).values()
@@ -165,6 +163,7 @@ def _assumptions(problem: Problem) -> Iterator[str]:
     yield f"Each point sends {packets} {every}."
 
     name = next((f" ({name})" for name, known in NAMED_RADIOS.items() if known == radio), "")
+    name = f" ({radio.hardware.preset})" if radio.hardware else name
     reach = "has unlimited reach" if radio.reach == np.inf else f"reaches {radio.reach:,.4g} m"
     micro = [
         f"{float(f'{1e6 * problem.packet_size * c:.4g}'):,.10g}"
@@ -186,7 +185,7 @@ def _assumptions(problem: Problem) -> Iterator[str]:
         yield f"{network.mains.sum()} node(s) are on mains."
     if network.relays is not None:
         yield f"{(~network.relays).sum()} node(s) do not relay."
-    yield from problem.notes
+    yield from other_notes(problem) if runs else problem.notes
     yield "Overhearing, collisions and temperature are not modelled, so leave a margin."
 
 

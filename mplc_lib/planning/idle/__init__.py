@@ -4,7 +4,6 @@ A node that must live until time t can then spend only E_i - p_i·t on traffic: 
 is settled when each node *retires*, the offers are known, and the rest is the usual programme with
 smaller batteries. Choosing the retirements is what makes the problem hard, and not convex.
 
-`turns` lets a node retire at any time, by cutting each period into `slices`. `steady` keeps each
-period in one slice, so that its shares stay fixed: it proves the first period, and `search` finds
-the later ones, helped by `dive` and `mip`. `retirement` is the arithmetic under both.
+`steady` keeps each period's shares fixed, and proves the first period. `search` finds the later
+ones, helped by `dive` and `mip`. `retirement` is the arithmetic under them all, and under `turns`.
 """

@@ -21,15 +21,7 @@ from mplc_lib.model.periods import HOLE, Certificate, Period, Skipped, long_enou
 from mplc_lib.model.problem import idle_drain
 from mplc_lib.model.spending import power_draw
 from mplc_lib.numerics import MAX_GAP, TRACE, on_failure
-from mplc_lib.planning.idle.ceiling import ceiling
 from mplc_lib.planning.idle.retirement import idle_lives
-from mplc_lib.planning.idle.slices import (
-    Slice,
-    Slicer,
-    length_of,
-    routes_of_slices,
-    scaled,
-)
 from mplc_lib.planning.idle.steady import (
     LEAST_SLACK,
     NOT_FOUND,
@@ -37,7 +29,6 @@ from mplc_lib.planning.idle.steady import (
     longest_life,
     solve_steady,
 )
-from mplc_lib.planning.idle.weakest_first import is_exact_case, weakest_first
 from mplc_lib.planning.minimum_energy import with_minimum_energy
 from mplc_lib.planning.required_life import (
     REACHED,
@@ -48,6 +39,15 @@ from mplc_lib.planning.required_life import (
     solve_to_last,
     too_long,
 )
+from mplc_lib.planning.turns.ceiling import ceiling
+from mplc_lib.planning.turns.slices import (
+    Slice,
+    Slicer,
+    length_of,
+    routes_of_slices,
+    scaled,
+)
+from mplc_lib.planning.turns.weakest_first import is_exact_case, weakest_first
 from mplc_lib.progress import report
 from mplc_lib.routing.instance import Instance
 from mplc_lib.routing.trees import point_costs

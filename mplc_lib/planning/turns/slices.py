@@ -6,11 +6,11 @@ t_s the slice's end. If x_is is what the node spends there, two programmes diffe
     the hull        the sum over s of x_is / O_is <= 1,               for slices of a given length;
     the exact LP    the sum over s of x_is + p_i·t_r <= E_i,          if it retires after slice r.
 
-The first is the convex hull of the node's choices of when to retire, as in `dive`. It is optimistic
-for a node that works in several slices, but true for the first slice alone. So `roll` solves it,
-keeps that slice, and solves the rest again. Then `polish` reads off when each node retires, and
-solves the exact LP, in which the slices' lengths are free. A steady period is the case of one
-slice.
+The first is the convex hull of the node's choices of when to retire, as in `idle.dive`. It is
+optimistic for a node that works in several slices, but true for the first slice alone. So `roll`
+solves it, keeps that slice, and solves the rest again. Then `polish` reads off when each node
+retires, and solves the exact LP, in which the slices' lengths are free. A steady period is the case
+of one slice.
 
 Both break ties by the energy that is left at the end. Points with time to spare then use their weak
 nodes first too, and leave the strong ones to later levels.
@@ -145,7 +145,8 @@ class Slicer:
             if start + reached >= self._life * (1 - TRACE):
                 slope = 0.0
             total = (reached + slope * trial) / (1 + slope)
-            total = total if low <= total <= high else (low + high) / 2
+            if high < math.inf and not low <= total <= high:
+                total = (low + high) / 2
             parts = np.array([each.length for each in solved]) / reached
             best = scaled(solved, total / reached), prices
             if abs(parts.cumsum() * total - ends).max() < _SETTLED * trial:
@@ -166,7 +167,7 @@ class Slicer:
                 offered = offers(self._instance.problem, lengths)
                 own = offered[retirements, np.arange(len(retirements))]
                 offered = np.vstack([np.broadcast_to(own, usable.shape), offered[-1]])
-                solved = self._solve(slices, usable, usable * 1.0, offered, first)[0]
+                solved = self._solve(slices, usable, usable.astype(np.float64), offered, first)[0]
                 slices = [each for each in solved if each.length]
                 if not slices or (best and not self._better(slices, best, first)):
                     break

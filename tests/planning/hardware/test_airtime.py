@@ -1,0 +1,66 @@
+from dataclasses import replace
+
+import pytest
+
+import mplc_lib as mplc
+from tests.exports import AWKWARD
+
+CELL = {"packet_size": "50B", "energy": "19Ah", "voltage": 3.6}
+
+
+def far_node(every):
+    nodes = AWKWARD / "airtime-exceeds-interval" / "nodes.csv"
+    return mplc.read_problem(nodes, zones="all", sink=(0, 0), radio="lorawan", every=every, **CELL)
+
+
+@pytest.mark.parametrize("method", ["exact", "lookahead"])
+def test_more_airtime_than_there_is_time_is_refused(method):
+    with pytest.raises(mplc.InputError, match=r"2\.79 s of a's radio in every second"):
+        mplc.solve(far_node("1s"), method)
+
+
+def test_verify_rejects_such_a_plan(tmp_path):
+    curve = mplc.solve(far_node("1min"))
+    mplc.save(replace(curve, problem=replace(curve.problem, time_unit=1)), tmp_path / "result.json")
+    assert "node a needs 2.79 s of radio" in str(mplc.verify(mplc.load(tmp_path / "result.json")))
+
+
+def test_the_busiest_nodes_share_is_given_and_above_one_percent_it_is_a_warning():
+    assert "Warning: the busiest node, a, is on air 4.7% of the time" in str(
+        mplc.solve(far_node("1min"))
+    )
+    calm = str(mplc.solve(far_node("10min")))
+    assert "The busiest node, a, is on air 0.5%" in calm and "Europe" not in calm
+
+
+def test_a_node_in_its_turn_carries_all_of_its_zones_packets():
+    def said(turns):
+        site = {"zones": [1], "sink": 0, "radio": "lorawan", "every": "5s", "turns": turns}
+        return str(mplc.solve(mplc.read_problem({"x": [1, 2, 3, 4]}, **site, **CELL)))
+
+    assert "on air 0.6%" in said(False) and "on air 2.4% of the time, and Europe" in said(True)
+
+
+def test_a_relay_cannot_use_more_slots_than_there_are():
+    def solved(every):
+        site = {"zones": "all", "sink": 0, "radio": "tsch", "every": every}
+        return mplc.solve(mplc.read_problem({"x": [40, 80]}, **site, **CELL))
+
+    assert "on air 50.0%" in str(solved("40ms"))
+    with pytest.raises(mplc.InputError, match=r"1\.2 s of n1's radio"):
+        solved("25ms")
+
+
+@pytest.mark.parametrize(
+    ("radio", "every", "words"),
+    [
+        ("lorawan", "30s", "about 9% of the SF7 packets to sink would collide"),
+        ("802.15.4", "2s", "busy 12.5%"),
+    ],
+)
+def test_a_crowded_gateway_is_a_warning(radio, every, words):
+    def said(count):
+        site = {"zones": "all", "sink": 0, "radio": radio, "every": every}
+        return str(mplc.solve(mplc.read_problem({"x": [1] * count}, **site, **CELL)))
+
+    assert words in said(100) and "colli" not in said(10)
