@@ -245,7 +245,7 @@ def _stacked(along: Floats) -> Floats:
 
 
 def _dots(ax: Axes, places: Floats, rows: Any = slice(None), **look: Any) -> Any:
-    size = float(np.clip(4000 / len(places), 3, 30))
+    size = float(np.clip(4000 / (len(places) or 1), 3, 30))
     return (
         ax.scatter(*places[rows].T, **{"s": size, "zorder": 2, **look})
         if len(places[rows])

@@ -8,7 +8,7 @@ import mplc_lib as mplc
 from benchmarks.turns import mesh_site, orchard
 from mplc_lib import plots
 from mplc_lib.model.problem import idle_drain
-from tests.problems import idle_pair, unit_problem, with_network
+from tests.problems import UNIT_RADIO, idle_pair, unit_problem, with_network
 
 DAY = 86_400
 
@@ -24,12 +24,16 @@ def test_the_tables_the_batteries_and_the_map_follow_the_turns():
         16.25
     )
 
-    def marks(time):
+    flat = mplc.Network([(1, 0), (0, 1)], 60, (0, 0), UNIT_RADIO, idle=1)
+    in_2d = mplc.solve(replace(curve.problem, network=flat, levels=mplc.zone_levels(flat, [1])))
+
+    def marks(curve, time):
         return {each.get_label() for each in plots.flows(curve, time=time).collections}
 
-    assert "empty" in marks(20) - marks(10)
+    assert "empty" in marks(in_2d, 20) - marks(in_2d, 10)
+    assert "sensor" in marks(curve, 20)
     with pytest.raises(mplc.InputError, match="time must be from 0"):
-        marks(30)
+        marks(curve, 30)
     plt.close("all")
 
 

@@ -32,7 +32,7 @@ def test_one_line_beside_the_lifetime_says_how_far_off_it_can_be():
 
 
 def test_a_chain_of_two_by_hand():
-    """In µA: the relay idles, keeps the stack and a child up, and passes on two packets a minute."""
+    """In µA: the relay idles, keeps itself and a child up, and relays two packets a minute."""
     curve = mplc.solve(mplc.read_problem({"x": [40, 80]}, sink=0, zones="all", **MESH))
     own, relayed = (50 + 2 * 54.5) / 60, 2 * (32.6 + 54.5) / 60
     microamps = 17 + 6.4 / 1.01 + 15.8 + 7.0 + own + relayed
