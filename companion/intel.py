@@ -81,7 +81,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(prog="python -m companion.intel", description=__doc__)
     for name in ("positions", "links", "temperatures"):
         parser.add_argument(name, type=Path)
-    parser.add_argument("--output", type=Path, default=RESULTS / "intel.csv")
+    parser.add_argument("--output", type=Path, default=RESULTS / "intel_lab.csv")
     given = parser.parse_args()
     try:
         rows = study(given.positions, given.links, temperatures(given.temperatures))

@@ -180,16 +180,16 @@ in all nine zones.
 # readings. We use the measured links, and two days of temperatures from
 # [a third party's table](https://github.com/GabrielLins64/trabalho-ppe-copula/blob/9b1a6aad5138267c4ad4e25385f4d6d7520d361d/subsfin.txt).
 # It has 52 columns and no header. **We infer** that they are motes 1 to 54 without 5 and 15, and the errors rest on that. The batteries and radios are our choice: 2,500 mAh, and
-# 50 bytes every 30 seconds.
+# 50 bytes every 30 seconds. The mesh is the ideal `tsch`, so its years compare layouts and [promise nothing](trust.ipynb).
 #
 # For each number of points we solve two layouts, each as the only level: zones, and the grid at the least tolerance that
 # leaves no hole.
 
 # %%
-intel = pd.read_csv(RESULTS / "intel.csv")
+intel = pd.read_csv(RESULTS / "intel_lab.csv")
 mesh = intel[intel["hardware"] == "tsch"]
 
-# %% alt="A line of marks for the zones, and loose squares for the grids. The zones lie further right or lower, except with many points." caption="Error against lifetime in the Intel lab, on a time-slotted mesh. Each mark has its number of points. Lower and further right is better." tags=["prose"]
+# %% alt="A line of marks for the zones, and loose squares for the grids. The zones lie further right or lower, except with many points." caption="Error against lifetime in the Intel lab, on an ideal time-slotted mesh. Each mark has its number of points. Lower and further right is better." tags=["prose"]
 ax = plt.figure(
     figsize=(plt.rcParams["figure.figsize"][0], 4)
 ).add_subplot()
@@ -236,7 +236,6 @@ motes = intel[
 assert (both["fewest_candidates"]["grid"] == 1).all() and (
     wide[~longer] > 1
 ).all()
-assert error["zones"][25] > error["zones"][16]
 say(f"""
 - **Zones are more accurate with {listed(edge.index[edge > 0.05])} points**, by up to {edge.max():.0%}. With
   {listed(edge.index[edge.abs() <= 0.05])} the two are level, and with {listed(edge.index[edge < -0.05])} the grid is better.
@@ -248,7 +247,7 @@ say(f"""
   between {motes.min():.0f} and {motes.max():.0f} days.
 
 Two days in one room are a small sample, and each row is one plan, which picks its sensors for their batteries and
-links alone. Even 25 zones do worse than 16. So take these as an example and not as a law.
+links alone. So take these as an example and not as a law.
 """)
 
 # %% [markdown]
