@@ -23,6 +23,7 @@ parts:
       - file: notebooks/own_network
       - file: notebooks/idle
       - file: notebooks/zones
+      - file: notebooks/trust
   - caption: Beyond the paper
     chapters:
       - file: notebooks/lookahead

@@ -293,7 +293,7 @@ years = {
     for K in (4, 2)
 }
 
-# %% alt="Three falling lines, one for each kind of hardware, which approach zero as the time between readings grows." caption="What dropping from precision 4 to 2 buys on the farm. The rarer the readings, the less it is. The model ignores a channel's capacity and legal duty cycle, which rule out LoRaWAN's left end." tags=["prose"]
+# %% alt="Three falling lines, one for each kind of hardware, which approach zero as the time between readings grows." caption="What dropping from precision 4 to 2 buys on the farm. The rarer the readings, the less it is. Collisions and Europe's limit on the duty cycle rule out LoRaWAN's left end, and solve warns of them." tags=["prose"]
 gain = {radio: years[radio, 2] / years[radio, 4] - 1 for radio, _ in years}
 for (radio, more), marker in zip(gain.items(), "os^", strict=True):
     plt.semilogx(seconds, 100 * more, marker=marker, label=radio)

@@ -83,15 +83,16 @@ plt.show()
 # %% [markdown]
 # ## Choose the hardware
 #
-# The hardware matters more than any plan. Each of [these three](../book/hardware.md) includes its packets'
+# The hardware matters more than any plan. Each of [these four](../book/hardware.md) includes its packets'
 # overhead, and what a node [loses while it is idle](idle.ipynb).
 
 # %%
 YEAR = 365 * 24 * 12  # In time units, which are five minutes long.
 rows = []
-for radio in ("802.15.4", "tsch", "lorawan"):
+for radio in ("802.15.4", "tsch", "6tisch", "lorawan"):
     option = mplc.read_problem(survey, radio=radio, turns=True, **site)
-    best, idle = mplc.solve(option), option.network.idle[0]
+    best = mplc.solve(option)
+    idle = best.problem.network.idle.min()
     rows.append(
         (
             radio,
@@ -101,22 +102,23 @@ for radio in ("802.15.4", "tsch", "lorawan"):
         )
     )
 hardware = pd.DataFrame(
-    rows, columns=["radio", "idle µA", "years at 36", "years in all"]
+    rows, columns=["radio", "least idle µA", "years at 36", "years in all"]
 )
 
 # %% tags=["prose"]
 table(hardware, ",.1f")
-mote, mesh, star = hardware.itertuples(index=False)
-assert mote[3] < 2 and min(mesh[2], star[2]) > 10
+mote, ideal, mesh, star = hardware.itertuples(index=False)
+assert mote[3] < 2 and mesh[3] < 10 < min(ideal[2], star[2])
 by_hand = 2500 / (mote[1] / 1000) / 24 / 365
 assert 0.99 < mote[3] / by_hand <= 1
 say(f"""
 Check the first row by hand: 2,500 mAh at {mote[1]:.0f} µA is gone in {by_hand:.1f} years, with no packet
-sent. No plan can mend that. The time-slotted mesh would last the ten years at full precision, though
-idling would empty last year's batteries after {1600 / (mesh[1] / 1000) / 24 / 365:.1f} years.
+sent. No plan can mend that. `tsch` seems to last, but it is an ideal schedule that no stack achieves. With a real
+stack's upkeep, `6tisch`, **the mesh does not reach ten years**, and even that figure
+[may be far off](trust.ipynb), since we had to guess its routing tree.
 
-Say that the farm already has a LoRaWAN gateway, and wants to use it. A LoRa packet is expensive, so here the
-plan matters.
+That leaves LoRaWAN, whose nodes sleep deeply but pay a lot for each packet, so the plan matters. The preset is a frugal board:
+[give your own](../book/hardware.md#your-own-board) before you promise anyone ten years.
 """)
 
 # %% [markdown]
