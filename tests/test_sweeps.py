@@ -18,6 +18,7 @@ from tests.problems import shared_battery
 pytestmark = pytest.mark.slow
 
 
+@pytest.mark.extended
 def test_rows_are_the_same_on_any_workers_and_on_dask():
     study = STUDIES["table2"]
     cases = study.cases(published("table2") | {"nodes": [50], "networks": 2})

@@ -15,7 +15,7 @@ def assert_same_curve(one, other, factor=1):
         assert other.durations.get(precision, 0) == expected
 
 
-@pytest.mark.slow
+@pytest.mark.extended
 @pytest.mark.parametrize("seed", SEEDS)
 def test_the_papers_models_agree_with_exact(seed):
     problem = small_problem(seed)

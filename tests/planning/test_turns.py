@@ -107,7 +107,7 @@ def test_no_heuristic_and_no_steady_plan_beats_a_meshs_first_period(seed):
     assert lengths["ceiling"] > lengths["turns"] >= max(lengths["steady"], lengths["heuristic"])
 
 
-@pytest.mark.slow
+@pytest.mark.extended
 @pytest.mark.parametrize("seed", [s for s in range(9, 32) if idle_drain(site_problem(s)).any()])
 def test_a_slice_of_the_stress_test_in_turns(seed):
     assert check_turns(seed)["gap"] <= 1e-5

@@ -31,7 +31,7 @@ def test_a_warm_start_changes_no_duration(seed, request):
     assert helped.durations == pytest.approx(plain.durations, abs=1e-4 * plain.lifetime)
 
 
-@pytest.mark.slow
+@pytest.mark.extended
 @pytest.mark.parametrize("seed", range(24))
 def test_awkward_networks_survive_a_warm_start(seed, warm_starts):
     assert check(seed)["gap"] <= 1e-5

@@ -23,7 +23,7 @@ def test_a_slice_of_the_stress_test(seed):
     assert all(period.gap <= 1e-5 and period.slack <= 1e-5 for period in curve.periods)
 
 
-@pytest.mark.slow
+@pytest.mark.extended
 @pytest.mark.parametrize("seed", STUBBORN)
 def test_no_level_is_lost_where_a_double_cannot_resolve_the_proof(seed):
     curve = mplc.solve(hard_problem(seed))

@@ -150,6 +150,7 @@ def test_the_independent_programme_tells_an_optimum_from_a_heuristic(seed, metho
     assert mplc.verify(curve).optimal == (shortfall(curve) < 2e-5) == (method != "paper-heuristic")
 
 
+@pytest.mark.extended
 @settings(SEEDED, max_examples=1500)
 @given(forgeries())
 def test_a_changed_result_is_optimal_only_if_no_plan_does_better(data):
