@@ -5,9 +5,9 @@ A precision has the same colour everywhere.
 
 from mplc_lib.errors import require
 
-require("seaborn", "plots")
+require("matplotlib", "plots")
+from mplc_lib.palette import colour  # noqa: E402
 from mplc_lib.plots.charts import curves, ratios  # noqa: E402
 from mplc_lib.plots.maps import bottlenecks, energy, flows, network  # noqa: E402
-from mplc_lib.plots.style import colour  # noqa: E402
 
 __all__ = ["bottlenecks", "colour", "curves", "energy", "flows", "network", "ratios"]

@@ -5,14 +5,14 @@ from itertools import cycle
 
 import numpy as np
 import pandas as pd
-import seaborn as sns
 from matplotlib import ticker
 from matplotlib.axes import Axes
 
-from mplc_lib.errors import InputError
+from mplc_lib.errors import InputError, require
 from mplc_lib.methods.starts import Comparison
 from mplc_lib.model.curve import Curve
-from mplc_lib.plots.style import FAINT, INK, SERIES, axes, colour, legend
+from mplc_lib.palette import FAINT, INK, SERIES, colour, tint
+from mplc_lib.plots.style import axes, legend
 from mplc_lib.wording import unit_for
 
 
@@ -28,17 +28,16 @@ def curves(shown: Curve | Comparison | Mapping[str, Curve], ax: Axes | None = No
     unit, scale = unit_for(max((c.lifetime for c in labelled.values()), default=0), time_unit)
     firsts = [curve.periods[0].precision for curve in labelled.values() if curve.periods]
     # Where curves share a level, each thinner one lies on the one before, so that none is hidden.
-    widths = np.linspace(4.5, 2, len(labelled))
+    widths = np.linspace(3.5, 2, len(labelled))
     looks = zip(widths, cycle(SERIES), cycle(["-", "--", "-.", ":"]), strict=False)
     for (label, curve), (width, ink, style) in zip(labelled.items(), looks, strict=True):
         times = [time * scale for p in curve.periods for time in (p.start, p.end)]
         heights = [p.precision for p in curve.periods for _ in range(2)]
         if len(labelled) == 1:
-            width, ink = 2, INK
+            width = 2.5
             for p in curve.periods:
-                ax.fill_between(
-                    [p.start * scale, p.end * scale], p.precision, color=colour(p.precision), lw=0
-                )
+                area = [p.start * scale, p.end * scale], p.precision
+                ax.fill_between(*area, fc=tint(colour(p.precision), 0.35), ec="white", lw=1)
         corners = [*times, *times[-1:]], [*heights, 0][: 2 * len(heights)]
         ax.plot(*corners, style, color=ink, lw=width, label=label, solid_capstyle="butt")
     if not firsts:
@@ -55,6 +54,7 @@ def curves(shown: Curve | Comparison | Mapping[str, Curve], ax: Axes | None = No
 
 def ratios(rows: pd.DataFrame, by: str = "nodes", ax: Axes | None = None) -> Axes:
     """The spread of the column `ratio` for each value of the column `by`, with its mean."""
+    sns = require("seaborn", "plots")  # It takes a second to import.
     ax = axes(ax, 3.2)
     for at, (_, group) in enumerate(groups := rows.groupby(by, sort=False)["ratio"]):
         offsets = np.random.default_rng(0).uniform(-0.22, 0.22, len(group))
@@ -63,7 +63,7 @@ def ratios(rows: pd.DataFrame, by: str = "nodes", ax: Axes | None = None) -> Axe
         sns.scatterplot(
             x=at + offsets,
             y=group.to_numpy(),
-            color=colour(7),
+            color=SERIES[0],
             lw=0,
             label=label,
             ax=ax,

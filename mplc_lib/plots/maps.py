@@ -1,4 +1,4 @@
-"""Nodes where they stand: their candidate regions, routes, batteries and prices."""
+"""Nodes where they stand: their candidate regions, routes, batteries and shadow prices."""
 
 from collections import Counter
 from dataclasses import replace
@@ -17,17 +17,18 @@ from mplc_lib.model.links import SINK, best_gateways, gateways_of
 from mplc_lib.model.periods import Period
 from mplc_lib.model.problem import Problem, takes_turns
 from mplc_lib.model.rota import rota
+from mplc_lib.palette import ALARM, FAINT, INK, colour
 from mplc_lib.planning.accounts import empty_times, link_traffic
 from mplc_lib.planning.batteries import bottlenecks as bottleneck_table
 from mplc_lib.planning.coverage import find_holes
-from mplc_lib.plots.style import ALARM, FAINT, INK, axes, colour, legend
+from mplc_lib.plots.style import EMPTY, RAMP, axes, legend
 
 _MOST_LABELS = 8
 _STACKS_ON_A_LINE = 50
 
 
 def network(problem: Problem, precision: int | None = None, ax: Axes | None = None) -> Axes:
-    """The nodes, with one level's candidate regions (default: the highest) and its holes."""
+    """The nodes, with one level's candidate regions (default: the highest) and coverage holes."""
     expect(problem, Problem, "network")
     precision = precision or problem.levels[0].precision
     ax, places = _map(problem, ax, precision)
@@ -38,7 +39,7 @@ def network(problem: Problem, precision: int | None = None, ax: Axes | None = No
     for holes in find_holes(replace(problem, levels=(level,))):
         for label, marker, points in (
             ("no candidate", "x", holes.no_candidate),
-            ("no route", "v", holes.no_route),
+            ("no route", "X", holes.no_route),
         ):
             if points:
                 at = level.points[list(points)]
@@ -71,7 +72,7 @@ def flows(
     others, label = np.ones(len(nodes), np.bool_), "unused"
     if takes_turns(curve.problem):
         others, label = empty_times(curve.problem, curve.periods) > period.start, "off duty"
-        _dots(ax, places, ~others, color=FAINT, marker="x", lw=1, label="empty")
+        _dots(ax, places, ~others, label="empty", **EMPTY)
     _dots(ax, places, others, color=FAINT, label=label)
     _dots(ax, places, list(relays - sensors), color="white", edgecolor=INK, label="relay")
     _dots(ax, places, list(sensors), color=colour(period.precision), edgecolor=INK, label="sensor")
@@ -111,13 +112,13 @@ def energy(curve: Curve, time: float | None = None, ax: Axes | None = None) -> A
     expect(curve, Curve, "energy")
     ax, places = _map(curve.problem, ax)
     left = 100 * curve.remaining_energy(time) / np.maximum(curve.problem.network.energy, 1e-300)
-    dots = _dots(ax, places, c=left, cmap="cividis", vmin=0, vmax=100, edgecolor=INK, lw=0.4)
+    dots = _dots(ax, places, c=left, cmap=RAMP, vmin=0, vmax=100, edgecolor=INK, lw=0.4)
     ax.figure.colorbar(dots, ax=ax, label="energy left (%)")
     return ax
 
 
 def bottlenecks(curve: Curve, precision: int | None = None, ax: Axes | None = None) -> Axes:
-    """The nodes whose batteries limit one period (default: the first), sized by price."""
+    """The nodes whose batteries limit one period (default: the first), ringed by shadow price."""
     expect(curve, Curve, "bottlenecks")
     period, nodes = _period(curve, precision), curve.problem.network
     table = bottleneck_table(curve)
@@ -128,17 +129,9 @@ def bottlenecks(curve: Curve, precision: int | None = None, ax: Axes | None = No
         )
     ax, places = _map(curve.problem, ax, period.precision)
     rows = [nodes.index(node) for node in table["id"]]
-    _dots(ax, places, color=FAINT, label="other node")
-    sizes = 12 + (130 if len(rows) < 30 else 40) * table["price"] / table["price"].max()
-    _dots(
-        ax,
-        places,
-        rows,
-        s=sizes,
-        color=colour(period.precision),
-        edgecolor=INK,
-        label="bottleneck",
-    )
+    _dots(ax, places, color=FAINT, label="node")
+    sizes = 45 + (130 if len(rows) < 30 else 40) * table["price"] / table["price"].max()
+    _dots(ax, places, rows, s=sizes, color="none", edgecolor=ALARM, lw=1.6, label="bottleneck")
     labels: dict[int, list[str]] = {}
     for row in rows if len(rows) <= _MOST_LABELS else ():
         room = np.ptp(places, axis=0) * (0.02 * (2 + len(nodes.ids[row])), 0.05)

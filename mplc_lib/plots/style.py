@@ -1,25 +1,22 @@
-"""The colours, sizes and legends that all plots share."""
+"""The palette in matplotlib's terms, and the sizes and legends that all plots share."""
+
+from typing import Any
 
 import matplotlib.pyplot as plt
-import seaborn as sns
 from matplotlib.axes import Axes
+from matplotlib.colors import LinearSegmentedColormap
 
-_COLOUR_BLIND = sns.color_palette("colorblind").as_hex()
-_BY_PRECISION = [_COLOUR_BLIND[i] for i in (6, 5, 9, 4, 2, 1, 0, 3, 7, 8)]
-SERIES = [_COLOUR_BLIND[i] for i in (0, 1, 2, 4, 3, 9, 5, 7)]
-INK, FAINT, ALARM = "#222222", "#b0b0b0", "#b2182b"
+from mplc_lib.palette import COARSE_TO_FINE
+
+RAMP = LinearSegmentedColormap.from_list("precision", COARSE_TO_FINE)
+EMPTY: dict[str, Any] = {"facecolor": "white", "edgecolor": "#777777", "linestyle": (0, (1, 1))}
 # In inches. Scaled to a phone, any wider figure has labels too small to read.
 WIDTH = 5.4
 
 
-def colour(precision: int) -> str:
-    """The colour of a precision, from a palette that is safe for colour-blind readers."""
-    return str(_BY_PRECISION[(precision - 1) % len(_BY_PRECISION)])
-
-
 def axes(ax: Axes | None, height: float) -> Axes:
     ax = ax or plt.subplots(figsize=(WIDTH, height), layout="constrained")[1]
-    sns.despine(ax=ax)
+    ax.spines[["top", "right"]].set_visible(False)
     return ax
 
 

@@ -16,7 +16,8 @@ from mplc_lib.model.levels import Field, grid_levels
 from mplc_lib.model.network import Network
 from mplc_lib.model.problem import Problem
 from mplc_lib.model.radio import PowerLevel, Radio
-from mplc_lib.plots.style import ALARM, FAINT, INK, SERIES, colour
+from mplc_lib.palette import ALARM, FAINT, INK, SERIES, colour, tint
+from mplc_lib.plots.style import EMPTY
 
 Traffic = Mapping[tuple[str, str], float] | Iterable[tuple[Iterable[str], float]]
 SINK = "sink"
@@ -48,13 +49,15 @@ def sketch(
     links: Mapping[tuple[str, str], str] | None = None,
     traffic: Traffic = (),
     marked: Iterable[str] = (),
+    empty: Iterable[str] = (),
     title: str = "",
     ax: Axes | None = None,
 ) -> Axes:
     """Draw a network of a few nodes in 2-D, with one level's circles and any holes.
 
     `notes` go beside nodes and `links` on links. `traffic` is drawn as arrows: amounts by link,
-    or pairs of a path to the sink and its amount. The `marked` nodes get a red ring.
+    or pairs of a path to the sink and its amount. The `marked` nodes get the red ring of a shadow
+    price, and the `empty` ones a dotted outline.
     """
     network = problem.network
     if network.positions.shape[1] != 2:
@@ -74,12 +77,15 @@ def sketch(
     _arrows(ax, place, traffic)
 
     sensors = set(np.concatenate(problem.candidates(precision))) if precision else set()
-    ringed = set(marked)
+    ringed, empty = set(marked), set(empty)
     for row, node in enumerate(network.ids):
-        fill = colour(precision) if precision and row in sensors else "white"
-        (x, y), (ink, width) = place[node], (ALARM, 2.5) if node in ringed else (INK, 1)
-        ax.scatter(x, y, s=330, color=fill, edgecolor=ink, lw=width, zorder=3)
-        ax.annotate(node, tuple(place[node]), color=INK, weight="bold", **_TAG)
+        fill = tint(colour(precision)) if precision and row in sensors else "white"
+        look = EMPTY if node in empty else {"facecolor": fill, "edgecolor": INK}
+        ax.scatter(*place[node], s=330, lw=1.1, zorder=3, **look)
+        if node in ringed:
+            ax.scatter(*place[node], s=520, color="none", edgecolor=ALARM, lw=2.2, zorder=3)
+        ink = FAINT if node in empty else INK
+        ax.annotate(node, tuple(place[node]), color=ink, weight="bold", **_TAG)
     ax.scatter(network.sink[0], network.sink[1], marker="s", s=110, color=INK, zorder=3)
     for node, text in {SINK: SINK, **(notes or {})}.items():
         ink = ALARM if node in ringed else INK
@@ -96,7 +102,7 @@ def _circles(ax: Axes, problem: Problem, precision: int) -> None:
     for point, radius, nodes in zip(
         level.points, level.radius, problem.candidates(precision), strict=True
     ):
-        ax.add_patch(Circle(point, radius, color=colour(precision), alpha=0.25, lw=0, zorder=0))
+        ax.add_patch(Circle(point, radius, color=colour(precision), alpha=0.2, lw=0, zorder=0))
         if not len(nodes):
             ax.scatter(*point, marker="x", color=ALARM, zorder=2)
 
@@ -131,5 +137,5 @@ def _beside(ax: Axes, place: Floats, neighbours: list[Floats], text: str, ink: s
         "ha": "left" if x > 0.35 else "right" if x < -0.35 else "center",
         "va": "bottom" if y > 0.6 else "top" if y < -0.6 else "center",
     }
-    offset = (13 * x, 13 * y)
+    offset = (15 * x, 15 * y)
     ax.annotate(text, tuple(place), offset, textcoords="offset points", color=ink, **_TAG | side)

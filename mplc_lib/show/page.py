@@ -11,23 +11,32 @@ from cycler import cycler
 from IPython import get_ipython
 from IPython.display import Markdown, display
 
-from mplc_lib.plots.style import SERIES, WIDTH
+from mplc_lib.palette import INK, SERIES
+from mplc_lib.plots.style import WIDTH
 
-# Many containers set MPLBACKEND=Agg, with which a notebook would show no figure.
-if hasattr(shell := get_ipython(), "kernel") and plt.get_backend().lower() == "agg":
-    shell.run_line_magic("matplotlib", "inline")
+if hasattr(shell := get_ipython(), "kernel"):
+    # Many containers set MPLBACKEND=Agg, with which a notebook would show no figure.
+    if plt.get_backend().lower() == "agg":
+        shell.run_line_magic("matplotlib", "inline")
+    shell.run_line_magic("config", "InlineBackend.figure_formats = ['retina']")
 
+_AXIS = "#777777"
 plt.rcParams.update(
     {
-        "figure.dpi": 120,
+        "figure.dpi": 100,
         "figure.figsize": (WIDTH, 3.2),
         "figure.constrained_layout.use": True,
         "font.size": 11,
+        "axes.edgecolor": _AXIS,
         "axes.spines.top": False,
         "axes.spines.right": False,
         "axes.titlesize": "medium",
         "axes.prop_cycle": cycler(color=SERIES),
         "legend.frameon": False,
+        "xtick.color": _AXIS,
+        "xtick.labelcolor": INK,
+        "ytick.color": _AXIS,
+        "ytick.labelcolor": INK,
     }
 )
 
@@ -38,7 +47,10 @@ def say(text: str) -> None:
 
 
 def table(frame: pd.DataFrame, formats: str | Mapping[Any, str] = ",.0f") -> None:
-    """Show a frame, with one format for all its floats or one for each named column."""
+    """Show a frame, with one format for all its floats or one for each named column.
+
+    Columns with nothing in them are left out.
+    """
 
     def cell(column: Any, value: Any) -> str:
         if isinstance(value, float):
@@ -47,6 +59,7 @@ def table(frame: pd.DataFrame, formats: str | Mapping[Any, str] = ",.0f") -> Non
         return str(value)
 
     frame = frame.reset_index() if any(frame.index.names) else frame
+    frame = frame.dropna(axis="columns", how="all") if len(frame) else frame
     align = ["--:" if pd.api.types.is_numeric_dtype(kind) else ":--" for kind in frame.dtypes]
     rows = [list(map(cell, frame.columns, row)) for row in frame.astype(object).to_numpy()]
     say(

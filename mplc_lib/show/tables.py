@@ -4,6 +4,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 
 from mplc_lib import plots
+from mplc_lib.palette import SERIES
 from mplc_lib.plots.style import legend
 from mplc_lib.show.experiment import paper_figures
 
@@ -30,13 +31,12 @@ def plot_cells(rows: pd.DataFrame, table: str | None = None) -> Axes:
     cells = rows["nodes"].astype(str) + "\n" + rows["precision"].astype(str)
     ax = plots.ratios(rows.assign(cell=cells), by="cell")
     ax.set_xlabel(name)
-    if table:
-        means = beside_paper(rows, table)["paper mean"]
+    if table and (means := beside_paper(rows, table)["paper mean"]).notna().any():
         ax.scatter(
             range(len(means)),
             means,
             marker="D",
-            color=plots.colour(8),
+            color=SERIES[1],
             label="paper's mean",
             zorder=3,
         )
