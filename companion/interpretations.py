@@ -1,6 +1,6 @@
-"""The plausible readings of the paper's Section VI, and the networks that test each of them.
+"""The plausible interpretations of the paper's Section VI, and the networks that test each of them.
 
-A reading is a mote, a full reach, a way to draw networks, and two open points of Section V.
+An interpretation is a mote, a full reach, a way to draw networks, and two open points of Section V.
 """
 
 from collections.abc import Iterator
@@ -19,7 +19,7 @@ MOTES = {
     "MICA2 at 19.2 kb/s": (mplc.Radio.mica2, 2000),
 }
 DRAWS = ("any curve", "starts at K0")
-# The best supported reading, with which Figure 3 and Tables I-II are published.
+# The best supported interpretation, with which Figure 3 and Tables I-II are published.
 CHOSEN: Data = {
     "mote": "MICA2",
     "reach": 30.0,
@@ -29,7 +29,7 @@ CHOSEN: Data = {
 }
 # Only the networks that gain from a lower start count there, and they are a minority.
 _MORE_FOR_FIGURE_3 = 5
-# The grid picks a reading, so it must not use the networks that then test or publish it.
+# The grid picks an interpretation, so it must not use the networks that then test or publish it.
 _FIRST_SEED_OF_THE_GRID = 2_000_000
 
 

@@ -1,4 +1,4 @@
-"""Could the paper's numbers, all together, have come from one reading of its experiments?
+"""Could the paper's numbers, all together, have come from one interpretation of its experiments?
 
 We replay each experiment many times with our networks: ten for each cell, and one for Figure 3. A
 table's surprise is the sum, over its numbers, of -log of how often a replay lies as far out. Whole
@@ -19,7 +19,7 @@ from mplc_lib.model.arrays import Floats
 from mplc_lib.show.experiment import paper_figures
 
 PAPERS_NETWORKS = 10
-READING = ["mote", "reach", "draw", "after a death", "at a hole"]
+INTERPRETATION = ["mote", "reach", "draw", "after a death", "at a hole"]
 _REFERENCES, _SPLITS, _REPLAYS_FOR_EACH = 1_000, 20, 100
 # Each has a row for each network, and a column for each start that shares those networks.
 Pools = list[Floats]
@@ -90,7 +90,7 @@ def p_values(observed: Floats, by_chance: Floats) -> Floats:
 
 
 def judge(rows: pd.DataFrame) -> pd.DataFrame:
-    """For each reading in these rows of `readings.trial`, its p-values: jointly, and by part."""
+    """The p-values of each interpretation in these rows of `trial`: jointly, and by part."""
 
     @cache
     def part(name: str, ratio: str, *labels: object) -> tuple[Floats, Floats]:
@@ -101,9 +101,9 @@ def judge(rows: pd.DataFrame) -> pd.DataFrame:
         numbers = paper[["mean", "min", "max"]].to_numpy().reshape(1, -1)
         return surprises(numbers, table_pools(mine, ratio), PAPERS_NETWORKS, seed)
 
-    groups = {depth: rows.groupby(["experiment", *READING[:depth]]) for depth in (1, 2, 3)}
+    groups = {depth: rows.groupby(["experiment", *INTERPRETATION[:depth]]) for depth in (1, 2, 3)}
     lines, verdicts = rows[rows["experiment"] == "table2"], []
-    for mote, reach, draw in lines[READING[:3]].drop_duplicates().itertuples(index=False):
+    for mote, reach, draw in lines[INTERPRETATION[:3]].drop_duplicates().itertuples(index=False):
         for ratio in (column for column in map(str, rows) if ", " in column):
             parts = {
                 "table1": part("table1", ratio, mote),
@@ -111,9 +111,11 @@ def judge(rows: pd.DataFrame) -> pd.DataFrame:
                 "figure3": part("figure3", "", mote, reach),
             }
             by_part = {name: p_values(*test)[0] for name, test in parts.items()}
-            reading = dict(zip(READING, (mote, reach, draw, *ratio.split(", ")), strict=True))
+            interpretation = dict(
+                zip(INTERPRETATION, (mote, reach, draw, *ratio.split(", ")), strict=True)
+            )
             verdicts.append(
-                reading | {"p": 1 - (1 - min(by_part.values())) ** len(parts)} | by_part
+                interpretation | {"p": 1 - (1 - min(by_part.values())) ** len(parts)} | by_part
             )
     return pd.DataFrame(verdicts)
 

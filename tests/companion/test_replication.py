@@ -3,8 +3,8 @@ import pandas as pd
 import pytest
 
 import mplc_lib as mplc
+from companion.interpretations import CHOSEN
 from companion.joint_test import false_alarms, p_values, replay, surprises, table_pools
-from companion.readings import CHOSEN
 from companion.tasks import unbroken_score
 from mplc_lib.show.parameters import published
 from tests.problems import unit_problem
@@ -22,7 +22,7 @@ def made_up_table(networks=200):
 
 
 @pytest.mark.slow
-def test_the_joint_test_seldom_rejects_a_true_reading_and_notices_a_false_one():
+def test_the_joint_test_seldom_rejects_a_true_interpretation_and_notices_a_false_one():
     rows = made_up_table()
     assert false_alarms(rows, "ratio") < 0.07
     pools = table_pools(rows, "ratio")
@@ -30,7 +30,7 @@ def test_the_joint_test_seldom_rejects_a_true_reading_and_notices_a_false_one():
     assert (p_values(*surprises(worse, pools, 10)) < 0.05).mean() > 0.8
 
 
-def test_the_three_experiments_are_published_with_the_chosen_reading():
+def test_the_three_experiments_are_published_with_the_chosen_interpretation():
     for name in ("figure3", "table1", "table2"):
         assert mplc.read_radio(published(name)["radio"]) == mplc.Radio.mica2(CHOSEN["reach"])
         assert published(name).get("at_a_hole", CHOSEN["at a hole"]) == CHOSEN["at a hole"]
