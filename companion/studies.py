@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from itertools import product
 
 import mplc_lib as mplc
-from companion import readings
-from companion.tasks import Data, draw, race, stress, two_starts
+from companion import interpretations
+from companion.tasks import Data, draw, race, race_for_the_score, stress, two_starts
 from mplc_lib.files.radio_file import radio_to_dict
 from mplc_lib.show.experiment import radio_source, usable_seeds
 from mplc_lib.show.parameters import Parameters, published
@@ -158,23 +158,23 @@ STUDIES = {
     "figure3": Study("figure3", two_starts, _figure3, long=False),
     "table1": Study("table1", race, _table, long=False),
     "table2": Study("table2", race, _table, long=False),
-    "readings": Study("replication", readings.trial, readings.grid),
-    "confirmation": Study("replication", readings.trial, readings.confirmation),
+    "readings": Study("replication", interpretations.trial, interpretations.grid),
+    "confirmation": Study("replication", interpretations.trial, interpretations.confirmation),
     "lookahead_lines": Study(
         "lookahead",
-        race,
+        race_for_the_score,
         lambda p: _cells(_resized("table2", p, "line_networks"), rules=_BOTH_RULES),
     ),
     "lookahead_squares": Study(
         "lookahead",
-        race,
+        race_for_the_score,
         lambda p: _cells(_resized("table1", p, "square_networks"), rules=_BOTH_RULES),
     ),
-    "lookahead_ablation": Study("lookahead", race, _ablation),
-    "lookahead_relays": Study("lookahead", race, _relays),
+    "lookahead_ablation": Study("lookahead", race_for_the_score, _ablation),
+    "lookahead_relays": Study("lookahead", race_for_the_score, _relays),
     "resilience": Study("resilience", stress, _resilience),
-    "large_fields": Study("large_fields", race, _large_fields),
-    "sensitivity": Study("sensitivity", race, _sensitivity),
+    "large_fields": Study("large_fields", race_for_the_score, _large_fields),
+    "sensitivity": Study("sensitivity", race_for_the_score, _sensitivity),
 }
 # Only released notebooks ask for these, so their rows are not stored.
 RETIRED = {

@@ -72,7 +72,10 @@ def race(
     rules: list[Data],
     at_a_hole: str = "skip",
 ) -> list[Data]:
-    """Online rules against the optimum. A rule holds `solve`'s options, or a `tuning`."""
+    """Online rules against the optimum, as the paper compares them.
+
+    A rule holds `solve`'s options, or a `tuning`.
+    """
     problem = draw(design, nodes, seed, precision)
     optimum = proven_optimum(problem)
     first, rows = optimum.periods[0], []
@@ -105,6 +108,22 @@ def race(
     return rows
 
 
+def best_score(problem: mplc.Problem) -> float:
+    """The highest score of any curve. The lexicographic optimum's can be lower."""
+    return _verified(mplc.solve_utility(problem, lambda precision: 2**precision)).score
+
+
+def race_for_the_score(
+    design: Data, nodes: int, seed: int, precision: int, **rest: Any
+) -> list[Data]:
+    """`race`, with each rule's `share` of the best score, which none can pass."""
+    best = best_score(draw(design, nodes, seed, precision))
+    return [
+        row | {"best_score": best, "share": row["ratio"] * row["optimum_score"] / best}
+        for row in race(design, nodes, seed, precision=precision, **rest)
+    ]
+
+
 def stress(
     design: Data,
     nodes: int,
@@ -125,6 +144,7 @@ def stress(
     actual = believed.with_energy(believed.network.energy * factors)
     hindsight, curves = under_surprises(believed, actual, failures, replan_interval)
     best = sum(2**k * duration for k, duration in hindsight.items())
+    first = max(hindsight)
     return [
         {
             "nodes": nodes,
@@ -136,6 +156,7 @@ def stress(
             "policy": name,
             "hindsight_score": best,
             "ratio": curve.score / best,
+            "first_period_ratio": curve.durations.get(first, 0) / hindsight[first],
         }
         for name, curve in curves.items()
     ]

@@ -13,20 +13,21 @@
 # %% [markdown]
 # # The experiment the paper could not run
 #
-# *This notebook shows a long study, so it needs a clone of the project to run.*
-#
 # **Do the findings of Table II hold on large fields?**
 #
 # The paper tested high precisions on lines only, because its models were too slow for fields. The
 # [exact method](exact_method.ipynb) is not, so we repeat [Table II's design](table2.ipynb) on a square,
 # with the MICAz at a reach of 10 m. Each figure is a rule's [score](heuristic.ipynb#against-the-optimum) as a
-# share of the optimum's.
+# share of [the best possible](utility.ipynb), or its first period as a share of the longest.
 #
-# One parameter has to change. With $\epsilon = 0.1$, a point at precision 8 has less than one
-# candidate on average at these sizes, and nearly every level has holes. We use $\epsilon = 0.3$, the paper's
-# own value for fields.
+# > **What we chose.** With $\epsilon = 0.1$, a point at precision 8 has less than one
+# > candidate on average at these sizes, and nearly every level has coverage holes. We use $\epsilon = 0.3$, the paper's
+# > own value for fields.
 
-# %% tags=["parameters"]
+# %% [markdown] tags=["lone"]
+# *This notebook shows a long study, so it needs a clone of the project. There, `make lab` opens it.*
+
+# %% tags=["parameters", "hide-input"]
 nodes = [1000, 1500]  # The network sizes N.
 precisions = [6, 7, 8]  # The starting precisions K_0.
 min_precision = 4  # The lowest useful precision.
@@ -43,7 +44,7 @@ cluster = ""  # Or the address of a Dask cluster.
 output = ""  # A folder for the rows; by default a new one in runs/.
 recompute = False  # Run again even if rows for these parameters are stored.
 
-# %%
+# %% tags=["prose"]
 import matplotlib.pyplot as plt
 import numpy as np
 
@@ -58,23 +59,21 @@ papers, ahead = (
     for name in ("paper-heuristic", "lookahead")
 )
 
-# %% tags=["prose"]
-cells = (
-    papers.groupby(CELL)["ratio"]
-    .agg(["mean", "min"])
-    .add_prefix("paper's rule, ")
-)
+# %% tags=["prose", "headline"]
 table(
-    cells.join(
-        ahead.groupby(CELL)["ratio"]
-        .agg(["mean", "min"])
-        .add_prefix("look-ahead, ")
-    ),
+    rows.groupby(["method", *CELL], sort=False)
+    .agg(
+        score=("share", "mean"),
+        worst_score=("share", "min"),
+        first_period=("first_period_ratio", "mean"),
+    )
+    .sort_index(),
     ".1%",
 )
 
-# %% alt="Columns of dots, one for each network size and start." caption="The paper's heuristic on large squares, against the verified optimum."
-plot_cells(papers)
+# %% alt="Columns of dots, one for each network size and start." caption="The paper's heuristic on large squares." tags=["prose"]
+ax = plot_cells(papers.assign(ratio=papers["share"]))
+ax.set_ylabel("share of the best score")
 plt.show()
 
 # %% [markdown]
@@ -85,14 +84,14 @@ from companion.experiment import stored_rows
 
 lines = stored_rows("lookahead_lines").query("method == 'paper-heuristic'")
 if experiment.as_published:
-    assert papers["ratio"].mean() < lines["ratio"].mean()
+    assert papers["share"].mean() < lines["share"].mean()
     say(f"""
-    - The paper's rule averages {papers["ratio"].mean():.1%} here, less than on
+    - The paper's rule averages {papers["share"].mean():.1%} here, less than on
       [lines with the same radio](lookahead.ipynb#on-the-papers-two-designs). These fields also have more
       candidates at each point, so we cannot say that the second dimension is the cause.
     - It still gets {papers["first_period_ratio"].mean():.1%} of the first period, so most of the loss comes later.
-    - Look-ahead, whose constants were tuned on smaller networks, averages {ahead["ratio"].mean():.1%}, and
-      {ahead["ratio"].min():.1%} at worst.
+    - Look-ahead, whose constants were tuned on smaller networks, averages {ahead["share"].mean():.1%}, and
+      {ahead["share"].min():.1%} at worst. It gets {ahead["first_period_ratio"].mean():.1%} of the first period.
 
     That rests on {len(papers.groupby(["nodes", "seed"]))} networks, which the three starts share.
     """)

@@ -13,8 +13,6 @@
 # %% [markdown]
 # # A heuristic that looks ahead
 #
-# *This notebook shows a long study, so it needs a clone of the project to run.*
-#
 # **Can an online rule spare the nodes that later levels will need?**
 #
 # On our six nodes, [the paper's heuristic](heuristic.ipynb) shared point 3 evenly between G and H, although G
@@ -22,9 +20,12 @@
 #
 # We keep the form of the paper's rule: node weights, link lengths made from them, and one shortest-path tree for each update.
 # The rule knows only positions, levels and remaining energy, and solves no LP. Only the weights change. Instead
-# of letting them grow, we estimate [the prices](proof.ipynb) afresh at each update.
+# of letting them grow, we estimate [the shadow prices](proof.ipynb) afresh at each update.
 
-# %% tags=["parameters"]
+# %% [markdown] tags=["lone"]
+# *This notebook shows a long study, so it needs a clone of the project. There, `make lab` opens it.*
+
+# %% tags=["parameters", "hide-input"]
 line_networks = 100  # Networks in each cell of Table II's design.
 square_networks = 30  # Networks in each cell of Table I's design.
 # Networks of each size or design, for the ablations.
@@ -53,7 +54,7 @@ network = problem.network
 # ## The rule
 #
 # A level ends when something runs out: a candidate set, or the relays that lead to the sink. So we ask of each
-# how long it will last, and make it dear if it comes close to being the first.
+# how long it will last, and make it expensive if it comes close to being the first.
 #
 # 1. A **set** lasts for $T_k = \sum_{i \in S_k} E_i / c_i$. Here $E_i$ is the energy that is left, and $c_i$ is the least
 #    that node $i$ can pay to serve a point for a time unit.
@@ -69,12 +70,12 @@ network = problem.network
 #
 # | Constant | What it is for |
 # |---|---|
-# | 5 | True prices are zero for all but the bottleneck. A high power is a soft form of that: what lasts 15% longer counts half as much |
-# | ½ for a later level | [The paper's score](heuristic.ipynb) $f$ values each lower level half as much |
+# | 5 | True shadow prices are zero for all but the bottleneck. A high power is a soft form of that: what lasts 15% longer counts half as much |
+# | ½ for a later level | [The paper's score](heuristic.ipynb#against-the-optimum) values each lower level half as much |
 # | ½ for a node's own traffic | It lets a busy relay rival the poorest set, without drowning the later levels |
 # | 0.01 | A node that nothing needs is nearly free as a relay, but not quite, so that paths do not wander |
 #
-# We chose these values from about thirty trials on the four designs below, with other seeds than any result here.
+# > **What we chose.** These four values come from about thirty trials on the four designs below, with other seeds than any result here.
 #
 # ## By hand
 #
@@ -101,7 +102,7 @@ for precision in (2, 1):
         weights[rows] += importance * scarcity
     importance /= 2
 
-# %% alt="The six nodes with their weights: about 1 at D, 0.6 at G, and under 0.1 at the others. Point 3 is served by H." caption="The look-ahead weights at time 0. The ringed nodes are dear: D for this level, and G for the next. H is cheap, so it sends point 3's packet." tags=["prose"]
+# %% alt="The six nodes with their weights: about 1 at D, 0.6 at G, and under 0.1 at the others. Point 3 is served by H." caption="The look-ahead weights at time 0. The rule takes the ringed nodes for bottlenecks: D for this level, and G for the next. H is cheap, so it sends point 3's packet." tags=["prose"]
 notes = {i: f"{b:.3f}" for i, b in zip(network.ids, weights, strict=True)}
 opening = mplc.solve(problem, "lookahead", update_interval=15).periods[0]
 assert {r.path[0]: r.share for r in opening.routes if r.point == 3}[
@@ -114,7 +115,7 @@ sketch(problem, 2, notes=notes, marked="DG", traffic={("H", "C"): 1})
 plt.show()
 
 # %% [markdown]
-# Compare that with the true prices, which were $\frac12$ at D for the first period, and $\frac12$ at G and
+# Compare that with the true shadow prices, which were $\frac12$ at D for the first period, and $\frac12$ at G and
 # $\frac13$ at H for the second. The paper's rule began with G and H almost equal. This one sends H to work first.
 
 # %%
@@ -148,10 +149,9 @@ long a relay lasts by using it. With one every 5 time units, the first period ha
 # ## On the paper's two designs
 #
 # We ran both rules on many networks in the designs of [Table I](table1.ipynb) and [Table II](table2.ipynb), with the
-# MICAz, at a reach of 10 m on the lines. Each figure is a score as a share of the optimum's. Because the
-# lexicographic optimum [does not maximise $f$](utility.ipynb), a run can score above 100% and lift the mean, so we
-# also give the mean with each run *capped* at 100%. And a rule could raise $f$ by giving up some of the first period,
-# so we report that period's share too.
+# MICAz, at a reach of 10 m on the lines. A rule can raise its score by giving up some of the first period, which is the
+# paper's objective. So each gets two figures, and neither can pass 100%: its *score* as a share of
+# [the best that any curve has](utility.ipynb), and its *first period* as a share of the longest.
 
 # %%
 experiment = Experiment("lookahead", globals())
@@ -163,11 +163,9 @@ relays = experiment.rows("lookahead_relays")
 
 # %% tags=["prose"]
 def summary(rows, by):
-    rows = rows.assign(capped=rows["ratio"].clip(upper=1))
     return rows.groupby(by, sort=False).agg(
-        mean=("ratio", "mean"),
-        capped=("capped", "mean"),
-        worst=("ratio", "min"),
+        score=("share", "mean"),
+        worst_score=("share", "min"),
         first_period=("first_period_ratio", "mean"),
     )
 
@@ -179,14 +177,15 @@ for name, rows in {"Lines": lines, "Squares": squares}.items():
         ".1%",
     )
 
-# %% alt="Two clouds of dots, one for each rule, with their means." caption="Both rules on every line, from every start."
-plots.ratios(lines, by="method")
+# %% alt="Two clouds of dots, one for each rule, with their means." caption="Both rules on every line, from every start." tags=["prose"]
+ax = plots.ratios(lines.assign(ratio=lines["share"]), by="method")
+ax.set_ylabel("share of the best score")
 plt.show()
 
 # %% [markdown]
 # ## Which part does the work?
 #
-# Each row turns off a part of the rule, and the last is the paper's rule. The *base* is the term with 0.01. The figures are capped means. Beside lines
+# Each row turns off a part of the rule, and the last is the paper's rule. The *base* is the term with 0.01. Each cell has the mean score, and in brackets the first period. Beside lines
 # from $K_0 = 8$, we add two designs **in which relays are the bottleneck**, with the sink in a corner, $K_0 = 4$ and
 # $\epsilon = 0.5$. The wide field has 150 nodes on 200 × 200 m and the first-order radio. The small field has 110 nodes on
 # 10 × 10 m, and the MICAz with a reach of 10 m.
@@ -196,13 +195,31 @@ designs = {
     "lines": ablation,
     **dict(list(relays.groupby("design", sort=False))),
 }
-parts = pd.DataFrame(
-    {
-        name: summary(rows, "variant")["capped"]
-        for name, rows in designs.items()
-    }
+parts, firsts = (
+    pd.DataFrame(
+        {
+            name: summary(rows, "variant")[measure]
+            for name, rows in designs.items()
+        }
+    )
+    for measure in ("score", "first_period")
 )
-table(parts, ".1%")
+table(parts.map("{:.1%}".format) + firsts.map(" ({:.0%})".format))
+
+# %% tags=["prose", "headline"]
+both = {"the paper's rule": "the paper's", "the whole rule": "look-ahead"}
+say("""
+Here is the answer. Each rule's mean *score* is a share of the best possible, and its *first period* a share of the longest. Look-ahead
+is ours. On the two fields, relays are the bottleneck, and [the best score](#exercises) is far from either rule.
+""")
+table(
+    pd.DataFrame(
+        (design, name, parts[design][rule], firsts[design][rule])
+        for design in designs
+        for rule, name in both.items()
+    ).set_axis(["networks", "rule", "score", "first period"], axis=1),
+    ".1%",
+)
 
 # %% [markdown]
 # ## What we learnt
@@ -215,9 +232,10 @@ if experiment.as_published:
     )
     cost = 100 * (whole - parts)
     gain = 100 * (whole - papers)
-    worst = relays[relays["variant"] == "the whole rule"]["ratio"].min()
-    kept = summary(designs["wide field"], "variant")["first_period"]
-    assert (gain > 0).all() and kept["the whole rule"] < 0.95
+    worst = relays[relays["variant"] == "the whole rule"]["share"].min()
+    kept = firsts["wide field"]
+    assert (gain > 0).all()
+    assert kept["the whole rule"] < kept["the paper's rule"]
     assert cost["wide field"]["no traffic"] > gain["wide field"]
     say(f"""
     - Look-ahead gains {gain["lines"]:.1f} points on the paper's rule on these lines, {gain["wide field"]:.1f} on the wide field and
@@ -226,7 +244,7 @@ if experiment.as_published:
       Weights taken afresh from the batteries alone already gain {gain["lines"] - cost["lines"]["batteries alone"]:.1f}.
     - **On the wide field, a node's own traffic matters most.** Without it, the rule loses {cost["wide field"]["no traffic"]:.1f} points
       there, and falls behind the paper's, whose weights grow on any node that is busy.
-    - **A good score is not the same curve.** On the wide field the rule keeps only {kept["the whole rule"]:.0%} of the optimum's first period, and
+    - **By the paper's own objective, it can be the worse rule.** On the wide field the rule keeps only {kept["the whole rule"]:.0%} of the optimum's first period, and
       the paper's rule {kept["the paper's rule"]:.0%}. It makes up the score at lower levels. In the paper's model, `exact` gives the longest first period.
     """)
 else:
@@ -243,7 +261,7 @@ levels = mplc.grid_levels(field, 7, min_precision=4, tolerance=0.1)
 line = mplc.Problem(
     mplc.random_network(100, field, mplc.Radio.micaz(10), seed=0), levels
 )
-best = mplc.solve(line).score
+best = mplc.solve_utility(line, lambda K: 2**K).score
 often, seldom = (
     mplc.solve(line, "lookahead", update_interval=t).score / best
     for t in (15, 1000)
@@ -254,7 +272,7 @@ that leaves the rule dozens of updates in which to learn.
 """)
 
 # %% [markdown]
-# **2.** Compare the two curves on one wide field. How can they score almost the same?
+# **2.** Compare the two curves on one wide field. How can they score almost the same, and both so far below the best?
 
 # %% tags=["solution"]
 wide = mplc.Field((200, 200))
@@ -263,10 +281,13 @@ far = mplc.Problem(
     mplc.grid_levels(wide, 4, tolerance=0.5),
 )
 optimum, online = mplc.solve(far), mplc.solve(far, "lookahead")
+highest = mplc.solve_utility(far, lambda K: 2**K)
+assert highest.durations[1] > 0.9 * highest.lifetime
 assert list(optimum.durations) == [4] and len(online.periods) > 1
 say(f"""
 The optimum spends every battery on precision 4, for {optimum.lifetime:,.0f} time units, and has nothing left. The rule drops after
-{online.durations[4]:,.0f}, and lives until {online.lifetime:,.0f}, for {online.score / optimum.score:.1%} of the score. A level has $K^2$ points
+{online.durations[4]:,.0f}, and lives until {online.lifetime:,.0f}, for {online.score / optimum.score:.1%} of the lexicographic optimum's score. A level has $K^2$ points
 and earns $2^K$, so precisions 4, 3 and 2 earn about the same for a packet, and precision 1 twice as much. Energy that
-is left for the lower levels is therefore not lost to the score.
+is left for the lower levels is therefore not lost to the score. The best score is {highest.score / optimum.score:.1f} times as high, and spends
+{highest.durations[1] / highest.lifetime:.0%} of its life at precision 1, which is hardly what the paper's user asked for. So read the two figures together.
 """)

@@ -13,15 +13,16 @@
 # %% [markdown]
 # # The heuristic's two parameters
 #
-# *This notebook shows a long study, so it needs a clone of the project to run.*
-#
 # **Does the heuristic depend on the paper's choice of $\delta$ and $t_\text{upd}$?**
 #
 # The paper sets $\delta = 0.1$ and $t_\text{upd} = 15$, and tries no others. We run a grid of both on
 # one cell of [Table II](table2.ipynb), with the MICAz at a reach of 10 m and the same networks
 # throughout.
 
-# %% tags=["parameters"]
+# %% [markdown] tags=["lone"]
+# *This notebook shows a long study, so it needs a clone of the project. There, `make lab` opens it.*
+
+# %% tags=["parameters", "hide-input"]
 nodes = [75]  # The network sizes N.
 precisions = [8]  # The starting precisions K_0.
 min_precision = 4  # The lowest useful precision.
@@ -38,28 +39,27 @@ cluster = ""  # Or the address of a Dask cluster.
 output = ""  # A folder for the rows; by default a new one in runs/.
 recompute = False  # Run again even if rows for these parameters are stored.
 
-# %%
+# %% tags=["prose"]
 import matplotlib.pyplot as plt
-import seaborn as sns
 
 from companion.experiment import Experiment
 from mplc_lib.show.page import say, table
 
 experiment = Experiment("sensitivity", globals())
 rows = experiment.rows("sensitivity")
-means = rows.pivot_table("ratio", "delta", "update_interval")
+means = rows.pivot_table("share", "delta", "update_interval")
+firsts = rows.pivot_table("first_period_ratio", "delta", "update_interval")
 
-# %% alt="A heat map with delta down the side and the update interval along the bottom." caption="The heuristic's mean share of the optimum's score, for each pair of parameters."
-ax = sns.heatmap(
-    100 * means,
-    annot=True,
-    fmt=".1f",
-    cmap="cividis",
-    cbar_kws={"label": "score (%)"},
+# %% tags=["prose", "headline"]
+say(r"""
+Each cell has the mean score as a share of [the best possible](utility.ipynb), and in brackets the first period as a share of
+the longest. The columns are $t_\text{upd}$.
+""")
+table(
+    (means.map("{:.1%}".format) + firsts.map(" ({:.0%})".format))
+    .rename(columns="{:g}".format, index="{:g}".format)
+    .rename_axis("δ")
 )
-ax.set(xlabel=r"$t_\mathrm{upd}$ (time units)", ylabel=r"$\delta$")
-ax.tick_params(axis="y", rotation=0)
-plt.show()
 
 # %% tags=["prose"]
 cells = means.stack()
@@ -96,9 +96,7 @@ plt.show()
 # ## What we learnt
 
 # %% tags=["prose"]
-firsts = rows.pivot_table(
-    "first_period_ratio", "delta", "update_interval"
-).stack()
+firsts = firsts.stack()
 if experiment.as_published:
     say(f"""
     - The two parameters act almost as one, and the paper's setting is within
@@ -113,16 +111,17 @@ else:
 # %% [markdown]
 # ## Exercises
 #
-# **1.** How does the first period alone depend on the two parameters?
+# **1.** Is the setting with the best score also the one with the longest first period?
 
 # %% tags=["solution"]
-table(
-    rows.pivot_table("first_period_ratio", "delta", "update_interval"),
-    dict.fromkeys(update_intervals, ".1%") | {"delta": "g"},
-)
+for name, setting in {
+    "the best score": cells.idxmax(),
+    "the longest first period": firsts.idxmax(),
+}.items():
+    print(f"{name}: δ = {setting[0]:g}, updates every {setting[1]:g}")
 say("""
-Each cell is the first period as a share of its optimum. When the weights barely move, paths change only when
-a node dies. When they move fast, the load shifts before any battery is empty.
+The two measures need not agree. When the weights barely move, paths change only when a node dies. When they move fast, the
+load shifts before any battery is empty, which serves the present level and leaves less for the next.
 """)
 
 # %% [markdown]
@@ -130,7 +129,7 @@ a node dies. When they move fast, the load shifts before any battery is empty.
 
 # %% tags=["solution"]
 own_best = (
-    rows.groupby(["nodes", "precision", "seed"])["ratio"].max().mean()
+    rows.groupby(["nodes", "precision", "seed"])["share"].max().mean()
 )
 say(f"""
 {own_best:.1%}, against {means.max(axis=None):.1%} for the best shared setting. This picks with hindsight, so

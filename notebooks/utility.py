@@ -22,9 +22,12 @@
 #
 # $$\max \sum_K U(K)\, q_K$$
 #
-# over the same [paths and batteries](proof.ipynb#the-dual) as before. Prices prove this optimum too. If
+# over the same [paths and batteries](proof.ipynb#the-dual) as before. Shadow prices prove this optimum too. If
 # no level earns more than it costs, $U(K) \le \text{cost}_K(y)$, then no curve earns more than the batteries
 # are worth.
+
+# %% [markdown] tags=["lone"]
+# *To run this notebook on its own, install the project first: `pip install ".[notebooks]"` in a copy of its repository.*
 
 # %%
 import matplotlib.pyplot as plt
@@ -77,13 +80,14 @@ except mplc.InfeasibleError as error:
 # ## Is the paper's optimum the best by its own score?
 #
 # The paper optimises lexicographically, but scores with $U(K) = 2^K$. We can now measure the difference, on
-# thirty lines of each size in [Table II's design](table2.ipynb), from precision 8.
+# a hundred lines of each size in [Table II's design](table2.ipynb), from precision 8 and with the MICAz. They have the
+# seeds of [the look-ahead study](lookahead.ipynb).
 
 # %%
 levels = mplc.grid_levels(field, 8, min_precision=4, tolerance=0.1)
 shares = []
 for nodes in (50, 75, 100):
-    for seed in range(30):
+    for seed in range(1000 * nodes, 1000 * nodes + 100):
         line = mplc.random_network(nodes, field, network.radio, seed=seed)
         each = mplc.Problem(line, levels)
         if best := mplc.solve_utility(each, lambda k: 2**k).score:
@@ -96,17 +100,17 @@ shares = pd.DataFrame(shares)
 table(shares.groupby("nodes")["ratio"].agg(["mean", "min"]), ".2%")
 assert 0.5 < (shares["ratio"] > 0.9999).mean() < 1
 say(f"""
-The lexicographic curve scores {shares["ratio"].mean():.2%} of the best possible $f$ on average, and
+The lexicographic curve scores {shares["ratio"].mean():.2%} of the best possible score on average, and
 {shares["ratio"].min():.1%} at worst. It is within 0.01% of the best in
-{(shares["ratio"] > 0.9999).sum()} of the {len(shares)} lines that have a curve.
+{(shares["ratio"] > 0.9999).sum()} of the {len(shares)} lines that have a curve. The worst case is that of this sample, and no bound.
 """)
 
 # %% [markdown]
 # ## What we learnt
 #
 # - Any utility, with any minimum durations, is one programme with a plan and a proof.
-# - On these lines the lexicographic curve is usually the best under $f$ too, but not always. Where it is not, a
-#   heuristic can score above 100%.
+# - On these lines the lexicographic curve is usually the best by the score too, but it can be far off. A heuristic can
+#   then beat it, so our own studies measure scores against this optimum.
 #
 # ## Exercises
 #
