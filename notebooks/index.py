@@ -13,17 +13,35 @@
 # %% [markdown]
 # # Maximum precision-lifetime curves
 #
-# Battery-powered sensors watch a field, a forest or a bridge, where nobody will change their batteries. At
-# first they can report from a fine grid of points. As nodes run empty, the network must fall back to coarser
-# grids, until none is left. **How long can each grid be kept up, and who should measure and relay to get
-# there?**
+# Nobody will change the batteries of these sensors. At first they can report from a fine grid of points, and as nodes run
+# empty they fall back to coarser ones. **How long can each grid be kept up, and who should measure and relay?**
+#
+# <div id="live-teaser"></div>
 
-# %% alt="Three maps of one field with nine, four and one circles, in which more and more nodes are empty. Under them, a staircase falls from precision 3 to 1 over time." caption="A network loses precision. Each circle needs a reading from a node inside it, sent on to the sink. Below, the best that these batteries allow: the precision-lifetime curve." tags=["prose"]
+# %% [markdown]
+# Kerem Bulbul and Ozgur Ercetin answer that in *Maximum Precision-Lifetime Curve for Joint Sensor Selection
+# and Data Routing in Sensor Networks*, with two optimisation models and a routing heuristic. This book is an
+# executable companion to their paper, and is independent of them. Each chapter is a notebook that you can
+# run and change.
+#
+# - **Learn the method.** You need a little linear programming, and need not have read the paper. Begin with
+#   [a first curve](first_curve.ipynb), which follows six nodes by hand, or play with
+#   [the explorer](../book/explorer.md).
+# - **Check the paper.** It reports how close its heuristic comes to the best curve on random networks. The
+#   [replication report](replication.ipynb) says which of its numbers we could reproduce, and you can
+#   [run each experiment again](../book/run_again.md) with other parameters.
+# - **Plan your own network.** Go [from a spreadsheet to a decision](own_network.ipynb).
+
+# %% [markdown] tags=["lone"]
+# *To run this notebook on its own, install the project first: `pip install ".[notebooks]"` in a copy of its repository.*
+
+# %% alt="Three maps of one field with nine, four and one circles, in which more and more nodes are empty. Under them, a staircase falls from precision 3 to 1 over time." caption="A larger network loses precision. Each circle needs a reading from a node inside it, sent on to the sink. Below, the best that these batteries allow: the precision-lifetime curve." tags=["prose"]
 import matplotlib.pyplot as plt
 from matplotlib.patches import Circle
 
 import mplc_lib as mplc
 from mplc_lib import plots
+from mplc_lib.plots.style import EMPTY
 from mplc_lib.show import page  # noqa: F401 (the book's look)
 
 field = mplc.Field((1, 1))
@@ -39,11 +57,10 @@ for period in curve.periods:
     ax, level = axes[str(period.precision)], problem.level(period.precision)
     tint = plots.colour(period.precision)
     for point, radius in zip(level.points, level.radius, strict=True):
-        ax.add_patch(Circle(point, radius, color=tint, alpha=0.55, lw=0))
+        ax.add_patch(Circle(point, radius, color=tint, alpha=0.3, lw=0))
     live = curve.remaining_energy(period.start) > 1e-6
     ax.scatter(*network.positions[live].T, s=7, c="black", label="node")
-    empty = {"s": 20, "marker": "x", "c": "firebrick", "lw": 1}
-    ax.scatter(*network.positions[~live].T, label="empty node", **empty)
+    ax.scatter(*network.positions[~live].T, label="empty node", **EMPTY)
     ax.scatter(
         0, 0, s=45, marker="s", c="black", label="sink", clip_on=False
     )
@@ -55,17 +72,3 @@ figure.legend(
 )
 plots.curves(curve, axes["c"])
 plt.show()
-
-# %% [markdown]
-# Kerem Bulbul and Ozgur Ercetin answer that in *Maximum Precision-Lifetime Curve for Joint Sensor Selection
-# and Data Routing in Sensor Networks*, with two optimisation models and a routing heuristic. This book is an
-# executable companion to their paper, and is independent of them. Each chapter is a notebook that you can
-# run and change.
-#
-# - **Learn the method.** You need a little linear programming, and need not have read the paper. Begin with
-#   [a first curve](first_curve.ipynb), which follows six nodes by hand, or play with
-#   [the explorer](../book/explorer.md).
-# - **Check the paper.** It reports how close its heuristic comes to the best curve on random networks. The
-#   [replication report](replication.ipynb) says which of its numbers we could reproduce, and you can
-#   [run each experiment again](../book/run_again.md) with other parameters.
-# - **Plan your own network.** Go [from a spreadsheet to a decision](own_network.ipynb).

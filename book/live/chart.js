@@ -3,6 +3,7 @@
 /** @import { Period } from "./types" */
 import { ticks } from "d3-array";
 import { html, nothing, svg } from "lit-html";
+import { colour } from "./map.js";
 
 const [WIDTH, HEIGHT, LEFT, RIGHT, TOP, BOTTOM] = [400, 220, 40, 380, 10, 178];
 
@@ -39,6 +40,12 @@ export function drawChart(curves, time) {
   const words = shown.map(({ name, periods }) => `${name}: lifetime ${amount(lifetime(periods))}`);
   return html`
     <svg class="chart" viewBox="0 0 ${WIDTH} ${HEIGHT}" role="img" aria-label="Precision against time. ${words.join("; ")}">
+      ${curves.optimum?.map(
+        (
+          p,
+        ) => svg`<rect class="period" x=${x(p.start)} y=${y(p.precision)} width=${x(p.duration) - LEFT}
+          height=${BOTTOM - y(p.precision)} fill=${colour(p.precision)} />`,
+      )}
       <path class="axis" d="M${LEFT} ${TOP}V${BOTTOM}H${RIGHT}" />
       ${ticks(0, end, 4).map((at) => svg`<text x=${x(at)} y=${BOTTOM + 17} text-anchor="middle">${amount(at)}</text>`)}
       ${ticks(1, top, top)
@@ -50,6 +57,6 @@ export function drawChart(curves, time) {
       ${time === undefined ? nothing : svg`<path class="cursor" d="M${x(time)} ${TOP}V${BOTTOM}" />`}
     </svg>
     <p class="key">
-      ${shown.map(({ name }) => html`<span><svg viewBox="0 0 28 8"><path class="curve ${name}" d="M0 4H28" /></svg> ${name}</span>`)}
+      ${shown.map(({ name }) => html`<span><svg viewBox="0 0 28 8"><path class="curve ${name}" d="M0 4H28" /></svg> ${name}</span> `)}
     </p>`;
 }

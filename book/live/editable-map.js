@@ -1,4 +1,4 @@
-/** The map as a control: drag with a mouse or a finger, or use the keys. */
+/** The map as a control: drag with a mouse, hold and drag with a finger, or use the keys. */
 
 /** @import { View } from "./map.js" */
 /** @import { Session } from "./session.js" */
@@ -6,7 +6,9 @@ import { html } from "lit-html";
 import { drawMap, projection, SIDE } from "./map.js";
 import { SINK } from "./tree.js";
 
-const GRIP = 20; // How near a press must be, in the picture's units.
+const HOLD = 250; // Milliseconds for which a finger rests on a node to pick it up.
+const WOBBLE = 8; // Pixels by which it may move meanwhile. Any more is a swipe.
+const GRIP = 24; // How near a press must be, in the picture's units.
 /** @type {Record<string, number[] | undefined>} */
 const ARROWS = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowDown: [0, -1], ArrowUp: [0, 1] };
 const HELP =
@@ -38,20 +40,35 @@ export function editableMap(session, view) {
     const selected = nearest(inPicture(event, event));
     if (selected === undefined) return;
     /** @type {Element} */ (event.currentTarget).setPointerCapture(event.pointerId);
-    session.show({ selected });
+    const pickUp = () => session.show({ selected, held: true });
+    if (event.pointerType === "mouse") return pickUp();
+    session.finger = {
+      selected,
+      x: event.clientX,
+      y: event.clientY,
+      timer: window.setTimeout(pickUp, HOLD),
+    };
   };
   /** @param {PointerEvent} event */
   const drag = (event) => {
-    const held = /** @type {Element} */ (event.currentTarget).hasPointerCapture(event.pointerId);
-    const [x, y] = inPicture(event, event);
-    if (held) session.moveTo(metres(x, y));
+    const [[x, y], { finger }] = [inPicture(event, event), session];
+    if (session.held) session.moveTo(metres(x, y));
+    else if (finger && Math.hypot(event.clientX - finger.x, event.clientY - finger.y) > WOBBLE) {
+      release(event);
+    }
   };
-  // A finger on a node drags it, and one anywhere else still scrolls the page.
-  const touch = {
+  /** @param {PointerEvent} event A finger that lifts without moving has tapped, which selects. */
+  const release = (event) => {
+    const { finger } = session;
+    clearTimeout(finger?.timer);
+    session.finger = undefined;
+    const tapped = finger && event.type === "pointerup";
+    session.show({ held: false, selected: tapped ? finger.selected : session.selected });
+  };
+  // The page scrolls under a finger, and offers its menu, unless the finger holds a node.
+  const unlessHeld = {
     passive: false,
-    handleEvent: (/** @type {TouchEvent} */ event) => {
-      if (nearest(inPicture(event, event.touches[0])) !== undefined) event.preventDefault();
-    },
+    handleEvent: (/** @type {Event} */ event) => session.held && event.preventDefault(),
   };
   /** @param {KeyboardEvent} event */
   const type = (event) => {
@@ -71,6 +88,7 @@ export function editableMap(session, view) {
     }
     event.preventDefault();
   };
-  return html`<svg class="map editable" viewBox="0 0 ${SIDE} ${height}" tabindex="0" role="application" aria-label=${HELP}
-    @pointerdown=${press} @pointermove=${drag} @touchstart=${touch} @keydown=${type}>${drawMap(scene, view)}</svg>`;
+  return html`<svg class="map editable ${session.held ? "held" : ""}" viewBox="0 0 ${SIDE} ${height}" tabindex="0"
+    role="application" aria-label=${HELP} @pointerdown=${press} @pointermove=${drag} @pointerup=${release}
+    @pointercancel=${release} @touchmove=${unlessHeld} @contextmenu=${unlessHeld} @keydown=${type}>${drawMap(scene, view)}</svg>`;
 }

@@ -1,25 +1,77 @@
-/** The explorer's page. */
+/** The explorer's page, and its small version on the front page. */
 
-/** @import { Scene } from "./types" */
-import { html, nothing, render } from "lit-html";
-import { amount, drawChart, lifetime, score } from "./chart.js";
+import { html, render } from "lit-html";
+import { amount, drawChart } from "./chart.js";
+import { explain, summary, surprise, viewOf } from "./commentary.js";
 import { button, choice, refusal, slider } from "./controls.js";
 import { editableMap } from "./editable-map.js";
-import { buildProblem, highestPrecision, MAX_NODES } from "./problem.js";
-import { fromAddress, redrawn, rounded, toAddress, toFiles } from "./scenes.js";
+import { mapKey } from "./map.js";
+import { fromAddress, toAddress, toFiles } from "./scenes.js";
 import { Session } from "./session.js";
-import { SINK } from "./tree.js";
+import { levelControls, networkControls, nodeControls } from "./settings.js";
+import { Solver } from "./solver.js";
 
-/** @type {WeakMap<Scene, import("./types").Level[]>} */
-const levelsOf = new WeakMap();
+const ADDRESS_DELAY = 150; // Milliseconds. Browsers limit how often the address may change.
+const HOW_TO_DRAG = matchMedia("(pointer: coarse)").matches
+  ? "Hold a node, then drag it"
+  : "Drag a node";
 
-/** @param {HTMLElement} root */
-export function mountExplorer(root) {
-  const [[firstKey, first]] = Object.entries(LIBRARY.presets);
-  const session = new Session(first.scene, () => {
+/**
+ * @param {HTMLElement} root
+ * @param {(session: Session) => unknown} page
+ */
+function mount(root, page) {
+  const session = new Session(LIBRARY.presets.six.scene, () => {
     render(page(session), root);
     root.setAttribute("aria-busy", String(session.solving));
   });
+  for (const end of ["pointerup", "pointercancel", "change", "keyup", "click"]) {
+    root.addEventListener(end, () => (session.moving = false));
+  }
+  root.addEventListener("keydown", (event) => {
+    if (event.key === "z" && (event.ctrlKey || event.metaKey)) session.undo();
+  });
+  root.classList.add("live");
+  root.replaceChildren();
+  return session;
+}
+
+/** @param {Session} session */
+const undoButton = (session) => button("Undo", () => session.undo(), !session.past.length);
+
+/** @param {HTMLElement} root */
+export function mountTeaser(root) {
+  const session = mount(root, (session) => {
+    const { answers, ghost, scene } = session;
+    return html`<div class="views">
+      <div>${editableMap(session, { ...viewOf(session), selected: session.held ? session.selected : undefined })}</div>
+      <div>
+        ${drawChart({ before: ghost, optimum: answers.optimum?.periods })}
+        <p class="summary" aria-live="polite">${summary(session)}</p>
+      </div>
+      </div>
+      ${mapKey(["one point", "sensor", "traffic", "sink", "shadow price", "coverage hole"])}
+      <div class="bar">
+        <p class="lesson"><b>${HOW_TO_DRAG}</b>, and the best curve is solved again. Try moving H into the lower right circle, to help D.
+          <a href="../book/explorer.html#${toAddress(scene)}">Open the explorer</a></p>
+        ${undoButton(session)}
+      </div>`;
+  });
+  session.open({ ...session.scene, precision: 2 });
+}
+
+/** @param {HTMLElement} root */
+export function mountExplorer(root) {
+  let addressTimer = 0;
+  const session = mount(root, (session) => {
+    clearTimeout(addressTimer);
+    addressTimer = window.setTimeout(
+      () => history.replaceState(null, "", `#${toAddress(session.scene)}`),
+      ADDRESS_DELAY,
+    );
+    return page(session);
+  });
+  session.solvers.heuristic = new Solver("heuristic");
   const openAddress = () => {
     const address = location.hash.slice(1);
     const known = Object.entries(LIBRARY.presets).find(([key, { scene }]) =>
@@ -28,47 +80,17 @@ export function mountExplorer(root) {
     try {
       if (known) session.open(known[1].scene, known[0]);
       else if (address.includes("=")) session.open(fromAddress(address));
-      else if (!root.hasAttribute("aria-busy")) session.open(first.scene, firstKey);
+      else if (!root.hasAttribute("aria-busy")) session.open(LIBRARY.presets.six.scene, "six");
     } catch (error) {
       if (!(error instanceof RangeError)) throw error;
-      session.open(first.scene, firstKey);
+      session.open(LIBRARY.presets.six.scene, "six");
       session.show({
         notice: `This address cannot be opened: ${error.message}. Here is the first example.`,
       });
     }
   };
-  for (const end of ["pointerup", "pointercancel", "change", "keyup", "click"]) {
-    root.addEventListener(end, () => (session.moving = false));
-  }
-  root.replaceChildren();
   addEventListener("hashchange", openAddress);
   openAddress();
-}
-
-/**
- * What the map shows now. While a change is being solved, it is the last answer that fits the nodes.
- * @param {Session} session
- */
-function viewOf({ scene, answers, method, time, selected }) {
-  const levels = levelsOf.get(scene) ?? buildProblem(scene, LIBRARY.radios[scene.radio]).levels;
-  levelsOf.set(scene, levels);
-  const answer = answers[method];
-  const periods = (answer?.scene.nodes.length === scene.nodes.length && answer?.periods) || [];
-  const period = periods.find(({ start, duration }) => time < start + duration);
-  const before =
-    periods.findLast(({ start, duration }) => time >= start + duration)?.precision ?? Infinity;
-  const left = scene.nodes.map(({ energy }, row) =>
-    periods.reduce(
-      (rest, p) => rest - p.power[row] * Math.max(0, Math.min(p.duration, time - p.start)),
-      energy,
-    ),
-  );
-  const passed = levels.filter(
-    ({ precision }) => precision < before && precision > (period?.precision ?? 0),
-  );
-  const blocked = passed.filter(({ holes }) => holes.length);
-  const level = levels.find(({ precision }) => precision === period?.precision) ?? blocked[0];
-  return { level, blocked, period, left, selected };
 }
 
 /** @param {Session} session */
@@ -83,40 +105,46 @@ function page(session) {
   const { command, files } = toFiles(scene);
   return html`
     ${session.notice && html`<p class="refusal" role="alert">${session.notice}</p>`}
+    <div class="views">
+      <p class="lesson" aria-live="polite">
+        ${surprise(session) ?? LIBRARY.presets[session.preset]?.lesson ?? `${HOW_TO_DRAG}, or move a slider.`}
+      </p>
+      <div class="bar node-bar">${nodeControls(session)}${undoButton(session)}</div>
+      <div class="on-the-map">${editableMap(session, view)}${mapKey()}</div>
+      <div class="answers">${drawChart({ before: session.ghost, optimum, heuristic }, time)}</div>
+      <div class="words">
+        <p class="summary" aria-live="polite">${summary(session)}</p>
+        ${refusal("optimum", answers.optimum?.refusal)}${refusal("heuristic", answers.heuristic?.refusal)}
+        <div class="bar">
+          ${button(session.playing ? "Pause" : "Play", () => session.togglePlay())}
+          ${slider("Time", session.moment, [0, 1, 0.002], (moment) => session.show({ moment }), amount(time))}
+          ${choice(
+            "Map shows",
+            session.method,
+            [
+              ["optimum", "the optimum"],
+              ["heuristic", "the heuristic"],
+            ],
+            (method) => session.show({ method }),
+          )}
+        </div>
+        <p class="moment">${explain(session, view)}</p>
+      </div>
+    </div>
     <div class="bar">
       ${choice(
         "Example",
         session.preset,
         session.preset ? presets : [["", "Your own network"], ...presets],
-        (key) => key && session.open(LIBRARY.presets[key].scene, key),
+        (key) => {
+          if (!key) return;
+          session.open(LIBRARY.presets[key].scene, key);
+          document.getElementById("explorer")?.scrollIntoView({ block: "start" });
+        },
       )}
     </div>
-    <p class="lesson">${LIBRARY.presets[session.preset]?.lesson}</p>
-    <div class="views">
-      <div>${editableMap(session, view)}</div>
-      <div>
-        <div class="answers">${drawChart({ before: session.ghost, optimum, heuristic }, time)}</div>
-        <p class="summary" aria-live="polite">${summary(session)}</p>
-        ${refusal("optimum", answers.optimum?.refusal)}${refusal("heuristic", answers.heuristic?.refusal)}
-      </div>
-    </div>
-    <div class="bar">
-      ${button(session.playing ? "Pause" : "Play", () => session.togglePlay())}
-      ${slider("Time", session.moment, [0, 1, 0.002], (moment) => session.show({ moment }), amount(time))}
-      ${choice(
-        "Map shows",
-        session.method,
-        [
-          ["optimum", "the optimum"],
-          ["heuristic", "the heuristic"],
-        ],
-        (method) => session.show({ method }),
-      )}
-    </div>
-    <p class="moment">${explain(session, view)}</p>
-    <fieldset><legend>What to measure</legend>${settings(session)}</fieldset>
-    <fieldset><legend>One node</legend>${nodeControls(session)}</fieldset>
-    <fieldset><legend>The whole network</legend>${networkControls(session)}</fieldset>
+    <fieldset><legend>What to measure</legend>${levelControls(session)}</fieldset>
+    <fieldset><legend>The network</legend>${networkControls(session)}</fieldset>
     <p>
       ${Object.entries(files).map(
         ([name, text]) =>
@@ -126,118 +154,4 @@ function page(session) {
     </p>
     <pre class="command">${command}</pre>
     <p>For the heuristic, add <code>--method=paper-heuristic --delta=${scene.delta} --update-interval=${scene.interval}</code>.</p>`;
-}
-
-/** @param {Session} session */
-function summary({ answers, ghost, solving }) {
-  const [optimum, heuristic] = [answers.optimum?.periods, answers.heuristic?.periods];
-  if (!optimum) return solving ? "Solving…" : nothing;
-  if (!optimum.length) return "No level can run.";
-  const steps = optimum.map(
-    ({ precision, duration }) => `${amount(duration)} at precision ${precision}`,
-  );
-  const was =
-    ghost && amount(lifetime(ghost)) !== amount(lifetime(optimum))
-      ? ` (before, ${amount(lifetime(ghost))})`
-      : "";
-  const share =
-    heuristic &&
-    html` The heuristic scores <b>${((100 * score(heuristic)) / score(optimum)).toFixed(1)}%</b> of it.`;
-  return html`The optimum lives <b>${amount(lifetime(optimum))}</b>${was}: ${steps.join(", ")}.${share}`;
-}
-
-/**
- * @param {Session} session
- * @param {ReturnType<typeof viewOf>} view
- */
-function explain({ scene, answers, method }, { period, blocked }) {
-  if (!answers[method]?.periods) return nothing;
-  const holes = blocked.length
-    ? ` Holes rule out precision ${blocked.map((level) => level.precision).join(", ")}.`
-    : "";
-  if (!period) return `No level can run now.${holes}`;
-  const prices = period.prices ?? [];
-  const dearest = prices.indexOf(Math.max(...prices));
-  const price =
-    dearest < 0
-      ? ""
-      : ` The dearest battery is ${scene.nodes[dearest].id}'s: a joule there is worth up to ${amount(prices[dearest])} time units of this period.`;
-  return `Running at precision ${period.precision}.${holes}${price}`;
-}
-
-/** @param {Session} session */
-function settings(session) {
-  const { scene } = session;
-  const longest = Math.max(Math.ceil(4 * scene.size[0]), scene.reach);
-  return [
-    slider("Start at precision K₀", scene.precision, [1, highestPrecision(scene), 1], (precision) =>
-      session.edit({ precision }),
-    ),
-    slider("Lowest precision", scene.lowest, [1, highestPrecision(scene), 1], (lowest) =>
-      session.edit({ lowest }),
-    ),
-    slider("Tolerance ε", scene.tolerance, [0.05, 1, 0.01], (tolerance) =>
-      session.edit({ tolerance }),
-    ),
-    slider(
-      "Radio's reach",
-      scene.reach,
-      [0.5, longest, 0.5],
-      (reach) => session.edit({ reach }),
-      `${scene.reach} m`,
-    ),
-    slider("Heuristic's δ", scene.delta, [0, 1, 0.01], (delta) => session.edit({ delta })),
-  ];
-}
-
-/** @param {Session} session */
-function nodeControls(session) {
-  const { nodes, radio } = session.scene;
-  const node = nodes[session.selected];
-  const options = [[String(SINK), "the sink"], ...nodes.map(({ id }, row) => [String(row), id])];
-  const range = LIBRARY.radios[radio].named ? [0.1, 10, 0.1] : [5, 500, 5];
-  return [
-    choice("Selected", String(session.selected), options, (row) =>
-      session.show({ selected: Number(row) }),
-    ),
-    node
-      ? slider(
-          "Battery",
-          node.energy,
-          range,
-          (energy) => session.editNode({ energy }),
-          `${node.energy} J`,
-        )
-      : nothing,
-    button("Remove it", () => session.removeNode(), !node || nodes.length === 1),
-    button("Add a node", () => session.addNode(), nodes.length >= MAX_NODES),
-  ];
-}
-
-/** @param {Session} session */
-function networkControls(session) {
-  const { scene } = session;
-  const count = Math.min(scene.nodes.length, MAX_NODES);
-  /** @param {string} shape */
-  const reshape = (shape) => {
-    const size = shape === "line" ? [scene.size[0]] : [scene.size[0], scene.size[0]];
-    const precision = Math.min(scene.precision, shape === "line" ? Infinity : 3);
-    const tolerance = rounded(Math.max(scene.tolerance, shape === "line" ? 0 : 0.4));
-    const lowest = shape === "line" ? scene.lowest : 1;
-    session.open(redrawn({ ...scene, size, sink: [0, 0], precision, lowest, tolerance }, count));
-  };
-  return [
-    choice(
-      "Shape",
-      scene.size.length === 1 ? "line" : "field",
-      [
-        ["line", "a line"],
-        ["field", "a field"],
-      ],
-      reshape,
-    ),
-    slider("Nodes", count, [1, MAX_NODES, 1], (nodes) => session.open(redrawn(scene, nodes))),
-    button("Draw a new network", () => session.open(redrawn(scene, count))),
-    html`<p class="radio">The radio is ${LIBRARY.radios[scene.radio].label}.</p>`,
-  ];
 }

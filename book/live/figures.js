@@ -1,9 +1,10 @@
-/** Small live figures. Each takes the place of a still one, in the cell that has its tag. */
+/** Small live figures. Each fills the element with its id, or replaces the still one in the cell with its tag. */
 
 /** @import { Answer, Scene } from "./types" */
 /** @typedef {(draw: (content: unknown) => void) => void} Figure */
 import { html, render } from "lit-html";
 import { amount, drawChart, score } from "./chart.js";
+import { percent } from "./commentary.js";
 import { button, choice, slider } from "./controls.js";
 import { drawMap, projection, SIDE } from "./map.js";
 import { buildProblem } from "./problem.js";
@@ -55,7 +56,9 @@ const pricing = (draw) => {
         price > 1e-9 ? [`${scene.nodes[row].id} ${amount(price)}`] : [],
       );
       const words = `${round ? `After pricing ${round}` : "At the start"}, the period lasts ${amount(period.duration)}. ${
-        last ? "No path is worth adding, so this is the optimum." : "Some point has a cheaper path."
+        last
+          ? "No reduced cost is negative, so this is the optimum."
+          : "Some path has a negative reduced cost."
       }`;
       const left = scene.nodes.map(
         ({ energy }, row) => energy - period.power[row] * period.duration,
@@ -66,19 +69,18 @@ const pricing = (draw) => {
             "Network",
             key,
             [
+              ["relays", "40 nodes"],
               ["six", "the six nodes"],
-              ["relays", "a larger field"],
             ],
             open,
           )}
           ${button(last ? "Start again" : "Next round", () => show(last ? 0 : round + 1))}
         </div>
-        <p aria-live="polite">${words} Prices: ${priced.slice(0, 6).join(", ")}${priced.length > 6 ? " and more" : ""}.
-          Each disc shows what its battery has left at the end.</p>`);
+        <p aria-live="polite">${words} Shadow prices: ${priced.slice(0, 6).join(", ")}${priced.length > 6 ? " and more" : ""}.</p>`);
     };
     show(0);
   };
-  open("six");
+  open("relays");
 };
 
 /** @type {Figure} */
@@ -93,12 +95,13 @@ const delta = async (draw) => {
   let scene = SIX;
   const show = () => {
     const heuristic = answer?.periods;
+    const first = heuristic?.find((p) => p.precision === optimum[0].precision)?.duration ?? 0;
     draw(html`${drawChart({ optimum, heuristic })}
       <div class="bar">
         ${slider("δ", scene.delta, [0, 2, 0.05], (delta) => change({ delta }))}
         ${slider("Time between updates", scene.interval, [1, 15, 1], (interval) => change({ interval }))}
       </div>
-      <p aria-live="polite">${heuristic && `The heuristic scores ${((100 * score(heuristic)) / score(optimum)).toFixed(1)}% of the optimum.`}</p>`);
+      <p aria-live="polite">${heuristic && `The heuristic gets ${percent(score(heuristic) / score(optimum))} of the optimum's score, and ${percent(first / optimum[0].duration)} of its first period.`}</p>`);
   };
   /** @param {Partial<Scene>} changes */
   const change = async (changes) => {
@@ -109,14 +112,31 @@ const delta = async (draw) => {
   change({});
 };
 
+// A still figure's caption describes one setting. These hold wherever the reader moves.
+/** @type {Record<string, [Figure, string]>} */
+const FIGURES = {
+  holes: [
+    holes,
+    "A cross marks a coverage hole. Move the sliders to find the levels that can run.",
+  ],
+  pricing: [
+    pricing,
+    "Step through the rounds of pricing. Red rings are shadow prices, and each disc shows what its battery has left at the end.",
+  ],
+  delta: [
+    delta,
+    "The heuristic against the optimum, on the six nodes. Can any setting close the gap?",
+  ],
+};
+
 export function mountFigures() {
-  for (const [name, figure] of Object.entries({ holes, pricing, delta })) {
-    const still = document.querySelector(`.tag_live-${name} img`);
+  for (const [name, [figure, caption]] of Object.entries(FIGURES)) {
+    const still = document.querySelector(`.tag_live-${name} figure, #live-${name}`);
     if (!still) continue;
-    const root = Object.assign(document.createElement("div"), { className: "live figure" });
+    const root = Object.assign(document.createElement("figure"), { className: "live small" });
     figure((content) => {
-      if (!root.isConnected) (still.closest("a") ?? still).replaceWith(root);
-      render(content, root);
+      if (!root.isConnected) still.replaceWith(root);
+      render(html`${content}<figcaption>${caption}</figcaption>`, root);
     });
   }
 }

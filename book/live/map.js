@@ -1,7 +1,7 @@
-/** The map: circles, holes, links, batteries and prices at one moment. */
+/** The map: circles, coverage holes, links, batteries and shadow prices at one moment. */
 
 /** @import { Level, Period, Scene } from "./types" */
-import { nothing, svg } from "lit-html";
+import { html, nothing, svg } from "lit-html";
 import { sendCost } from "./problem.js";
 import { SINK } from "./tree.js";
 
@@ -51,7 +51,7 @@ export function drawMap(scene, { level, blocked = [], period, left, selected }) 
   const { nodes, size } = scene;
   const few = nodes.length <= 12;
   const largest = Math.max(...nodes.map((node) => node.energy));
-  const dearest = Math.max(1e-300, ...(period?.prices ?? []));
+  const highest = Math.max(1e-300, ...(period?.prices ?? []));
   const busy = period ? period.sensors : (level?.sets.flat() ?? []);
   const [sinkX, sinkY] = place(SINK);
 
@@ -79,28 +79,47 @@ export function drawMap(scene, { level, blocked = [], period, left, selected }) 
     holes.map((point) => {
       const [x, y] = at(points[point][0], points[point][1]);
       return svg`<g class="hole" transform="translate(${x} ${y})">
-        <path d="M-5-5l10 10m0-10l-10 10" /><text x="7" y="14">${precision}</text></g>`;
+        <path d="M-5-5l10 10m0-10l-10 10" /><text x="7" y="14">K=${precision}</text></g>`;
     }),
   );
   const dots = nodes.map(({ id, energy }, row) => {
     const r = (few ? 13 : nodes.length <= 60 ? 8 : 6) * Math.max(0.5, Math.sqrt(energy / largest));
-    const price = (period?.prices?.[row] ?? 0) / dearest;
+    const price = (period?.prices?.[row] ?? 0) / highest;
     const charge = r * Math.sqrt(Math.max(0, (left?.[row] ?? energy) / energy));
     return svg`<g class="node" transform="translate(${String(place(row))})">
-      ${price > 0.01 ? svg`<circle class="price" r=${r + 3} stroke-width=${1 + 3.5 * price} />` : nothing}
-      <circle class="shell" r=${r} />
+      ${price > 0.01 ? svg`<circle class="price" r=${r + 4} stroke-width=${1 + 2.5 * price} />` : nothing}
+      <circle class="shell ${charge < 1e-3 * r ? "empty" : ""}" r=${r} />
       <circle class="charge" r=${charge} style=${level && busy.includes(row) ? `fill:${colour(level.precision)}` : ""} />
-      ${few ? svg`<text x=${-r - 6} y=${-r} text-anchor="end">${id}</text>` : nothing}</g>`;
+      ${few ? svg`<text x=${-r - 8} y=${-r - 2} text-anchor="end">${id}</text>` : nothing}</g>`;
   });
   const traffic = period?.links
     .filter(([, , load]) => load >= FAINTEST_LINK)
     .map(([i, j, load]) => link(i, j, "link", 0.4 + 1.8 * Math.sqrt(load)));
-  const [markX, markY] = selected === undefined ? [] : place(selected);
+  const marked = selected !== undefined && selected < nodes.length;
+  const [markX, markY] = marked ? place(selected) : [];
   return svg`
     <rect class="field" x=${MARGIN} y=${onLine ? height - MARGIN : MARGIN} width=${size[0] * scale}
       height=${onLine ? 0.5 : size[1] * scale} />
     <text x=${SIDE - MARGIN} y=${height - 4} text-anchor="end">${size[0]} m</text>
     ${circles}${possible}${traffic}${dots}${holes}
     <rect class="sink" x=${sinkX - 7} y=${sinkY - 7} width="14" height="14" />
-    ${selected === undefined ? nothing : svg`<circle class="selected" cx=${markX} cy=${markY} r=${few ? 21 : 15} />`}`;
+    ${marked ? svg`<circle class="selected" cx=${markX} cy=${markY} r=${few ? 24 : 16} />` : nothing}`;
 }
+
+/** @type {Record<string, unknown>} */
+const MARKS = {
+  sink: svg`<rect class="sink" x="-6" y="-6" width="12" height="12" />`,
+  sensor: svg`<circle class="shell" r="8" /><circle r="8" fill=${colour(2)} />`,
+  "half full": svg`<circle class="shell" r="8" /><circle class="charge" r="5.6" />`,
+  empty: svg`<circle class="shell empty" r="8" />`,
+  "shadow price": svg`<circle class="price" r="8" stroke-width="3" />`,
+  "coverage hole": svg`<g class="hole"><path d="M-5-5l10 10m0-10l-10 10" /></g>`,
+  traffic: svg`<path class="link" d="M-9 0H9" stroke-width="3" />`,
+  "one point": svg`<circle class="region" r="10" fill=${colour(2)} />`,
+};
+
+/** @param {string[]} [names] of the marks to explain */
+export const mapKey = (names = Object.keys(MARKS)) =>
+  html`<p class="key">
+    ${names.map((name) => html`<span><svg class="mark" viewBox="-10 -10 20 20">${MARKS[name]}</svg> ${name}</span> `)}
+  </p>`;

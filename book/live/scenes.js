@@ -1,7 +1,7 @@
 /** Scenes as text, for the address and for download, and new ones at random. */
 
 /** @import { Scene } from "./types" */
-import { highestPrecision } from "./problem.js";
+import { buildProblem, highestPrecision } from "./problem.js";
 
 const NUMBERS = /** @type {const} */ ([
   "reach",
@@ -13,6 +13,7 @@ const NUMBERS = /** @type {const} */ ([
   "interval",
 ]);
 const MOST_IN_AN_ADDRESS = 1000;
+const [FIRST_DRAWS, MOST_DRAWS] = [40, 200];
 
 /** @param {number} value */
 export const rounded = (value) => Number(value.toPrecision(4));
@@ -113,12 +114,30 @@ export function toFiles(scene) {
 }
 
 /**
- * Other nodes on the same field, with the paper's batteries for a mote.
+ * Other nodes on the same field. Most sparse networks have coverage holes, so this is the best of
+ * several draws: the one with the most levels that can run. If none has any, it goes on drawing.
  * @param {Scene} scene
  * @param {number} count
  * @returns {Scene}
  */
 export function redrawn(scene, count) {
+  let [best, most] = [scene, -1];
+  for (let draw = 0; draw < (most > 0 ? FIRST_DRAWS : MOST_DRAWS); draw++) {
+    const drawn = atRandom(scene, count);
+    const { levels } = buildProblem(drawn, LIBRARY.radios[scene.radio]);
+    const running = levels.filter(({ holes }) => !holes.length).length;
+    if (running === levels.length) return drawn;
+    if (running > most) [best, most] = [drawn, running];
+  }
+  return best;
+}
+
+/**
+ * @param {Scene} scene
+ * @param {number} count
+ * @returns {Scene} with the paper's batteries for a mote
+ */
+function atRandom(scene, count) {
   const [least, most] = LIBRARY.radios[scene.radio].named ? [1.5, 3.3] : [50, 250];
   const nodes = Array.from({ length: count }, (_, row) => ({
     id: `n${row + 1}`,

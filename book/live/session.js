@@ -3,14 +3,17 @@
 /** @import { Answer, Period, Scene } from "./types" */
 import { lifetime } from "./chart.js";
 import { highestPrecision } from "./problem.js";
-import { rounded, toAddress } from "./scenes.js";
+import { rounded } from "./scenes.js";
 import { Solver } from "./solver.js";
 import { SINK } from "./tree.js";
 
 const PLAYING_TIME = 12_000; // Milliseconds for a whole life.
 
 export class Session {
-  solvers = { optimum: new Solver("exact"), heuristic: new Solver("heuristic") };
+  /** @type {Record<string, Solver>} */
+  solvers = { optimum: new Solver("exact") };
+  /** @type {Pick<Session, "scene" | "preset" | "selected">[]} what each move or new network replaced */
+  past = [];
   /** @type {Record<string, (Answer & { scene: Scene }) | undefined>} */
   answers = {};
   /** @type {Period[] | undefined} the optimum before the reader's last move */
@@ -20,9 +23,12 @@ export class Session {
   method = "optimum";
   selected = 0;
   moment = 0; // A fraction of the longer life.
-  moving = false;
+  moving = false; // A drag or a slide is under way, and counts as one move.
+  held = false; // The pointer has picked up the selected node.
+  /** @type {{ selected: number, x: number, y: number, timer: number } | undefined} resting on a node */
+  finger;
   playing = false;
-  #addressTimer = 0;
+  #opened = false;
 
   /**
    * @param {Scene} scene
@@ -49,16 +55,21 @@ export class Session {
    * @param {Scene} scene
    */
   open(scene, preset = "") {
-    Object.assign(this, {
-      scene,
-      preset,
-      answers: {},
-      ghost: undefined,
-      selected: 0,
-      moment: 0,
-      notice: "",
-    });
-    this.#solve();
+    if (this.#opened && !this.moving) this.#remember();
+    this.#opened = true;
+    const wanted = LIBRARY.presets[preset]?.selected;
+    const selected = Math.max(
+      0,
+      scene.nodes.findIndex(({ id }) => id === wanted),
+    );
+    Object.assign(this, { scene, preset, selected });
+    this.#solveAfresh();
+  }
+
+  undo() {
+    if (!this.past.length) return;
+    Object.assign(this, this.past.pop());
+    this.#solveAfresh();
   }
 
   /**
@@ -66,7 +77,10 @@ export class Session {
    * @param {Partial<Scene>} changes
    */
   edit(changes) {
-    if (!this.moving) this.ghost = this.answers.optimum?.periods;
+    if (!this.moving) {
+      this.#remember();
+      this.ghost = this.answers.optimum?.periods;
+    }
     const scene = { ...this.scene, ...changes };
     scene.precision = Math.min(scene.precision, highestPrecision(scene));
     scene.lowest = Math.min(scene.lowest, scene.precision);
@@ -97,20 +111,20 @@ export class Session {
     let number = nodes.length + 1;
     while (nodes.some(({ id }) => id === `n${number}`)) number++;
     const energy = rounded(nodes.reduce((sum, node) => sum + node.energy, 0) / nodes.length);
-    this.selected = nodes.length;
     this.edit({
       nodes: [...nodes, { id: `n${number}`, x: size[0] / 2, y: (size[1] ?? 0) / 2, energy }],
     });
+    this.show({ selected: nodes.length });
   }
 
   removeNode() {
     const nodes = this.scene.nodes.filter((_, row) => row !== this.selected);
     if (!nodes.length || this.selected === SINK) return;
-    this.selected = Math.min(this.selected, nodes.length - 1);
     this.edit({ nodes });
+    this.show({ selected: Math.min(this.selected, nodes.length - 1) });
   }
 
-  /** @param {Partial<Pick<Session, "selected" | "moment" | "method" | "notice" | "playing">>} changes */
+  /** @param {Partial<Pick<Session, "selected" | "held" | "moment" | "method" | "notice" | "playing">>} changes */
   show(changes) {
     Object.assign(this, changes);
     this.draw();
@@ -129,6 +143,16 @@ export class Session {
     requestAnimationFrame(step);
   }
 
+  #remember() {
+    const { scene, preset, selected } = this;
+    this.past.push({ scene, preset, selected });
+  }
+
+  #solveAfresh() {
+    Object.assign(this, { answers: {}, ghost: undefined, moment: 0, notice: "" });
+    this.#solve();
+  }
+
   #solve() {
     const { scene } = this;
     for (const [method, solver] of Object.entries(this.solvers)) {
@@ -138,12 +162,6 @@ export class Session {
         this.draw();
       });
     }
-    // Browsers limit how often the address may change.
-    clearTimeout(this.#addressTimer);
-    this.#addressTimer = window.setTimeout(
-      () => history.replaceState(null, "", `#${toAddress(scene)}`),
-      150,
-    );
     this.draw();
   }
 }

@@ -3,19 +3,25 @@
 /** @import { Answer, Job, Scene } from "./types" */
 
 const HERE = /** @type {HTMLScriptElement} */ (document.currentScript).src;
-const PATIENCE = 20_000; // Milliseconds.
+const [PATIENCE, LONGEST_WAIT_FOR_PAINT] = [20_000, 3_000]; // Milliseconds.
 
 /** @type {Promise<string | undefined> | undefined} */
 let wasm;
 
-/** HiGHS is large, so it comes only when an optimum is first asked for. */
+/** HiGHS is large, so it comes only when an optimum is first asked for, and the page has painted. */
 function fetchHighs() {
   return (wasm ??= new Promise((resolve) => {
     const script = Object.assign(document.createElement("script"), {
       src: new URL("highs.js", HERE),
     });
     script.onload = script.onerror = () => resolve(globalThis.MPLC_HIGHS);
-    document.head.append(script);
+    new PerformanceObserver((paints, observer) => {
+      if (!paints.getEntriesByName("first-contentful-paint").length) return;
+      observer.disconnect();
+      document.head.append(script);
+    }).observe({ type: "paint", buffered: true });
+    // A tab in the background never paints.
+    setTimeout(() => script.isConnected || document.head.append(script), LONGEST_WAIT_FOR_PAINT);
   }));
 }
 

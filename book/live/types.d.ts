@@ -25,6 +25,7 @@ export interface Radio {
 export interface Preset {
   name: string;
   lesson: string;
+  selected?: string;
   scene: Scene;
 }
 
@@ -33,6 +34,7 @@ export interface Library {
   radios: Record<string, Radio>;
   presets: Record<string, Preset>;
   colours: string[];
+  palette: Record<string, string>;
 }
 
 export interface Level {

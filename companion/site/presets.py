@@ -7,6 +7,7 @@ import numpy as np
 import mplc_lib as mplc
 from mplc_lib import plots
 from mplc_lib.methods.trials import DEFAULT_DELTA, DEFAULT_UPDATE_INTERVAL
+from mplc_lib.palette import ALARM, FAINT, INK, SERIES
 from mplc_lib.show.example import running_example
 
 Scene = dict[str, Any]
@@ -65,8 +66,9 @@ def presets() -> dict[str, dict[str, Any]]:
     return {
         "six": {
             "name": "The book's six nodes",
-            "lesson": "D's battery ends the first period. Select D and give it more, and watch the "
-            "red ring move to the nodes beside the sink.",
+            "lesson": "The red ring says that D's battery ends the first period. Raise that "
+            "battery to 100 J. Will the network live longer?",
+            "selected": "D",
             "scene": _scene(running_example().network, [30, 30], **six, delta=0.5, interval=5),
         },
         "start": {
@@ -77,8 +79,8 @@ def presets() -> dict[str, dict[str, Any]]:
         },
         "relays": {
             "name": "A relay bottleneck",
-            "lesson": "The dear batteries are not the sensors' but those of the few nodes that "
-            "reach the sink. Drag the sink into the field, or lengthen the reach.",
+            "lesson": "The batteries with a shadow price are not the sensors' but those of the "
+            "few nodes that reach the sink. Drag the sink into the field, or lengthen the reach.",
             "scene": random_scene(40, [30, 30], 6, reach=10, precision=2, tolerance=0.45),
         },
         "myopia": {
@@ -103,4 +105,11 @@ def library() -> dict[str, Any]:
             "levels": [[level.reach, level.transmit] for level in radio.power_levels],
         }
     colours = [plots.colour(precision) for precision in range(1, 11)]
-    return {"radios": radios, "presets": presets(), "colours": colours}
+    palette = {
+        "ink": INK,
+        "faint": FAINT,
+        "alarm": ALARM,
+        "optimum": SERIES[0],
+        "heuristic": SERIES[1],
+    }
+    return {"radios": radios, "presets": presets(), "colours": colours, "palette": palette}

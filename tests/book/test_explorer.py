@@ -79,9 +79,9 @@ def test_each_example_shows_its_lesson():
 
     assert mplc.solve(start.starting_at(6)).lifetime > 1.4 * mplc.solve(start).lifetime
 
-    dear = np.array(mplc.solve(relays).periods[0].certificate.prices) > 1e-6
-    assert np.array_equal(dear, np.linalg.norm(relays.network.positions, axis=1) <= 10)
-    assert not dear[np.concatenate(relays.candidates(2))].any()
+    priced = np.array(mplc.solve(relays).periods[0].certificate.prices) > 1e-6
+    assert np.array_equal(priced, np.linalg.norm(relays.network.positions, axis=1) <= 10)
+    assert not priced[np.concatenate(relays.candidates(2))].any()
 
     scores = [mplc.solve(myopia, "paper-heuristic", delta=d).score for d in np.linspace(0, 1, 11)]
     assert max(scores) < 0.85 * mplc.solve(myopia).score
@@ -118,12 +118,13 @@ class Explorer:
         return box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
 
 
+@pytest.mark.extended
 @pytest.mark.parametrize("width", [1280, 390])
 def test_every_control_changes_what_is_shown(visit, width):
     explorer = Explorer(visit("book/explorer", width))
     assert "lives 45: 30 at precision 2, 15 at precision 1" in explorer.summary
     assert "93.3%" in explorer.summary
-    assert explorer.root.locator(".hole").count() == 5
+    assert explorer.root.locator(".map .hole").count() == 5
 
     explorer.control("Selected").select_option(label="D")
     explorer.control("Battery").fill("50")
@@ -149,7 +150,7 @@ def test_every_control_changes_what_is_shown(visit, width):
         explorer.assert_changed()
     explorer.control("Map shows").select_option("heuristic")
     explorer.assert_changed()
-    for label in ("Add a node", "Remove it", "Draw a new network"):
+    for label in ("Add a node", "Remove the selected node", "Draw a new network"):
         explorer.press(label)
         explorer.assert_changed()
     explorer.press("Play")
@@ -159,10 +160,63 @@ def test_every_control_changes_what_is_shown(visit, width):
     assert explorer.page.evaluate("document.documentElement.scrollWidth <= innerWidth")
 
 
+def swipe(page, x, y, by, rest=0):
+    touch = page.context.new_cdp_session(page)
+    for kind, points in [("Start", [y]), ("Move", [y + by / 2]), ("Move", [y + by]), ("End", [])]:
+        at = [{"x": x, "y": each} for each in points]
+        touch.send("Input.dispatchTouchEvent", {"type": f"touch{kind}", "touchPoints": at})
+        if kind == "Start" and rest:
+            page.wait_for_timeout(rest)
+
+
+def test_a_swipe_that_starts_on_a_node_scrolls_the_page(visit):
+    explorer = Explorer(visit("book/explorer", 390))
+    before, page = explorer.summary, explorer.page
+    swipe(page, *explorer.centre(".selected"), -120)
+    page.wait_for_function("scrollY > 0")
+    assert explorer.summary == before
+    expect(explorer.root.get_by_role("button", name="Undo")).to_be_disabled()
+
+
+@pytest.mark.parametrize("width", [1280, 390])
+def test_the_first_lesson_needs_no_scrolling_and_can_be_undone(visit, width):
+    explorer = Explorer(visit("book/explorer", width))
+    before = explorer.summary
+    for part in (".lesson", ".map", ".on-the-map .key", ".chart", "[aria-label=Battery]"):
+        expect(explorer.root.locator(part)).to_be_in_viewport(ratio=1)
+    explorer.control("Battery").fill("100")
+    assert "lives 37.5 (before, 45)" in explorer.summary
+    expect(explorer.root.locator(".lesson")).to_contain_text("a shorter life")
+    explorer.press("Draw a new network")
+    explorer.press("Undo")
+    assert "lives 37.5" in explorer.summary
+    explorer.press("Undo")
+    assert explorer.summary == before
+
+
+def test_a_new_network_has_a_curve(visit):
+    explorer = Explorer(visit("book/explorer"))
+    for _ in range(20):
+        explorer.root.get_by_role("button", name="Draw a new network").dispatch_event("click")
+        assert "The optimum lives" in explorer.summary
+
+
+def test_the_front_page_solves_what_is_dragged(visit):
+    page = visit("notebooks/index")
+    teaser = page.locator("#live-teaser")
+    expect(teaser).to_contain_text("lives 45", timeout=30_000)
+    box = teaser.locator(".map").bounding_box()
+    for move, (x, y) in zip((page.mouse.down, page.mouse.up), [(20, 23), (21, 12)], strict=True):
+        across, up = ((22 + 356 * metres / 30) / 400 * box["width"] for metres in (x, y))
+        page.mouse.move(box["x"] + across, box["y"] + box["height"] - up, steps=3)
+        move()
+    expect(teaser).to_contain_text("(before, 45)")
+
+
 def test_a_mouse_a_finger_and_the_keys_all_move_things(visit):
     explorer = Explorer(visit("book/explorer", 390))
     page, command = explorer.page, explorer.root.locator(".command")
-    x, y = explorer.centre(".sink")
+    x, y = explorer.centre(".map .sink")
     page.mouse.move(x, y)
     page.mouse.down()
     page.mouse.move(x + 150, y - 150, steps=5)
@@ -171,10 +225,8 @@ def test_a_mouse_a_finger_and_the_keys_all_move_things(visit):
     assert "--sink=0,0" not in command.inner_text()
 
     x, y = explorer.centre(".node:nth-of-type(4) .shell")
-    scrolled, touch = page.evaluate("scrollY"), page.context.new_cdp_session(page)
-    for kind, points in [("Start", [y]), ("Move", [y - 40]), ("Move", [y - 90]), ("End", [])]:
-        at = [{"x": x, "y": each} for each in points]
-        touch.send("Input.dispatchTouchEvent", {"type": f"touch{kind}", "touchPoints": at})
+    scrolled = page.evaluate("scrollY")
+    swipe(page, x, y, -90, rest=500)
     explorer.assert_changed()
     assert explorer.centre(".selected")[1] == pytest.approx(y - 90, abs=2)
     assert page.evaluate("scrollY") == scrolled
@@ -184,6 +236,7 @@ def test_a_mouse_a_finger_and_the_keys_all_move_things(visit):
         explorer.assert_changed()
 
 
+@pytest.mark.extended
 @pytest.mark.parametrize("example", presets())
 def test_the_address_and_the_download_give_the_same_curve(visit, mplc_command, example):
     explorer = Explorer(visit("book/explorer", address=f"#{example}"))
@@ -195,7 +248,7 @@ def test_the_address_and_the_download_give_the_same_curve(visit, mplc_command, e
     shared = Explorer(visit("book/explorer", address="#" + explorer.page.url.split("#")[1]))
     assert shared.summary.split()[3].rstrip(":") == lives
 
-    for link in shared.root.get_by_role("link").all():
+    for link in shared.root.locator("a[download]").all():
         with shared.page.expect_download() as download:
             link.click()
         download.value.save_as(download.value.suggested_filename)
@@ -211,6 +264,7 @@ ADDRESS = (
 )
 
 
+@pytest.mark.extended
 @pytest.mark.parametrize(
     ("old", "new", "words"),
     [
@@ -234,6 +288,7 @@ def test_the_figures_in_the_chapters_are_live(visit):
     expect(figure).to_contain_text("5 cannot be served")
     figure.get_by_label("Tolerance ε").fill("0.73")
     expect(figure).to_contain_text("none is a hole")
+    expect(figure.page.locator("article")).not_to_contain_text("there are five")
 
     figure = visit("notebooks/heuristic").locator(".live")
     expect(figure).to_contain_text("93.3%", timeout=30_000)
@@ -241,17 +296,17 @@ def test_the_figures_in_the_chapters_are_live(visit):
     expect(figure).to_contain_text("71.1%")
 
     figure = visit("notebooks/exact_method").locator(".live")
+    expect(figure).to_contain_text("Shadow prices: n", timeout=30_000)
+    figure.get_by_label("Network").select_option("six")
     for lasts, price in [(15, "D 0.25"), (25, "G 0.5"), (30, "D 0.5")]:
         expect(figure).to_contain_text(f"lasts {lasts}.", timeout=30_000)
-        expect(figure).to_contain_text(f"Prices: {price}.")
+        expect(figure).to_contain_text(f"Shadow prices: {price}.")
         figure.get_by_role("button").click()
-    figure.get_by_label("Network").select_option("relays")
-    expect(figure).to_contain_text("Prices: n")
 
 
 def test_only_the_pages_that_use_the_solver_load_it(visit, browser):
     pages = {p.stem for p in SITE.glob("*/*.html") if "live/live.js" in p.read_text("utf-8")}
-    assert pages == {"explorer", "system_model", "heuristic", "exact_method"}
+    assert pages == {"index", "explorer", "system_model", "heuristic", "exact_method"}
     assert visit("notebooks/system_model").evaluate("!globalThis.MPLC_HIGHS")
     with browser.new_context(java_script_enabled=False) as plain:
         page = plain.new_page()
