@@ -1,6 +1,7 @@
 """One run of an experiment's notebook: its parameters, its rows, and where they go."""
 
 import os
+import re
 from collections.abc import Callable, Sequence
 from itertools import count
 from pathlib import Path
@@ -19,16 +20,31 @@ from mplc_lib.sweeps.checkpoints import fingerprint
 # Only `make book` and `make studies` set this. No parameter can reach the published results.
 PUBLISH = "COMPANION_PUBLISH"
 _MAX_REDRAWS = 2_000
+_LONGEST_NAME = 80
 
 
 def without_controls(values: Parameters) -> Parameters:
     return {name: value for name, value in values.items() if name not in CONTROLS}
 
 
+def changes(experiment: str, values: Parameters) -> Parameters:
+    return {k: values[k] for k, v in parameters.published(experiment).items() if values[k] != v}
+
+
+def _name_for(changed: Parameters) -> str:
+    """Such as `nodes=60,80-networks=5`. A name that had to be cut or cleaned gets a fingerprint."""
+    name = "-".join(
+        f"{key}={','.join(map(str, value)) if isinstance(value, list) else value}"
+        for key, value in changed.items()
+    )
+    safe = re.sub(r"[^\w=,.-]", "_", name)[:_LONGEST_NAME]
+    return (name or "published") if safe == name else f"{safe}-{fingerprint(changed)[:8]}"
+
+
 def run_folder(experiment: str, values: Parameters) -> Path:
     """Other parameters get another folder, so no run overwrites another's rows."""
     if not values["output"]:
-        return RUNS / f"{experiment}-{fingerprint(without_controls(values))[:8]}"
+        return RUNS / f"{experiment}-{_name_for(changes(experiment, values))}"
     folder = (ROOT / Path(values["output"]).expanduser()).resolve()
     if folder.is_relative_to(DATA):
         raise InputError("the parameter output must not point into data/, which is published")
@@ -60,7 +76,8 @@ def usable_seeds(
             found[seed], redraws = redraws, 0
         elif (redraws := redraws + 1) > _MAX_REDRAWS:
             raise InputError(
-                f"{_MAX_REDRAWS:,} networks of {nodes} nodes in a row had holes that rule them "
+                f"{_MAX_REDRAWS:,} networks of {nodes} nodes in a row had coverage holes that rule "
+                "them "
                 "out: raise nodes or tolerance"
             )
     return found
@@ -75,7 +92,7 @@ class Experiment:
         if "radio" in self.parameters:
             namespace["radio"] = radio_source(self.parameters["radio"])
         self._folder, self._redraws = run_folder(name, self.parameters), dict[Any, int]()
-        changed = [k for k, v in parameters.published(name).items() if self.parameters[k] != v]
+        changed = changes(name, self.parameters)
         self.as_published = not changed
         self.caveat = (
             f"This run changes {', '.join(f'`{name}`' for name in changed)}. The book's "

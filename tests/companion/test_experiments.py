@@ -1,3 +1,4 @@
+import re
 import subprocess
 import sys
 from pathlib import Path
@@ -11,8 +12,10 @@ from companion import run
 from companion.experiment import Experiment, stored_rows
 from companion.places import NOTEBOOKS, RESULTS
 from companion.studies import STUDIES
+from mplc_lib.show import page
+from mplc_lib.show.experiment import run_folder
 from mplc_lib.show.parameters import checked, published
-from mplc_lib.show.tables import mean_gap
+from mplc_lib.show.tables import beside_paper, mean_gap
 
 pytestmark = pytest.mark.slow
 
@@ -35,7 +38,9 @@ def test_a_sample_of_the_stored_rows_is_recomputed(name):
     ):
         result = study.task(**case)
         fresh = pd.DataFrame(result if isinstance(result, list) else [result])
-        measured = [c for c in fresh if c.endswith(("ratio", "score", "lifetime", "skip", "stop"))]
+        measured = [
+            c for c in fresh if c.endswith(("ratio", "share", "score", "lifetime", "skip", "stop"))
+        ]
         keys = fresh.drop(columns=measured)
         matched = keys.merge(stored, validate="one_to_one")
         assert matched[measured].to_numpy() == pytest.approx(fresh[measured].to_numpy(), rel=1e-3)
@@ -124,14 +129,43 @@ def test_a_run_with_new_parameters_has_its_own_rows_and_no_old_conclusion(
     assert not any("are left out here" in text for text in prose(NOTEBOOKS / f"{name}.ipynb"))
 
 
-def test_the_micaz_reading_is_reachable_by_its_parameters(tmp_path):
+@pytest.mark.extended
+def test_a_run_prints_its_table_and_writes_a_page(tmp_path, capsys):
     settings = ["radio=micaz-10m", "at_a_hole=skip", "nodes=[75]", "networks=3", "workers=1"]
     assert run.main(["table2", *settings, f"output={tmp_path}"]) == 0
     rows, keys = pd.read_csv(tmp_path / "table2.csv"), ["nodes", "precision", "seed", "method"]
     stored = rows[keys].merge(stored_rows("lookahead_lines"))
     assert rows["ratio"].tolist() == pytest.approx(stored["ratio"].tolist(), rel=1e-3)
+    mean = f"{rows.query('precision == 8')['ratio'].mean():.1%}"
+    printed, html = capsys.readouterr().out, (tmp_path / "table2.html").read_text("utf-8")
+    assert mean in printed and mean in html and "data:image/png" in html
+    assert (tmp_path / "table2.html").as_uri() in printed
 
 
+@pytest.mark.parametrize(
+    ("given", "name"),
+    [
+        ({"workers": 1}, "table2-published"),
+        ({"networks": 5, "nodes": [60, 80]}, "table2-nodes=60,80-networks=5"),
+        ({"radio": "../a b.toml"}, r"table2-radio=\.\._a_b\.toml-\w{8}"),
+    ],
+)
+def test_a_runs_folder_is_named_for_what_it_changes(given, name):
+    assert re.fullmatch(name, run_folder("table2", checked("table2", given)).name)
+
+
+def test_a_table_has_no_blank_column(monkeypatch):
+    monkeypatch.setattr(page, "say", (shown := []).append)
+    page.table(beside_paper(stored_rows("table2").assign(nodes=60), "table2"), ".1%")
+    assert shown[0].startswith("| nodes | precision | mean | min | max |\n")
+
+
+@pytest.mark.parametrize("name", [name for name in STUDIES if "share" in stored_rows(name)])
+def test_no_rule_beats_the_best_score_or_the_longest_first_period(name):
+    assert stored_rows(name)[["share", "first_period_ratio"]].max(axis=None) < 1 + 1e-5
+
+
+@pytest.mark.extended
 def test_plain_papermill_rejects_an_unknown_parameter(tmp_path):
     papermill = Path(sys.executable).with_name("papermill")
     command = [papermill, NOTEBOOKS / "table1.ipynb", tmp_path / "out.ipynb", "-p", "netwroks", "2"]

@@ -1,8 +1,6 @@
 """One HTML file for a deployment."""
 
 import os
-from html import escape
-from pathlib import Path
 from typing import Any
 
 from mplc_lib.errors import expect, require
@@ -26,10 +24,9 @@ def write_report(
     """
     expect(problem, Problem, "write_report")
     require("seaborn", "report")
+    from mplc_lib.output.report.parts import whole_page
     from mplc_lib.output.report.sections import sections
 
     target = check_target(path, (".html", ".htm"))
-    body = "\n".join(sections(compare_starts(problem, method, **options)))
-    page = Path(__file__).with_name("page.html").read_text("utf-8")
-    page = page.replace("{{title}}", escape(title).replace("{", "&#123;"))
-    write_whole(target, page.replace("{{body}}", body).encode("utf-8", "replace"))
+    page = whole_page(title, sections(compare_starts(problem, method, **options)))
+    write_whole(target, page.encode("utf-8", "replace"))

@@ -4,6 +4,7 @@ import base64
 import io
 from collections.abc import Callable, Iterable, Sequence
 from html import escape
+from pathlib import Path
 
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -31,11 +32,20 @@ def table(headings: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
 
 def figure(draw: Callable[[Axes], object], caption: str, height: float = 4.6) -> str:
     """Drawn apart from pyplot, so that no window opens and no figure of the user's is touched."""
-    canvas, picture = Figure((6, height), layout="constrained"), io.BytesIO()
+    canvas, png = Figure((6, height), layout="constrained"), io.BytesIO()
     draw(canvas.subplots())
-    canvas.savefig(picture, format="png", dpi=120)
-    source, text = base64.b64encode(picture.getvalue()).decode(), escape(caption)
+    canvas.savefig(png, format="png", dpi=120)
+    return picture(base64.b64encode(png.getvalue()).decode(), caption, caption)
+
+
+def picture(png_in_base64: str, caption: str, description: str) -> str:
     return (
-        f'<figure><img alt="{text}" src="data:image/png;base64,{source}">'
-        f"<figcaption>{text}</figcaption></figure>"
+        f'<figure><img alt="{escape(description)}" src="data:image/png;base64,{png_in_base64}">'
+        f"<figcaption>{escape(caption)}</figcaption></figure>"
     )
+
+
+def whole_page(title: str, parts: Iterable[str]) -> str:
+    page = Path(__file__).with_name("page.html").read_text("utf-8")
+    page = page.replace("{{title}}", escape(title).replace("{", "&#123;"))
+    return page.replace("{{body}}", "\n".join(parts))
