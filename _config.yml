@@ -9,7 +9,7 @@ execute:
   execute_notebooks: "off"
   stderr_output: remove
 
-# Give the address of your copy on GitHub to turn on the repository and Binder buttons.
+# For the repository and Binder buttons. If it is empty, GitHub's workflow supplies its own.
 repository:
   url: ""
   branch: main

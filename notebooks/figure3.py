@@ -16,10 +16,19 @@
 # **Does a lower starting precision make a network live longer?**
 #
 # The paper's Figure 3 shows the best curves of one line of nodes from two starts, $K_0 = 8$ and $K_0 = 6$. From the lower
-# start, that network lives much longer. It was not published, so we look for one like it, and then ask how typical it is.
+# start, that network lives much longer. It was not published, so we survey random networks for the same effect.
+
+# %% [markdown] tags=["lone"]
+# *To run this notebook on its own, install the project first: `pip install ".[notebooks]"` in a copy of its repository.*
+
+# %% [markdown]
+# ## The parameters
 #
-# The radio is the one that the [replication report](replication.ipynb) found best supported. You can
-# [repeat this page with other parameters](../book/run_again.md).
+# You can [repeat this page with others](../book/run_again.md).
+#
+# > **What we chose.** The radio is the one that the [replication report](replication.ipynb#what-we-chose) found to fit the paper's
+# > numbers best. The network that we draw is selected: the first whose two curves visit the same levels as the paper's, or if none
+# > does, the one that gains most from the lower start.
 
 # %% tags=["parameters"]
 nodes = 80  # Nodes on the line.
@@ -92,7 +101,7 @@ def two_starts(nodes, seed):
 
 
 # %% [markdown]
-# We take seeds in order, and pass over any network that has a hole at the higher start. Some of the rest have a hole at the
+# We take seeds in order, and pass over any network that has a coverage hole at the higher start. Some of the rest have a hole at the
 # lower one. They offer no such choice as the paper describes, so the comparison leaves them out.
 
 
@@ -112,10 +121,7 @@ runs_lower = rows["lower_levels"].str.split().str[0] == str(lower_precision)
 change = (rows["lower_lifetime"] / rows["lifetime"])[runs_lower]
 
 # %% [markdown]
-# ## A network like the paper's
-#
-# **The network below is selected.** It is the first whose two curves visit the same levels as the paper's.
-# If none does, it is the one that gains most from the lower start.
+# Then we select the network to draw.
 
 # %%
 paper = paper_figures("figure3")
@@ -132,11 +138,14 @@ curves = {
     for start in (precision, lower_precision)
 }
 
-# %% alt="Two staircases of precision against time, one from each start." caption="Our Figure 3: the best curves of one network from two starting precisions."
+# %% [markdown] tags=["headline"]
+# ## Our figure beside the paper's numbers
+
+# %% alt="Two staircases of precision against time, one from each start." caption="Our Figure 3: the best curves of one selected network, from two starting precisions." tags=["prose", "headline"]
 plots.curves({f"start at {K}": curve for K, curve in curves.items()})
 plt.show()
 
-# %% tags=["prose"]
+# %% tags=["prose", "headline"]
 ours = pd.DataFrame(
     [
         (K, " ".join(map(str, c.durations)), c.lifetime)
@@ -153,6 +162,13 @@ both = pd.concat(
 table(
     both[["network", *paper.columns]].rename(columns={"precision": "start"})
 )
+if len(alike):
+    say("Ours is the first network whose curves visit the paper's levels.")
+elif len(change):
+    say(f"""
+    **Ours is the extreme outlier, and no typical network.** None of {len(change):,} visits the paper's levels, so we show the one
+    that gains most from the lower start, {change.max() - 1:+.0%}. The median network gains {change.median() - 1:+.0%}.
+    """)
 
 # %% [markdown]
 # ## How typical is it?
@@ -164,7 +180,7 @@ papers_change = paper["lifetime"][1] / paper["lifetime"][0]
 above = np.arange(1, max([1, *change]) + 0.06, 0.05)
 plt.hist(shorter, np.linspace(0, 1, 21), color="C1", label="shorter life")
 plt.hist(longer, above, color="C0", label="longer life")
-plt.bar(1, same, 0.012, color="black")
+plt.bar(1, same, 0.012, color="0.3")
 plt.axvline(papers_change, color="C2", ls="--", label="the paper's network")
 plt.gca().set(
     xlabel="lifetime from the lower start / from the higher",

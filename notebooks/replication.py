@@ -13,52 +13,59 @@
 # %% [markdown]
 # # Replication report
 #
-# *This notebook shows a long study, so it needs a clone of the project to run.*
-#
 # **Which claims of the paper's Section VI hold when someone else builds the same thing?**
 #
-# We wrote the paper's models and its heuristic from the text alone, without the authors' code or networks. Its results are
-# of two kinds. [Table I](table1.ipynb) and [Table II](table2.ipynb) give the heuristic's score as a percentage of the
-# optimum's: a mean, a least and a greatest value for each of twelve cells of ten random networks.
-# [Figure 3](figure3.ipynb) gives two lifetimes of one network. That makes 38 numbers.
+# We wrote the paper's models and its heuristic from the text alone, without the authors' code or networks.
+
+# %% [markdown] tags=["lone"]
+# *This notebook shows a long study, so it needs a clone of the project. There, `make lab` opens it.*
+
+# %% [markdown]
+# ## What there is to compare
+#
+# [Table I](table1.ipynb) and [Table II](table2.ipynb) give the heuristic's score as a percentage of the optimum's: a mean, a least
+# and a greatest value for each of twelve cells of ten random networks. [Figure 3](figure3.ipynb) gives two lifetimes of one network.
+# That makes 38 numbers.
 #
 # We cannot expect the same numbers, since our random networks are not theirs. And the text leaves several settings open. So
-# the question is whether some plausible *reading* of the paper makes its 38 numbers look like an ordinary run.
+# the question is whether some plausible *interpretation* of the paper makes its 38 numbers look like an ordinary run.
 
-# %% tags=["parameters"]
-networks = 200  # Networks in each cell, to confirm the published reading.
+# %% tags=["parameters", "hide-input"]
+networks = (
+    200  # Networks in each cell, to confirm the published interpretation.
+)
 # Full reaches to try, in metres, beside each mote's own.
 reaches = [7.0, 10.0, 15.0, 20.0, 30.0]
-reach_networks = 100  # Networks in each cell, for each reading.
+reach_networks = 100  # Networks in each cell, for each interpretation.
 seed = 0  # Networks of N nodes take seeds from seed + 1000 N upwards.
 workers = 0  # Local processes; 0 is one for each core.
 cluster = ""  # Or the address of a Dask cluster.
 output = ""  # A folder for the rows; by default a new one in runs/.
 recompute = False  # Run again even if rows for these parameters are stored.
 
-# %%
+# %% tags=["prose"]
 import matplotlib.pyplot as plt
 import seaborn as sns
 from matplotlib.colors import LogNorm
 
 from companion.experiment import Experiment, measurement, stored_rows
+from companion.interpretations import CHOSEN
 from companion.joint_test import false_alarms, judge
-from companion.readings import CHOSEN
 from mplc_lib.show.page import say, table
-from mplc_lib.show.tables import beside_paper, plot_cells
+from mplc_lib.show.tables import beside_paper
 
 experiment = Experiment("replication", globals())
 
 # %% [markdown]
-# ## The readings
+# ## The interpretations
 #
-# We fixed this list before running it. It was informed by earlier trials with both motes at several reaches.
+# Five things are open, and an interpretation is one answer to each.
 #
-# | What the paper leaves open | Readings |
+# | What the paper leaves open | Interpretations |
 # |---|---|
 # | **The mote.** It cites only Crossbow's website | A MICAz at 250 kb/s. A MICA2 at its advertised 38.4 kb/s, or at the 19.2 kb/s that the simulator Castalia gives it |
 # | **The full reach**, which sets the cost of each link on the line | The values of `reaches`, and the mote's own: 46 m for a MICAz and 161 m for a MICA2 |
-# | **Which networks count**, as many have holes | *Any curve*: the starts share their networks, and a hole at $K_0$ is skipped. *Starts at $K_0$*: each cell has networks with no hole there |
+# | **Which networks count**, as many have coverage holes | *Any curve*: the starts share their networks, and a hole at $K_0$ is skipped. *Starts at $K_0$*: each cell has networks with no hole there |
 # | **After a death** between two updates, the heuristic… | *routes again* at once; or *waits* for the update, while the dead node carries on; or *drops* a level |
 # | **At a hole**, or any level that it cannot run, the heuristic… | *skips* to the next level; or *stops* for good |
 #
@@ -68,34 +75,40 @@ experiment = Experiment("replication", globals())
 #
 # ## One test for all the numbers
 #
-# Testing each number alone would mislead. Among 38, a couple will look odd by chance. And they are not independent: the three
-# starts of one size share their networks, and often give the very same ratio.
+# The idea is to pretend to be the authors. Under one interpretation, draw ten of our networks for each size, and work out the
+# table as they did. Call that a *replay*. If the paper's table looks like a typical replay, the interpretation may be theirs. If it is
+# odder than nearly all of them, it is not.
 #
-# So we *replay* each experiment from a reading's networks. A replay of a table draws ten networks for each size, and
-# works out the same statistics. A replay of Figure 3 draws one network that lives longer from the lower start, as the
-# authors' does. Then:
+# **How odd is one number?** Suppose that the paper prints a mean of 90%, and that only 5% of the replays have a mean so high. The
+# number's *tail* is then $t = 0.05$. A number in the very middle has $t = 0.5$.
 #
-# 1. We split our networks in two. A thousand replays from one half show what is ordinary.
-# 2. A number's *surprise* is $-\log$ of the share of those replays that lie as far out on its side. No share counts as less
-#    than one in the number of networks in that half. A table's surprise is the sum over its numbers. The figure's is
-#    the distance of its two lifetimes from the median ones, on a logarithmic scale.
-# 3. We work out the surprise of the paper's table, and of a hundred replays from the *other* half.
-# 4. Over twenty such splits, the experiment's p-value is the share of those replays that are at least as surprising as
-#    the paper.
+# **How odd is a table?** Among 27 numbers, one or two will have a small tail by chance, so we add up the evidence:
 #
-# The **joint p-value** is the chance that the worst of three experiments looks as bad as the paper's worst does. A small
-# one speaks against the reading, and we call a reading *rejected* below 0.05.
+# $$\text{surprise} = \sum_{\text{numbers}} -\log \max\Bigl(t, \frac{1}{n+1}\Bigr).$$
 #
-# The form of this test was settled after the readings had run. We tried five, and kept the one that rejects no more than 5%
-# of true readings and still notices a gross miss in a single experiment. Four of the five put the same reading first.
-# The strictest of them, which also rejects many true readings, fails even that one on fresh networks.
+# Here $n$ is how many networks of each size the replays draw from. So few cannot vouch for a rarer event than $1/(n+1)$, and the
+# floor keeps one number from deciding everything.
+#
+# **Is that a lot?** No formula says, since the three starts of one size share their networks. So we score replays too, as if each
+# were the paper's table. The *p-value* is the share of them that are at least as surprising as the paper. To be fair, a replay must not
+# be judged by its own networks. We split ours in half, take the tails from 1,000 replays of one half, and score 100 replays of the other.
+# We pool twenty such splits.
+#
+# Figure 3 has only two numbers. A replay is one network that lives longer from the lower start, as the authors' does, and its surprise
+# is the distance of its two lifetimes from the median ones, on a logarithmic scale.
+#
+# **All three together.** With $p_{\min}$ the least of the three experiments' p-values, the *joint p-value* is
+#
+# $$p = 1 - (1 - p_{\min})^3,$$
+#
+# the chance that the worst of three looks that bad. We call an interpretation *rejected* if it is below 0.05.
 
-# %%
+# %% tags=["prose"]
 grid = experiment.rows("readings")
 verdicts = judge(grid)
 
 
-# %% alt="A heat map with a row for each mote and reach, and a column for each reading of the heuristic." caption="The joint p-value of each reading in which any network with a curve counts. Values under 0.01 are not written." tags=["prose"]
+# %% alt="A heat map with a row for each mote and reach, and a column for each interpretation of the heuristic." caption="The joint p-value of each interpretation in which any network with a curve counts. Values under 0.01 are not written." tags=["prose"]
 def heat_map(draw):
     shown = verdicts[verdicts["draw"] == draw]
     radios = shown["mote"].str.replace(" at 19.2 kb/s", " slow") + shown[
@@ -131,7 +144,7 @@ plt.show()
 # %% tags=["prose"]
 best = verdicts.nlargest(5, "p")
 say(f"""
-"Slow" is the MICA2 at 19.2 kb/s. Of {len(verdicts)} readings, {(verdicts["p"] >= 0.05).sum()} are not rejected. These are the
+"Slow" is the MICA2 at 19.2 kb/s. Of {len(verdicts)} interpretations, {(verdicts["p"] >= 0.05).sum()} are not rejected. These are the
 five best, with the same test on each experiment alone.
 """)
 names = (
@@ -146,19 +159,26 @@ parts = {
     "figure3": "Fig. 3",
 }
 table(
-    best.assign(reading=names)[["reading", *parts]].rename(columns=parts),
+    best.assign(interpretation=names)[["interpretation", *parts]].rename(
+        columns=parts
+    ),
     ".3f",
 )
 
 # %% [markdown]
-# ## The published reading
+# ## What we chose
 #
-# We publish Figure 3 and both tables with the best supported reading: **a MICA2 with a full reach of 30 m, any network with a
-# curve, and a heuristic that routes again after a death and stops at a hole.** It was chosen for its p-value, which is therefore
-# too kind to it. Testing it again on fresh networks removes the luck of our own sample. Nothing can remove the fact that it was
-# picked to fit the paper's.
+# We publish Figure 3 and both tables with the best supported interpretation: **a MICA2 with a full reach of 30 m, any network with a
+# curve, and a heuristic that routes again after a death and stops at a hole.** Three choices favour it.
+#
+# - **The list** was fixed before it ran, but after earlier trials with both motes at several reaches.
+# - **The test's form** was settled afterwards. We tried five, and kept the one that rejects no more than 5% of true interpretations and
+#   still notices a gross miss in a single experiment. Four of the five put the same interpretation first. The strictest, which also
+#   rejects many true ones, fails even that one on fresh networks.
+# - **The winner** was picked for its p-value, which is therefore too kind to it. Testing it again on fresh networks removes the luck of
+#   our own sample. Nothing can remove the fact that it was picked to fit the paper's.
 
-# %%
+# %% tags=["prose"]
 fresh = experiment.rows("confirmation")
 rule = [CHOSEN["after a death"], CHOSEN["at a hole"]]
 retests = judge(fresh).set_index(["after a death", "at a hole"])
@@ -168,10 +188,6 @@ fresh = fresh.assign(ratio=fresh[", ".join(rule)])
 squares, lines = (
     fresh[fresh["experiment"] == name] for name in ("table1", "table2")
 )
-
-# %% alt="Nine clouds of dots with their means, and the paper's means as diamonds." caption="Table II under the published reading, on fresh networks." tags=["prose"]
-plot_cells(lines, "table2")
-plt.show()
 
 # %% tags=["prose"]
 say(f"""
@@ -184,7 +200,7 @@ were the paper's. It rejected {false_alarms(lines, "ratio"):.0%} of them, where 
 """)
 
 # %% [markdown]
-# ## Verdicts
+# ## The verdicts in full
 
 
 # %% tags=["prose"]
@@ -223,9 +239,9 @@ if experiment.as_published:
     **On squares, the heuristic scores about 97% (Table I): reproduced.** We get {squares["ratio"].mean():.1%}. This needs no
     choice of mote or reach. It only rules out a heuristic that drops a level at the first death.
 
-    **On lines, it scores 79% to 91% (Table II): not rejected, under a reading chosen after the fact.** Our cells run from
+    **On lines, it scores 79% to 91% (Table II): not rejected, under an interpretation chosen after the fact.** Our cells run from
     {cells["mean"].min():.0%} to {cells["mean"].max():.0%}. With a heuristic that skips holes, the same radio is rejected
-    (p = {skipping:.3f}). That is weak evidence that the authors' heuristic stopped. Stopping scatters the ratios widely, and a reading
+    (p = {skipping:.3f}). That is weak evidence that the authors' heuristic stopped. Stopping scatters the ratios widely, and an interpretation
     that allows more outcomes is harder to reject: {(lines["ratio"] < cells["paper min"].min()).mean():.0%} of our runs fall below the
     worst of their 90. Our means also fall as $K_0$ rises, and theirs do not. We do not count this table as reproduced.
 
@@ -249,8 +265,28 @@ if experiment.as_published:
     paper's example. But with a shorter reach, a lower start usually pays: in {pays[10]:.0%} at 10 m, and
     {pays[7]:.0%} at 7 m.
     """)
+
+# %% [markdown] tags=["headline"]
+# ## Verdicts
+
+# %% tags=["prose", "headline"]
+if experiment.as_published:
+    say(f"""
+    | The paper's claim | Verdict | What we find |
+    |---|---|---|
+    | On squares, the heuristic scores about 97% ([Table I](table1.ipynb)) | **Reproduced** | {squares["ratio"].mean():.1%} |
+    | On lines, it scores 79% to 91% ([Table II](table2.ipynb)) | **Not rejected**, but only under settings that we fitted | {cells["mean"].min():.0%} to {cells["mean"].max():.0%} |
+    | It does worse on lines than on squares | **Reproduced** | {lines["ratio"].mean():.1%} against {squares["ratio"].mean():.1%} |
+    | The number of nodes matters more than $K_0$ | **Not tested** by this design | Many networks run the same curve from every $K_0$ |
+    | The heuristic is at least ten times faster | **Reproduced**, against the paper's models | {round(race["paper-lp"] / race["paper-heuristic"], -2):,.0f} times, on one line |
+    | A line lives 14,579 time units ([Figure 3](figure3.ipynb)) | **The right size**, for a MICA2 | A median of {lives["MICA2"]:,.0f} |
+    | A lower $K_0$ can lengthen life | **True**, but not the rule at every reach | In {(change > 1.001).mean():.0%} of networks at 30 m, and {pays[10]:.0%} at 10 m |
+
+    The test behind these follows, and then [each verdict in full](#the-verdicts-in-full).
+    """)
 else:
     say(experiment.caveat)
+    table(best.assign(interpretation=names)[["interpretation", "p"]], ".3f")
 
 # %% [markdown]
 # The library's heuristic skips holes, since that never shortens a curve. The chapters beyond the paper use it so, with a MICAz at
@@ -266,7 +302,7 @@ else:
 #
 # ## Assumptions
 #
-# These hold in every reading. The [bibliography](../book/bibliography.md) lists the sources.
+# These hold in every interpretation. The [bibliography](../book/bibliography.md) lists the sources.
 #
 # | What the paper leaves open | What we do |
 # |---|---|
@@ -282,7 +318,7 @@ else:
 # | Candidate sets overlap | A node that serves two points pays for both |
 # | $b$ in (15) overflows, or is infinite | Store $\log b$, and leave dead nodes out |
 # | $\xi b$ in (14) | Counted once, for the sensor, when the sensor is chosen |
-# | A heuristic scores above 100% | It is not clipped |
+# | A heuristic scores above 100% | The ratio stands as it is |
 # | Figure 3's lowest precision | 3 |
 #
 # The [map of the paper](../book/paper_map.md) links each equation, figure and table to its chapter, function and test.

@@ -13,11 +13,12 @@
 # %% [markdown]
 # # When the model is wrong
 #
-# *This notebook shows a long study, so it needs a clone of the project to run.*
-#
 # **Batteries differ from their labels, and nodes fail. Is an optimal plan still worth following?**
 
-# %% tags=["parameters"]
+# %% [markdown] tags=["lone"]
+# *This notebook shows a long study, so it needs a clone of the project. There, `make lab` opens it.*
+
+# %% tags=["parameters", "hide-input"]
 nodes = [75]  # The network sizes N.
 precisions = [8]  # The starting precisions K_0.
 min_precision = 4  # The lowest useful precision.
@@ -39,6 +40,7 @@ recompute = False  # Run again even if rows for these parameters are stored.
 
 # %%
 import matplotlib.pyplot as plt
+import pandas as pd
 
 import mplc_lib as mplc
 from companion.experiment import Experiment
@@ -52,7 +54,7 @@ rows = experiment.rows("resilience")
 # ## Planning again
 #
 # `replan` solves again from the current level, with measured energies and without the nodes that have
-# failed. Here a busy relay dies halfway through the second period.
+# failed. Here we are halfway through the second period, and try each node in turn as the one that dies.
 
 # %%
 line = mplc.Field(10)
@@ -64,16 +66,25 @@ planned = mplc.solve(problem)
 
 period = planned.periods[1]
 now = period.start + period.duration / 2
-relay = max(
-    (route for route in period.routes if len(route.path) > 1),
-    key=lambda r: r.share,
-).path[1]
-rest = mplc.replan(
-    problem, period.precision, planned.remaining_energy(now), failed=[relay]
-)
-print(
-    f"Planned end: {planned.lifetime:,.0f}. Without {relay}: {now + rest.lifetime:,.0f}."
-)
+left = planned.remaining_energy(now)
+
+
+def life_lost(node):
+    rest = mplc.replan(problem, period.precision, left, failed=[node])
+    return planned.lifetime - now - rest.lifetime
+
+
+lost = pd.Series({node: life_lost(node) for node in network.ids})
+
+# %% tags=["prose"]
+hurts = lost[lost > 0.01 * planned.lifetime].sort_values()
+sensors = {r.path[0] for p in planned.periods[1:] for r in p.routes}
+assert set(hurts.index) <= sensors and len(hurts) < len(lost) / 2
+say(f"""
+Most failures hardly matter once we plan again: the median one costs {abs(lost.median()):,.0f} of the {planned.lifetime:,.0f} time units. Only
+{len(hurts)} of the {len(lost)} nodes cost more than 1%, and all of those are sensors that the rest of the plan counts on. The worst,
+{hurts.index[-1]}, costs {hurts.iloc[-1]:,.0f}. On this line every node can reach the sink, so a relay is easily replaced.
+""")
 
 # %% [markdown]
 # On the command line, pass the measured energies as the node file, the current level as `--precision`,
@@ -93,19 +104,23 @@ print(
 #
 # All but the fixed plan read the batteries without error, and none foresees a failure. The yardstick
 # is the lexicographic optimum *with hindsight*, which knows the true batteries and the time of each
-# failure, and so drains doomed nodes first. Plans and yardstick use a slack of $10^{-6}$.
+# failure, and so drains doomed nodes first. No utility optimum is
+# known with failures, so a score could pass 100% here. Plans and yardstick use a slack of $10^{-6}$.
 
-# %% tags=["prose"]
+# %% tags=["prose", "headline"]
 scenario = ["battery_error", "failure_rate"]
-for name, statistic in {"Mean": "mean", "Worst": "min"}.items():
-    say(f"**{name} share of the hindsight score**")
-    table(
-        rows.pivot_table(
-            "ratio", scenario, "policy", statistic, sort=False
-        ),
-        dict.fromkeys(rows["policy"], ".1%")
-        | dict.fromkeys(scenario, ".0%"),
-    )
+means, firsts = (
+    rows.pivot_table(measure, scenario, "policy", sort=False)
+    for measure in ("ratio", "first_period_ratio")
+)
+say("""
+We race [four policies](#four-policies) against an optimum that knows the future. Each cell has the mean share of its score, and in
+brackets of its first period.
+""")
+table(
+    means.map("{:.1%}".format) + firsts.map(" ({:.0%})".format),
+    dict.fromkeys(scenario, ".0%"),
+)
 
 # %% alt="Four columns of dots, one for each policy, with their means." caption="Every network in the hardest scenario: the largest battery error, with failures." tags=["prose"]
 hardest = rows[(rows[scenario] == rows[scenario].max()).all(axis="columns")]
@@ -118,7 +133,6 @@ plt.show()
 # ## What we learnt
 
 # %% tags=["prose"]
-means = rows.pivot_table("ratio", scenario, "policy")
 if experiment.as_published:
     sound, failing = (means.xs(rate, level=1) for rate in failure_rates)
     assert (sound["fixed plan"] > sound["paper-heuristic"]).all()

@@ -19,10 +19,17 @@
 # relaying never helps, and only the choice of sensors is left. For each network it divides the
 # [heuristic's score](heuristic.ipynb#against-the-optimum) by the optimum's. Table I gives the mean, the least and the
 # greatest of those *ratios*, over ten networks of each size. We do the same with networks of our own.
+
+# %% [markdown] tags=["lone"]
+# *To run this notebook on its own, install the project first: `pip install ".[notebooks]"` in a copy of its repository.*
+
+# %% [markdown]
+# ## The parameters
 #
-# The paper does not give all its settings. The radio and `at_a_hole` below are the reading that the
-# [replication report](replication.ipynb) found best supported. You can
-# [repeat this page with other parameters](../book/run_again.md).
+# You can [repeat this page with others](../book/run_again.md).
+#
+# > **What we chose.** The paper does not give all its settings. `radio` and `at_a_hole` come from the interpretation that the
+# > [replication report](replication.ipynb#what-we-chose) found to fit the paper's numbers best. On these squares they hardly matter.
 
 # %% tags=["parameters"]
 nodes = [250, 300, 350]  # The network sizes N.
@@ -48,7 +55,7 @@ import matplotlib.pyplot as plt
 import mplc_lib as mplc
 from mplc_lib.show.experiment import Experiment
 from mplc_lib.show.page import say, table
-from mplc_lib.show.tables import beside_paper, mean_gap, plot_cells
+from mplc_lib.show.tables import CELL, beside_paper, mean_gap, plot_cells
 
 experiment = Experiment("table1", globals())  # Checks the parameters.
 
@@ -105,7 +112,7 @@ def race(nodes, precision, seed):
 
 
 # %% [markdown]
-# We take seeds in order, and pass over any network that has a hole at every level. `experiment.run` calls `race` for
+# We take seeds in order, and pass over any network that has a coverage hole at every level. `experiment.run` calls `race` for
 # each case, on all cores, and saves the rows.
 
 
@@ -123,20 +130,22 @@ cases = [
 ]
 rows = experiment.run(race, cases)
 
-# %% [markdown]
+# %% [markdown] tags=["headline"]
 # ## Our table beside the paper's
 
-# %% tags=["prose"]
-table(beside_paper(rows, "table1").rename_axis(["$N$", "$K_0$"]), ".1%")
+# %% tags=["prose", "headline"]
+cells = beside_paper(rows, "table1")
+cells["first period"] = rows.groupby(CELL)["first_period_ratio"].mean()
+table(cells.rename_axis(["$N$", "$K_0$"]), ".1%")
 
-# %% alt="Columns of dots, one for each network size, with their means." caption="Each network's ratio, with our mean and the paper's." tags=["prose"]
+# %% alt="Columns of dots, one for each network size, with their means." caption="Each network's ratio, with our mean and the paper's." tags=["prose", "headline"]
 plot_cells(rows, "table1")
 plt.show()
 
-# %% tags=["prose"]
+# %% tags=["prose", "headline"]
 say(f"""
 Over {len(rows)} runs the heuristic scores {rows["ratio"].mean():.1%} of the optimum on average, and gets
-{rows["first_period_ratio"].mean():.1%} of the first period.
+{rows["first_period_ratio"].mean():.1%} of the first period. The last column has that share for each cell: the paper gives none.
 """)
 
 # %% [markdown]

@@ -19,10 +19,19 @@
 # with their length. As in [Table I](table1.ipynb), each figure is a *ratio*: the heuristic's score divided by the
 # optimum's. The table has a *cell* of ten networks for each number of nodes $N$ and each starting precision $K_0$.
 #
-# **Two settings here were chosen to fit this table.** The paper does not say how far its radio reaches, nor what its
-# heuristic does at a level that it cannot run. Of the readings that the [replication report](replication.ipynb) tests,
-# this one is the best supported, so agreement below is partly by construction. You can
-# [repeat this page with other parameters](../book/run_again.md).
+# Five settings were [chosen to fit this table](#the-parameters), so any agreement is partly by construction.
+
+# %% [markdown] tags=["lone"]
+# *To run this notebook on its own, install the project first: `pip install ".[notebooks]"` in a copy of its repository.*
+
+# %% [markdown]
+# ## The parameters
+#
+# You can [repeat this page with others](../book/run_again.md).
+#
+# > **What we chose.** The paper leaves five things open: the mote, its reach, which networks count, what the heuristic does when a
+# > node dies between updates, and what it does at a level that it cannot run. The [replication report](replication.ipynb#what-we-chose)
+# > tries every combination of our candidates for them, and this page uses the one that fits the paper's numbers best.
 
 # %% tags=["parameters"]
 nodes = [50, 75, 100]  # The network sizes N.
@@ -48,18 +57,18 @@ import matplotlib.pyplot as plt
 import mplc_lib as mplc
 from mplc_lib.show.experiment import Experiment
 from mplc_lib.show.page import say, table
-from mplc_lib.show.tables import beside_paper, mean_gap, plot_cells
+from mplc_lib.show.tables import CELL, beside_paper, mean_gap, plot_cells
 
 experiment = Experiment("table2", globals())  # Checks the parameters.
 
 # %% [markdown]
 # ## The experiment
 #
-# Draw a network, solve it twice, and divide. On a sparse line, some levels have holes. The optimum skips those, and so
+# Draw a network, solve it twice, and divide. On a sparse line, some levels have coverage holes. The optimum skips those, and so
 # does the library's heuristic. But Section V only ever lowers the precision by one, so the paper's heuristic may have ended
-# there. With `at_a_hole = "stop"` we score it so, once it has started.
+# there. With `at_a_hole = "stop"` we score it so, once it has started. The code is [Table I's](table1.ipynb#the-experiment).
 
-# %%
+# %% tags=["repeated"]
 mote = mplc.read_radio(radio)
 
 
@@ -124,20 +133,23 @@ cases = [
 ]
 rows = experiment.run(race, cases)
 
-# %% [markdown]
+# %% [markdown] tags=["headline"]
 # ## Our table beside the paper's
 
-# %% tags=["prose"]
-table(beside_paper(rows, "table2").rename_axis(["$N$", "$K_0$"]), ".1%")
+# %% tags=["prose", "headline"]
+cells = beside_paper(rows, "table2")
+cells["first period"] = rows.groupby(CELL)["first_period_ratio"].mean()
+table(cells.rename_axis(["$N$", "$K_0$"]), ".1%")
 
-# %% alt="Columns of dots, one for each network size and start, with their means." caption="Each network's ratio, with our mean and the paper's." tags=["prose"]
+# %% alt="Columns of dots, one for each network size and start, with their means." caption="Each network's ratio, with our mean and the paper's." tags=["prose", "headline"]
 plot_cells(rows, "table2")
 plt.show()
 
-# %% tags=["prose"]
+# %% tags=["prose", "headline"]
 say(f"""
 Over {len(rows)} runs the heuristic scores {rows["ratio"].mean():.1%} of the optimum on average, and
-{rows["ratio"].min():.1%} at worst. In {(rows["first_precision"] < rows["precision"]).mean():.0%} of the runs, $K_0$ has a
+{rows["ratio"].min():.1%} at worst. It gets {rows["first_period_ratio"].mean():.1%} of the first period, for which the paper gives no
+figure. In {(rows["first_precision"] < rows["precision"]).mean():.0%} of the runs, $K_0$ has a
 hole, and both methods start lower.
 """)
 
@@ -179,7 +191,7 @@ does.
 # %% tags=["solution"]
 first, whole = 1 - rows[["first_period_ratio", "ratio"]].mean()
 say(f"""
-On average the heuristic loses {first:.1%} of the first period, and {whole:.1%} of the score. The first figure is the price
+On average the heuristic loses {first:.1%} of the first period, and {whole:.1%} of the score. The first figure is the cost
 of routing by trial and error, since no later level is involved yet. The second also includes spending the wrong nodes for
 the levels to come, and any levels that were lost by stopping at a hole.
 """)

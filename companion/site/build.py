@@ -16,6 +16,7 @@ import nbformat
 from companion.execution import run_notebook
 from companion.places import DATA, NOTEBOOKS, ROOT
 from companion.run import execute
+from companion.site.address import with_address
 from companion.site.live import build_live
 from companion.site.method_table import method_table
 from companion.site.pairs import tidy
@@ -35,7 +36,11 @@ def _execute(notebook: Path) -> None:
         execute(notebook.stem, published(notebook.stem), target)
     else:
         run_notebook(notebook, target, {})
-    nbformat.write(tidy(nbformat.read(target, 4)), target)
+    executed = tidy(nbformat.read(target, 4))
+    for cell in executed.cells:
+        if cell.cell_type == "markdown":
+            cell.source = with_address(cell.source)
+    nbformat.write(executed, target)
 
 
 def main() -> int:
@@ -57,6 +62,8 @@ def main() -> int:
 
     shutil.rmtree(SOURCE, ignore_errors=True)
     shutil.copytree(ROOT / "book", SOURCE / "book")
+    for page in (SOURCE / "book").glob("*.md"):
+        page.write_text(with_address(page.read_text("utf-8")), "utf-8")
     (SOURCE / "book" / "method_table.txt").write_text(method_table(), "utf-8")
     shutil.copytree(DATA, SOURCE / "data")
     build_live(SOURCE / "book" / "_static" / "live")

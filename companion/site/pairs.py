@@ -14,7 +14,7 @@ from companion.execution import run_notebook
 from companion.places import NOTEBOOKS, ROOT
 
 _README_FIGURE = ROOT / "book" / "headline.png"
-_FOLDED = {"prose", "solution", "hide-input"}
+_FOLDED = {"prose", "solution", "hide-input", "repeated"}
 _CELL_METADATA = ("tags", "caption", "alt")
 
 

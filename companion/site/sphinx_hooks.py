@@ -6,11 +6,16 @@ from typing import Any
 from sphinx.application import Sphinx
 from sphinx.config import Config
 
+from companion.site.address import repository
+from companion.site.cells import results_first, tags, without_say
+
 _MYST_TAGS = {
     "prose": "remove-input",
     "solution": "hide-cell",
+    "repeated": "hide-input",
     "injected-parameters": "remove-cell",  # They only repeat the published values.
 }
+_FOLDED_AS = {"solution": "solution", "repeated": "the same code again", "parameters": "parameters"}
 
 
 def _dress_notebook(app: Sphinx, name: str, source: list[str]) -> None:
@@ -18,30 +23,36 @@ def _dress_notebook(app: Sphinx, name: str, source: list[str]) -> None:
     if not str(app.env.doc2path(name)).endswith(".ipynb"):
         return
     notebook = json.loads(source[0])
-    for cell in notebook["cells"]:
-        metadata = cell["metadata"]
-        options: dict[str, Any] = {}
+    notebook["cells"] = results_first(notebook["cells"])
+    for cell in (cell for cell in notebook["cells"] if cell["cell_type"] == "code"):
+        metadata, given = cell["metadata"], tags(cell)
+        cell["source"] = without_say("".join(cell["source"]))
+        metadata["tags"] = given + [_MYST_TAGS[tag] for tag in given if tag in _MYST_TAGS]
+        if not cell["source"]:
+            metadata["tags"].append("remove-input")
+        what = next((_FOLDED_AS[tag] for tag in given if tag in _FOLDED_AS), "code")
+        options: dict[str, Any] = {
+            "code_prompt_show": f"Show {what}",
+            "code_prompt_hide": f"Hide {what}",
+        }
         if "caption" in metadata:
-            options = {
+            options |= {
                 "figure": {"caption": metadata["caption"]},
                 "image": {"alt": metadata["alt"]},
             }
-        for tag in list(metadata.get("tags", ())):
-            if tag in _MYST_TAGS:
-                metadata["tags"].append(_MYST_TAGS[tag])
-            what = "solution" if tag == "solution" else "code"
-            options |= {"code_prompt_show": f"Show {what}", "code_prompt_hide": f"Hide {what}"}
         metadata["mystnb"] = options
     source[0] = json.dumps(notebook)
 
 
 def _launch_buttons(app: Sphinx, config: Config) -> None:
-    theme = config.html_theme_options
-    if theme.get("repository_url"):
-        theme["use_repository_button"] = True
-        theme["launch_buttons"] = {
-            "binderhub_url": "https://mybinder.org",
-            "notebook_interface": "jupyterlab",
+    if address := repository():
+        config.html_theme_options |= {
+            "repository_url": address,
+            "use_repository_button": True,
+            "launch_buttons": {
+                "binderhub_url": "https://mybinder.org",
+                "notebook_interface": "jupyterlab",
+            },
         }
 
 
@@ -53,8 +64,8 @@ def _drop_thebe(app: Sphinx, page: str, template: str, context: dict[str, Any], 
 
 def _add_live(app: Sphinx, page: str, template: str, context: dict[str, Any], tree: Any) -> None:
     body = context.get("body", "")
-    if 'id="explorer"' in body or "tag_live-" in body:
-        app.add_js_file("live/live.js")
+    if any(sign in body for sign in ('id="explorer"', 'id="live-', "tag_live-")):
+        app.add_js_file("live/live.js", loading_method="defer")
         app.add_css_file("live/live.css")
 
 

@@ -7,7 +7,9 @@ import pytest
 
 from companion.execution import run_notebook
 from companion.places import NOTEBOOKS, ROOT
+from companion.site.address import with_address
 from companion.studies import STUDIES
+from mplc_lib.show.exercise import check
 from mplc_lib.show.parameters import CONTROLS, EXPERIMENTS, published
 
 NAMES = sorted({path.stem for path in NOTEBOOKS.iterdir() if path.suffix in (".py", ".ipynb")})
@@ -84,7 +86,8 @@ def test_no_visible_cell_uses_a_name_from_a_hidden_one(name):
 def test_a_notebook_reads_well_alone(name):
     notebook = cells(name, ".py")
     needs_a_clone = any("from companion" in cell.source for cell in notebook)
-    assert needs_a_clone == ("needs a clone" in notebook[0].source)
+    (note,) = (cell.source for cell in notebook[:3] if "lone" in cell.metadata.get("tags", ()))
+    assert ("needs a clone" if needs_a_clone else "pip install") in note
     assert not needs_a_clone or name in LONG_STUDIES
     for cell in notebook:
         assert cell.cell_type == "code" or not re.search(r"\{[\w:]+\}`|```\{", cell.source)
@@ -99,7 +102,7 @@ def test_a_notebook_keeps_out_of_the_methods(name):
     assert not re.search(rf"(mplc|mplc_lib)\.({inside})\b|import.*\b({inside})\b", "\n".join(code))
 
 
-@pytest.mark.slow
+@pytest.mark.extended
 def test_a_notebook_shows_its_figures_where_the_environment_asks_for_agg(tmp_path, monkeypatch):
     monkeypatch.setenv("MPLBACKEND", "Agg")
     executed = run_notebook(NOTEBOOKS / "index.ipynb", tmp_path / "index.ipynb", {})
@@ -109,3 +112,46 @@ def test_a_notebook_shows_its_figures_where_the_environment_asks_for_agg(tmp_pat
         return sum("image/png" in output.get("data", {}) for output in outputs)
 
     assert pictures(executed.cells) == pictures(cells("index", ".ipynb")) > 0
+
+
+def printed(cell):
+    return "".join(output.get("text", "") for output in cell.outputs)
+
+
+@pytest.mark.parametrize(
+    "name", ["first_curve", "system_model", "ttp_lp", "mp_ip", "heuristic", "proof", "exact_method"]
+)
+def test_a_chapter_of_the_first_part_has_something_to_build(name):
+    stub, solution = (c for c in cells(name, ".ipynb") if re.search(r"^check\(", c.source, re.M))
+    assert printed(stub).startswith("Not yet")
+    assert printed(solution).startswith("Right in all") and "solution" in solution.metadata["tags"]
+
+
+def test_an_exercises_check_names_the_first_wrong_answer(capsys):
+    check(lambda x: {"a": x}, [((1,), {"a": 1.0001}), ((2,), {"a": 3}), ((4,), {"b": 4})])
+    assert capsys.readouterr().out == "Not yet: case 2 gives {'a': 2}, and should give {'a': 3}.\n"
+
+
+@pytest.mark.parametrize(("name", "earlier"), [("mp_ip", "ttp_lp"), ("table2", "table1")])
+def test_code_that_is_folded_as_repeated_was_shown_before(name, earlier):
+    def statements(sources):
+        return {ast.dump(each) for source in sources for each in ast.parse(source).body}
+
+    folded = [c.source for c in cells(name, ".py") if "repeated" in c.metadata.get("tags", ())]
+    shown = [c.source for c in cells(earlier, ".py") if c.cell_type == "code"]
+    assert folded and statements(folded) <= statements(shown)
+
+
+def test_no_figure_appears_twice():
+    outputs = (o for name in NAMES for c in cells(name, ".ipynb") for o in c.get("outputs", ()))
+    pictures = [o.data["image/png"] for o in outputs if "image/png" in o.get("data", {})]
+    assert len(set(pictures)) == len(pictures) > 40
+
+
+def test_the_workflows_address_reaches_the_install_line(monkeypatch):
+    monkeypatch.setenv("GITHUB_SERVER_URL", "https://example.org")
+    monkeypatch.setenv("GITHUB_REPOSITORY", "some/where")
+    line = 'pip install "mplc-lib[notebooks] @ git+https://example.org/some/where"'
+    assert line in with_address(cells("table1", ".py")[1].source)
+    assert line in with_address((ROOT / "book" / "run_again.md").read_text())
+    assert "(https://example.org/some/where)" in with_address(cells("lookahead", ".py")[1].source)

@@ -1,5 +1,6 @@
 """The built site, in headless Chromium, from file:// and with no network."""
 
+import re
 from functools import cache
 from pathlib import Path
 from urllib.parse import unquote, urlsplit
@@ -23,6 +24,7 @@ def source(path):
     return path.read_text("utf-8")
 
 
+@pytest.mark.extended
 @pytest.mark.parametrize("name", PAGES)
 def test_a_page_renders_and_its_links_resolve(visit, name):
     page = visit(name, width=390)
@@ -32,6 +34,9 @@ def test_a_page_renders_and_its_links_resolve(visit, name):
     equations = "[...document.querySelectorAll('article div.math')]"
     assert page.evaluate(f"{equations}.every(math => math.scrollWidth <= math.clientWidth + 2)")
     assert page.evaluate("document.documentElement.scrollWidth <= innerWidth")
+    assert not re.search(
+        r"^\s*say\(", "\n".join(page.locator("article pre").all_text_contents()), re.M
+    )
     for link in map(
         urlsplit, page.eval_on_selector_all("a[href]", "links => links.map(a => a.href)")
     ):
@@ -39,3 +44,9 @@ def test_a_page_renders_and_its_links_resolve(visit, name):
             target = Path(unquote(link.path))
             assert target.exists(), link
             assert not link.fragment or f'id="{unquote(link.fragment)}"' in source(target), link
+
+
+@pytest.mark.parametrize("name", ["replication", "figure3", "table1", "table2"])
+def test_an_experiments_page_opens_with_its_result(visit, name):
+    result = visit(f"notebooks/{name}").locator("article :is(table, img)").first
+    assert result.bounding_box()["y"] < 650
