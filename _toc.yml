@@ -8,6 +8,7 @@ parts:
       - file: notebooks/ttp_lp
       - file: notebooks/mp_ip
       - file: notebooks/heuristic
+      - file: book/background
       - file: notebooks/proof
       - file: notebooks/exact_method
       - file: book/explorer
@@ -35,6 +36,7 @@ parts:
       - file: notebooks/sweeps
   - caption: Reference
     chapters:
+      - file: book/glossary
       - file: book/notation
       - file: book/paper_map
       - file: book/command_line

@@ -15,6 +15,9 @@
 #
 # **Why are the paper's models slow, and what can we remove without changing the answer?**
 
+# %% [markdown] tags=["lone"]
+# *To run this notebook on its own, install the project first: `pip install ".[notebooks]"` in a copy of its repository.*
+
 # %%
 import math
 
@@ -22,10 +25,12 @@ import matplotlib.pyplot as plt
 import numpy as np
 import pyomo.environ as pyo
 from scipy.sparse.csgraph import csgraph_from_dense, dijkstra
+from scipy.spatial.distance import cdist
 
 import mplc_lib as mplc
 from mplc_lib import paper_lp
 from mplc_lib.show.example import running_example, sketch
+from mplc_lib.show.exercise import check
 from mplc_lib.show.page import say
 
 problem = running_example()
@@ -43,8 +48,8 @@ problem = running_example()
 # enough. Any such flow splits back into paths from the sensors to the sink
 # ([Ahuja, Magnanti and Orlin](../book/bibliography.md)), so nothing is lost.
 #
-# **2. MP-IP is a scan.** Its answer is the highest level that can last one time unit. So we try the levels
-# from the top, find each one's longest period, and skip those that fall short. No integer variable is left.
+# **2. MP-IP needs no integers.** Its answer is the highest level that can last one time unit. So we try the levels
+# from the top, find each one's longest period, and skip those that fall short.
 #
 # **3. Many links are useless.** If sending to a neighbour costs a node as much as sending to the sink, that
 # link helps nobody: the sender saves nothing, and the neighbour pays.
@@ -63,11 +68,11 @@ problem = running_example()
 #
 # Start with any one path for each point, and repeat:
 #
-# 1. Solve the programme over the paths that we have. Its duals give each battery a price $y_i$, and each
-#    point a worth $v_k$.
+# 1. Solve the programme over the paths that we have. Its duals give each battery a shadow price $y_i$, and each
+#    point a dual value $v_k$.
 # 2. Find each point's cheapest path at those prices, among *all* paths. That is a shortest-path problem, and
 #    is called *pricing*.
-# 3. If that path costs less than its point is worth, it breaks a row of [the dual](proof.ipynb#the-dual), so
+# 3. If that path costs less than $v_k$, its *reduced cost* is negative. It breaks a row of [the dual](proof.ipynb#the-dual), so
 #    add it. If no point has such a path, the prices are a proof, and we stop.
 #
 # This is *column generation*. Here is step 1. A path is a dict of the joules that each of its nodes pays in a
@@ -76,7 +81,7 @@ problem = running_example()
 
 # %%
 def longest_period(problem, paths):
-    """Solve over these (point, path) pairs: q, times, prices, worths."""
+    """Solve over these (point, path) pairs: q, times, and duals."""
     ids, points = problem.network.ids, sorted({k for k, _ in paths})
     model = pyo.ConcreteModel()
     model.dual = pyo.Suffix(direction=pyo.Suffix.IMPORT)
@@ -95,54 +100,68 @@ def longest_period(problem, paths):
 
     pyo.assert_optimal_termination(paper_lp.glpk().solve(model))
     prices = np.abs([model.dual[row] for row in model.battery.values()])
-    worths = np.abs([model.dual[row] for row in model.served.values()])
+    values = np.abs([model.dual[row] for row in model.served.values()])
     return (
         model.q.value,
         [x.value for x in model.x.values()],
         prices,
-        worths,
+        values,
     )
 
 
 # %% [markdown]
-# Step 2 is the heuristic's routing, with prices for weights. This time SciPy runs Dijkstra's algorithm. Most
-# prices are zero, so many paths tie, and a trace of $1/E_i$ breaks the ties in favour of large batteries.
+# Step 2 is the heuristic's routing, with shadow prices for weights: give each link its length, find every node's way to the
+# sink, and pick each point's best sensor. This time SciPy runs Dijkstra's algorithm. Most prices are zero, so many paths
+# tie, and a trace of $1/E_i$ breaks the ties in favour of large batteries.
 
 
 # %%
+def ways_to_the_sink(network, send, y):
+    """The price of each node's cheapest way, and its next hop."""
+    link_price = send * y[:, None] + network.radio.receive * y  # (14)
+    backwards = csgraph_from_dense(link_price.T, null_value=np.inf)
+    sink = len(network)
+    return dijkstra(backwards, indices=sink, return_predecessors=True)
+
+
 def cheapest_paths(problem, precision, prices):
     """Each point's cheapest path, with its price."""
     network, radio = problem.network, problem.network.radio
-    sink, places = (
-        len(network),
-        np.vstack([network.positions, network.sink]),
-    )
-    send = radio.transmit(np.linalg.norm(places[:, None] - places, axis=2))
-    y = np.append(prices + 1e-9 / network.energy, 1e-30)  # The sink last.
-    lengths = send * y[:, None] + radio.receive * y
-    backwards = csgraph_from_dense(lengths.T, null_value=np.inf)
-    length, hop = dijkstra(
-        backwards, indices=sink, return_predecessors=True
-    )
-    length += radio.sense * y
-    for rows in problem.candidates(precision):
-        i = sensor = rows[np.argmin(length[rows])]
-        path, intake = {}, radio.sense
-        while i != sink:
-            path[network.ids[i]] = problem.flow * (intake + send[i, hop[i]])
-            i, intake = hop[i], radio.receive
-        yield path, problem.flow * length[sensor]
+    places = np.vstack([network.positions, network.sink])  # The sink last.
+    send = radio.transmit(cdist(places, places))
+    y = np.append(prices + 1e-9 / network.energy, 1e-30)
+
+    onward_price, next_hop = ways_to_the_sink(network, send, y)
+    price_as_sensor = radio.sense * y + onward_price
+
+    def path_from(i, intake):
+        if i == len(network):
+            return {}
+        pays = problem.flow * (intake + send[i, next_hop[i]])
+        rest = path_from(next_hop[i], radio.receive)
+        return {network.ids[i]: pays} | rest
+
+    for candidates in problem.candidates(precision):
+        sensor = min(candidates, key=lambda i: price_as_sensor[i])
+        price = problem.flow * price_as_sensor[sensor]
+        yield path_from(sensor, radio.sense), price
 
 
+# %% [markdown]
+# Step 3 closes the loop. It reports each round, so that we can watch.
+
+
+# %%
 def rounds(problem, precision, paths):
     while True:
-        q, times, prices, worths = longest_period(problem, paths)
+        q, times, prices, values = longest_period(problem, paths)
         yield q, list(zip(paths, times, strict=True)), prices
+
         offers = enumerate(cheapest_paths(problem, precision, prices))
         better = [
             (k, path)
-            for k, (path, cost) in offers
-            if cost < worths[k] - 1e-6
+            for k, (path, price) in offers
+            if price - values[k] < -1e-6  # The reduced cost.
         ]
         if not better:
             return
@@ -165,7 +184,7 @@ history = list(rounds(problem, 2, start))
 [round(q, 6) for q, _, _ in history]
 
 
-# %% alt="Point 3 is routed from G through D, which has a price of a quarter." caption="The start. Arrows count the period's packets, and a red node has a price." tags=["prose"]
+# %% alt="Point 3 is routed from G through D, which has a price of a quarter." caption="The start. Arrows count the period's packets, and a red ring marks a shadow price." tags=["prose"]
 def draw_round(number):
     q, plan, prices = history[number]
     priced = {
@@ -189,18 +208,18 @@ plt.show()
 
 # %% [markdown]
 # D pays 2 J for its own point and 2 J for point 3, so its 60 J last 15 time units. It is the only bottleneck,
-# with a price of $\frac14$. Points 2 and 3 are each worth $2 \cdot \frac14 = \frac12$.
+# with a shadow price of $\frac14$. Points 2 and 3 each have the dual value $2 \cdot \frac14 = \frac12$.
 #
-# **First pricing.** Point 2 cannot avoid D, so its cheapest path costs just what it is worth. But point 3 has
-# the path G → C → A, which costs nothing. Zero is less than $\frac12$, so we add it.
+# **First pricing.** Point 2 cannot avoid D, so its cheapest path has a reduced cost of 0. But point 3 has
+# the path G → C → A, which costs nothing. Its reduced cost is $0 - \frac12$, so we add it.
 
 # %% alt="Point 3 is routed from G, which now has a price of one half." caption="After the first pricing, point 3 has a way round D, and G becomes the bottleneck." tags=["prose"]
 assert draw_round(1) == (25, {"G": 0.5}, "GCA")
 plt.show()
 
 # %% [markdown]
-# Both of point 3's paths start at G, whose 50 J last 25 time units. Now G has the price, $\frac12$, and point 3
-# is worth $2 \cdot \frac12 = 1$. If the picture still sends some packets through D, that is the solver's whim. They
+# Both of point 3's paths start at G, whose 50 J last 25 time units. Now G has the shadow price, $\frac12$, and point 3
+# has the dual value $2 \cdot \frac12 = 1$. If the picture still sends some packets through D, that is the solver's whim. They
 # could all go round it, so D has no price, even if this plan empties it.
 #
 # **Second pricing.** H → C → A avoids G, and costs nothing. We add it.
@@ -210,24 +229,16 @@ assert draw_round(2) == (30, {"D": 0.5}, "HCA") and len(history) == 3
 plt.show()
 
 # %% [markdown]
-# The period is now 30. Point 2 is worth 1, and none of its paths costs less. The other points are worth
-# nothing, and no path costs less than that. So we stop, with the same prices that
+# The period is now 30. Point 2's dual value is 1, and none of its paths costs less. The other points' are
+# 0, and no path costs less than that. So we stop, with the same prices that
 # [proved the period](proof.ipynb#the-dual) in the last chapter, after looking at only six paths. This plan
 # thinks of the first period alone, and may well empty G. The second period's programme will
 # [plan it again](mp_ip.ipynb#the-past-is-planned-again).
 
-# %% alt="The period's length after each round of pricing: 15, 25 and 30." caption="The rounds of pricing, one at a time. The period can only grow, since no path is taken away." tags=["prose", "live-pricing"]
-bars = plt.bar(
-    ["start", "first pricing", "second pricing"], [q for q, _, _ in history]
-)
-plt.bar_label(bars, fmt="%g")
-plt.ylabel("period (time units)")
-plt.show()
-
 # %% [markdown]
 # ## A larger network
 #
-# The same functions work on any network with no hole. Here are 60 random nodes.
+# The same functions work on any network with no coverage hole. Here are 60 random nodes.
 
 # %%
 field = mplc.Field((30, 30))
@@ -256,6 +267,8 @@ plt.legend(loc="lower right")
 plt.show()
 
 # %% [markdown]
+# <div id="live-pricing"></div>
+#
 # A later period adds rows for its own points, and keeps the rows of the earlier ones with their lengths fixed.
 # Pricing then looks for better paths for all of them, which is how the past is planned again.
 #
@@ -265,8 +278,8 @@ plt.show()
 #
 # ## What we learnt
 #
-# - Merging the commodities, scanning the levels and dropping useless links change nothing in the answer.
-# - Prices and one shortest-path tree find the few paths that matter. Those paths are the plan, and the last
+# - Merging the commodities, trying the levels in turn and dropping useless links change nothing in the answer.
+# - Shadow prices and one shortest-path tree find the few paths that matter. Those paths are the plan, and the last
 #   prices are its proof.
 #
 # Try the optimum and the heuristic yourself in [the explorer](../book/explorer.md), or go on to
@@ -296,4 +309,38 @@ say(f"""
 The loop found {len(plan)} paths, and the plan uses {used}. The programme has 4 + 60 rows, so a basic
 solution could use no more than that. It uses far fewer, because a battery that is not a bottleneck needs
 no path to keep it in balance.
+""")
+
+# %% [markdown]
+# **3. Build it.** Put the pieces together into a tool that names the bottlenecks of any network's first period. It needs
+# a path for each point to start from, and the last round's shadow prices.
+
+
+# %%
+def bottlenecks(problem, precision):
+    """The set of nodes whose shadow price is above zero."""
+
+
+cases = [
+    ((problem, 2), {"D"}),
+    ((problem.with_energy({"D": 600}), 2), {"A", "B"}),
+    ((problem.with_energy({"G": 10}), 2), {"G", "H"}),
+    ((problem, 1), {"G"}),
+]
+check(bottlenecks, cases)
+
+
+# %% tags=["solution"]
+def bottlenecks(problem, precision):
+    network = problem.network
+    first = cheapest_paths(problem, precision, 1 / network.energy)
+    start = [(k, path) for k, (path, _) in enumerate(first)]
+    *_, (_, _, prices) = rounds(problem, precision, start)
+    return {i for i, y in zip(network.ids, prices, strict=True) if y > 1e-9}
+
+
+check(bottlenecks, cases)
+say("""
+A bottleneck is often a group, such as both ways to the sink or all of a point's candidates, since a joule at any member
+helps. The library's `bottlenecks` does this for every period.
 """)

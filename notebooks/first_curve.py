@@ -25,12 +25,16 @@
 #
 # Here is a network small enough to work by hand. It stays with us for the whole of this part.
 
+# %% [markdown] tags=["lone"]
+# *To run this notebook on its own, install the project first: `pip install ".[notebooks]"` in a copy of its repository.*
+
 # %%
 import matplotlib.pyplot as plt
 
 import mplc_lib as mplc
 from mplc_lib import plots
 from mplc_lib.show.example import running_example, sketch
+from mplc_lib.show.exercise import check
 from mplc_lib.show.page import listed, say
 
 problem = running_example().starting_at(2)  # From precision 2 down.
@@ -53,7 +57,7 @@ plt.show()
 # later some point is left with no working candidate, or with no way to the sink. Here that happens at the
 # lower right, where D is the only candidate.
 #
-# One could call the network dead at that moment. But most of its nodes still work, and a coarse map is
+# [Earlier work](../book/background.md) calls a network dead when its first node is empty. But here most nodes still work, and a coarse map is
 # better than none. So the network *drops* to a lower precision, and carries on.
 
 # %% alt="The same nodes with one large circle in the middle, which holds G. D and H are marked as empty." caption="With D and H empty, precision 2 is impossible. Precision 1 has a single point, in the middle of the field, and G can serve it." tags=["prose"]
@@ -67,7 +71,7 @@ sketch(
     problem,
     1,
     notes=dict.fromkeys(empty, "empty"),
-    marked=empty,
+    empty=empty,
     title="Later, precision 1: one point",
 )
 plt.show()
@@ -186,4 +190,38 @@ say(f"""
 No: it lives for {coarse.lifetime:.0f} time units, not {curve.lifetime:.0f}. Only G can serve
 precision 1, so the network dies with G while the others still hold energy. A coarser grid has fewer
 points, but also other candidates. [The paper's Figure 3](figure3.ipynb) asks how often starting lower pays.
+""")
+
+# %% [markdown]
+# **3. Build it.** Write the lexicographic order. A curve is a dict from each precision that runs to its period's
+# length. Fill in `is_better`, and run the cell: `check` tries it on the cases, each with its answer.
+
+
+# %%
+def is_better(curve, other):
+    """Whether `curve` comes strictly before `other`."""
+
+
+cases = [
+    (({2: 30, 1: 15}, {2: 29, 1: 1000}), True),
+    (({2: 30, 1: 10}, {2: 30, 1: 15}), False),
+    (({3: 1}, {2: 500}), True),
+    (({3: 5, 1: 90}, {3: 5, 2: 1}), False),
+    (({2: 30}, {2: 30}), False),
+]
+check(is_better, cases)
+
+
+# %% tags=["solution"]
+def is_better(curve, other):
+    from_the_top = sorted(curve | other, reverse=True)
+    return [curve.get(K, 0) for K in from_the_top] > [
+        other.get(K, 0) for K in from_the_top
+    ]
+
+
+check(is_better, cases)
+say("""
+A level that is skipped counts as a period of length 0. Python already compares lists in this order: the first
+place at which they differ decides.
 """)

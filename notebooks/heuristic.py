@@ -18,6 +18,9 @@
 # Section V gives a rule that needs only shortest paths. We work its first steps by hand, write it in plain
 # Python, and race it against the optimum.
 
+# %% [markdown] tags=["lone"]
+# *To run this notebook on its own, install the project first: `pip install ".[notebooks]"` in a copy of its repository.*
+
 # %%
 import math
 from collections import Counter
@@ -28,6 +31,7 @@ import pandas as pd
 import mplc_lib as mplc
 from mplc_lib import plots
 from mplc_lib.show.example import running_example, sketch
+from mplc_lib.show.exercise import check
 from mplc_lib.show.page import say, table
 
 problem = running_example()
@@ -36,8 +40,8 @@ problem = running_example()
 # ## The rule
 #
 # Always taking the path that costs the fewest joules would drain the same few nodes. So the rule gives
-# each node a *weight* $b^i$, which says how dear its joules are. (The $i$ is an index, not a power.) A
-# node's weight starts at $1/E_i$, so that a small battery is dear, and the sink's is zero. A link's
+# each node a *weight* $b^i$, which says how expensive its joules are. (The $i$ is an index, not a power.) A
+# node's weight starts at $1/E_i$, so that a small battery is expensive, and the sink's is zero. A link's
 # *length* is what a packet costs on it, with each node's joules at that node's weight:
 #
 # $$l_{ij} = e_{ij}\, b^i + \xi\, b^i + e_r\, b^j. \tag{14}$$
@@ -56,7 +60,7 @@ problem = running_example()
 #
 # where $\beta^i = 1 - E^\text{rem}_i / E_i$ is the fraction of its battery that the node has used so far,
 # and $\delta$ is a constant that sets the pace. So $\log b^i$ grows by $\delta \beta^i$. A busy node gets
-# dearer, and the faster the emptier it is, until another path is shorter and takes over.
+# more expensive, and the faster the emptier it is, until another path is shorter and takes over.
 #
 # When some point has no live candidate with a path to the sink, the period ends. The precision drops by
 # one, and the rule starts afresh: each $E_i$ is now the energy that is left, and $b^i = 1/E_i$ again.
@@ -144,52 +148,83 @@ def route(problem, precision, weight):
 
 
 # %% [markdown]
-# Next, one level. Each pass of the loop runs until the next update or the next death, whichever comes
-# first. It keeps a log of what it chose.
+# Running needs to know what each node spends on those paths, and updating is equation (15).
 
 
 # %%
-def run_level(problem, precision, full, delta, update_interval):
+def power_on(problem, paths):
+    """The joules that each busy node pays in a time unit."""
+    radio, power = problem.network.radio, Counter()
+    for path in paths:
+        for hop, (i, send) in enumerate(path):
+            intake = radio.receive if hop else radio.sense
+            power[i] += problem.flow * (intake + send)
+    return power
+
+
+def papers_update(delta):
+    def update(weight, left, full):
+        used = 1 - left / full  # β
+        return weight * math.exp(delta * used)  # (15)
+
+    return update
+
+
+# %% [markdown]
+# One level is now the three steps in a loop. It keeps a log of what it chose.
+
+
+# %%
+def run_level(problem, precision, full, update, update_interval):
     """Returns the period's length, the energy left, and the log."""
-    radio, energy = problem.network.radio, dict(full)
+    left = dict(full)
     weight = {i: 1 / full[i] for i in full if full[i] > 0}
-    time, until_update, log = 0, update_interval, []
+    time, next_update, log = 0, update_interval, []
+
+    # 1. Route, for as long as every point can be served.
     while paths := route(problem, precision, weight):
-        power = Counter()  # Joules in a time unit.
-        for path in paths:
-            for hop, (i, send) in enumerate(path):
-                intake = radio.receive if hop else radio.sense
-                power[i] += problem.flow * (intake + send)
-
-        step = min(until_update, *(energy[i] / power[i] for i in power))
-        names = [tuple(i for i, _ in path) for path in paths]
-        log.append((time, step, names, dict(weight)))
-        time, until_update = time + step, until_update - step
+        # 2. Run until the next update, or the next death.
+        power = power_on(problem, paths)
+        next_death = time + min(left[i] / power[i] for i in power)
+        end = min(next_update, next_death)
         for i in power:
-            energy[i] -= power[i] * step
-            if until_update <= 0:  # (15)
-                weight[i] *= math.exp(delta * (1 - energy[i] / full[i]))
-            if energy[i] < 1e-12 * full[i]:  # Dead, to within rounding.
-                energy[i] = 0
+            left[i] -= power[i] * (end - time)
+        log.append((time, end, paths, dict(weight)))
+        time = end
+
+        # 3. Update the busy nodes' weights, if that is due.
+        if time == next_update:
+            for i in power:
+                weight[i] = update(weight[i], left[i], full[i])
+            next_update += update_interval
+
+        # An empty node loses its weight, and so leaves the routing.
+        for i in power:
+            if left[i] < 1e-12 * full[i]:
+                left[i] = 0
                 del weight[i]
-        until_update = until_update or update_interval
-    return time, energy, log
+    return time, left, log
 
 
-def heuristic(problem, delta, update_interval):
+# %% [markdown]
+# The whole heuristic runs the levels from the top, each on the energy that the last one left.
+
+
+# %%
+def heuristic(problem, update, update_interval):
     """Returns each period's length, and its log, by precision."""
     network, durations, logs = problem.network, {}, {}
     energy = dict(zip(network.ids, network.energy.tolist(), strict=True))
     for K in (level.precision for level in problem.levels):
         time, left, log = run_level(
-            problem, K, energy, delta, update_interval
+            problem, K, energy, update, update_interval
         )
         if time >= 1:
             durations[K], logs[K], energy = time, log, left
     return durations, logs
 
 
-durations, logs = heuristic(problem, delta=0.5, update_interval=5)
+durations, logs = heuristic(problem, papers_update(0.5), 5)
 durations
 
 # %% [markdown]
@@ -198,7 +233,12 @@ durations
 # %% tags=["prose"]
 trace = pd.DataFrame(
     [
-        (float(time), 1000 * b["G"], 1000 * b["H"], " → ".join(paths[3]))
+        (
+            float(time),
+            1000 * b["G"],
+            1000 * b["H"],
+            " → ".join(dict(paths[3])),
+        )
         for time, _, paths, b in logs[2]
     ],
     columns=["time", "1,000 b(G)", "1,000 b(H)", "path"],
@@ -213,7 +253,7 @@ sketch(
     problem,
     2,
     notes={i: f"{1000 * b[i]:.1f}" for i in b},
-    traffic=[(path, 1) for path in paths],
+    traffic=[(dict(path), 1) for path in paths],
 )
 plt.show()
 
@@ -228,9 +268,9 @@ plt.show()
 def time_on_paths(logs):
     spent = Counter()
     for K, log in logs.items():
-        for _, step, paths, _ in log:
+        for start, end, paths, _ in log:
             for point, path in enumerate(paths):
-                spent[K, point, path] += step
+                spent[K, point, tuple(i for i, _ in path)] += end - start
     return {key: round(time, 6) for key, time in spent.items()}
 
 
@@ -246,7 +286,7 @@ def librarys_time_on_paths(delta):
 
 
 for delta in (0.1, 0.5, 1):
-    ours = time_on_paths(heuristic(problem, delta, 5)[1])
+    ours = time_on_paths(heuristic(problem, papers_update(delta), 5)[1])
     same = [d for d in (0.1, 0.5, 1) if librarys_time_on_paths(d) == ours]
     print(f"Our run with delta = {delta} matches the library's with {same}")
     assert same == [delta]
@@ -259,10 +299,10 @@ for delta in (0.1, 0.5, 1):
 #
 # To compare two curves with one number, the paper gives each a *score*,
 #
-# $$f = \sum_m 2^{K_{m-1}}\, q_m,$$
+# $$\text{score} = \sum_m 2^{K_{m-1}}\, q_m,$$
 #
-# in which a time unit at one precision is worth two at the next lower one. It then reports the heuristic's
-# score as a percentage of the optimum's.
+# in which a time unit at one precision is worth two at the next lower one. (The paper calls it $f$, a letter that we
+# keep for flows.) It then reports the heuristic's score as a percentage of the optimum's.
 
 # %%
 optimum = mplc.solve(problem)
@@ -310,8 +350,9 @@ precision {worst}.
 """)
 
 # %% [markdown]
-# The optimum is lexicographic, and so does not maximise $f$. A heuristic that loses a little early can win
-# it back later and score above 100%. We never clip such a ratio.
+# The optimum is lexicographic, and so does not maximise the score. A heuristic that loses a little early can win
+# it back later and score above 100%. Tables I and II keep the paper's ratio, as it comes. Our own studies divide by
+# [the best possible score](utility.ipynb) instead, and give the first period's share beside it.
 #
 # ## What we learnt
 #
@@ -319,14 +360,14 @@ precision {worst}.
 # - It spreads the load of the present level, and knows nothing of the levels to come.
 #
 # That completes the paper's methods. You can go on to [its experiments](figure3.ipynb), or first see
-# [which weights would have been right](proof.ipynb).
+# [where its ideas come from](../book/background.md) and [which weights would have been right](proof.ipynb).
 #
 # ## Exercises
 #
 # **1.** With $\delta = 0$ the weights never change. What goes wrong on the six nodes?
 
 # %% tags=["solution"]
-frozen, frozen_logs = heuristic(problem, delta=0, update_interval=5)
+frozen, frozen_logs = heuristic(problem, papers_update(0), 5)
 assert list(frozen) == [2] and math.isclose(frozen[2], 240 / 9)
 say(f"""
 The curve is one period of {frozen[2]:.1f}. The first routes stay until a node dies. A carries three
@@ -346,4 +387,33 @@ say(f"""
 No, it spends more. The optimum uses {spent[0]:.0f} J and the heuristic {spent[1]:.0f} J, of the {network.energy.sum():.0f} J
 in the network. What counts is whose energy is spent, not how much: a joule that no level needs is
 worth nothing when it is saved.
+""")
+
+# %% [markdown]
+# **3. Build it.** The paper's weights remember every update. Try a rule with no memory, in which a busy node's weight
+# becomes one over the energy that it has left. Write that update, and hand it to `heuristic`.
+
+
+# %%
+def without_memory(update_interval):
+    """The periods' lengths on the six nodes, by precision."""
+
+
+cases = [((5,), {2: 30, 1: 5}), ((15,), {2: 30, 1: 10})]
+check(without_memory, cases)
+
+
+# %% tags=["solution"]
+def without_memory(update_interval):
+    def update(weight, left, full):
+        return 1 / left if left > 0 else math.inf
+
+    return heuristic(problem, update, update_interval)[0]
+
+
+check(without_memory, cases)
+say("""
+It needs no δ, and keeps the whole first period. But with an update every 5, its second period is 5, where the paper's rule
+got 10. Neither rule knows that G will be needed later, so what G has left is luck. [A rule that looks ahead](lookahead.ipynb)
+adds that knowledge to this one.
 """)

@@ -18,6 +18,9 @@
 # TTP-LP gives the length of one period, once we know its precision. The paper's second model, MP-IP (for
 # *maximum precision*), chooses that precision. Taking turns, the two draw the whole curve.
 
+# %% [markdown] tags=["lone"]
+# *To run this notebook on its own, install the project first: `pip install ".[notebooks]"` in a copy of its repository.*
+
 # %%
 import math
 
@@ -26,7 +29,9 @@ import pyomo.environ as pyo
 
 import mplc_lib as mplc
 from mplc_lib import paper_lp
+from mplc_lib.plots import colour
 from mplc_lib.show.example import running_example, sketch
+from mplc_lib.show.exercise import check
 from mplc_lib.show.page import say
 
 problem = running_example()
@@ -36,7 +41,7 @@ glpk = paper_lp.glpk()
 # We need the three functions of [the last chapter](ttp_lp.ipynb#the-model-in-pyomo), unchanged.
 
 
-# %%
+# %% tags=["repeated"]
 def arcs_of(network, sensors):
     """One commodity's arcs, each with the node that pays and its cost."""
     radio = network.radio
@@ -106,31 +111,30 @@ def ttp_lp(problem, precision, earlier):
 # %% [markdown]
 # ## The model
 #
-# The next precision need not be one lower. That level may have a hole, or its candidates may be empty. So
+# The next precision need not be one lower. That level may have a coverage hole, or its candidates may be empty. So
 # we ask: what is the highest lower precision that the network could keep up for one more time unit?
 #
-# TTP-LP has just fixed period $M$, so $M$ periods are now behind us. MP-IP has a binary variable $z_\mu$ for each precision $\mu$ below
-# the last one, which is 1 if $\mu$ comes next. It picks the highest,
+# TTP-LP has just fixed period $M$, which runs at $K_{M-1}$, so $M$ periods are now behind us. The choices are the lower
+# precisions, $C = \{\mu < K_{M-1}\}$, and the binary variable $z_\mu$ is 1 if $\mu$ comes next. Each of their points is a
+# commodity too. It has no period yet, so we index it by $\mu$. The other symbols are [TTP-LP's](ttp_lp.ipynb#the-model).
 #
-# $$\max \sum_\mu \mu\, z_\mu, \tag{9}$$
+# $$
+# \begin{aligned}
+# \max\;\, & \textstyle\sum_{\mu \in C} \mu\, z_\mu && && (9) \\
+# \text{s.t.}\;\, & \textstyle\sum_{\mu \in C} z_\mu = 1 && && (10) \\
+# & \textstyle\sum_{i \in S^m_k} f^{km}_{0i} = \rho\, q_m && m \le M,\ k \in P_m && (11) \\
+# & \textstyle\sum_{i \in S^\mu_k} f^{k\mu}_{0i} = \rho\, z_\mu && \mu \in C,\ k \in P_\mu && (12) \\
+# & \text{conservation (4)} && i \in \mathcal V,\ \text{all flows} && (13) \\
+# & \text{energy (5)} && i \in V \\
+# & f,\; L_i \ge 0,\; z_\mu \in \{0, 1\}
+# \end{aligned}
+# $$
 #
-# and exactly one:
+# - **The choice, (9) and (10).** Pick exactly one precision, and the highest that the other rows allow.
+# - **The past, (11).** Each point of each earlier period still gets all its readings, as in (2).
+# - **One more time unit, (12).** Each point of $\mu$ needs $\rho$ packets if $\mu$ is chosen, and none if not.
 #
-# $$\sum_\mu z_\mu = 1. \tag{10}$$
-#
-# Each point $k$ of each earlier period $m \le M$ must still get all its readings, as in (2):
-#
-# $$\sum_{i \in S^m_k} f^{km}_{0i} = \rho\, q_m. \tag{11}$$
-#
-# Each point of each precision $\mu$ is a commodity too. It has no period yet, so we index it by $\mu$.
-# It needs $\rho$ packets, which is one time unit's
-# worth, if $\mu$ is chosen, and none if not:
-#
-# $$\sum_{i \in S^{\mu}_k} f^{k\mu}_{0i} = \rho\, z_\mu. \tag{12}$$
-#
-# The paper's (13) stands for the rest, which is as in TTP-LP: conservation (4), energy (5), and no negative
-# flows or batteries. So (12) is our demand constraint once more, with $z_\mu$ as the period's length, and
-# `add_flows` does all the work.
+# So (12) is our demand constraint once more, with $z_\mu$ as the period's length, and `add_flows` does all the work.
 
 
 # %%
@@ -163,7 +167,7 @@ choice.chosen.extract_values()
 #
 # ## The past is planned again
 #
-# Many plans last 30. Suppose that we had picked a sensible one: the plan that leaves the most energy in
+# We [promised](ttp_lp.ipynb#why-earlier-periods-come-back) that this matters. Many plans last 30. Suppose that we had picked a sensible one: the plan that leaves the most energy in
 # all. We fix the duration, and change the objective.
 
 # %%
@@ -188,7 +192,7 @@ def draw_point_3(model, title):
         2,
         traffic=carried,
         notes={i: f"{abs(e):.0f} J left" for i, e in left.items()},
-        marked=[i for i, e in left.items() if e < 1e-6],
+        empty=[i for i, e in left.items() if e < 1e-6],
         title=title,
     )
     return [round(packets, 6) for packets in sensed]
@@ -270,10 +274,43 @@ for seed in range(10):
     print(seed, {K: round(q, 1) for K, q in ours.items()})
 
 # %% [markdown]
+# ## A bigger battery, a shorter life
+#
+# D's battery ends the first period. So give D more, and solve the whole curve each time.
+
+# %%
+batteries = [50, 60, 70, 72.5, 75, 90]
+richer = [whole_curve(problem.with_energy({"D": e})) for e in batteries]
+
+# %% alt="As D's battery grows, the first period rises from 25 to 37.5. The lifetime stays at 45 until 70 joules, and then falls to meet it." caption="More energy at D lengthens the first period. Beyond 70 J, it shortens the network's life." tags=["prose"]
+firsts, lives = [c[2] for c in richer], [sum(c.values()) for c in richer]
+assert [round(life, 3) for life in lives] == [45, 45, 45, 41.25, 37.5, 37.5]
+plt.fill_between(batteries, firsts, color=colour(2), alpha=0.35, lw=0)
+plt.fill_between(
+    batteries, firsts, lives, color=colour(1), alpha=0.35, lw=0
+)
+plt.plot(batteries, lives, lw=2.5)
+plt.text(70, 14, "at precision 2", ha="center")
+plt.text(58, 37, "at precision 1", ha="center")
+plt.text(84, 39, "lifetime", ha="center", color="C0")
+plt.gca().set(xlabel="D's battery (J)", ylabel="time (time units)")
+plt.gca().set(xlim=(50, 90), ylim=(0, 50))
+plt.show()
+
+# %% [markdown]
+# **More energy has cut the lifetime from 45 to 37.5.** The solver is right. Every packet reaches the sink through A or
+# B, whose 450 J pay for 150 packets. Precision 2 sends four in a time unit, and precision 1 only one. With its own
+# 60 J, D ends the first period after 120 packets, and so *saves* 30 for the coarse grid, of which G can afford 15. With
+# 75 J, the first period sends all 150, and leaves no way to the sink.
+#
+# The new curve is still the better one, because the lexicographic order looks at the first period first. It never
+# promised a long life. If that is what you want, [ask for it](utility.ipynb): then no extra battery can do harm.
+#
 # ## What we learnt
 #
 # - MP-IP picks the highest lower level that can run for one time unit, and may skip levels.
 # - Earlier periods keep their lengths but are routed anew, to spare the nodes that later ones need.
+# - The best curve is not the longest life.
 #
 # The optimum needs a solver, and knowledge of the whole future. [The heuristic](heuristic.ipynb) does
 # without both.
@@ -303,4 +340,38 @@ say(f"""
 H can take all 20 readings, so G keeps its 50 J and the second period lasts
 {shorter.duration.value:g}. Each time unit given up at precision 2 has bought one at precision 1. In the
 lexicographic order this curve is worse, and it would be even if each had bought a thousand.
+""")
+
+# %% [markdown]
+# **3. Build it.** Do MP-IP's job with no binary variable, by calling `ttp_lp`.
+
+
+# %%
+def next_precision(problem, choices, earlier):
+    """The highest choice that can last one time unit, or 0 if none can."""
+
+
+cases = [
+    ((problem, [3, 2, 1], {}), 2),
+    ((problem, [1], {2: 30}), 1),
+    ((problem.with_energy({"G": 21.9}), [1], {2: 30}), 0),
+    ((problem.with_energy({"D": 1.5}), [3, 2, 1], {}), 1),
+]
+check(next_precision, cases)
+
+
+# %% tags=["solution"]
+def next_precision(problem, choices, earlier):
+    for precision in sorted(choices, reverse=True):
+        model = ttp_lp(problem, precision, earlier)
+        glpk.solve(model)
+        if model.duration.value >= 1:
+            return precision
+    return 0
+
+
+check(next_precision, cases)
+say("""
+Try the levels from the top, and take the first that lasts. The programme that accepts a level has also found its
+period, so nothing is solved twice. [The exact method](exact_method.ipynb) works this way.
 """)

@@ -11,13 +11,17 @@
 # ---
 
 # %% [markdown]
-# # Prices and proofs
+# # Shadow prices and proofs
 #
 # **How can you know that a curve is the best, without trusting the solver?**
 #
 # A plan shows that a period is *possible*: replay it, and see that no battery runs out. To show that nothing
-# longer is possible we need something else, and it turns out to be a price for each battery. This chapter
+# longer is possible we need something else, and it turns out to be a price for each battery: its
+# *shadow price*, or *dual value*. This chapter
 # and the next are ours, not the paper's.
+
+# %% [markdown] tags=["lone"]
+# *To run this notebook on its own, install the project first: `pip install ".[notebooks]"` in a copy of its repository.*
 
 # %%
 import math
@@ -30,6 +34,7 @@ import pyomo.environ as pyo
 import mplc_lib as mplc
 from mplc_lib import paper_lp
 from mplc_lib.show.example import running_example, sketch
+from mplc_lib.show.exercise import check
 from mplc_lib.show.page import listed, say
 
 problem = running_example()
@@ -82,8 +87,8 @@ network = problem.network
 # \end{aligned}
 # $$
 #
-# with $x_p \ge 0$. The dual has a variable for each of these rows: a *worth* $v_k \ge 0$ for each point, and
-# our price $y_i \ge 0$ for each node. And it has a row for each variable, one for $q$ and one for each path:
+# with $x_p \ge 0$. The dual has a variable for each of these rows: a *dual value* $v_k \ge 0$ for each point, and
+# the shadow price $y_i \ge 0$ for each node. And it has a row for each variable, one for $q$ and one for each path:
 #
 # $$
 # \begin{aligned}
@@ -93,7 +98,8 @@ network = problem.network
 # \end{aligned}
 # $$
 #
-# The last rows say that a point is worth no more than its cheapest path costs. The row above them then says
+# The last rows say that a point's dual value is at most what its cheapest path costs. A path's price less $v_k$ is its
+# *reduced cost*, so no reduced cost may be negative. The row above them then says
 # that the prices are scaled so that $\text{cost}(y) \ge 1$. So the objective is our bound, and the dual looks
 # for the prices that make it smallest. By LP duality, that smallest bound *equals* the longest period.
 #
@@ -131,18 +137,18 @@ battery = dict(zip(network.ids, network.energy.tolist(), strict=True))
 
 dual = pyo.ConcreteModel("dual")
 dual.price = y = pyo.Var(network.ids, domain=pyo.NonNegativeReals)
-dual.worth = v = pyo.Var(range(4), domain=pyo.NonNegativeReals)
+dual.point_value = v = pyo.Var(range(4), domain=pyo.NonNegativeReals)
 dual.bound = pyo.Objective(expr=sum(y[i] * battery[i] for i in battery))
 dual.one_time_unit = pyo.Constraint(expr=sum(v.values()) == 1)
-dual.no_bargain = pyo.ConstraintList()
+dual.reduced_cost = pyo.ConstraintList()
 for k, path in paths:
-    dual.no_bargain.add(v[k] <= sum(a * y[i] for i, a in path.items()))
+    dual.reduced_cost.add(v[k] <= sum(a * y[i] for i, a in path.items()))
 
 pyo.assert_optimal_termination(paper_lp.glpk().solve(dual))
 round(dual.bound(), 6), {i: round(y[i].value, 6) for i in y}
 
 
-# %% alt="The six nodes with their prices: one half at D, and zero at the others." caption="The prices that prove the first period. A red ring now marks a price above zero: only D's energy is worth anything." tags=["prose"]
+# %% alt="The six nodes with their prices: one half at D, and zero at the others." caption="The shadow prices that prove the first period. A red ring marks one above zero: only D's energy is worth anything." tags=["prose"]
 def draw_prices(prices, precision):
     prices = dict(zip(network.ids, np.round(prices, 6), strict=True))
     sketch(
@@ -159,8 +165,8 @@ plt.show()
 
 # %% [markdown]
 # These are the prices that we found by hand, halved so that a time unit costs exactly 1. On this scale a
-# price is in time units for a joule: one more joule at D would buy half a time unit. A battery with energy to
-# spare has no price, so **the prices point at the bottlenecks**. The converse fails: a battery that one plan happens to empty has
+# shadow price is in time units for a joule: one more joule at D would buy half a time unit. A battery with energy to
+# spare has no price, so **shadow prices point at the bottlenecks**. The converse fails: a battery that one plan happens to empty has
 # no price if another plan could have spared it.
 #
 # ## Later periods
@@ -170,14 +176,14 @@ plt.show()
 #
 # $$q_M \le \frac{\sum_i y_i E_i - \sum_{m<M} q_m\, \text{cost}_m(y)}{\text{cost}_M(y)}.$$
 #
-# Each period has prices of its own. The library returns them with the curve, as a *certificate*.
+# Each period has shadow prices of its own. The library returns them with the curve, as a *certificate*.
 
 # %%
 curve = mplc.solve(problem)
 second = curve.periods[1]
 [round(price, 4) for price in second.certificate.prices]
 
-# %% alt="The six nodes with their prices: one half at G, one third at H, and zero at the others." caption="The prices that prove the second period. H has a price although precision 1 never uses it, because each joule at H spares G in the first period." tags=["prose"]
+# %% alt="The six nodes with their prices: one half at G, one third at H, and zero at the others." caption="The shadow prices that prove the second period. H has a price although precision 1 never uses it, because each joule at H spares G in the first period." tags=["prose"]
 assert draw_prices(second.certificate.prices, 1) == {
     "G": 0.5,
     "H": 0.333333,
@@ -211,18 +217,18 @@ lazy = replace(second, duration=14.0)
 print(mplc.verify(replace(curve, periods=(curve.periods[0], lazy))))
 
 # %% [markdown]
-# ## The heuristic's weights are guesses at prices
+# ## The heuristic's weights are guesses at shadow prices
 #
 # The price of a path adds $e_{ij} y_i + e_r y_j$ for each link, and $\xi y_i$ at the sensor. That is the
 # heuristic's length [(14)](heuristic.ipynb#the-rule), with $y$ in place of $b$. An optimal plan uses only
 # paths that are cheapest at the optimal prices, for otherwise it would spend more than the bound allows for.
 #
 # The heuristic raises a weight when it sees a node drain, which is a way of learning the *present* period's
-# prices. It cannot learn the second picture above, in which G is dear because of a level that has not begun.
+# prices. It cannot learn the second picture above, in which G is expensive because of a level that has not begun.
 #
 # ## Fragile periods
 #
-# The lexicographic order will pay any price for an earlier period. If the cost of sending grows smoothly with
+# The lexicographic order will give up anything for an earlier period. If the cost of sending grows smoothly with
 # distance, a chain of relays can save the bottleneck node a sliver of energy, and the optimum drains whole
 # batteries to get it. Shortening an early period by a little then lengthens a later one by far more. Here is a line with such
 # a radio, solved with more and more slack.
@@ -255,7 +261,7 @@ say(f"""
 With a slack of $10^{{-4}}$, the first two periods are {lost:.1f} time units shorter in all, and the network
 lives {eased.lifetime - strict.lifetime:,.0f} time units longer.
 
-The prices warn of this. A period's `sensitivity` is what the earlier periods cost in its bound, divided by
+The shadow prices warn of this. A period's `sensitivity` is what the earlier periods cost in its bound, divided by
 its own length. If they all lose 1%, it gains up to that many percent. For the second period of our six nodes
 it is $30 / 15 = 2$. Above 1,000, a period is flagged as `fragile`. With the least slack this line runs
 precisions {listed(strict.durations)}, and the last has a sensitivity of about
@@ -271,7 +277,7 @@ $10^{{{np.log10(strict.periods[-1].sensitivity):.0f}}}$.
 # ## What we learnt
 #
 # - Any prices bound a period, and the best prices, which solve the dual, meet the plan.
-# - Prices name the bottlenecks, and are what the heuristic's weights try to learn.
+# - Shadow prices name the bottlenecks, and are what the heuristic's weights try to learn.
 #
 # They also lead to [a much faster method](exact_method.ipynb).
 #
@@ -291,7 +297,7 @@ crosses C or D, which costs 2 more. The cheapest paths cost {sum(cheapest):g} to
 """)
 
 # %% [markdown]
-# **2.** D's price is half a time unit for a joule. For how many extra joules does that hold?
+# **2.** D's shadow price is half a time unit for a joule. For how many extra joules does that hold?
 
 # %% tags=["solution"]
 lasts = {
@@ -302,5 +308,42 @@ assert math.isclose(lasts[15], lasts[20])
 say(f"""
 With 10, 15 and 20 J more, the period lasts {lasts[10]:g}, {lasts[15]:g} and {lasts[20]:g}. The price
 holds for 15 J. Then the period meets the bound of 37.5 from A and B, which no battery at D can move. A
-price is a slope, and it lasts until another bottleneck takes over.
+shadow price is a slope, and it lasts until another bottleneck takes over.
+""")
+
+# %% [markdown]
+# **3. Build it.** Write the heart of `verify`: the bound that any prices give for the first period. `paths` lists each
+# point with each of its paths, and `battery` has the joules.
+
+
+# %%
+def bound(prices):
+    """`prices` is a dict by node. A node that is not in it is free."""
+
+
+cases = [
+    ((dict.fromkeys("ABCDGH", 1),), 41),
+    (({"A": 1, "B": 1},), 37.5),
+    (({"D": 7},), 30),
+    (({"G": 3, "H": 2},), 45),
+]
+check(bound, cases)
+
+
+# %% tags=["solution"]
+def bound(prices):
+    def price_of(joules):
+        return sum(prices.get(i, 0) * joules[i] for i in joules)
+
+    cost = sum(
+        min(price_of(path) for point, path in paths if point == k)
+        for k in range(4)
+    )
+    return price_of(battery) / cost
+
+
+check(bound, cases)
+say("""
+It needs no solver, and cannot be fooled: bad prices give a loose bound, never a wrong one. Scaling all the prices changes
+nothing, as the third case shows.
 """)

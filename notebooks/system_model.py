@@ -18,12 +18,16 @@
 # This chapter covers Section III of [the paper](../book/bibliography.md). We build the six nodes of the
 # last chapter from their numbers. The [notation table](../book/notation.md) lists every symbol.
 
+# %% [markdown] tags=["lone"]
+# *To run this notebook on its own, install the project first: `pip install ".[notebooks]"` in a copy of its repository.*
+
 # %%
 import matplotlib.pyplot as plt
 import numpy as np
 
 import mplc_lib as mplc
 from mplc_lib.show.example import running_example, sketch
+from mplc_lib.show.exercise import check
 from mplc_lib.show.page import say
 
 # %% [markdown]
@@ -141,12 +145,12 @@ for precision in (2, 1):
 # Two things will matter. Candidates can take turns, so a point with many of them lasts long. And each
 # level has its own sets: G is one of two candidates at precision 2, but the only one at precision 1.
 #
-# ## Holes
+# ## Coverage holes
 #
 # A finer grid has more points *and* smaller circles. A point with no candidate, or with none that can
-# reach the sink, is a *hole*. One hole rules out the whole level, however full the batteries are.
+# reach the sink, is a *coverage hole*, or *hole* for short. One hole rules out the whole level, however full the batteries are.
 
-# %% alt="Nine small circles, of which five hold no node and are crossed out." caption="The crosses mark a level's holes. At precision 3 and a tolerance of 0.4, there are five." tags=["prose", "live-holes"]
+# %% alt="Nine small circles, of which five hold no node and are crossed out." caption="The crosses mark a level's coverage holes. At precision 3 and a tolerance of 0.4, there are five." tags=["prose", "live-holes"]
 sketch(problem, 3)
 plt.show()
 
@@ -204,7 +208,7 @@ energy may be of no other use, while the sensor's is what ends the period.
 # ## What we learnt
 #
 # - A sensor pays $\xi + e_{ij}$ for a packet, and a relay $e_r + e_{ij}$.
-# - A level is a set of points, each with its candidate set. One hole rules a level out.
+# - A level is a set of points, each with its candidate set. One coverage hole rules a level out.
 #
 # [TTP-LP](ttp_lp.ipynb) finds how long one level can last.
 #
@@ -235,4 +239,41 @@ say(f"""
 Circles of radius $\\epsilon w$, with centres $w$ apart, meet at $\\epsilon = 0.5$. At precision 3 our
 network has {shared_nodes(0.49)} such nodes with $\\epsilon = 0.49$, and {shared_nodes(0.75)} with
 $\\epsilon = 0.75$. A node that serves two points pays for both.
+""")
+
+# %% [markdown]
+# **3. Build it.** Work out who pays what for one packet. `place` has each node's position, and
+# `radio.transmit(distance)` gives $e_{ij}$.
+
+# %%
+place = dict(zip(network.ids, network.positions, strict=True))
+place["sink"] = network.sink
+
+
+def packet_costs(path):
+    """The joules that each node pays, from the sensor to the last relay."""
+
+
+cases = [
+    ((["A"],), {"A": 3}),
+    ((["H", "C", "A"],), {"H": 3, "C": 2, "A": 3}),
+    ((["G", "D", "B", "A"],), {"G": 2, "D": 2, "B": 2, "A": 3}),
+]
+check(packet_costs, cases)
+
+
+# %% tags=["solution"]
+def packet_costs(path):
+    costs = {}
+    for i, j in zip(path, [*path[1:], "sink"], strict=True):
+        intake = radio.sense if i == path[0] else radio.receive
+        send = radio.transmit(np.linalg.norm(place[i] - place[j]))
+        costs[i] = intake + float(send)
+    return costs
+
+
+check(packet_costs, cases)
+say("""
+In the last case B pays 2 J, where it would pay 3 J to send straight to the sink. The detour costs the network more in
+all, and it spares B. Every method in this book weighs such trades.
 """)

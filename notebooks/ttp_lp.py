@@ -18,6 +18,9 @@
 # The paper calls that the *time to partition*, and finds it with a linear programme, TTP-LP (Section IV).
 # We write it down, build it in Pyomo for any network, and solve it with GLPK.
 
+# %% [markdown] tags=["lone"]
+# *To run this notebook on its own, install the project first: `pip install ".[notebooks]"` in a copy of its repository.*
+
 # %%
 import math
 
@@ -27,6 +30,7 @@ import pyomo.environ as pyo
 import mplc_lib as mplc
 from mplc_lib import paper_lp
 from mplc_lib.show.example import running_example, sketch
+from mplc_lib.show.exercise import check
 from mplc_lib.show.page import say
 
 problem = running_example()
@@ -109,55 +113,58 @@ arcs = arcs_of(problem.network, sensors=["D"])
 # %% [markdown]
 # Those are all the arcs that D pays for: sensing, receiving, and sending to its two neighbours.
 #
+# ## Why earlier periods come back
+#
+# The curve is built one period at a time, so you might expect each programme to start from the batteries
+# that the last one left. That would be a mistake. Many plans make the first period equally long, and they
+# leave different nodes empty. One of them empties G, which the next level cannot do without, and the first
+# programme has no reason to prefer another.
+#
+# Nothing has been switched on yet, however: we are only planning. So each programme keeps the *lengths* of
+# the earlier periods, and chooses their *flows* again, now knowing what has to follow.
+#
 # ## The model
 #
-# Suppose that $M-1$ periods are behind us, with known lengths $q_1, \dots, q_{M-1}$, and that we want
-# period $M$ to be as long as possible. For the first period $M = 1$, and nothing is behind us. The
-# variables are:
+# Suppose that $M-1$ periods have their lengths $q_1, \dots, q_{M-1}$, and that we want period $M$ to be as
+# long as possible. For the first period $M = 1$, and nothing is behind us.
 #
-# | Variable | Meaning |
+# | Sets and data | Meaning |
+# |---|---|
+# | $V$, $\mathcal V$ | The real nodes; and those with their twins and the sink, node 0 |
+# | $P_m$ | The points of period $m$ |
+# | $S^m_k$ | The candidates of point $k$ in period $m$ |
+# | $J_i$ | The nodes in reach of $i$, the sink among them. It is its own twin: $0' = 0$ |
+#
+# | Variables | Meaning |
 # |---|---|
 # | $q_M$ | The length of the new period |
 # | $f^{km}_{ij}$ | The packets of point $k$ in period $m$ that cross the arc $i \to j$ |
 # | $L_i$ | The energy that node $i$ has left at the end |
 #
-# The equations keep the paper's numbers, and node 0 is the sink. We want the longest period:
-#
-# $$\max\; q_M \tag{1}$$
-#
-# **Demand.** In a period of length $q$, each point needs $\rho q$ readings. They are the flow on the
-# sensing arcs into its candidates $S^m_k$. That holds for each point $k$ of each earlier period $m < M$,
-#
-# $$\sum_{i \in S^m_k} f^{km}_{0i} = \rho\, q_m, \tag{2}$$
-#
-# and for each point of the new one,
-#
-# $$\sum_{i \in S^M_k} f^{kM}_{0i} = \rho\, q_M. \tag{3}$$
-#
-# The two look alike, but $q_m$ is a number and $q_M$ is a variable. (The paper prints $q_M$ in both, which
-# is a slip.)
-#
-# **Conservation.** No packet is lost. For each commodity, what leaves a node $i$ is what entered it,
-# whether the node is real, virtual or the sink:
-#
-# $$\sum_j f^{km}_{ij} - \sum_j f^{km}_{ji} = 0. \tag{4}$$
-#
-# **Energy.** For each real node $i$, what it spends on all commodities and what it has left make up its
-# battery. The three sums are its sensing, its sending, and its receiving:
+# Here is all of TTP-LP, with the paper's equation numbers. A sum over $k, m$ takes every $m \le M$ and
+# $k \in P_m$.
 #
 # $$
 # \begin{aligned}
-# & \textstyle\sum_{k,m} \xi\, f^{km}_{0i} \\
-# +\; & \textstyle\sum_{k,m} \sum_j e_{ij}\, f^{km}_{ij} \\
-# +\; & \textstyle\sum_{k,m} e_r\, f^{km}_{i'i} + L_i = E_i. \qquad (5)
+# \max\;\, & q_M && && (1) \\
+# \text{s.t.}\;\, & \textstyle\sum_{i \in S^m_k} f^{km}_{0i} = \rho\, q_m && m < M,\ k \in P_m && (2) \\
+# & \textstyle\sum_{i \in S^M_k} f^{kM}_{0i} = \rho\, q_M && k \in P_M && (3) \\
+# & \textstyle\sum_j f^{km}_{ij} = \sum_j f^{km}_{ji} && i \in \mathcal V,\ \text{all } k, m && (4) \\
+# & \textstyle\sum_{k,m} \bigl( \xi f^{km}_{0i} + e_r f^{km}_{i'i} \\
+# & \textstyle\quad + \sum_{j \in J_i} e_{ij} f^{km}_{ij'} \bigr) \\
+# & \quad + L_i = E_i && i \in V && (5) \\
+# & q_M,\; f^{km}_{ij},\; L_i \ge 0 && && (6\text{–}8)
 # \end{aligned}
 # $$
 #
-# In the middle sum, $j$ runs over the sink and the twins of $i$'s neighbours: the arc $i \to j'$ costs $e_{ij}$.
-# This is the only place where the commodities meet. Last, nothing is negative, and $L_i \ge 0$ is what
-# keeps a node within its battery:
-#
-# $$q_M,\; f^{km}_{ij},\; L_i \ge 0. \tag{6–8}$$
+# - **Demand, (2) and (3).** In a period of length $q$, each point needs $\rho q$ readings. They are the flow
+#   on the sensing arcs into its candidates. The two rows look alike, but $q_m$ is a number and $q_M$ is a
+#   variable. (The paper prints $q_M$ in both, which is a slip.)
+# - **Conservation, (4).** No packet is lost. For each commodity, what leaves a node is what entered it,
+#   whether the node is real, virtual or the sink.
+# - **Energy, (5).** What a node spends on sensing, receiving and sending, and what it has left, make up its
+#   battery. A packet for neighbour $j$ goes to the twin $j'$. This is the only row in which the commodities
+#   meet, and $L_i \ge 0$ keeps the node within its battery.
 #
 # ## The model in Pyomo
 #
@@ -233,7 +240,7 @@ first = ttp_lp(problem, precision=2, earlier={})
 pyo.assert_optimal_termination(glpk.solve(first))
 first.duration.value
 
-# %% alt="The six nodes with arrows towards the sink, labelled with numbers of packets. D has no energy left." caption="The flows that GLPK found, added up over the four commodities, and the energy that they leave. A red ring marks an empty battery." tags=["prose"]
+# %% alt="The six nodes with arrows towards the sink, labelled with numbers of packets. D has no energy left." caption="The flows that GLPK found, added up over the four commodities, and the energy that they leave. A dotted outline is an empty node." tags=["prose"]
 carried = {}
 for (_, _, i, j), flow in first.flow.items():
     if i in problem.network.ids:
@@ -245,7 +252,7 @@ sketch(
     2,
     traffic=carried,
     notes={i: f"{abs(joules):.3g} J" for i, joules in left.items()},
-    marked=[i for i in left if left[i] == 0],
+    empty=[i for i in left if left[i] == 0],
 )
 plt.show()
 
@@ -307,4 +314,33 @@ The period lasts {richer.duration.value:g}, far from ten times as long. Every pa
 A or B, which pay 3 J to sense or receive it and send it to the sink. Four packets in a time unit cost
 them 12 J, and together they hold 450 J: $450 / 12 = 37.5$. The nodes around the sink are a common
 bottleneck.
+""")
+
+# %% [markdown]
+# **3. Build it.** A radio can send only so many packets in a time unit. Add that limit for one node, as a row of
+# TTP-LP. The variables are `model.flow[K, k, i, j]`, and the row may use `model.duration`.
+
+
+# %%
+def with_capacity(node, packets):
+    """The first period, if `node` sends at most so many in a time unit."""
+
+
+cases = [(("A", 2), 30), (("A", 1.5), 20), (("B", 0.5), 240 / 10.5)]
+check(with_capacity, cases)
+
+
+# %% tags=["solution"]
+def with_capacity(node, packets):
+    model = ttp_lp(problem, precision=2, earlier={})
+    sent = sum(f for (_, _, i, _), f in model.flow.items() if i == node)
+    model.capacity = pyo.Constraint(expr=sent <= packets * model.duration)
+    glpk.solve(model)
+    return model.duration.value
+
+
+check(with_capacity, cases)
+say("""
+The limit is a rate and the flows are totals, so the row multiplies it by the period's length. That is still linear. With A
+held to 1.5, half of point 3's packets must go round by D, which then pays 3 J in a time unit and lasts 20.
 """)
