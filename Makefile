@@ -60,6 +60,7 @@ bench: $(READY)
 	$(BIN)/python -m benchmarks.explorer
 	$(BIN)/python -m benchmarks.idle_mip
 	$(BIN)/python -m benchmarks.turns
+	$(BIN)/python -m benchmarks.season
 
 soak: $(READY)
 	$(BIN)/python -m benchmarks.stress

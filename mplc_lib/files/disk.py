@@ -1,9 +1,14 @@
 """Read a file within a size limit, and write one so that a failure leaves the old one whole."""
 
 import codecs
+import gzip
 import os
 import secrets
 import shutil
+import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from io import BufferedIOBase
 from pathlib import Path
 
 from mplc_lib.errors import InputError
@@ -19,25 +24,38 @@ _MARKS = (
 )
 
 
-def read_bytes(path: Path, megabytes: int = MAX_MEGABYTES) -> bytes:
-    pieces: list[bytes] = []
+@contextmanager
+def opened(path: Path) -> Iterator[BufferedIOBase]:
+    """The file's bytes, unpacked if it is gzipped."""
     try:
         with path.open("rb") as file:
-            # One read up to the limit would reserve that much memory, whatever the file's size.
-            while piece := file.read(2**20):
-                pieces.append(piece)
-                if len(pieces) > megabytes:
-                    raise InputError(f"{path} is larger than the limit of {megabytes} MB")
-    except OSError as error:
-        raise InputError(f"cannot read {path}: {error.strerror}") from None
+            yield gzip.GzipFile(fileobj=file) if file.peek(2)[:2] == b"\x1f\x8b" else file
+    except (OSError, EOFError, zlib.error) as error:
+        raise InputError(f"cannot read {path}: {getattr(error, 'strerror', '') or error}") from None
+
+
+def read_bytes(path: Path, megabytes: int = MAX_MEGABYTES) -> bytes:
+    pieces: list[bytes] = []
+    with opened(path) as file:
+        # One read up to the limit would reserve that much memory, whatever the file's size.
+        while piece := file.read(2**20):
+            pieces.append(piece)
+            if len(pieces) > megabytes:
+                raise InputError(f"{path} is larger than the limit of {megabytes} MB")
     return b"".join(pieces)
+
+
+def marked_encoding(content: bytes, given: str | None) -> str | None:
+    """What a byte-order mark says, or the caller, or the zeros of UTF-16."""
+    encoding = next((known for mark, known in _MARKS if content.startswith(mark)), given)
+    if encoding is None and content.count(0) > len(content) // 4:
+        return "utf-16-le" if content[1::2].count(0) > content[::2].count(0) else "utf-16-be"
+    return encoding
 
 
 def decode(content: bytes, name: str, encoding: str | None = None) -> tuple[str, bool]:
     """The text with plain line ends, and whether its encoding was only a guess at Windows-1252."""
-    encoding = next((known for mark, known in _MARKS if content.startswith(mark)), encoding)
-    if encoding is None and content.count(0) > len(content) // 4:
-        encoding = "utf-16-le" if content[1::2].count(0) > content[::2].count(0) else "utf-16-be"
+    encoding = marked_encoding(content, encoding)
     for tried in [encoding] if encoding else ["utf-8", "cp1252"]:
         try:
             text = content.decode(tried)

@@ -14,11 +14,15 @@ from mplc_lib.model.network import Link, Network
 from mplc_lib.model.radio import Radio
 
 SINK = -1
+_CLOSEST = 4  # So many gateways are equally far from the middle of a square.
 Rows = NDArray[np.integer]
 
 
 def gateways_of(network: Network) -> dict[str, Floats]:
-    return {name: np.array(place) for name, place in network.gateways} or {"sink": network.sink}
+    if network.gateways:
+        return {name: np.array(place) for name, place in network.gateways}
+    taken = network.links is None and "sink" in network.ids
+    return {"the sink" if taken else "sink": network.sink}
 
 
 def on_battery(network: Network) -> Flags:
@@ -63,13 +67,28 @@ def _link_costs(links: tuple[Link, ...], radio: Radio) -> Mapping[tuple[str, str
 
 def best_gateways(network: Network) -> tuple[Floats, Rows]:
     """What it costs each node to send a unit straight to its best gateway, and which that is."""
-    gateways, radio = gateways_of(network), network.radio
     if network.links is None:
-        apart = np.array([np.linalg.norm(network.positions - g, axis=1) for g in gateways.values()])
-        return radio.transmit(apart.min(axis=0)), apart.argmin(axis=0)
-    costs = link_costs(network)
-    each = np.array([[costs.get((i, g), np.inf) for i in network.ids] for g in gateways])
-    return each.min(axis=0), each.argmin(axis=0)
+        apart, nearest = nearest_gateways(network)
+        return network.radio.transmit(apart), nearest
+    numbers = {name: number for number, name in enumerate(gateways_of(network))}
+    best = [(np.inf, 0)] * len(network)
+    for (sender, receiver), cost in link_costs(network).items():
+        if receiver in numbers and sender not in numbers:
+            row = network.index(sender)
+            best[row] = min(best[row], (cost, numbers[receiver]))
+    return np.array([cost for cost, _ in best]), np.array([number for _, number in best])
+
+
+def nearest_gateways(network: Network) -> tuple[Floats, Rows]:
+    """Each node's distance to its nearest gateway, and which that is: the first, among equals."""
+    places = np.array([place for _, place in network.gateways] or [network.sink])
+    near = np.tile(np.arange(len(places[:_CLOSEST])), (len(network), 1))
+    if len(places) > _CLOSEST:
+        from scipy.spatial import KDTree
+
+        near = np.sort(KDTree(places).query(network.positions, _CLOSEST)[1])
+    apart = np.linalg.norm(network.positions[:, None] - places[near], axis=2)
+    return apart.min(axis=1), near[np.arange(len(network)), apart.argmin(axis=1)]
 
 
 def hop_costs(network: Network, senders: Rows, receivers: Rows) -> Floats:

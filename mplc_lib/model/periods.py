@@ -86,7 +86,8 @@ class Period:
     `slack` is the fraction of its longest possible length that the period gave up.
     `sensitivity` is its relative gain for a small relative loss in all earlier periods, and
     `fragile` marks a duration that moves a lot with the slack. Where the problem has readings,
-    `error` is how far off the estimates at the silent nodes are, in `error_unit`. Where nodes take
+    `error` is how far off the estimates at the silent nodes are, in `error_unit`, and
+    `baseline_error` how far off they would be with no sensors at all. Where nodes take
     turns, a first period that is not proven optimal has a `ceiling` that no rota can pass.
     """
 
@@ -101,6 +102,7 @@ class Period:
     error: float | None = field(default=None, repr=False)
     error_unit: str = field(default="", repr=False)
     ceiling: Certificate | None = field(default=None, repr=False)
+    baseline_error: float | None = field(default=None, repr=False)
 
     @property
     def end(self) -> float:

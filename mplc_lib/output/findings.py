@@ -13,15 +13,27 @@ from mplc_lib.numerics import TRACE
 from mplc_lib.output.channel import channel_findings
 from mplc_lib.output.turns_advice import what_is_known, what_turns_gain
 from mplc_lib.planning.accounts import empty_times, energy_by_use, time_to_spare
-from mplc_lib.wording import argument, percent, significant, span
+from mplc_lib.planning.coverage import cut_off_nodes
+from mplc_lib.wording import argument, percent, significant, some_of, span
 
 _REAL_BATTERY = 500  # Joules. A small coin cell holds more, and the paper's batteries about 2.
 _MOSTLY_IDLE = 0.9  # Of what even the busiest node spends.
+_NAMED = 20
+_NO_BETTER = 0.95  # Of the error with no sensors.
 _LAST_MOMENT = 1e-3  # Of the lifetime.
 
 
-def error_of(period: Period) -> str:
-    return f"{significant(period.error or 0, 2)} {period.error_unit}".rstrip()
+def error_of(period: Period, *, baseline: bool = False) -> str:
+    error = period.baseline_error if baseline else period.error
+    return f"{significant(error or 0, 2)} {period.error_unit}".rstrip()
+
+
+def accuracy(period: Period) -> str:
+    """A period's error in words, with what it would be with no sensors."""
+    if not period.error:
+        return "every node reports, so nothing is estimated"
+    unaided = f" ({error_of(period, baseline=True)} with no sensors)" * bool(period.baseline_error)
+    return f"the silent nodes are typically estimated within {error_of(period)}{unaided}"
 
 
 def offer_of_zones(curve: Curve) -> list[str]:
@@ -43,6 +55,18 @@ def warnings(curve: Curve, patient: bool = False) -> list[str]:
     network, said = problem.network, list(problem.warnings)
     if not curve.periods:
         return said
+    if lost := cut_off_nodes(problem):
+        said.append(
+            f"Warning: {len(lost):,} of {len(network):,} nodes are cut off from every gateway, and "
+            "take "
+            f"no part: {some_of(lost, _NAMED)}."
+        )
+    said += (
+        f"Warning: at precision {p.precision} the sensors tell nothing about the silent nodes: the "
+        f"error is {error_of(p)}, and {error_of(p, baseline=True)} with no sensors at all."
+        for p in curve.periods
+        if p.error and p.baseline_error and p.error > _NO_BETTER * p.baseline_error
+    )
     physical = problem.time_unit or np.median(network.energy) >= _REAL_BATTERY
     if physical and network.idle is None:
         said.append(
@@ -65,11 +89,8 @@ def findings(curve: Curve) -> list[str]:
     problem, method, periods = curve.problem, curve.method, curve.periods
     said = []
     if periods[0].error is not None:
-        steps = (f"{error_of(p)} for {span(p.duration, problem.time_unit)}" for p in periods)
-        said.append(
-            f"On held-out readings, the map is typically within {', then '.join(steps)} "
-            "(the root mean square error at the silent nodes)."
-        )
+        steps = (f"At precision {p.precision}, {accuracy(p)}." for p in periods)
+        said.append(f"{' '.join(steps)} An error is the root mean square on held-out readings.")
     if not (problem.time_unit or describes_a_site(problem)):
         return said
     uses = energy_by_use(problem, periods)

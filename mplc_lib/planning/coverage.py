@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from itertools import compress
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -11,7 +12,7 @@ from mplc_lib.errors import expect
 from mplc_lib.model.arrays import Flags, Ints
 from mplc_lib.model.curve import Curve
 from mplc_lib.model.levels import Level
-from mplc_lib.model.links import Rows
+from mplc_lib.model.links import Rows, best_gateways
 from mplc_lib.model.network import Network
 from mplc_lib.model.problem import Problem
 from mplc_lib.numerics import NEGLIGIBLE
@@ -56,14 +57,26 @@ class Holes:
 
 def find_holes(problem: Problem) -> tuple[Holes, ...]:
     """The coverage holes of each level that has any, highest precision first."""
+    expect(problem, Problem, "find_holes")
+    deployed = as_deployed(problem).network
+    survey = _survey(deployed, problem.network, _reaches_sink(deployed))
+    found = (survey.holes(level, problem.candidates(level.precision)) for level in problem.levels)
+    return tuple(holes for holes in found if holes)
+
+
+def cut_off_nodes(problem: Problem) -> list[str]:
+    """The live nodes that have no route to any gateway."""
+    network = problem.network
+    if np.isfinite(best_gateways(network)[0]).all():
+        return []
+    return list(compress(network.ids, (network.energy > 0) & ~_reaches_sink(network)))
+
+
+def _reaches_sink(network: Network) -> Flags:
     from mplc_lib.routing.graph import build_graph
     from mplc_lib.routing.trees import plain_costs
 
-    expect(problem, Problem, "find_holes")
-    deployed = as_deployed(problem).network
-    survey = _survey(deployed, problem.network, np.isfinite(plain_costs(build_graph(deployed))))
-    found = (survey.holes(level, problem.candidates(level.precision)) for level in problem.levels)
-    return tuple(holes for holes in found if holes)
+    return np.isfinite(plain_costs(build_graph(network)))
 
 
 def explain_holes(curve: Curve, instance: "Instance", network: Network) -> Curve:

@@ -51,36 +51,44 @@ def with_errors(curve: Curve) -> Curve:
     if readings is None:
         return curve
     check_enough(curve.problem)
+    errors = (held_out_errors(readings, network, period.routes) for period in curve.periods)
     periods = (
-        replace(p, error=held_out_error(readings, network, p.routes), error_unit=readings.unit)
-        for p in curve.periods
+        replace(period, error=error, baseline_error=baseline, error_unit=readings.unit)
+        for period, (error, baseline) in zip(curve.periods, errors, strict=True)
     )
     return replace(curve, periods=tuple(periods))
 
 
-def held_out_error(readings: Readings, network: Network, routes: tuple[Route, ...]) -> float:
-    """The root mean square error at the silent nodes, with sensors drawn by their shares."""
+def held_out_errors(
+    readings: Readings, network: Network, routes: tuple[Route, ...]
+) -> tuple[float, float]:
+    """The root mean square error at the silent nodes, with sensors drawn by their shares.
+
+    The second figure is the error of using no sensors, and guessing each node's own mean.
+    """
     known = known_nodes(readings.values)
     halves, column = np.array_split(readings.values[:, known], 2), np.cumsum(known) - 1
-    squares = count = 0.0
+    squares = unaided = count = 0.0
     drawn = (np.unique(column[team[known[team]]]) for team in _teams(network, routes))
     teams = [team for team in drawn if len(team) < known.sum()]
     for train, test in (halves, halves[::-1]):
         mean = np.nanmean(train, axis=0)
         anomalies, truth = train - mean, test - mean
         past = _filled(anomalies)
+        variance = past.var()
         for team in teams:
             lessons, trials = past[_all_report(anomalies, team)], _all_report(truth, team)
-            noise = (_RIDGE * past.var() + 1e-300) * len(lessons) * np.eye(len(team))
+            noise = (_RIDGE * variance + 1e-300) * len(lessons) * np.eye(len(team))
             heard = lessons[:, team]
             weights = np.linalg.solve(heard.T @ heard + noise, heard.T @ lessons)
             # The silent nodes must not help to fill a sensor's gap: they are what is tested.
             estimates = _filled(truth[trials][:, team]) @ weights
             errors = np.delete(estimates - truth[trials], team, axis=1)
             squares, count = squares + np.nansum(errors**2), count + np.isfinite(errors).sum()
+            unaided += np.nansum(np.delete(truth[trials], team, axis=1) ** 2)
     if teams and not count:
         raise InputError("the readings have no time with both a sensor and a silent node")
-    return float(np.sqrt(squares / count)) if count else 0.0
+    return float(np.sqrt(squares / (count or 1))), float(np.sqrt(unaided / (count or 1)))
 
 
 def _teams(network: Network, routes: tuple[Route, ...]) -> Ints:

@@ -6,7 +6,7 @@ import numpy as np
 
 from mplc_lib.errors import InputError
 from mplc_lib.model.arrays import Flags, Floats, Ints
-from mplc_lib.model.links import Rows, best_gateways, gateways_of, link_costs, on_battery
+from mplc_lib.model.links import Rows, best_gateways, link_costs, nearest_gateways, on_battery
 from mplc_lib.model.network import Network
 from mplc_lib.model.radio import EDGE, Radio
 from mplc_lib.routing.jit import kernel
@@ -85,8 +85,7 @@ def _measured(network: Network, to_sink: Floats) -> tuple[Ints, Ints, Floats]:
 
 
 def _by_distance(network: Network, to_sink: Floats) -> tuple[Ints, Ints, Floats]:
-    radio, live, gateways = network.radio, network.energy > 0, gateways_of(network).values()
-    distance = np.min([np.linalg.norm(network.positions - g, axis=1) for g in gateways], axis=0)
+    radio, live, distance = network.radio, network.energy > 0, nearest_gateways(network)[0]
     radius = np.where(live, _useful_radius(radio, distance, to_sink), -1.0)
     first, none = np.zeros(len(network) + 1, np.int32), np.empty(0, np.int32)
     if (radius < 0).all():

@@ -1,5 +1,7 @@
 """The system model and its tolerances, written a second time."""
 
+from functools import reduce
+
 import numpy as np
 
 from mplc_lib.model.arrays import Flags, Floats
@@ -88,9 +90,8 @@ def seconds_on_air(radio: Radio, distance: Floats) -> Floats:
 
 def gateway_distance(network: Network) -> Floats:
     places = [place for _, place in network.gateways] or [network.sink.tolist()]
-    return np.asarray(
-        np.min([np.linalg.norm(network.positions - p, axis=1) for p in places], axis=0)
-    )
+    apart = (np.linalg.norm(network.positions - place, axis=1) for place in places)
+    return np.asarray(reduce(np.minimum, apart))
 
 
 def in_turns(problem: Problem) -> bool:

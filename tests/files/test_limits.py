@@ -12,7 +12,7 @@ import pytest
 import mplc_lib as mplc
 from companion.places import ROOT
 
-pytestmark = pytest.mark.slow
+pytestmark = pytest.mark.extended
 
 resource = pytest.importorskip("resource")
 
@@ -74,3 +74,47 @@ def test_a_long_log_beside_the_nodes_does_not_matter(tmp_path):
 def test_loading_a_small_result_reserves_little_memory():
     saved = ROOT / "tests" / "saved" / "format1_exact.json"
     assert capped("verify", saved, gigabytes=1.5).returncode == 0
+
+
+def test_a_long_log_of_few_among_many_nodes_gets_an_answer(tmp_path):
+    random = np.random.default_rng(0)
+    np.savetxt(
+        tmp_path / "nodes.csv",
+        random.uniform(0, 40, (2000, 2)),
+        "%.2f",
+        ",",
+        header="x,y",
+        comments="",
+    )
+    header = ",".join(f"n{n}" for n in range(1, 21))
+    np.savetxt(
+        tmp_path / "log.csv",
+        random.normal(size=(100_000, 20)),
+        "%.2f",
+        ",",
+        header=header,
+        comments="",
+    )
+    result = capped(
+        "solve",
+        tmp_path / "nodes.csv",
+        "--zones=4",
+        "--energy=1",
+        f"--readings={tmp_path / 'log.csv'}",
+    )
+    assert result.returncode == 2 and "only 20 of 2000 nodes" in result.stderr
+
+
+def test_thousands_of_gateways_fit(tmp_path):
+    places = np.random.default_rng(0).uniform(0, 3000, (49_000, 2))
+    rows = (f"{x:.1f},{y:.1f},{'node' if n % 7 else 'gateway'}" for n, (x, y) in enumerate(places))
+    (tmp_path / "nodes.csv").write_text("\n".join(["x,y,type", *rows]))
+    result = capped(
+        "solve",
+        tmp_path / "nodes.csv",
+        "--zones=4",
+        "--energy=1",
+        f"--output={tmp_path / 'r.json'}",
+    )
+    assert result.returncode == 0 and "Lifetime" in result.stdout
+    assert capped("verify", tmp_path / "r.json").returncode == 0

@@ -174,7 +174,6 @@ def test_degrees_across_the_date_line(read):
     ("content", "options", "cause"),
     [
         (CLEAN + "0,1,1,1\n", {}, "line 5: the id '0' is repeated from line 3"),
-        (CLEAN + "Total,8.5,8.25,135.5\n", {}, "line 5: 'Total' looks like a summary"),
         (CLEAN + "d,1,1,-2\n", {}, "line 5: energy is negative"),
         (CLEAN + "d,1,,2\n", {}, "line 5: y is missing"),
         (CLEAN + ",1,1,2\n", {}, "line 5: id is missing"),

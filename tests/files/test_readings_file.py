@@ -1,7 +1,12 @@
+import gzip
+
+import numpy as np
 import pandas as pd
 import pytest
 
 import mplc_lib as mplc
+from mplc_lib.files.tables import pieces
+from tests.exports import AWKWARD
 from tests.loggers import SITE, corridor, error, weather
 
 
@@ -16,7 +21,7 @@ def test_headings_in_capitals_and_a_row_of_totals():
     log.loc[400] = [*log.mean()[:6] + 2, "Total"]
     problem = mplc.read_problem(corridor(6), zones=[1], readings=log, **SITE)
     assert problem.readings.values == pytest.approx(weather().to_numpy())
-    assert "1 row(s) with no time" in " ".join(problem.notes)
+    assert "no time in 1 of its rows" in " ".join(problem.notes)
 
 
 def test_every_form_of_readings_gives_one_error(tmp_path):
@@ -30,7 +35,7 @@ def test_every_form_of_readings_gives_one_error(tmp_path):
         assert error(tmp_path / "readings.csv") == pytest.approx(error(weather()))
     problem = mplc.read_problem(corridor(6), zones=[1], readings=long, **SITE)
     mplc.save(mplc.solve(problem), tmp_path / "result.json")
-    assert "within 0.72 °C for" in str(mplc.load(tmp_path / "result.json"))
+    assert "within 0.72 °C (3.7 °C with no sensors)" in str(mplc.load(tmp_path / "result.json"))
 
 
 @pytest.mark.parametrize(
@@ -38,7 +43,7 @@ def test_every_form_of_readings_gives_one_error(tmp_path):
     [
         (weather(40), "40 times, too few"),
         (weather()[["m0", "m1"]], "only 2 of 6 nodes"),
-        (weather().add_prefix("other "), "a column for each node id"),
+        (weather().add_prefix("other"), "a column for each node id"),
         (weather().rename(columns={"m0": "m0 (C)", "m1": "m1 (F)"}), "mixes the units C and F"),
     ],
 )
@@ -61,7 +66,7 @@ def test_a_stuck_sensor_is_left_out_and_named():
     stuck = weather()
     stuck.iloc[-60:, 2] = 85
     problem = mplc.read_problem(corridor(6), zones=[1], readings=stuck, **SITE)
-    assert "60 of them from m2" in " ".join(problem.notes)
+    assert "60 from m2" in " ".join(problem.notes)
     assert error(stuck) == pytest.approx(error(weather()), rel=0.04)
 
 
@@ -69,7 +74,127 @@ def test_a_unit_picks_a_column_and_relabels_none():
     long = weather().assign(time=range(400)).melt("time", var_name="id", value_name="air (°C)")
     both = long.assign(**{"humidity (%)": 2 * long["air (°C)"]})
     assert error(both, readings_unit="%") == pytest.approx(2 * error(long))
-    with pytest.raises(mplc.InputError, match="pick one by the unit"):
+    with pytest.raises(mplc.InputError, match="pick one"):
         error(both)
     with pytest.raises(mplc.InputError, match="contradicts"):
         error(long, readings_unit="°F")
+
+
+def logged(case, log, **options):
+    folder = AWKWARD / case
+    site = {"radio": "lorawan", "every": "15min", "packet_size": "20B", "voltage": 3.6}
+    return mplc.read_problem(
+        folder / "nodes.csv", zones=[2], energy="2400mAh", readings=folder / log, **site, **options
+    )
+
+
+@pytest.mark.parametrize(
+    ("case", "log", "chosen", "expected"),
+    [
+        ("readings-date-and-time-columns", "split.csv", {}, 1.7),
+        ("readings-date-and-time-columns", "split.csv", {"time": "Date+Time"}, 1.7),
+        ("readings-real-peaks-dropped", "storms.csv", {}, 1.98),
+        ("readings-stuck-sensor", "stuck.csv", {}, 2.4),
+        ("readings-cannot-pick-columns", "from_r.csv", {}, 0.39),
+        ("readings-cannot-pick-columns", "other_id.csv", {}, 0.39),
+        ("readings-cannot-pick-columns", "two_values.csv", {"value": "vwc"}, 0.39),
+        ("readings-logger-headers", "toa5.dat", {}, 0.39),
+        ("readings-logger-headers", "hobo.csv", {}, 0.39),
+        ("commas-lose-to-spaces", "log.csv", {}, 0.39),
+    ],
+)
+def test_a_loggers_file_gives_the_error_of_its_plain_twin(case, log, chosen, expected):
+    curve = mplc.solve(logged(case, log, readings_columns=chosen))
+    assert curve.periods[0].error == pytest.approx(expected, rel=0.03)
+
+
+def read(log, **options):
+    return mplc.read_problem(corridor(6), zones=[1], readings=log, **SITE, **options)
+
+
+def long_log(times=400):
+    stamps = pd.date_range("2024-03-28", periods=times, freq="h")
+    return weather(times).assign(stamp=stamps).melt("stamp", var_name="id")
+
+
+@pytest.mark.parametrize(
+    "columns",
+    [
+        {"Date": "%d.%m.%Y", "Time": "%H:%M"},
+        {"Time": "%I:%M:%S %p", "Date": "%m/%d/%y"},
+        {"date": "%Y-%m-%d", "hour": "%H"},
+        {"Year": "%Y", "Month": "%m", "Day": "%d", "Hour": "%H"},
+        {"Year": "%Y", "DOY": "%j", "Hour": "%H%M"},
+        {"Date": "%Y-%m-%d", "clock": "%H:%M"},
+    ],
+    ids="+".join,
+)
+@pytest.mark.parametrize("wide", [False, True])
+def test_a_time_may_be_spread_over_columns(columns, wide):
+    log = long_log()
+    log = log.pivot(index="stamp", columns="id", values="value").reset_index() if wide else log
+    stamps = log.pop("stamp")
+    log = log.assign(**{name: stamps.dt.strftime(form) for name, form in columns.items()})
+    assert read(log.sample(frac=1, random_state=0)).readings.values == pytest.approx(weather())
+
+
+def test_rows_that_repeat_a_node_and_a_time_are_asked_about_or_owned_up_to():
+    log = long_log().rename(columns={"stamp": "time"})
+    deeper = log.assign(value=log["value"] / 2)
+    both = pd.concat([log.assign(layer="top"), deeper.assign(layer="deep")])
+    with pytest.raises(mplc.InputError, match=r"differ in 'layer' \(top, deep\)"):
+        read(both)
+    top = read(both, readings_columns={"layer": "top"})
+    assert top.readings.values == pytest.approx(weather())
+    assert "smooths" in " ".join(read(both.drop(columns="layer")).warnings)
+    assert "count once" in " ".join(read(pd.concat([log, log])).notes)
+
+
+def test_unused_columns_and_unmatched_ids_are_named():
+    log = long_log().rename(columns={"stamp": "time"}).assign(remark="fine")
+    notes = " ".join(read(log.replace({"m5": "x5", "m4": "M4"})).notes)
+    for words in ("not used: 'remark'", "left out: x5", "telling nothing: m5", "'M4' for 'm4'"):
+        assert words in notes
+
+
+@pytest.mark.parametrize("code", [-999, -9999, 6999, -40, 85])
+@pytest.mark.parametrize("everywhere", [False, True])
+def test_a_code_for_missing_is_left_out_however_common(code, everywhere):
+    gaps = np.random.default_rng(1).random((400, 1 if everywhere else 6)) < 0.55
+    gaps = np.broadcast_to(gaps, (400, 6))
+    problem = read(weather().mask(gaps, code))
+    assert np.array_equal(np.isnan(problem.readings.values), gaps)
+    assert f"They read {code}" in " ".join(problem.notes)
+
+
+def test_a_sensor_that_sticks_at_a_likely_value_is_left_out():
+    stuck = weather()
+    stuck.iloc[100:200, 2] = 22.0
+    assert np.array_equal(np.isnan(read(stuck).readings.values), stuck == 22)
+
+
+def test_rain_that_is_mostly_zero_is_all_kept():
+    random = np.random.default_rng(0)
+    storms = random.exponential(8, (400, 1)) * (random.random((400, 1)) < 0.15)
+    rain = pd.DataFrame(
+        (storms * random.uniform(0.6, 1.4, (400, 6))).round(1), columns=weather().columns
+    )
+    assert read(rain).readings.values == pytest.approx(rain)
+
+
+def test_sensors_that_tell_nothing_are_a_warning():
+    noise = pd.DataFrame(np.random.default_rng(0).normal(size=(400, 6)), columns=weather().columns)
+    assert "the sensors tell nothing" in str(mplc.solve(read(noise)))
+    assert "the sensors tell nothing" not in str(mplc.solve(read(weather())))
+
+
+@pytest.mark.parametrize("style", [{}, {"sep": ";", "decimal": ","}])
+def test_a_long_gzipped_log_is_thinned_alike_in_any_order_and_pieces(tmp_path, monkeypatch, style):
+    log = long_log(7000).rename(columns={"stamp": "time"}).round({"value": 3})
+    whole = read(log).readings.values
+    monkeypatch.setattr(pieces, "_CELLS_IN_A_PIECE", 30_000)
+    text = log.sort_values("time").to_csv(index=False, **style) + "\n# The end.\n"
+    (tmp_path / "log.csv.gz").write_bytes(gzip.compress(text.encode()))
+    problem = read(tmp_path / "log.csv.gz")
+    assert whole.shape == (6000, 6) and problem.readings.values == pytest.approx(whole)
+    assert "42,000 rows" in " ".join(problem.notes)

@@ -4,11 +4,12 @@ import re
 from collections.abc import Iterable
 from typing import Any
 
+from mplc_lib.files.deployment.ids import NAMED
 from mplc_lib.files.deployment.notes import Notes
 from mplc_lib.files.tables.numbers import is_number
 from mplc_lib.files.tables.table import Table
 from mplc_lib.model.arrays import Floats, frozen_floats
-from mplc_lib.wording import argument
+from mplc_lib.wording import argument, some_of
 
 _KIND_HEADINGS = ("type", "role", "kind")
 _A_GATEWAY = re.compile(
@@ -36,10 +37,11 @@ def gateway_rows(
     kinds = [
         at for at, heading in enumerate(table.headings or ()) if heading.lower() in _KIND_HEADINGS
     ]
+    taken = set(named)
     found = [
         node
         for node, (_, cells) in zip(ids, table.rows, strict=True)
-        if node not in named
+        if node not in taken
         and any(_A_GATEWAY.fullmatch(str(word)) for word in (node, *(cells[at] for at in kinds)))
     ]
     if not found or len(found) == len(ids):
@@ -50,7 +52,9 @@ def gateway_rows(
             f"give {argument('gateway', found[:5])}."
         )
         return []
-    notes.say(f"The row(s) {', '.join(found)} were taken for the gateway, and not for sensors.")
+    notes.say(
+        f"The row(s) {some_of(found, NAMED)} were taken for the gateway, and not for sensors."
+    )
     return found
 
 

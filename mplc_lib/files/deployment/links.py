@@ -1,36 +1,25 @@
-"""Measured links, from a table of senders, receivers and delivery ratios."""
+"""Measured links, from their file into the network: their power, and which are too weak."""
 
-import re
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
 from itertools import compress
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
 from mplc_lib.errors import InputError, number
+from mplc_lib.files.deployment.ids import NAMED
+from mplc_lib.files.deployment.links_file import LinkRow, read_links
 from mplc_lib.files.deployment.nodes import Site
-from mplc_lib.files.deployment.notes import Notes, describe
-from mplc_lib.files.tables.columns import Columns
-from mplc_lib.files.tables.sources import read_table
-from mplc_lib.files.tables.table import MAX_ROWS
+from mplc_lib.files.deployment.notes import Notes
 from mplc_lib.model.arrays import Floats
 from mplc_lib.model.links import gateways_of, measured
 from mplc_lib.model.network import Link, Network
 from mplc_lib.model.radio import EDGE, Radio
 from mplc_lib.wording import argument, some_of
 
-LINK_ROLES = ("sender", "receiver", "delivery")
 _MOST_ATTEMPTS = 4  # RPL's default for a parent, in RFC 6719.
-_NAMED = 20
-
-
-class LinkRow(NamedTuple):
-    sender: str
-    receiver: str
-    delivery: float
-    spreading: str | None
 
 
 def link_site(
@@ -48,9 +37,7 @@ def link_site(
             f"with {argument('links')}, name the gateways with {argument('gateway', 'ID')}"
             + f" in place of {argument('sink')}" * by_place
         )
-    links, said = _read_links(
-        source, [*site.ids, *site.gateways, *site.unplaced], decimal, encoding
-    )
+    links, said = read_links(source, [*site.ids, *site.gateways, *site.unplaced], decimal, encoding)
     placed = {
         name: _place_by_links(name, links, site.ids, site.positions) for name in site.unplaced
     }
@@ -106,7 +93,7 @@ def without_weak_links(network: Network, most: float | None, notes: Notes) -> Ne
         f"attempts for a packet, and were dropped ({argument('max_attempts', 'inf')} keeps them)"
     )
     if cut_off := sorted(_joined(network) - _joined(kept), key=network.index):
-        notes.warn(f"{dropped}. That cuts off {some_of(cut_off, _NAMED)}.")
+        notes.warn(f"{dropped}. That cuts off {some_of(cut_off, NAMED)}.")
     else:
         notes.say(f"{dropped}. That cuts nobody off.")
     return kept
@@ -126,78 +113,6 @@ def _joined(network: Network) -> set[str]:
                 [node] if network.relays is None or network.relays[network.index(node)] else []
             )
     return joined
-
-
-def _read_links(
-    source: Any, known: Sequence[str], decimal: str | None, encoding: str | None
-) -> tuple[list[LinkRow], list[str]]:
-    """The links among the `known` nodes and gateways, and notes on how they were read."""
-    table = read_table(source, LINK_ROLES, encoding, most=MAX_ROWS)
-    if table.headings is None and len(table.rows[0][1]) != len(LINK_ROLES):
-        raise InputError(
-            f"{table.name} has no header, so it needs the columns {','.join(LINK_ROLES)}"
-        )
-    by_position = {} if table.headings else {role: at for at, role in enumerate(LINK_ROLES, 1)}
-    columns = Columns.of(table, (*LINK_ROLES, "spreading_factor"), by_position, decimal)
-    for role in LINK_ROLES:
-        if role not in columns:
-            raise InputError(f"{table.name} has no column {role} among {table.listing()}")
-    ratios = columns.numbers(
-        "delivery", negative=False, optional=np.ones(len(table.rows), np.bool_)
-    )
-    ratios /= 100 if columns.unit("delivery") == "%" else 1
-
-    links, blank, names = [], [], set(known)
-    ends = zip(columns.texts("sender"), columns.texts("receiver"), strict=True)
-    for (line, _), (sender, receiver), ratio, spreading in zip(
-        table.rows, ends, ratios.tolist(), _spreading_factors(columns), strict=True
-    ):
-        if sender is None or receiver is None:
-            raise InputError(f"{table.place(line)}: a link needs a sender and a receiver")
-        if unknown := {sender, receiver} - names:
-            stranger = min(unknown)
-            twin = next((name for name in known if name.casefold() == stranger.casefold()), None)
-            cure = (
-                f"spell it {twin!r}"
-                if twin
-                else f"if it is a gateway, give {argument('gateway', stranger)}"
-            )
-            raise InputError(f"{table.place(line)}: {stranger!r} is not in the node file: {cure}")
-        if ratio > 1:
-            raise InputError(
-                f"{table.place(line)}: a delivery ratio of {ratio:g} is above 1: "
-                "for percentages, head the column 'delivery (%)'"
-            )
-        if np.isnan(ratio):
-            blank.append(str(line))
-        elif sender != receiver:
-            links.append(LinkRow(sender, receiver, ratio, spreading))
-
-    notes, pairs = describe(columns), {link[:2] for link in links}
-    if blank:
-        notes.append(
-            f"{table.name} has no ratio in {table.row_word} {', '.join(blank[:8])}: left out."
-        )
-    if one_way := sum(pair[::-1] not in pairs for pair in pairs):
-        notes.append(
-            f"{one_way:,} link(s) are listed one way only, and were taken to be symmetric."
-        )
-    if len(pairs) < len(links):
-        notes.append("Links that are listed more than once were averaged.")
-    return links, notes
-
-
-def _spreading_factors(columns: Columns) -> list[str | None]:
-    """From `9`, `SF9` or `SF9BW125`."""
-    role, found = "spreading_factor", list[str | None]()
-    if role not in columns:
-        return [None] * len(columns.table.rows)
-    for line, cell in columns.cells(role):
-        parts = re.fullmatch(r"(?:SF ?)?([7-9]|1[0-2])(?:[.,]0*|BW125)?", str(cell), re.IGNORECASE)
-        if cell is not None and not parts:
-            raise columns.fault(line, role, f"must be from 7 to 12, at 125 kHz, not {cell!r}")
-        found.append(parts and f"SF{parts[1]}")
-    return found
 
 
 def _place_by_links(

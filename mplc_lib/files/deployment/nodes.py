@@ -18,6 +18,7 @@ import numpy as np
 from mplc_lib.errors import InputError
 from mplc_lib.files.deployment.gateways import gateway_rows
 from mplc_lib.files.deployment.headerless import by_position
+from mplc_lib.files.deployment.ids import Ids
 from mplc_lib.files.deployment.notes import Notes, as_point
 from mplc_lib.files.deployment.positions import read_positions, settle_coordinates, warn_of_doubts
 from mplc_lib.files.geography import Projection
@@ -31,7 +32,6 @@ from mplc_lib.wording import argument
 NODE_ROLES = ("id", "x", "y", "z", "latitude", "longitude", "energy", "voltage")
 # These change the model, so a column has such a role only where that was asked for.
 OPTIONAL_ROLES = ("idle", "mains", "relay")
-_SUMMARIES = ("total", "totals", "grand total", "sum", "average", "mean")
 
 
 @dataclass(frozen=True)
@@ -81,9 +81,10 @@ def read_site(columns: Columns, sinks: list[Floats], named: list[str], notes: No
         notes.say(*(f"The sink lies at {as_point(place)} m." for place in sinks))
     positions, ids = read_positions(columns, projection), _ids(columns, notes)
     warn_of_doubts(positions, ids, bool(projection), notes)
-    named = named + gateway_rows(columns.table, ids, bool(sinks), named, notes)
+    named = list(dict.fromkeys(map(Ids(ids).match, named)))
+    named += gateway_rows(columns.table, ids, bool(sinks), named, notes)
 
-    sensors = np.array([node not in named for node in ids])
+    sensors = ~np.isin(ids, named)
     if not sensors.any():
         raise InputError("every row of the node file is a gateway")
     gateways = {f"sink{count}": place for count, place in enumerate(sinks, 1)}
@@ -111,9 +112,4 @@ def _ids(columns: Columns, notes: Notes) -> list[str]:
                 f"{first_seen[node]} ({by_row} numbers the nodes by row)"
             )
         first_seen[node] = number
-    if node.casefold().rstrip(":") in _SUMMARIES:
-        raise InputError(
-            f"{table.place(number)}: {node!r} looks like a summary, not a node: "
-            "delete the row or rename it"
-        )
     return list(first_seen)

@@ -1,12 +1,16 @@
 """What `read_problem` tells of its work: columns used, conversions, doubts and defaults."""
 
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from mplc_lib.files.tables.columns import Columns
+from mplc_lib.files.tables.table import Table
+from mplc_lib.wording import some_of
 
+_COLUMNS_NAMED = 40
 _DEFAULTS = {"min_precision": 1, "tolerance": 0.3, "rate": 1000, "radio": "micaz"}
 
 
@@ -43,12 +47,17 @@ def describe(columns: Columns) -> list[str]:
         role if table.heading(at) == role else f"{role} from {table.heading(at)!r}"
         for role, at in taken.items()
     )
-    unused = [repr(table.heading(at)) for at in range(table.width) if at not in taken.values()]
-    ignored = f"; not used: {', '.join(unused)}" if unused else ""
-    remarks = dict.fromkeys([*table.notes, *columns.record.remarks])
+    return account(table, len(table.rows), roles, taken.values(), columns.record.remarks)
+
+
+def account(
+    table: Table, rows: int, roles: str, used: Iterable[int], remarks: list[str]
+) -> list[str]:
+    unused = [repr(table.heading(at)) for at in sorted(set(range(table.width)) - set(used))]
+    ignored = f"; not used: {some_of(unused, _COLUMNS_NAMED)}" if unused else ""
     return [
-        f"{table.name}: {len(table.rows):,} rows, with {roles}{ignored}.",
-        *(f"{table.name} {remark}." for remark in remarks),
+        f"{table.name}: {rows:,} rows, with {roles}{ignored}.",
+        *(f"{table.name} {remark}." for remark in dict.fromkeys([*table.notes, *remarks])),
     ]
 
 

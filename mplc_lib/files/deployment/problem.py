@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Iterable, Mapping
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -9,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from mplc_lib.errors import InputError
 from mplc_lib.files.deployment.gateways import ids_of, places_of
+from mplc_lib.files.deployment.ids import NAMED
 from mplc_lib.files.deployment.links import at_their_power, link_site, without_weak_links
 from mplc_lib.files.deployment.nodes import Site, node_columns, read_site
 from mplc_lib.files.deployment.notes import Notes, as_point
@@ -24,12 +26,13 @@ from mplc_lib.files.deployment.targets import (
 )
 from mplc_lib.files.deployment.traffic import read_traffic
 from mplc_lib.files.tables.sources import read_table
+from mplc_lib.model.levels import Level
 from mplc_lib.model.network import Link, Network
 from mplc_lib.model.problem import Problem
 from mplc_lib.model.radio import Radio
 from mplc_lib.planning.estimation import check_enough
 from mplc_lib.planning.hardware.deployment import with_real_batteries
-from mplc_lib.wording import argument
+from mplc_lib.wording import argument, some_of
 
 
 def read_problem(
@@ -64,13 +67,14 @@ def read_problem(
     readings_unit: str | None = None,
     turns: bool = False,
     max_attempts: float | None = None,
+    readings_columns: Mapping[str, str | int] | None = None,
 ) -> Problem:
     """Read a deployment. The arguments mirror the flags of `mplc solve`, with the same defaults.
 
     Sizes and places are numbers, as in `field=(40, 30)`, `sink=(5, 5)` or, for several gateways,
     `sink=[(5, 5), (30, 20)]`. Amounts may be text with a unit, as in `every="15min"`. A bare number
     is seconds, bits, joules or watts, and for `last` time units. `columns` is a dict such as
-    `{"x": "Height"}`.
+    `{"x": "Height"}`, and `readings_columns` one such as `{"time": "Date+Time"}`.
 
     `nodes`, `points`, `links` and `readings` may each be a path, a DataFrame, a list of records,
     a dict of arrays or an array. The problem's `notes` say which columns were used and which
@@ -124,10 +128,14 @@ def read_problem(
     # 4. What they have measured before.
     earlier = None
     if readings is not None:
-        earlier, said = read_readings(readings, site.ids, readings_unit, decimal, encoding)
-        notes.say(*said)
-    elif readings_unit is not None:
-        raise InputError(f"{argument('readings_unit')} needs {argument('readings')}")
+        named_columns = dict(readings_columns or {})
+        earlier = read_readings(
+            readings, site.ids, named_columns, readings_unit, decimal, encoding, notes
+        )
+    elif readings_unit is not None or readings_columns:
+        flag = argument("readings_columns" if readings_columns else "readings_unit")
+        raise InputError(f"{flag} needs {argument('readings')}")
+    _name_the_missing(network, levels, notes)
 
     problem = Problem(
         network,
@@ -167,9 +175,18 @@ def _network(
         sink,
         power.radio,
         site.ids,
-        gateways=site.gateways if links is not None or len(site.gateways) > 1 else (),
+        gateways=() if links is None and list(site.gateways) == ["sink1"] else site.gateways,
         idle=power.idle,
         mains=power.mains,
         relays=False if no_relay else relays,
         links=links,
     )
+
+
+def _name_the_missing(network: Network, levels: list[Level], notes: Notes) -> None:
+    if dead := list(compress(network.ids, network.energy == 0)):
+        notes.say(f"These nodes have empty batteries, and take no part: {some_of(dead, NAMED)}.")
+    zoned = {node for level in levels for zone in level.zones or () for node in zone}
+    placed = zoned | set(dead)
+    if zoned and (outside := [node for node in network.ids if node not in placed]):
+        notes.say(f"These nodes are in no zone, so they never report: {some_of(outside, NAMED)}.")

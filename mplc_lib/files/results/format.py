@@ -50,6 +50,11 @@ def curve_to_dict(curve: Curve) -> Data:
                 {}
                 if period.error is None
                 else {"error": period.error, "error_unit": period.error_unit}
+                | (
+                    {}
+                    if period.baseline_error is None
+                    else {"baseline_error": period.baseline_error}
+                )
             )
             | ({"ceiling": vars(period.ceiling)} if period.ceiling else {})
             for period in curve.periods

@@ -1,6 +1,7 @@
 """The plan as GeoJSON: a point for each node and gateway, a line for each link of each period."""
 
 import json
+import math
 from typing import Any
 
 import numpy as np
@@ -25,6 +26,7 @@ def plan_as_geojson(curve: Curve) -> bytes:
         dict(zip(names, part, strict=False))
         for names, part in ((network.ids, coordinates), (gateways, coordinates[len(network) :]))
     )
+    in_degrees = bool(reference and reference.centre and not reference.crs)
     frame = curve.node_frame()
     entries = frame.astype(object).where(frame.notna(), None).to_dict("records")
     empty = next(name for name in frame if str(name).startswith("empty"))
@@ -55,14 +57,13 @@ def plan_as_geojson(curve: Curve) -> bytes:
     )
     features += (
         feature(
-            "LineString",
-            [at_node[entry["node"]], at_node.get(hop) or at_gateway[hop]],
+            *_line(at_node[entry["node"]], at_node.get(hop) or at_gateway[hop], in_degrees),
             {"role": "link"} | entry,
         )
         for entry in entries
         if (hop := entry["next_hop"]) is not None
     )
-    # GeoJSON is in degrees unless it says otherwise, in a member that QGIS and GDAL still read.
+    # RFC 7946 has degrees only. Another system is named in a member that QGIS and GDAL still read.
     system = (
         reference.crs
         if reference and reference.centre
@@ -72,3 +73,13 @@ def plan_as_geojson(curve: Curve) -> bytes:
     return json.dumps(
         {"type": "FeatureCollection", **crs, "features": features}, allow_nan=False
     ).encode()
+
+
+def _line(start: list[float], end: list[float], in_degrees: bool) -> tuple[str, Any]:
+    """A link across the antimeridian is cut there, or maps would draw it round the globe."""
+    if not in_degrees or abs(end[0] - start[0]) <= 180:
+        return "LineString", [start, end]
+    edge = math.copysign(180, start[0])
+    part = (edge - start[0]) / (end[0] + 2 * edge - start[0] or 1)
+    latitude = round(start[1] + part * (end[1] - start[1]), 9)
+    return "MultiLineString", [[start, [edge, latitude]], [[-edge, latitude], end]]

@@ -30,6 +30,8 @@ def from_text(name: str, text: str, wanted: Collection[str]) -> Table:
     sample = [line for line in lines if line.strip() and not is_comment([line.strip()])]
     delimiter = _find_delimiter(sample[:200] or lines[:200])
     rows = _split_lines(name, lines, delimiter)
+    if rows and lines[rows[0][0] - 1].startswith("{"):  # A title in JSON stays in one piece.
+        rows[0] = rows[0][0], [lines[rows[0][0] - 1]]
     width = usual_width(rows)
     # A header is often typed by hand, with another separator than the rows have.
     for at, (number, cells) in enumerate(rows[:HEADER_WITHIN]):
@@ -45,6 +47,9 @@ def from_text(name: str, text: str, wanted: Collection[str]) -> Table:
 
 
 def _find_delimiter(lines: list[str]) -> str:
+    for delimiter in ("\t", ";", "|", ","):
+        if _fits_a_header([_split(line, delimiter) for line in lines]):
+            return delimiter
     for delimiter in ("\t", ";", "|"):
         if sum(delimiter in line.strip() for line in lines) * 2 > len(lines):
             return delimiter
@@ -55,7 +60,20 @@ def _find_delimiter(lines: list[str]) -> str:
             is_number(cell) or bool(cell and (role_of(cell) or read_angle(cell))) for cell in cells
         )
 
+    def has_cells_between_commas(line: str) -> bool:
+        """Split at spaces, it would have a word such as `s1,10,10,row`."""
+        joined = any("," in word.strip(",") and not is_number(word) for word in line.split())
+        return joined and any(map(is_number, _split(line, ",")))
+
+    if 2 * sum(map(has_cells_between_commas, lines)) > len(lines):
+        return ","
     return max((",", "\t", ";", SPACES), key=sense)
+
+
+def _fits_a_header(rows: list[Cells]) -> bool:
+    """Split this way, some line is a header that we know, and the rows are as wide."""
+    width = usual_width(list(enumerate(rows)))
+    return any(len(row) == width and known_headings(row, ()) > 1 for row in rows[:HEADER_WITHIN])
 
 
 def _split(line: str, delimiter: str) -> Cells:

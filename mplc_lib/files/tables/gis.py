@@ -25,6 +25,7 @@ _XML_ROOT = re.compile(
     rb"(?:\xef\xbb\xbf)?\s*(?:<\?.*?\?>\s*|<!--.*?-->\s*){0,9}<(?:\w+:)?(kml|gpx)\b", re.DOTALL
 )
 _OTHER_DRIVERS = re.compile(rb"OGRVRTDataSource|<OGRWFS|WFS_Capabilities|gdal_streamed_alg")
+_HAS_Z = 0x8000_0000  # GDAL's flag in a shape's kind. ISO adds 1000 or 3000 instead.
 # What the drivers add to every feature, and nobody typed.
 _BOILERPLATE = ("tessellate", "extrude", "visibility", "drawOrder", "altitudeMode")
 
@@ -114,14 +115,15 @@ def _unzipped(name: str, content: bytes) -> dict[str, bytes]:
 
 
 def _read_layer(pyogrio: Any, copy: str, name: str) -> tuple[list[Feature], str | None]:
-    about, _, shapes, columns = pyogrio.raw.read(
-        copy, layer=name, force_2d=True, max_features=MAX_ROWS
-    )
+    about, _, shapes, columns = pyogrio.raw.read(copy, layer=name, max_features=MAX_ROWS)
     cells = {
         field: [None if value != value else value for value in column.tolist()]
         for field, column in zip(about["fields"], columns, strict=True)
         if field not in _BOILERPLATE
     }
+    names = cells.get("Name", [None]) if copy.endswith(".kml") else [None]
+    if all(names) and len(set(names)) == len(names) and "id" in cells:
+        cells["placemark"] = cells.pop("id")  # Nobody typed a placemark's XML id.
     features: list[Feature] = [
         (
             {field: column[at] for field, column in cells.items() if column[at] is not None},
@@ -138,6 +140,7 @@ def _point(shape: bytes | None) -> tuple[float, ...] | None:
         return ()
     order = "<" if shape[0] else ">"
     kind, count = struct.unpack_from(f"{order}II", shape, 1)
+    kind, has_z = (kind & ~_HAS_Z) % 1000, bool(kind & _HAS_Z) or kind // 1000 in (1, 3)
     if kind == 4 and count == 1:
         return _point(shape[9:])
-    return struct.unpack_from(f"{order}dd", shape, 5) if kind == 1 else None
+    return struct.unpack_from(f"{order}{2 + has_z}d", shape, 5) if kind == 1 else None

@@ -36,6 +36,8 @@ _UNIT_WORDS = {
 }
 _UNITS = {*METRES, *JOULES, *COULOMBS, *_UNIT_WORDS, *_UNIT_WORDS.values(), "mv", "e7"}
 _UNITS |= {"mw", "uw", "ma", "ua", "μw", "μa"}
+# These are never converted, but they show a row of units for what it is.
+_OTHER_UNITS = {"ratio", "fraction", "01", "0–1", "dbm", "s", "°c", "°f", "degc", "degf"}
 _FILLERS = "location loc coordinate coord position pos utm gps initial remaining residual measured"
 
 # Where several columns could be the id, the earliest spelling here wins.
@@ -53,7 +55,7 @@ SPELLINGS = {
     "mains": "mains mainspower mainspowered",
     "relay": "relay relays canrelay router",
     "sender": "sender source src from tx",
-    "receiver": "receiver destination dst to rx",
+    "receiver": "receiver destination dst target to rx",
     "delivery": "delivery deliveryratio pdr prr probability",
     "spreading_factor": "sf spreadingfactor",
     "time": "time timestamp datetime date epoch t",
@@ -64,6 +66,7 @@ _SIDES = "north|south|east|west|n|s|e|w"
 _WITH_A_HEMISPHERE = re.compile(
     rf"(?P<before>{_SIDES})?(?P<axis>latitude|longitude|lat|long|lon|lng)(?:deg)?(?P<after>{_SIDES})?"
 )
+_END_OF_A_LINK = re.compile(r"(source|target)[._ ](?:id|name|ieee_?addr)", re.IGNORECASE)
 ROLE_OF = {word: role for role, words in SPELLINGS.items() for word in words.split()}
 
 
@@ -71,6 +74,10 @@ def unit_name(text: str) -> str:
     """One spelling for each unit. Only the capital tells a megajoule from a millijoule."""
     unit = re.sub(r"^in\s+|[\s·._-]", "", text.strip())
     return unit if unit == "MJ" else _UNIT_WORDS.get(unit.lower(), unit.lower())
+
+
+def is_unit(cell: object) -> bool:
+    return isinstance(cell, str) and unit_name(cell.strip("()[] ")) in _UNITS | _OTHER_UNITS
 
 
 @lru_cache(maxsize=4096)
@@ -97,7 +104,9 @@ def split_heading(heading: str) -> tuple[str, str | None]:
 
 
 def role_of(heading: str) -> str | None:
-    """In a nested key such as `location.latitude`, the last part may tell."""
+    """In a nested key such as `location.latitude` or `source.id`, one part may tell."""
+    if end := _END_OF_A_LINK.fullmatch(heading):
+        return ROLE_OF[end[1].lower()]
     role = ROLE_OF.get(split_heading(heading)[0])
     last = ROLE_OF.get(split_heading(heading.rpartition(".")[2])[0]) if "." in heading else None
     return role or (None if last == "id" and heading.count(".") > 1 else last)

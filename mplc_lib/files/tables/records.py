@@ -17,7 +17,8 @@ Feature = tuple[Record, Any]
 _DEEPEST = 6
 
 
-def from_json(name: str, text: str) -> Table:
+def from_json(name: str, text: str, lists: tuple[str, ...]) -> Table:
+    """`lists` are the keys to look under, where an object holds several lists of records."""
     try:
         data = json.loads(text)
     except (ValueError, RecursionError) as error:
@@ -25,7 +26,7 @@ def from_json(name: str, text: str) -> Table:
             data = [json.loads(line) for line in text.split("\n") if line.strip()]
         except (ValueError, RecursionError):
             raise InputError(f"{name} is not valid JSON: {error}") from None
-    records = _records_in(data)
+    records = _records_in(data, lists)
     if records is None:
         raise InputError(f'{name} must hold one list of records, such as [{{"id": "a", "x": 1}}]')
     if not any(record.get("type") == "Feature" for record in records):
@@ -34,14 +35,16 @@ def from_json(name: str, text: str) -> Table:
     return from_features(name, list(map(_feature, records)), crs and str(crs), WGS84)
 
 
-def _records_in(data: Any, depth: int = 0) -> list[Record] | None:
+def _records_in(data: Any, lists: tuple[str, ...], depth: int = 0) -> list[Record] | None:
     """A list of records, or the one such list inside an object, or an object of records by id."""
     if isinstance(data, list):
         return data if all(isinstance(record, dict) for record in data) else None
     if not isinstance(data, dict) or depth > _DEEPEST:
         return None
-    inside = {key: found for key, value in data.items() if (found := _records_in(value, depth + 1))}
-    if chosen := inside.get("nodes") or inside.get("features"):
+    inside = {
+        key: found for key, value in data.items() if (found := _records_in(value, lists, depth + 1))
+    }
+    if chosen := next((inside[key] for key in lists if key in inside), None):
         return chosen
     if len(inside) == 1:
         return next(iter(inside.values()))
@@ -111,14 +114,23 @@ def from_features(
     elif crs:
         degrees = transform(crs, WGS84, *places.T)
         table.crs, places = None if np.array_equal(degrees, places) else crs, degrees
-    elif not usual or abs(places).max() > 360 or np.ptp(places, axis=0).max() > 8:
+    elif not usual or (abs(places) > 360).any(axis=1).mean() > 0.5:
         roles = ("x", "y")
-        table.notes.append("names no coordinate system, so its positions were read as metres")
+        table.notes.append(
+            "names no coordinate system"
+            + " and cannot be in degrees" * bool(usual)
+            + ", so its positions were read as metres"
+        )
     assert table.headings is not None
     table.geometry = {role: len(table.headings) + at for at, role in enumerate(roles)}
     table.headings += roles
     rows = zip(points, table.rows, places.tolist(), strict=True)
     table.rows = [(number, cells + place) for number, (_, cells), place in rows]
+    heights = [place[2] if len(place) > 2 else None for _, place in points.values()]
+    if any(heights):  # A column like any other, which is listed as unused unless it is named as z.
+        table.headings.append("altitude")
+        for (_, cells), height in zip(table.rows, heights, strict=True):
+            cells.append(height)
     if others := len(features) - len(points):
         table.notes.append(f"has {others} feature(s) that are not points, which were left out")
     return table

@@ -37,8 +37,9 @@ def assign_roles(
 def find_column(table: Table, name: str | int) -> int:
     headings = [heading.casefold() for heading in table.headings or ()]
     text = str(name).strip().casefold()
-    if headings.count(text) == 1:
-        return headings.index(text)
+    for spelt in (headings, [heading.partition(" (")[0] for heading in headings]):
+        if spelt.count(text) == 1:
+            return spelt.index(text)
     if text.isdecimal() and 1 <= int(text) <= table.width:
         return int(text) - 1
     raise InputError(f"{table.name} has no single column {name!r}: it has {table.listing()}")

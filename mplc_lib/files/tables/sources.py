@@ -11,7 +11,7 @@ from mplc_lib.files.disk import decode, read_bytes
 from mplc_lib.files.tables.delimited import from_text
 from mplc_lib.files.tables.gis import from_gis_file, is_gis_file
 from mplc_lib.files.tables.records import from_json
-from mplc_lib.files.tables.table import Table, check_length, tidy
+from mplc_lib.files.tables.table import Table, check_length, tidy, without_units_and_totals
 from mplc_lib.files.tables.workbook import from_workbook
 from mplc_lib.model.network import MAX_NODES
 from mplc_lib.wording import argument
@@ -34,10 +34,14 @@ def read_table(
     encoding: str | None = None,
     sheet: str | None = None,
     most: int = MAX_NODES,
+    lists: tuple[str, ...] = ("nodes", "features"),
 ) -> Table:
-    """`wanted` are headings that the user has named, which help to find the header."""
+    """`wanted` are headings that the user has named, which help to find the header.
+
+    `lists` are the keys under which a JSON object may hold the records.
+    """
     table = (
-        _from_file(Path(source), wanted, encoding, sheet)
+        from_content(Path(source), read_bytes(Path(source)), wanted, encoding, sheet, lists)
         if isinstance(source, str | os.PathLike)
         else _from_memory(source)
     )
@@ -47,10 +51,14 @@ def read_table(
     return table
 
 
-def _from_file(
-    path: Path, wanted: Collection[str], encoding: str | None, sheet: str | None
+def from_content(
+    path: Path,
+    content: bytes,
+    wanted: Collection[str],
+    encoding: str | None,
+    sheet: str | None,
+    lists: tuple[str, ...],
 ) -> Table:
-    content = read_bytes(path)
     if is_gis_file(path, content):
         return from_gis_file(path, content, sheet)
     if content.startswith(b"PK\x03\x04"):
@@ -61,10 +69,10 @@ def _from_file(
         raise InputError(f"{path.name} is an old or encrypted Excel file: save it as .xlsx or .csv")
     text, guessed = decode(content, path.name, encoding)
     _refuse_other_formats(path.name, text)
-    is_json = path.suffix.lower() in (".json", ".jsonl", ".geojson") or text.lstrip().startswith(
-        ("{", "[{")
-    )
-    table = from_json(path.name, text) if is_json else from_text(path.name, text, wanted)
+    if is_json(path, text):
+        table = from_json(path.name, text, lists)
+    else:
+        table = from_text(path.name, text, wanted)
     if guessed:
         sample = re.findall(r"[A-Za-z]*[^\x00-\x7f]+[A-Za-z]*", text)[0]
         table.notes.append(
@@ -72,6 +80,14 @@ def _from_file(
             f"{argument('encoding')}"
         )
     return table
+
+
+def is_json(path: Path, text: str) -> bool:
+    """A K7 trace has only its first line in JSON, and goes on as a table."""
+    first, _, rest = text.lstrip().partition("\n")
+    if first.startswith("{") and first.rstrip().endswith("}") and rest.lstrip()[:1].isalpha():
+        return False
+    return path.suffix.lower() in (".json", ".jsonl", ".geojson") or first.startswith(("{", "[{"))
 
 
 def _refuse_other_formats(name: str, text: str) -> None:
@@ -94,4 +110,6 @@ def _from_memory(source: Any) -> Table:
         frame = frame.reset_index()
     headings = None if isinstance(frame.columns, pd.RangeIndex) else list(map(str, frame.columns))
     cells = frame.astype(object).where(frame.notna(), None).to_numpy().tolist()
-    return Table("the table", headings, [(n, tidy(row)) for n, row in enumerate(cells, 1)])
+    table = Table("the table", headings, [])
+    table.rows = without_units_and_totals(table, [(n, tidy(row)) for n, row in enumerate(cells, 1)])
+    return table

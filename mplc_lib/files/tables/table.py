@@ -1,12 +1,13 @@
 """Rows of raw cells, and how to tell their title, header and comments from their data."""
 
+import re
 from collections import Counter
 from collections.abc import Collection
 from dataclasses import dataclass, field
 from typing import Any
 
 from mplc_lib.errors import InputError
-from mplc_lib.files.tables.headings import role_of
+from mplc_lib.files.tables.headings import is_unit, role_of, split_heading
 from mplc_lib.files.tables.numbers import is_number
 from mplc_lib.model.network import MAX_NODES
 
@@ -17,13 +18,17 @@ MAX_ROWS = 2 * MAX_NODES
 MAX_CELLS = 25_000_000
 HEADER_WITHIN = 50
 # Among the wanted headings, this marks a table whose last column may have gaps.
-_RAGGED = "delivery"
-_COMMENT_MARKS = ("#", "//")
+RAGGED = "delivery"
+COMMENT_MARKS = ("#", "//")
+_ROWS_OF_UNITS = ("unit", "units", "ts")  # The last is TOA5's unit for its timestamp.
+_SUMMARIES = ("total", "totals", "grand total", "sum", "average", "mean")
 
 
 @dataclass
 class Table:
     """`rows` of equal width, each with its number in the source, under `headings` if it has any.
+
+    `titles` are the rows above the header.
 
     A map's file also says which columns hold its `geometry`, and in which `crs` that came.
     """
@@ -36,6 +41,7 @@ class Table:
     notes: list[str] = field(default_factory=list)
     geometry: dict[str, int] = field(default_factory=dict)
     crs: str | None = None
+    titles: list[Cells] = field(default_factory=list)
 
     @property
     def width(self) -> int:
@@ -77,7 +83,7 @@ def trim(cells: Cells) -> Cells:
 
 
 def is_comment(cells: Cells) -> bool:
-    return isinstance(cells[0], str) and cells[0].startswith(_COMMENT_MARKS)
+    return isinstance(cells[0], str) and cells[0].startswith(COMMENT_MARKS)
 
 
 def usual_width(rows: list[NumberedRow]) -> int:
@@ -96,7 +102,9 @@ def find_header(rows: list[NumberedRow], wanted: Collection[str]) -> int | None:
     scores = {}
     for at, (_, cells) in enumerate(rows[:HEADER_WITHIN]):
         known, numbers = known_headings(cells, wanted), sum(map(is_number, cells))
-        if numbers > 1 and numbers > known and not is_comment(cells):
+        # The first line of Campbell's TOA5 format is a title that holds serial numbers.
+        is_data = numbers > 1 and numbers > known and (at or cells[0] != "TOA5")
+        if is_data and not is_comment(cells):
             break
         if known > numbers:
             scores[at] = (known, len(cells), at)
@@ -118,7 +126,7 @@ def assemble(table: Table, wanted: Collection[str]) -> Table:
         header is None
         and start
         and len(rows[start - 1][1]) == width
-        and not is_comment(rows[start - 1][1])
+        and (not is_comment(rows[start - 1][1]) or rows[start - 1][1][0] == "#")  # Or: "number".
     ):
         header = start - 1
     if header is not None:
@@ -130,18 +138,51 @@ def assemble(table: Table, wanted: Collection[str]) -> Table:
     data = [row for row in body if not is_comment(row[1])] or [
         r for r in body if len(r[1]) == width
     ]
-    kept = {number for number, _ in data}
+    kept, table.titles = {number for number, _ in data}, [cells for _, cells in titles]
     if left_out := [number for number, _ in titles + body if number not in kept]:
         listed = ", ".join(map(str, left_out[:8])) + (", ..." if len(left_out) > 8 else "")
         table.notes.append(f"has a title or comment in {table.row_word} {listed}")
 
+    data = without_units_and_totals(table, data)
+    if table.headings and _has_row_numbers(data, len(table.headings) + 1):
+        table.headings.insert(0, "")  # R writes no heading above them.
     width = len(table.headings) if table.headings else width
     check_cells(table.name, len(data), width)
     shifts = table.delimiter == SPACES or not table.headings
     for number, cells in data:
-        if len(cells) > width or (len(cells) < width and shifts and _RAGGED not in wanted):
+        if len(cells) > width or (len(cells) < width and shifts and RAGGED not in wanted):
             raise InputError(
                 f"{table.place(number)}: {len(cells)} values where {width} are expected"
             )
     table.rows = [(number, cells + [None] * (width - len(cells))) for number, cells in data]
     return table
+
+
+def _has_row_numbers(rows: list[NumberedRow], width: int) -> bool:
+    counted = all(cells[0] == str(count) for count, (_, cells) in enumerate(rows, 1))
+    return counted and usual_width(rows) == width
+
+
+def is_summary(cell: object) -> bool:
+    return isinstance(cell, str) and cell.casefold().rstrip(": ") in _SUMMARIES
+
+
+def without_units_and_totals(table: Table, rows: list[NumberedRow]) -> list[NumberedRow]:
+    """A row of units under the header joins the headings, and totals at the end are no data."""
+    while len(rows) > 1 and is_summary(next(filter(None, rows[-1][1]), None)):
+        table.notes.append(f"has totals in {table.row_word} {rows[-1][0]}, which were left out")
+        rows = rows[:-1]
+    if not table.headings or len(rows) < 2 or any(map(is_number, units := rows[0][1])):
+        return rows
+    # A node may be called "m", so a unit counts only above numbers, or where the id should be.
+    above_numbers = [
+        unit for unit, cell in zip(units, rows[-1][1], strict=False) if is_number(cell)
+    ]
+    if not (any(map(is_unit, above_numbers)) or str(units[0]).casefold() in _ROWS_OF_UNITS):
+        return rows
+    table.notes.append(f"has units in {table.row_word} {rows[0][0]}")
+    units = [None] * (len(table.headings) - len(units)) * (table.delimiter == SPACES) + units
+    for at, (heading, unit) in enumerate(zip(table.headings, units, strict=False)):
+        if re.search(r"[\w%°]", str(unit or "")) and not split_heading(heading)[1]:
+            table.headings[at] = f"{heading} ({str(unit).strip('()[] ')})"
+    return rows[1:]

@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import Any
 
 from mplc_lib.errors import InputError, SolverError
+from mplc_lib.files.deployment.ids import Ids
 from mplc_lib.files.deployment.problem import read_problem
 from mplc_lib.files.results import saving as results
 from mplc_lib.methods import solve
@@ -57,7 +58,7 @@ def problem_from_flags(flags: Namespace) -> Problem:
     problem = read_problem(**_arguments_for(read_problem, flags))
     if not flags.failed:
         return problem
-    failed = dict.fromkeys(map(str.strip, flags.failed), 0.0)
+    failed = dict.fromkeys(map(Ids(problem.network.ids).match, map(str.strip, flags.failed)), 0.0)
     note = f"Left out as failed: {', '.join(failed)}."
     return replace(problem.with_energy(failed), notes=(*problem.notes, note))
 

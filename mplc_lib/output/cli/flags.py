@@ -102,6 +102,13 @@ def _add_problem(parser: argparse.ArgumentParser) -> None:
         metavar="ROLE=COLUMN,...",
         help="such as x=Height or id=1,x=2",
     )
+    add(
+        "--readings-columns",
+        type=_roles,
+        action="extend",
+        metavar="ROLE=COLUMN,...",
+        help="such as id=logger,time=Date+Time,value=P1; or depth=30 to keep only those rows",
+    )
     add("--energy-unit", metavar="UNIT", help="of an energy column whose heading names none")
     add("--decimal", choices=["point", "comma"], help="the decimal mark, where it is unclear")
     add("--encoding", help="of a text file that is not Unicode (default cp1252)")

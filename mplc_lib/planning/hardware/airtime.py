@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from mplc_lib.errors import InputError
+from mplc_lib.model.arrays import Floats
 from mplc_lib.model.curve import Curve
 from mplc_lib.model.links import best_gateways, gateways_of, measured
 from mplc_lib.model.network import Network
@@ -43,7 +44,7 @@ def airtime(curve: Curve) -> Airtime | None:
     ):
         path = turn.route.path
         for hop in pairwise([*path, names[best[network.index(path[-1])]]]):
-            attempts, level = working[hop] if working else (1.0, _level_for(network, *hop))
+            attempts, level = working[hop] if working else (1.0, _level_for(network, places, *hop))
             if working and level < 0:  # Over a measured link, the margin is not in question.
                 level = board.airtime.index(board.airtime[-1])
             share = turn.load * attempts * board.airtime[level] * problem.rate / problem.time_unit
@@ -61,9 +62,9 @@ def airtime(curve: Curve) -> Airtime | None:
     return found
 
 
-def _level_for(network: Network, sender: str, receiver: str) -> int:
+def _level_for(network: Network, gateways: dict[str, Floats], sender: str, receiver: str) -> int:
     """The first level that reaches. A preset's levels rise in cost with their reach."""
-    there = gateways_of(network).get(receiver)
+    there = gateways.get(receiver)
     there = network.positions[network.index(receiver)] if there is None else there
     apart = np.linalg.norm(network.positions[network.index(sender)] - there)
     levels = network.radio.power_levels
