@@ -2,7 +2,7 @@
 
 import json
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
 
@@ -51,6 +51,32 @@ def span(time: float, time_unit: float | None, *, down: bool = False) -> str:
     return f"{amount(value) if time_unit is None else significant(value, digits)} {name}"
 
 
+def in_unit_of(longest: float, time_unit: float | None) -> Callable[[float], str]:
+    """For a column of times, which all get the unit of the `longest`."""
+    name, size = unit_for(longest, time_unit)
+
+    def in_words(time: float) -> str:
+        return f"{amount(time) if time_unit is None else rounded(time * size)} {name}"
+
+    return in_words
+
+
+def rounded(value: float) -> str:
+    """Three digits, but no more than two decimals unless that leaves nothing."""
+    return significant(round(value, 2), 3) if value >= 0.01 else significant(value, 1)
+
+
+def gain(time: float, time_unit: float | None) -> str:
+    """A difference between lives, for which months are the word."""
+    months = time * (time_unit or 0) / (_SECONDS_IN["years"] / 12)
+    return f"{months:.0f} months" if _FEWEST <= months < 24 else span(time, time_unit)
+
+
+def counted(count: float, noun: str) -> str:
+    """`1 row` or `2 rows`."""
+    return f"{count:,.10g} {noun}{'s' * int(count != 1)}"
+
+
 def days(time: float, time_unit: float | None) -> float | None:
     return None if time_unit is None else time * time_unit / SECONDS_IN_A_DAY
 
@@ -68,7 +94,7 @@ def some_of(names: Sequence[object], most: int) -> str:
 def argument(name: str, value: object = None) -> str:
     """An argument as its caller would type it: `decimal="comma"`, or `--decimal=comma`.
 
-    The values VOLTS, JOULES and ID stand for one of the caller's own.
+    The values VOLTS, JOULES, ID and X,Y stand for one of the caller's own.
     """
     if _as_flags.get():
         flag = "--" + name.replace("_", "-")
@@ -95,6 +121,8 @@ def _on_a_command_line(value: object) -> str:
 def _in_python(value: object) -> str:
     if isinstance(value, bool) or value in ("VOLTS", "JOULES", "ID"):
         return str(value)
+    if value == "X,Y":
+        return "(X, Y)"
     if value == "inf":
         return "math.inf"
     return json.dumps(value, ensure_ascii=False)

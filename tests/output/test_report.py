@@ -1,7 +1,17 @@
-import sys
+import base64
+import html
+import io
+import re
 from pathlib import Path
 
+import numpy as np
+import pandas as pd
+import pytest
+
+import mplc_lib as mplc
+from mplc_lib.methods.upgrades import find_limits
 from mplc_lib.output import report
+from mplc_lib.planning.unplanned import unplanned_life
 from tests.problems import REPLAN
 
 
@@ -20,8 +30,7 @@ def test_a_report_stands_alone_and_keeps_text_as_text(mplc_command):
         "proven optimum",
     ):
         assert said in page
-    assert page.count("<img") == page.count('src="data:image/png') == 4
-    assert "<script" not in page and "://" not in page
+    assert "<img" not in page and "<script" not in page and "://" not in page
 
 
 def test_an_interrupted_report_leaves_the_earlier_one(mplc_command, monkeypatch):
@@ -34,7 +43,80 @@ def test_an_interrupted_report_leaves_the_earlier_one(mplc_command, monkeypatch)
     assert [path.read_text() for path in Path().iterdir()] == ["earlier"]
 
 
-def test_a_report_without_its_extra_names_it(mplc_command, monkeypatch):
-    monkeypatch.setitem(sys.modules, "seaborn", None)
-    code, _, errors = mplc_command("report", *REPLAN)
-    assert code == 2 and "mplc-lib[report]" in errors
+def zones(energy, labels, **options):
+    """Each reading costs 3 J, and a node idles away 1 J, in a time unit of a year."""
+    ids = [f"s{n}" for n in range(len(energy))]
+    radio = mplc.Radio(receive=1, sense=1, power_levels=(mplc.PowerLevel(99, 2),))
+    nodes = {
+        "id": ids,
+        "x": range(1, len(ids) + 1),
+        "y": [1] * len(ids),
+        "energy": energy,
+        "zone": labels,
+    }
+    site = {"every": "1y", "idle": 1 / (365 * 86_400), "no_relay": True, "zones": "zone"}
+    return mplc.read_problem(nodes, radio=radio, **site | options)
+
+
+def page_of(problem, folder):
+    mplc.write_report(problem, folder / "report.html")
+    page = (folder / "report.html").read_text("utf-8")
+    return page, " ".join(html.unescape(re.sub("<[^>]+>", " ", page.split("<body>")[1])).split())
+
+
+def test_a_report_says_what_to_do_who_does_it_and_what_to_buy(tmp_path):
+    # In turns, s0 works until 8 / 4 = 2, and then s1 until (16 + 3 * 2) / 4 = 5.5.
+    page, words = page_of(zones([8, 16, 16, 16], list("aabb"), turns=True), tmp_path)
+    for said in (
+        "Measure 2 zones for 5.5 years.",
+        "simply reported all the time, 2 zones would last 4 years, and the first battery 2 years",
+        "The plan adds 1.5 years",
+        "we placed one in a corner",
+        "New cells in 1 node add 18 months",
+        "s1 at 2",
+    ):
+        assert said in words
+    third_year = re.search(r"Year 3 \(2 to 3\) (.*?) Year", words)[1]
+    assert third_year.startswith("s1, s2") and "s0 at 2" in third_year
+    assert words.index("What to do") < words.index("What limits it") < words.index("Verified")
+    assert 'class="link"' not in page
+    saved = base64.b64decode(re.search(r"data:text/csv;base64,([^\"]+)", page)[1])
+    assert pd.read_csv(io.BytesIO(saved))["end_day"][0] == pytest.approx(730)
+
+
+def test_a_level_that_could_last_throughout_is_offered_beside_the_headline(tmp_path):
+    _, words = page_of(zones([40] * 4, list("aabb"), zones="all,2,1", last="14y"), tmp_path)
+    assert "Or measure 2 zones throughout, for 14 years." in words.split("This rests on")[0]
+    assert "cannot" not in words.split("Who does what")[0]
+
+
+@pytest.mark.parametrize("turns", [False, True])
+@pytest.mark.parametrize("count", [7, 90])
+def test_every_tied_bottleneck_is_named_and_its_gain_is_real(turns, count):
+    energy = [8] * count + [9, 12]
+    problem = zones(energy, range(len(energy)), turns=turns)
+    limits = find_limits(mplc.solve(problem), mplc.solve)
+    assert np.flatnonzero(limits.tied).tolist() == list(range(count))
+    lasts = {(each.nodes.sum(), each.factor): each.lasts for each in limits.upgrades}
+    assert lasts[count, None] == pytest.approx(9 / 4) and lasts[count + 1, None] == pytest.approx(3)
+
+
+def test_with_no_plan_a_relay_pays_for_those_behind_it_until_they_are_empty():
+    radio = mplc.Radio(receive=1, sense=1, power_levels=(mplc.PowerLevel(1, 1),))
+    network = mplc.Network([[1], [2]], [40, 10], [0], radio)
+    problem = mplc.Problem(network, [mplc.Level(1, [[1]], 0.1)], rate=1)
+    # The far node lasts 10 / 2. By then the near one has spent 4 * 5, and 20 J last 10 more.
+    assert unplanned_life(problem, 1) == pytest.approx((5, 15))
+
+
+@pytest.mark.extended
+@pytest.mark.parametrize("width", [1280, 390])
+def test_a_name_shows_on_focus_and_nothing_overflows(browser, tmp_path, width):
+    page_of(zones([8] * 80, np.arange(80) // 4, turns=True), tmp_path)
+    page = browser.new_page(viewport={"width": width, "height": 800})
+    page.goto((tmp_path / "report.html").as_uri())
+    node = page.locator(".map g").first
+    assert not node.locator("text").is_visible()
+    node.focus()
+    assert node.locator("text").is_visible()
+    assert page.evaluate("document.documentElement.scrollWidth <= innerWidth")

@@ -33,7 +33,7 @@ def save(curve: Curve, path: str | os.PathLike[str]) -> None:
     if target.suffix.lower() == ".json":
         write_whole(target, (as_json(curve) + "\n").encode())
     elif target.suffix.lower() == ".csv":
-        write_whole(target, _csv(curve.to_frame()))
+        write_whole(target, as_csv(curve.to_frame()))
     else:
         write_whole(
             target,
@@ -54,7 +54,9 @@ def save_plan(curve: Curve, path: str | os.PathLike[str], *, by_node: bool = Fal
         write_whole(target, plan_as_geojson(curve))
         return
     title, plan = ("nodes", curve.node_frame()) if by_node else ("plan", _plan(curve))
-    write_whole(target, _csv(plan) if target.suffix.lower() == ".csv" else _workbook({title: plan}))
+    write_whole(
+        target, as_csv(plan) if target.suffix.lower() == ".csv" else _workbook({title: plan})
+    )
 
 
 def load(path: str | os.PathLike[str]) -> Curve:
@@ -90,7 +92,7 @@ def _rows(frame: "pd.DataFrame") -> list[list[Any]]:
     ]
 
 
-def _csv(frame: "pd.DataFrame") -> bytes:
+def as_csv(frame: "pd.DataFrame") -> bytes:
     """An apostrophe keeps a spreadsheet from running an id as a formula."""
     text = io.StringIO()
     csv.writer(text).writerows(

@@ -1,12 +1,19 @@
-"""One HTML file for a deployment."""
+"""One HTML file for a deployment, with no script and no link to the network.
+
+It answers a planner's four questions in turn: `decision`, `duties`, `limits` and `trust`.
+"""
 
 import os
+from collections.abc import Iterator
+from functools import partial
 from typing import Any
 
-from mplc_lib.errors import expect, require
+from mplc_lib.errors import expect
 from mplc_lib.files.disk import write_whole
 from mplc_lib.files.results.saving import check_target
+from mplc_lib.methods import solve
 from mplc_lib.methods.starts import compare_starts
+from mplc_lib.model.curve import Curve
 from mplc_lib.model.problem import Problem
 
 
@@ -20,13 +27,32 @@ def write_report(
 ) -> None:
     """Solve from every starting precision and write a report. Options are `solve`'s.
 
-    It needs the extra `report`. If anything fails, an earlier file at `path` stays as it was.
+    If anything fails, an earlier file at `path` stays as it was.
     """
     expect(problem, Problem, "write_report")
-    require("seaborn", "report")
+    report_on(problem, path, title, method, **options)
+
+
+def report_on(
+    problem: Problem, path: str | os.PathLike[str], title: str, method: str, **options: Any
+) -> Curve:
+    """Write the report, and return the curve that it recommends."""
+    from mplc_lib.output.report import decision, duties, limits, trust
     from mplc_lib.output.report.parts import whole_page
-    from mplc_lib.output.report.sections import sections
 
     target = check_target(path, (".html", ".htm"))
-    page = whole_page(title, sections(compare_starts(problem, method, **options)))
-    write_whole(target, page.encode("utf-8", "replace"))
+    curves = list(compare_starts(problem, method, **options).curves.values())
+    curve = curves[0]
+    # A start that is skipped repeats the next one's curve.
+    by_start = {each.periods[0].precision: each for each in curves[::-1] if each.periods}
+    others = [each for each in by_start.values() if each.periods != curve.periods][::-1]
+
+    def sections() -> Iterator[str]:
+        yield from decision.section(curve, others, list(trust.what_matters(curve)))
+        if curve.periods:
+            yield from duties.section(curve)
+            yield from limits.section(curve, partial(solve, method=method, **options))
+        yield from trust.section(curve, others)
+
+    write_whole(target, whole_page(title, sections()).encode("utf-8", "replace"))
+    return curve

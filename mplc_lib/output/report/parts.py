@@ -1,51 +1,108 @@
-"""Pieces of a page: escaped text, tables, and figures held in the page itself."""
+"""Pieces of a page. Text is escaped unless it is `Html`, so a user's text stays text."""
 
-import base64
-import io
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from html import escape
 from pathlib import Path
 
-from matplotlib.axes import Axes
-from matplotlib.figure import Figure
+from mplc_lib.model.curve import Curve
+from mplc_lib.model.problem import Problem
+from mplc_lib.palette import ALARM, FAINT, INK, SERIES, colour, tint
+from mplc_lib.wording import counted, some_of
+
+_NAMES_IN_SIGHT = 45
+_ROOM_FOR_WORDS = 0.22  # Of a strip.
 
 
-def heading(text: str) -> str:
-    return f"<h2>{escape(text)}</h2>"
+class Html(str):
+    """Markup that we made."""
 
 
-def paragraph(text: str, kind: str = "") -> str:
-    return f'<p class="{kind}">{escape(text)}</p>'
+def text(content: object) -> str:
+    return content if isinstance(content, Html) else escape(str(content))
 
 
-def bullets(items: Iterable[str]) -> str:
-    return "<ul>" + "".join(f"<li>{escape(item)}</li>" for item in items) + "</ul>"
-
-
-def table(headings: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
-    def row(tag: str, cells: Sequence[object]) -> str:
-        return "<tr>" + "".join(f"<{tag}>{escape(str(cell))}</{tag}>" for cell in cells) + "</tr>"
-
-    body = "".join(row("td", cells) for cells in rows)
-    return f"<table><thead>{row('th', headings)}</thead><tbody>{body}</tbody></table>"
-
-
-def figure(draw: Callable[[Axes], object], caption: str, height: float = 4.6) -> str:
-    """Drawn apart from pyplot, so that no window opens and no figure of the user's is touched."""
-    canvas, png = Figure((6, height), layout="constrained"), io.BytesIO()
-    draw(canvas.subplots())
-    canvas.savefig(png, format="png", dpi=120)
-    return picture(base64.b64encode(png.getvalue()).decode(), caption, caption)
-
-
-def picture(png_in_base64: str, caption: str, description: str) -> str:
-    return (
-        f'<figure><img alt="{escape(description)}" src="data:image/png;base64,{png_in_base64}">'
-        f"<figcaption>{escape(caption)}</figcaption></figure>"
+def element(tag: str, *content: object, **attributes: object) -> Html:
+    """The attribute `class` is spelt `kind`, and a hyphen in a name as an underscore."""
+    names = ("class" if name == "kind" else name.replace("_", "-") for name in attributes)
+    said = "".join(
+        f' {n}="{escape(str(v))}"'
+        for n, v in zip(names, attributes.values(), strict=True)
+        if v != ""
     )
+    return Html(f"<{tag}{said}>{''.join(map(text, content))}</{tag}>")
+
+
+def paragraph(words: str, kind: str = "") -> Html:
+    return element("p", words, kind=kind)
+
+
+def bullets(items: Iterable[str]) -> Html:
+    return element("ul", *(element("li", item) for item in items))
+
+
+def table(headings: Sequence[object], rows: Iterable[Sequence[object]], kind: str = "") -> Html:
+    """On a phone each row becomes a card, whose cells take their `data-label` from the heading."""
+    labels = ["" if isinstance(heading, Html) else heading for heading in headings]
+    body = (
+        element("tr", *(element("td", c, data_label=n) for c, n in zip(row, labels, strict=True)))
+        for row in rows
+    )
+    head = element("thead", element("tr", *(element("th", heading) for heading in headings)))
+    return element("table", head, element("tbody", *body), kind=f"cards {kind}")
+
+
+def names(nodes: Sequence[str], among: Sequence[str] = ()) -> Html:
+    """Every name, folded if they are many. Nearly all of those `among` are named by the rest."""
+    if among and len(rest := sorted(set(among) - set(nodes))) <= min(
+        len(among) / 5, _NAMES_IN_SIGHT
+    ):
+        return Html(text(f"all but {', '.join(rest)}" if rest else f"all {len(among):,}"))
+    if len(nodes) <= _NAMES_IN_SIGHT:
+        return Html(text(", ".join(nodes) or "none"))
+    return element("details", element("summary", some_of(nodes, 3)), ", ".join(nodes[3:]))
+
+
+def level_name(problem: Problem, precision: int) -> str:
+    """As a planner would ask for it: `36 zones`, or `a 4 × 4 grid`."""
+    level = problem.level(precision)
+    if level.spacing and level.points.shape[1] == 2 and precision > 1:
+        return f"a {precision} × {precision} grid"
+    return counted(len(level.points), point_word(problem, precision))
+
+
+def point_word(problem: Problem, precision: int) -> str:
+    return "zone" if problem.level(precision).zones else "point"
+
+
+def bar(start: float, end: float, whole: float, fill: str, label: str = "", kind: str = "") -> Html:
+    place = f"left:{start / whole:.2%};width:{(end - start) / whole:.2%};background:{fill}"
+    return element("span", label, style=place, kind=kind, title=label)
+
+
+def strip(curve: Curve, whole: float) -> Html:
+    """A curve as a row of bars, one for each period."""
+    bars = []
+    for period in curve.periods:
+        name, fill = (
+            level_name(curve.problem, period.precision),
+            tint(colour(period.precision), 0.45),
+        )
+        label = name if period.duration > _ROOM_FOR_WORDS * whole else str(period.precision)
+        bars.append(bar(period.start, period.end, whole, fill, label))
+    return element("div", *bars, kind="strip")
+
+
+def picture(png_in_base64: str, caption: str, description: str) -> Html:
+    image = Html(f'<img alt="{escape(description)}" src="data:image/png;base64,{png_in_base64}">')
+    return element("figure", image, element("figcaption", caption))
 
 
 def whole_page(title: str, parts: Iterable[str]) -> str:
     page = Path(__file__).with_name("page.html").read_text("utf-8")
-    page = page.replace("{{title}}", escape(title).replace("{", "&#123;"))
+    colours = (
+        f"--ink:{INK};--faint:{FAINT};--alarm:{ALARM};--plan:{SERIES[0]};--caution:{SERIES[1]}"
+    )
+    page = page.replace("{{colours}}", colours).replace(
+        "{{title}}", escape(title).replace("{", "&#123;")
+    )
     return page.replace("{{body}}", "\n".join(parts))
