@@ -1,5 +1,6 @@
 import json
 import os
+import re
 from pathlib import Path
 
 import matplotlib
@@ -19,12 +20,14 @@ def mplc_command(capsys, tmp_path, monkeypatch):
     """Runs `mplc` in an empty folder, and returns its exit code, output and errors."""
     monkeypatch.chdir(tmp_path)
 
-    def run(*arguments):
+    def run(*arguments, wrapped=False):
         try:
             code = main([str(argument) for argument in arguments])
         except SystemExit as stop:
             code = stop.code
         output, errors = capsys.readouterr()
+        if not wrapped:
+            output = re.sub(r"(?<=\S)\n {4}(?=\S)", " ", output)
         return code, json.loads(output) if code == 0 and "--json" in arguments else output, errors
 
     return run

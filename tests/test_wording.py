@@ -40,5 +40,9 @@ def test_a_python_caller_can_follow_the_advice():
 
 def test_only_the_command_line_spells_out_a_flag():
     outside = [path for path in (ROOT / "mplc_lib").rglob("*.py") if "cli" not in path.parts[-2:]]
-    spelt = [path.name for path in outside if re.search(r"--[a-z]", path.read_text("utf-8"))]
+    spelt = [
+        path.name
+        for path in outside
+        if re.search(r"(?<!var\()--[a-z-]+(?![a-z:-])", path.read_text("utf-8"))
+    ]
     assert spelt == ["wording.py"]

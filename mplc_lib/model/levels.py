@@ -15,6 +15,7 @@ from mplc_lib.model.arrays import (
     frozen_floats,
     one_each,
 )
+from mplc_lib.wording import counted
 
 MAX_POINTS = 50_000
 
@@ -33,7 +34,7 @@ class Field:
         corner = np.zeros_like(sides) if origin is None else frozen_floats("origin", origin)
         if corner.shape != sides.shape:
             raise InputError(
-                f"this field's origin needs {sides.size} coordinate(s), not {corner.size}"
+                f"this field's origin needs {counted(sides.size, 'coordinate')}, not {corner.size}"
             )
         assign(
             self,
@@ -92,7 +93,7 @@ class Level(ComparedByValue):
             raise InputError(f"precision {precision} needs one zone for each of its points")
 
     def __repr__(self) -> str:
-        return f"<Level: precision {self.precision}, {len(self.points)} point(s)>"
+        return f"<Level: precision {self.precision}, {counted(len(self.points), 'point')}>"
 
 
 def grid_levels(

@@ -81,7 +81,7 @@ def best_gateways(network: Network) -> tuple[Floats, Rows]:
 
 def nearest_gateways(network: Network) -> tuple[Floats, Rows]:
     """Each node's distance to its nearest gateway, and which that is: the first, among equals."""
-    places = np.array([place for _, place in network.gateways] or [network.sink])
+    places = np.array([place for _, place in network.gateways] or [tuple(network.sink)])
     near = np.tile(np.arange(len(places[:_CLOSEST])), (len(network), 1))
     if len(places) > _CLOSEST:
         from scipy.spatial import KDTree

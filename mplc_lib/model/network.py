@@ -22,6 +22,7 @@ from mplc_lib.model.arrays import (
 )
 from mplc_lib.model.levels import Field
 from mplc_lib.model.radio import Radio
+from mplc_lib.wording import counted
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -149,7 +150,9 @@ def _station(place: ArrayLike, axes: int) -> Floats:
     if axes == 3 and station.shape == (2,):
         station = frozen_floats("sink", [*station, 0.0])
     if station.shape != (axes,):
-        raise InputError(f"the sink needs {axes} coordinate(s) like the nodes, not {station.size}")
+        raise InputError(
+            f"the sink needs {counted(axes, 'coordinate')} like the nodes, not {station.size}"
+        )
     return station
 
 

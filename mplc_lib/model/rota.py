@@ -9,6 +9,7 @@ of its point's routes does, and then to keep relays at work.
 
 from collections import defaultdict
 from collections.abc import Sequence
+from itertools import accumulate
 from typing import NamedTuple
 
 import numpy as np
@@ -46,7 +47,7 @@ def rota(problem: Problem, periods: Sequence[Period]) -> list[list[Turn]]:
         until = np.divide(left, idle, np.full(len(idle), np.inf), where=idle > 0)
         jobs: dict[int, list[_Job]] = defaultdict(list)
         for route in period.routes:
-            deadline = min(until[network.index(node)] for node in route.path)
+            deadline = float(min(until[network.index(node)] for node in route.path))
             jobs[route.point].append(_Job(deadline, route.share * period.duration, route))
         # A sensor that works in two periods should end the one and begin the other.
         late, early = set[str]().union(*sensors[at + 1 : at + 2]), sensors[at - 1] if at else set()
@@ -62,14 +63,16 @@ def _in_order(jobs: list[_Job], period: Period, late: set[str], early: set[str])
 
     def suits_the_end(sensor: str) -> tuple[float, ...]:
         own = waiting[sensor]
-        starts = end - np.cumsum([0, *(job.length for job in own[:0:-1])])
-        in_time = np.array([job.deadline for job in own[::-1]]) >= starts
-        if not in_time[0]:
+        if own[-1].deadline < end:
             return 0, own[-1].deadline
+        before = accumulate(job.length for job in own[:0:-1])
+        unbroken = all(
+            job.deadline >= end - time for job, time in zip(own[-2::-1], before, strict=True)
+        )
         at_work = len(set(own[-1].route.path) & set(turns[-1].route.path)) if turns else 0
         return (
             1,
-            bool(in_time.all()),
+            unbroken,
             sensor in late,
             sensor not in early,
             at_work,

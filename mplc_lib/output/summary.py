@@ -9,7 +9,7 @@ from mplc_lib.model.curve import Curve
 from mplc_lib.model.periods import Period
 from mplc_lib.output.findings import error_of, findings, offer_of_zones, warnings
 from mplc_lib.output.frames import period_rows
-from mplc_lib.wording import amount, span, unit_for
+from mplc_lib.wording import amount, in_unit_of, span, unit_for
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -36,11 +36,13 @@ def _table(curve: Curve) -> list[list[str]]:
     if not any(period.fragile for period in periods) and "fragile" in names:
         names.remove("fragile")
 
+    in_one_unit = in_unit_of(curve.lifetime, time_unit)
+
     def cell(period: Period, name: str, value: float | None) -> str:
         if name == "error":
-            return error_of(period)
+            return error_of(period) if value else "all report"
         in_words = time_unit and name in ("duration", "end")
-        return span(value or 0, time_unit) if in_words else _cell(name, value)
+        return in_one_unit(value or 0) if in_words else _cell(name, value)
 
     heading = ["note" if name == "fragile" else name for name in names]
     body = [
@@ -59,9 +61,11 @@ class Summary:
     remarks: list[str]
 
     def as_text(self) -> str:
+        return "\n".join([self.headline, *self.warnings, *self.table_lines(), *self.remarks])
+
+    def table_lines(self) -> list[str]:
         widths = [max(map(len, column)) for column in zip(*self.table, strict=True)]
-        lines = ["  ".join(map(str.rjust, row, widths)).rstrip() for row in self.table]
-        return "\n".join([self.headline, *self.warnings, *lines, *self.remarks])
+        return ["  ".join(map(str.rjust, row, widths)).rstrip() for row in self.table]
 
     def as_html(self) -> str:
         def row(tag: str, cells: list[str]) -> str:

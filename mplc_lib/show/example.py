@@ -80,10 +80,11 @@ def sketch(
     ringed, empty = set(marked), set(empty)
     for row, node in enumerate(network.ids):
         fill = tint(colour(precision)) if precision and row in sensors else "white"
+        x, y = place[node]
         look = EMPTY if node in empty else {"facecolor": fill, "edgecolor": INK}
-        ax.scatter(*place[node], s=330, lw=1.1, zorder=3, **look)
+        ax.scatter(x, y, s=330, lw=1.1, zorder=3, **look)
         if node in ringed:
-            ax.scatter(*place[node], s=520, color="none", edgecolor=ALARM, lw=2.2, zorder=3)
+            ax.scatter(x, y, s=520, color="none", edgecolor=ALARM, lw=2.2, zorder=3)
         ink = FAINT if node in empty else INK
         ax.annotate(node, tuple(place[node]), color=ink, weight="bold", **_TAG)
     ax.scatter(network.sink[0], network.sink[1], marker="s", s=110, color=INK, zorder=3)

@@ -13,6 +13,7 @@ from typing import TYPE_CHECKING, Any
 from mplc_lib.errors import InputError
 from mplc_lib.sweeps.checkpoints import as_json, fingerprint, read_checkpoint, task_fingerprint
 from mplc_lib.sweeps.workers import open_executor
+from mplc_lib.wording import counted
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -30,7 +31,9 @@ class SweepError(RuntimeError):
 
     def __init__(self, rows: "pd.DataFrame", failures: list[tuple[Row, str]]) -> None:
         listed = "".join(f"\n- {_brief(case)}: {error}" for case, error in failures[:10])
-        super().__init__(f"{len(failures)} case(s) failed, and {len(rows)} rows are kept:{listed}")
+        super().__init__(
+            f"{counted(len(failures), 'case')} failed, and {len(rows)} rows are kept:{listed}"
+        )
         self.rows, self.failures = rows, failures
 
 

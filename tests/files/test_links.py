@@ -97,7 +97,9 @@ def test_links_that_need_too_many_attempts_are_dropped_and_whom_that_cuts_off_is
         return mplc.read_problem(nodes, links=links, gateway="g", zones=[1], max_attempts=most)
 
     (warning,) = read_with(None).warnings
-    assert "1 of 3 links need more than 4 attempts" in warning and "cuts off b, c." in warning
+    assert (
+        "1 of 3 links need more than 4 attempts" in warning and "cuts off 2 nodes: b, c." in warning
+    )
     assert len(read_with(None).network.links) == 2 and warning in str(mplc.solve(read_with(None)))
     assert len(read_with(7).network.links) == len(read_with(math.inf).network.links) == 3
     with pytest.raises(mplc.InputError, match="at least 1"):

@@ -1,9 +1,11 @@
 import json
+import shlex
 from pathlib import Path
 
 import pytest
 
 import mplc_lib as mplc
+from companion.places import ROOT
 from tests.problems import LINE, REPLAN
 
 
@@ -47,7 +49,7 @@ def test_the_table_says_which_defaults_it_took(mplc_command):
         "tolerance 0.3",
         "sink at the origin",
         "rate 1000",
-        "days",
+        "years",
     ):
         assert said in text
 
@@ -108,8 +110,30 @@ def test_an_ignored_column_is_a_warning_beside_the_lifetime(mplc_command, column
     traffic = ["--rate=1", "--time-unit=15min"]
     printed = mplc_command("solve", *flags, *traffic, "--output=result.json")[1]
     warning = f"Warning: the column '{column}' was ignored"
-    assert f"time units)\n{warning}" in printed and printed.count(warning) == 1
+    assert warning in printed.split("\n\n")[-2] and printed.count(warning) == 1
     assert warning in str(mplc.load("result.json"))
     assert warning in mplc_command("compare", *flags, *traffic)[1]
     code, printed, _ = mplc_command("solve", *flags, "--every=15min", "--idle=1uW")
     assert code == 0 and "ignored" not in printed
+
+
+def test_all_that_is_missing_is_asked_for_at_once_with_a_command_that_runs(mplc_command):
+    Path("my site.csv").write_text("x,y\n" + "".join(f"{n},{n % 3}\n" for n in range(20)))
+    code, _, errors = mplc_command("solve", "my site.csv")
+    assert code == 2 and all(f"--{flag}=" in errors for flag in ("zones", "energy", "voltage"))
+    code, output, _ = mplc_command(*shlex.split(errors.splitlines()[-1])[1:], wrapped=True)
+    assert code == 0 and output.splitlines()[-1].startswith("Lifetime (exact)")
+    assert max(map(len, output.splitlines())) <= 100
+    rows = output.split("\n\n")[-1].splitlines()[1:-1]
+    assert len(rows) > 1 and all(row.count("years") == 2 for row in rows)
+
+
+def test_the_help_ends_with_examples_that_run(mplc_command):
+    Path("nodes.csv").write_text("x,y\n" + "".join(f"{n},{n % 3}\n" for n in range(48)))
+    help_text = mplc_command("solve", "--help", wrapped=True)[1].replace("\\\n", "")
+    examples = [
+        line.split()[1:] for line in help_text.split("examples:")[1].splitlines() if "mplc" in line
+    ]
+    assert len(examples) == 2
+    for example in examples:
+        assert mplc_command(*(word.replace("data/", f"{ROOT}/data/") for word in example))[0] == 0

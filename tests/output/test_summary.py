@@ -32,7 +32,7 @@ def test_batteries_that_run_out_early_are_counted():
 
 def test_a_physical_network_without_idle_drain_is_warned_of_and_every_default_is_listed(farm):
     printed = farm()[1]
-    assert "time units)\nWarning: no idle drain" in printed
+    assert "\n\nWarning: no idle drain" in printed
     assert all(
         default in printed for default in ("packets of 1 bit", "no idle drain", "radio micaz")
     )

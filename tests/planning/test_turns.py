@@ -177,7 +177,7 @@ def test_every_command_takes_the_flag(mplc_command, tmp_path):
     starts = mplc_command("compare", *site, "--turns", "--json")[1]["starts"]
     assert starts[0]["lifetime"] == pytest.approx(125_000)
     mplc_command("report", *site, "--turns")
-    assert "Run at precision 1 for 34.7 hours" in (tmp_path / "report.html").read_text()
+    assert "Measure 1 zone for 34.7 hours" in (tmp_path / "report.html").read_text()
 
 
 def test_a_steady_plan_is_optimal_where_nobody_could_take_turns():

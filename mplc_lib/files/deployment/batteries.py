@@ -54,12 +54,7 @@ def read_batteries(
 ) -> Batteries:
     """A node on `mains` may have an empty cell, which gives NaN."""
     if "energy" not in columns:
-        if energy is None:
-            raise InputError(
-                f"{columns.table.name} has no energy column among {columns.table.listing()}: give "
-                f"every node the same with {argument('energy', 'JOULES')}, or name one with "
-                + argument("columns", {"energy": "HEADING"})
-            )
+        assert energy is not None  # It has been asked for.
         return _parts_of(energy, unit, np.ones(len(columns.table.rows)))
 
     heading, stated = columns.heading("energy"), columns.unit("energy")

@@ -52,9 +52,7 @@ def gateway_rows(
             f"give {argument('gateway', found[:5])}."
         )
         return []
-    notes.say(
-        f"The row(s) {some_of(found, NAMED)} were taken for the gateway, and not for sensors."
-    )
+    notes.say(f"We took {some_of(found, NAMED)} for the gateway, and not for a sensor.")
     return found
 
 

@@ -6,7 +6,7 @@ from mplc_lib.errors import InputError
 from mplc_lib.files.tables.columns import as_id
 from mplc_lib.files.tables.numbers import is_number, read_number
 from mplc_lib.files.tables.table import Table
-from mplc_lib.wording import argument
+from mplc_lib.wording import argument, counted
 
 
 def by_position(table: Table, has_energy: bool) -> dict[str, str | int]:
@@ -23,7 +23,8 @@ def by_position(table: Table, has_energy: bool) -> dict[str, str | int]:
     axes = before_energy - has_ids
     if not 1 <= axes <= 3 or (whole and not has_ids and before_energy > 1):
         raise InputError(
-            f"{table.name} has no header, and its {count} column(s) could be read in several ways: "
+            f"{table.name} has no header, and its {counted(count, 'column')} could be read in "
+            "several ways: "
             f"number them, as in {_numbered('id', 'x', 'y', *battery)}"
             + f", or give {argument('energy')} if it has no batteries"
             * has_energy

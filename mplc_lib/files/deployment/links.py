@@ -17,7 +17,7 @@ from mplc_lib.model.arrays import Floats
 from mplc_lib.model.links import gateways_of, measured
 from mplc_lib.model.network import Link, Network
 from mplc_lib.model.radio import EDGE, Radio
-from mplc_lib.wording import argument, some_of
+from mplc_lib.wording import argument, counted, some_of
 
 _MOST_ATTEMPTS = 4  # RPL's default for a parent, in RFC 6719.
 
@@ -93,7 +93,9 @@ def without_weak_links(network: Network, most: float | None, notes: Notes) -> Ne
         f"attempts for a packet, and were dropped ({argument('max_attempts', 'inf')} keeps them)"
     )
     if cut_off := sorted(_joined(network) - _joined(kept), key=network.index):
-        notes.warn(f"{dropped}. That cuts off {some_of(cut_off, NAMED)}.")
+        notes.warn(
+            f"{dropped}. That cuts off {counted(len(cut_off), 'node')}: {some_of(cut_off, NAMED)}."
+        )
     else:
         notes.say(f"{dropped}. That cuts nobody off.")
     return kept

@@ -68,9 +68,9 @@ def read_links(
         notes.append(
             f"{table.name} has no ratio in {table.row_word} {some_of(blank, 8)}: left out."
         )
-    unanswered = links.index.swaplevel().set_names(_PAIR).difference(links.index)
+    unanswered = links.swaplevel().index.set_names(_PAIR).difference(links.index)
     if channel is not None:
-        links["rows"] = links.index.get_level_values(0).map(_bursts(totals[0], table))
+        links["rows"] = links.index.get_level_values(0).map(_bursts(totals[0], table).to_dict())
         links = pd.concat(
             [links, pd.DataFrame({"delivery": 0, "rows": 1, "spreading": 0}, unanswered)]
         )

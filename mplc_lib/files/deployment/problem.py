@@ -12,6 +12,7 @@ from mplc_lib.errors import InputError
 from mplc_lib.files.deployment.gateways import ids_of, places_of
 from mplc_lib.files.deployment.ids import NAMED
 from mplc_lib.files.deployment.links import at_their_power, link_site, without_weak_links
+from mplc_lib.files.deployment.missing import ask_for_what_is_missing
 from mplc_lib.files.deployment.nodes import Site, node_columns, read_site
 from mplc_lib.files.deployment.notes import Notes, as_point
 from mplc_lib.files.deployment.positions import reference_of
@@ -80,6 +81,7 @@ def read_problem(
     a dict of arrays or an array. The problem's `notes` say which columns were used and which
     defaults were taken.
     """
+    given = dict(locals())
     notes, chosen, (sinks, named) = Notes(), dict(columns or {}), places_of(sink)
     named = ids_of([*named, *ids_of(gateway)])
 
@@ -90,6 +92,7 @@ def read_problem(
     table = read_table(nodes, [str(name) for name in chosen.values()], encoding, sheet)
     by_role = node_columns(table, chosen, asked_for, energy is None, decimal, notes)
     site = read_site(by_role, sinks, named, notes)
+    ask_for_what_is_missing(by_role, given)
     site, rows = link_site(site, links, bool(sinks), decimal, encoding, notes)
 
     # 2. What they send, and what that costs them.
@@ -109,13 +112,14 @@ def read_problem(
     )
 
     # 3. What they measure. A grid comes first, as its corner is the default sink.
+    is_real = traffic["time_unit"] is not None or zones is not None
     if zones is None and points is None:
         levels, area = read_grid(site, notes, precision, min_precision, tolerance, field, origin)
-        network = _network(site, power, measured, no_relay, area.origin, notes)
+        network = _network(site, power, measured, no_relay, area.origin, is_real, notes)
     else:
         instead = "points" if zones is None else "zones"
         refuse_beside(instead, tolerance=tolerance, field=field, origin=origin, points=points)
-        network = _network(site, power, measured, no_relay, None, notes)
+        network = _network(site, power, measured, no_relay, None, is_real, notes)
         levels = (
             read_points(points, site.projection, decimal, encoding, notes)
             if zones is None
@@ -157,6 +161,7 @@ def _network(
     links: list[Link] | None,
     no_relay: bool,
     origin: ArrayLike | None,
+    is_real: bool,
     notes: Notes,
 ) -> Network:
     """With no gateway, the sink is at the grid's `origin`, or else at the nodes' corner."""
@@ -164,6 +169,12 @@ def _network(
     if not site.gateways:
         place = "corner of the nodes" if origin is None else "origin"
         notes.defaults.append(f"sink at the {place}, {as_point(corner)}")
+        if is_real:
+            notes.warn(
+                f"no gateway was given, so we placed one in a corner, at {as_point(corner)} m. "
+                "Distances "
+                f"to it decide the lifetime: give its place with {argument('sink', 'X,Y')}."
+            )
     sink = next(iter(site.gateways.values()), corner)
     if site.positions.shape[1] == 3 and np.size(sink) == 2:
         notes.defaults.append("sink at z = 0")

@@ -91,8 +91,8 @@ class Log:
         rows = rows[rows["node"] >= 0].dropna()
         if (repeats := rows.duplicated().sum()) <= _FEW * len(rows):
             return
-        for at in sorted(set(piece) - set(self._layout.used)):
-            places, kinds = distinct(piece.loc[rows.index, at])
+        for at in sorted(set(range(self._table.width)) - set(self._layout.used)):
+            places, kinds = distinct(piece[at].loc[rows.index])
             if (
                 len(kinds) <= _MOST_KINDS
                 and rows.assign(kind=places).duplicated().sum() < _FEW * repeats

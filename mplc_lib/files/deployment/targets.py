@@ -31,11 +31,7 @@ def read_grid(
     field: ArrayLike | None,
     origin: ArrayLike | None,
 ) -> tuple[list[Level], Field]:
-    if precision is None:
-        raise InputError(
-            f"give the starting precision with {argument('precision')}, or {argument('zones')}, or "
-            f"your own {argument('points')}"
-        )
+    assert precision is not None  # It has been asked for.
     if site.projection and origin is not None:
         origin = site.projection.place(origin, "the origin", notes.warn)
     area = _find_field(site.positions, field, origin, notes.defaults)

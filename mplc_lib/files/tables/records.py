@@ -10,6 +10,7 @@ from mplc_lib.errors import InputError
 from mplc_lib.files.geography import WGS84, metres_in_a_unit, transform
 from mplc_lib.files.tables.numbers import is_number
 from mplc_lib.files.tables.table import Table, check_cells, tidy
+from mplc_lib.wording import counted
 
 Record = Mapping[str, Any]
 # A feature's properties, and its x and y if it is a point.
@@ -132,5 +133,5 @@ def from_features(
         for (_, cells), height in zip(table.rows, heights, strict=True):
             cells.append(height)
     if others := len(features) - len(points):
-        table.notes.append(f"has {others} feature(s) that are not points, which were left out")
+        table.notes.append(f"has {counted(others, 'feature')} other than points, which we left out")
     return table

@@ -4,7 +4,10 @@ import inspect
 import io
 import json
 import os
+import shlex
+import shutil
 import sys
+import textwrap
 from argparse import Namespace
 from collections.abc import Callable, Sequence
 from dataclasses import replace
@@ -13,6 +16,7 @@ from typing import Any
 
 from mplc_lib.errors import InputError, SolverError
 from mplc_lib.files.deployment.ids import Ids
+from mplc_lib.files.deployment.missing import MissingArgumentsError
 from mplc_lib.files.deployment.problem import read_problem
 from mplc_lib.files.results import saving as results
 from mplc_lib.methods import solve
@@ -20,10 +24,12 @@ from mplc_lib.methods.starts import compare_starts
 from mplc_lib.model.problem import Problem
 from mplc_lib.output.cli.flags import build_parser
 from mplc_lib.output.findings import other_notes, warnings
-from mplc_lib.output.report import write_report
+from mplc_lib.output.report import report_on
 from mplc_lib.output.summary import summarise
 from mplc_lib.verification import verify
-from mplc_lib.wording import arguments_as_flags
+from mplc_lib.wording import argument, arguments_as_flags
+
+_WIDEST = 100
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -37,7 +43,11 @@ def main(argv: Sequence[str] | None = None) -> int:
             status = commands[flags.command](flags)
         sys.stdout.flush()
     except (InputError, SolverError) as error:
-        print(f"mplc: error: {error}", file=sys.stderr)
+        message = f"mplc: error: {error}"
+        # A script may look for a phrase in an error, so only a terminal gets it wrapped.
+        print(_wrapped(*message.split("\n")) if sys.stderr.isatty() else message, file=sys.stderr)
+        if isinstance(error, MissingArgumentsError):
+            print(f"\nFor example:\n  {_command_with(argv, error.examples)}", file=sys.stderr)
         return 2 if isinstance(error, InputError) else 1
     except KeyboardInterrupt:
         print("mplc: interrupted", file=sys.stderr)
@@ -46,6 +56,25 @@ def main(argv: Sequence[str] | None = None) -> int:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 141
     return status
+
+
+def _command_with(argv: Sequence[str] | None, examples: dict[str, Any]) -> str:
+    with arguments_as_flags():
+        added = [argument(name, value) for name, value in examples.items()]
+    return shlex.join(["mplc", *(sys.argv[1:] if argv is None else argv), *added])
+
+
+def _wrapped(*paragraphs: str) -> str:
+    width = min(_WIDEST, shutil.get_terminal_size((_WIDEST, 0)).columns)
+    wrapper = textwrap.TextWrapper(
+        width, subsequent_indent="    ", break_long_words=False, break_on_hyphens=False
+    )
+    return "\n".join(map(wrapper.fill, paragraphs))
+
+
+def _print(*blocks: str) -> None:
+    """A terminal leaves the eye at the end of the output, so the answer is the last block."""
+    print(*filter(None, blocks), sep="\n\n")
 
 
 def _arguments_for(function: Callable[..., Any], flags: Namespace) -> dict[str, Any]:
@@ -94,7 +123,13 @@ def _solve(flags: Namespace) -> int:
     if flags.json:
         print(results.as_json(curve))
     else:
-        print(*other_notes(curve.problem), "", summarise(curve, patient=True).as_text(), sep="\n")
+        summary = summarise(curve, patient=True)
+        _print(
+            _wrapped(*other_notes(curve.problem)),
+            _wrapped(*summary.remarks),
+            _wrapped(*summary.warnings),
+            "\n".join([*summary.table_lines(), summary.headline]),
+        )
     return 0
 
 
@@ -115,21 +150,26 @@ def _compare(flags: Namespace) -> int:
         ]
         print(json.dumps({"format": 1, "starts": starts, "notes": problem.notes}))
     else:
-        print(
-            *other_notes(problem),
-            "",
-            comparison,
-            *warnings(comparison.curves[problem.levels[0].precision], patient=True),
-            sep="\n",
+        first = comparison.curves[problem.levels[0].precision]
+        _print(
+            _wrapped(*other_notes(problem)),
+            _wrapped(*warnings(first, patient=True)),
+            str(comparison),
         )
     return 0
 
 
 def _report(flags: Namespace) -> int:
+    from mplc_lib.output.report.decision import decision
+
     _check_outputs(flags, flags.output)
     problem, title = problem_from_flags(flags), flags.title or Path(flags.nodes).name
-    write_report(problem, flags.output, title=title, **_arguments_for(solve, flags))
-    print(*problem.notes, f"Wrote {flags.output}", sep="\n")
+    curve = report_on(problem, flags.output, title, **_arguments_for(solve, flags))
+    _print(
+        _wrapped(*other_notes(curve.problem)),
+        _wrapped(*warnings(curve, patient=True)),
+        _wrapped(decision(curve), f"Wrote {flags.output}"),
+    )
     return 0
 
 

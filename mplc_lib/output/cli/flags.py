@@ -9,6 +9,15 @@ from mplc_lib.model.radio import NAMED_RADIOS
 from mplc_lib.planning.hardware.presets import HARDWARE
 from mplc_lib.version import __version__
 
+_EXAMPLES = """examples:
+  A real site: the finest map that lasts ten years, with the nodes taking turns.
+    mplc {command} nodes.csv --zones=16,9,4 --sink=120,80 --radio=lorawan \\
+        --every=15min --packet-size=50B --energy=2500mAh --voltage=3 --turns --last=10y
+
+  The paper's model: a grid that starts at precision 8, on a line of 10 m.
+    mplc {command} data/networks/line.csv --precision=8 --field=10 --tolerance=0.1
+"""
+
 
 def _numbers(text: str, separator: str, example: str) -> list[float]:
     try:
@@ -127,6 +136,8 @@ def build_parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="mplc",
         description="Precision-lifetime curves for sensor networks.",
+        epilog=_EXAMPLES.format(command="solve"),
+        formatter_class=argparse.RawDescriptionHelpFormatter,
         allow_abbrev=False,
     )
     parser.add_argument("--version", action="version", version=f"mplc {__version__}")
@@ -140,6 +151,8 @@ def build_parser() -> argparse.ArgumentParser:
             description=purpose,
             usage=usage,
             prog=f"mplc {name}",
+            epilog=_EXAMPLES.format(command=name) if operand == "NODES" else None,
+            formatter_class=argparse.RawDescriptionHelpFormatter,
             allow_abbrev=False,
         )
         if operand == "NODES":

@@ -1,0 +1,66 @@
+"""What a call of `read_problem` still lacks, found all at once."""
+
+from typing import Any
+
+from mplc_lib.errors import InputError
+from mplc_lib.files.tables.columns import Columns
+from mplc_lib.files.tables.headings import COULOMBS, unit_name
+from mplc_lib.planning.hardware.presets import HARDWARE
+from mplc_lib.wording import argument
+
+
+class MissingArgumentsError(InputError):
+    """`examples` has a value for each argument that is asked for."""
+
+    def __init__(self, message: str, examples: dict[str, Any]) -> None:
+        super().__init__(message)
+        self.examples = examples
+
+
+def ask_for_what_is_missing(nodes: Columns, given: dict[str, Any]) -> None:
+    """`given` are the arguments of `read_problem`, by name."""
+    asks: dict[str, tuple[Any, str]] = {}
+
+    def lacks(*names: str) -> bool:
+        return all(given[name] is None for name in names)
+
+    if lacks("precision", "zones", "points"):
+        counts = [side**2 for side in (4, 3, 2, 1) if side**2 <= len(nodes.table.rows)][:3]
+        grid = f"or {argument('precision')} for a grid, or your own {argument('points')}"
+        asks["zones"] = counts, f"what to measure: so many zones, from the finest down ({grid})"
+    if "energy" not in nodes and lacks("energy"):
+        where = f"{nodes.table.name} has no energy column among {nodes.table.listing()}"
+        named = argument("columns", {"energy": "HEADING"})
+        asks["energy"] = "2500mAh", f"each node's battery, since {where} (or name one with {named})"
+    unit = nodes.unit("energy") if "energy" in nodes else None
+    amounts = [
+        str(given["energy"] or asks.get("energy", [""])[0]).lstrip("0123456789. "),
+        unit,
+        given["energy_unit"],
+    ]
+    if (
+        any(unit_name(each or "") in COULOMBS for each in amounts)
+        and "voltage" not in nodes
+        and lacks("voltage")
+    ):
+        asks["voltage"] = 3, "the battery's voltage, which turns a charge into energy"
+    is_real = str(given["radio"]) in HARDWARE
+    if asks and lacks("radio", "rate", "time_unit"):
+        asks["radio"] = (
+            "lorawan",
+            f"the hardware, one of {', '.join(HARDWARE)}. Without it, you get the paper's mote",
+        )
+    if (is_real or "radio" in asks or not lacks("idle")) and lacks("every", "time_unit"):
+        name = "every" if lacks("rate") else "time_unit"
+        asks[name] = "15min", "the time unit: how often a reading is sent"
+    if (is_real or "radio" in asks) and given["packet_size"] == 1:
+        asks["packet_size"] = (
+            "50B",
+            "the size of a reading, since this radio's packets have an overhead",
+        )
+    if asks:
+        lines = (f"\n  {argument(name, value)}: {why}" for name, (value, why) in asks.items())
+        raise MissingArgumentsError(
+            f"please also give these, with your own values:{''.join(lines)}",
+            {name: value for name, (value, _) in asks.items()},
+        )
