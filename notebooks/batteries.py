@@ -15,9 +15,12 @@
 #
 # **You can afford a little more energy. Which nodes should get it?**
 #
-# The [prices](proof.ipynb) already say what a joule buys at each node. `rank_batteries` lists the
-# dearest nodes, and checks each by solving again with the extra energy in place. Our goal here is the
+# The [shadow prices](proof.ipynb) already say what a joule buys at each node. `rank_batteries` lists the
+# nodes with the highest, and checks each by solving again with the extra energy in place. Our goal here is the
 # paper's score, $U(K) = 2^K$. Without a utility, the goal is the first period.
+
+# %% [markdown] tags=["lone"]
+# *To run this notebook on its own, install the project first: `pip install ".[notebooks]"` in a copy of its repository.*
 
 # %%
 import matplotlib.pyplot as plt
@@ -45,7 +48,7 @@ table(
 )
 
 # %% [markdown]
-# A price is the slope at the start, and so an upper limit. The measured `gain` falls short where
+# A shadow price is the slope at the start, and so an upper limit. The measured `gain` falls short where
 # another battery becomes the bottleneck before the whole joule is used.
 #
 # ## Placing a budget
@@ -82,7 +85,7 @@ gains = {
         gain(mplc.place_energy(problem, b, utility).problem.network.energy)
         for b in budgets
     ],
-    "all to the dearest node": [
+    "all to the top node": [
         gain(network.energy + b * top) for b in budgets
     ],
     "spread evenly": [
@@ -109,8 +112,8 @@ evenly.
 # %% [markdown]
 # ## What we learnt
 #
-# - Prices rank the first joule, and a programme places the rest.
-# - Neither adds a node, so neither can fill a hole.
+# - Shadow prices rank the first joule, and a programme places the rest.
+# - Neither adds a node, so neither can fill a coverage hole.
 #
 # ## Exercises
 #
@@ -126,7 +129,7 @@ and so on.
 """)
 
 # %% [markdown]
-# **2.** Show that the gain for a joule approaches the price as the extra energy gets small.
+# **2.** Show that the gain for a joule approaches the shadow price as the extra energy gets small.
 
 
 # %% tags=["solution"]
@@ -136,7 +139,7 @@ def share_of_price(joules):
 
 
 say(f"""
-At the dearest node, 10 J earn {share_of_price(10):.0%} of what its price promises, 1 J earns
+At the top node, 10 J earn {share_of_price(10):.0%} of what its price promises, 1 J earns
 {share_of_price(1):.0%}, and a millijoule {share_of_price(0.001):.0%}. The best score is a concave,
 piecewise linear function of a battery, and the price is the slope of its first piece.
 """)

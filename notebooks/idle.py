@@ -20,6 +20,9 @@
 # microamps, and wakes now and then to listen. This chapter adds that *idle drain* to the model, finds that nodes should take turns,
 # and asks when idling swamps everything else. If you came to plan a site, skip to [that question](#when-does-precision-matter).
 
+# %% [markdown] tags=["lone"]
+# *To run this notebook on its own, install the project first: `pip install ".[notebooks]"` in a copy of its repository.*
+
 # %%
 import math
 from dataclasses import replace

@@ -20,6 +20,9 @@
 # come from a seeded script, and no such site exists. Its nodes watch for frost. The grower wants a 50-byte
 # reading from each part of the orchard every five minutes, and no change of batteries for ten years.
 
+# %% [markdown] tags=["lone"]
+# *To run this notebook on its own, install the project first: `pip install ".[notebooks]"` in a copy of its repository.*
+
 # %%
 import tempfile
 from dataclasses import replace
@@ -59,7 +62,7 @@ except mplc.InputError as error:
 
 # %% [markdown]
 # We add the voltage, the gateway's position and the traffic. We must also say what to measure. A real
-# layout leaves holes in the paper's grid, so we use [zones](zones.ipynb): we split the nodes into 36
+# layout leaves coverage holes in the paper's grid, so we use [zones](zones.ipynb): we split the nodes into 36
 # compact groups, and any member may report for its group. Here a precision is a number of zones, so
 # 36 zones are as many readings as a grid of precision 6 takes.
 #
@@ -172,7 +175,7 @@ turns leave {alive(curve)}. We go on with turns.
 #
 # Suppose that the visit slips to year twelve. The proof of the longest curve names the zones that end its finest level.
 
-# %% alt="The orchard, with the nodes of four zones marked." caption="The zones whose batteries end the finest level. A joule is worth most in the node that works last."
+# %% alt="The orchard, with the nodes of four zones marked." caption="The zones whose batteries end the finest level. A larger ring is a higher shadow price, which the node that works last has."
 longest = mplc.solve(replace(problem, last=None))
 plots.bottlenecks(longest)
 plt.show()
@@ -233,7 +236,7 @@ with tempfile.TemporaryDirectory() as name:
 
 # %% [markdown]
 # The [command line](../book/command_line.md) does all of this too. This writes one HTML file that opens with
-# the decision, and goes on to maps, bottlenecks, assumptions and the proof's status:
+# the decision, and goes on to the rota, the batteries worth buying, and the assumptions:
 #
 # ```bash
 # mplc report data/networks/orchard.xlsx --zones=36,16,9,4 \

@@ -13,12 +13,13 @@
 # %% [markdown]
 # # Performance
 #
-# *This notebook shows a long study, so it needs a clone of the project to run.*
-#
 # **How fast is the exact method, how large can a network be, and how often does it fail?**
 #
 # These figures are recorded, not measured while the book is built. `make bench` and `make soak`
 # measure them again.
+
+# %% [markdown] tags=["lone"]
+# *This notebook shows a long study, so it needs a clone of the project. There, `make lab` opens it.*
 
 # %% tags=["prose"]
 import matplotlib.pyplot as plt
@@ -28,7 +29,7 @@ import pandas as pd
 from companion.experiment import measurement
 from mplc_lib.show.page import say, table
 
-bench, soak = measurement("benchmark"), measurement("soak")
+bench, stress = measurement("benchmark"), measurement("soak")
 races = pd.DataFrame(bench["races"]).set_index("case")
 say(f"Measured on {bench['machine']}.")
 
@@ -54,33 +55,37 @@ table(
 
 # %% tags=["prose"]
 gain = races["pruned arc LP"] / races["exact"]
-line, square = races.loc["line-100"], races.loc["square-350"]
 say(f"""
 The pruned arc LP is the strongest baseline. Against it the exact method is {gain.min():.0f} to
-{gain.max():.0f} times faster, and {np.exp(np.log(gain).mean()):.0f} times in the geometric mean. That is
-what generating paths is worth, or on `square-350`, where nobody relays, a maximum flow.
-
-Most of the distance to the paper's own models comes earlier. On `line-100`, the arc LP is already
-{round(line["paper-lp"] / line["arc LP"], -1):,.0f} times faster than they are, through merged commodities, a scan
-in place of MP-IP and a faster solver. Paths then add a factor of {line["arc LP"] / line["exact"]:.0f}. On
-`square-350`, where no relay can help, pruning gives {round(square["arc LP"] / square["pruned arc LP"], -1):.0f} and the flow
-{gain["square-350"]:.0f}.
-
-All 120 runs of Tables I-II take {bench["tables"]:.0f} s.
+{gain.max():.0f} times faster, and {np.exp(np.log(gain).mean()):.0f} times in the geometric mean. All 120 runs of Tables I-II
+take {bench["tables"]:.0f} s. The table below gives **how many times faster each step makes the solve**. On `square-350` nobody relays, so nearly all
+links are useless, and a maximum flow takes the place of paths.
 """)
+steps = {
+    "One flow, no MIP, and HiGHS": ("paper-lp", "arc LP"),
+    "Leaving out useless links": ("arc LP", "pruned arc LP"),
+    "Generating paths": ("pruned arc LP", "exact"),
+}
+two = races.loc[["line-100", "square-350"]]
+table(
+    pd.DataFrame(
+        {
+            step: two[slow] / two[fast]
+            for step, (slow, fast) in steps.items()
+        }
+    ).T.rename_axis("step"),
+    ",.1f",
+)
 
 # %% [markdown]
 # ## Waiting for a command
 #
 # These are whole processes, in seconds, each the median of three. A first solve is of 100 nodes, and starts with nothing
-# compiled, as after an install. *Release* is this project's first release, commit 7dc814e,
-# which is timed in the same run as a yardstick.
+# compiled, as after an install.
 
 # %% tags=["prose"]
-waits = pd.DataFrame(bench["commands"]).rename_axis("command")
-table(
-    waits.assign(**{"times faster": waits["release"] / waits["now"]}), ".1f"
-)
+waits = pd.Series(bench["commands"]["now"], name="seconds")
+table(waits.rename_axis("command").to_frame(), ".1f")
 
 # %% [markdown]
 # ## Large networks
@@ -112,20 +117,11 @@ ax.legend(loc="lower right")
 plt.show()
 
 # %% tags=["prose"]
-means = large.groupby(["version", "kind", "nodes"]).mean()
-ours, first = means.loc["now"], means.loc["release"]
+ours = now.drop(columns="version").groupby(["kind", "nodes"]).mean()
 say("**Mean seconds, and the whole process's peak memory**")
 table(
-    ours[["solve", "verify"]].assign(
-        MB=ours["megabytes"],
-        **{
-            "release's solve": first["solve"],
-            "release's verify": first["verify"],
-        },
-    ),
-    dict.fromkeys(
-        ["solve", "verify", "release's solve", "release's verify"], ".2f"
-    ),
+    ours[["solve", "verify"]].assign(MB=ours["megabytes"]),
+    {"solve": ".2f", "verify": ".2f"},
 )
 ends = ours.reset_index().groupby("kind")
 growth = (ends.last() / ends.first())[["nodes", "plan", "solve", "verify"]]
@@ -209,6 +205,18 @@ start at {idle["first_seed"]:,}, and the search was developed on others. These a
 """)
 
 # %% [markdown]
+# ## A year of readings
+#
+# This is a whole process that reads a log of 200 nodes, every ten minutes for a year, with a row for each reading.
+
+# %% tags=["prose"]
+season = measurement("season")
+say(
+    f"**{season['rows']:,} rows, on {season['machine'].split(', Python')[0]}**"
+)
+table(pd.DataFrame(season["files"]))
+
+# %% [markdown]
 # ## In the page
 #
 # This is the time in [the explorer](../book/explorer.md) from a key that moves a node until both new curves
@@ -232,10 +240,10 @@ table(pd.DataFrame(page["milliseconds"]))
 # again on the energy left at its turn, which relies on no certificate.
 
 # %% tags=["prose"]
-families = pd.DataFrame(soak["families"])
+families = pd.DataFrame(stress["families"])
 say(f"""
-Of {soak["networks"]:,} networks, **{len(soak["failed"])} failed**{f" (seeds {soak['failed']})" if soak["failed"] else ""}.
-Their seeds start at {soak["first_seed"]:,}. **{(families["verified"] - families["optimal"]).sum()}
+Of {stress["networks"]:,} networks, **{len(stress["failed"])} failed**{f" (seeds {stress['failed']})" if stress["failed"] else ""}.
+Their seeds start at {stress["first_seed"]:,}. **{(families["verified"] - families["optimal"]).sum()}
 have a gap above $10^{{-5}}$**, so they are verified but not called optimal.
 """)
 families = families.set_index("family")
@@ -257,10 +265,12 @@ table(
 
 # %% tags=["prose"]
 say(
-    f"Of {soak['sites']:,} such networks, **{len(soak['failed_sites'])} failed**."
+    f"Of {stress['sites']:,} such networks, **{len(stress['failed_sites'])} failed**."
 )
 table(
-    pd.DataFrame(soak["kinds"]).rename(columns={"slowest": "slowest (s)"}),
+    pd.DataFrame(stress["kinds"]).rename(
+        columns={"slowest": "slowest (s)"}
+    ),
     ".1f",
 )
 

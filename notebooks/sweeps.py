@@ -18,6 +18,9 @@
 # Every experiment in this book goes through one function, `sweep`. It calls a task once for each case,
 # on one process for each core, and returns the rows in the order of the cases.
 
+# %% [markdown] tags=["lone"]
+# *To run this notebook on its own, install the project first: `pip install ".[notebooks]"` in a copy of its repository.*
+
 # %%
 import tempfile
 from pathlib import Path
@@ -60,7 +63,7 @@ plt.show()
 means = rows.groupby("nodes")["lifetime"].mean()
 say(f"""
 Doubling the nodes from 50 to 100 multiplies the mean lifetime by {means[100] / means[50]:.1f}. More
-nodes bring more energy, and they also fill holes.
+nodes bring more energy, and they also fill coverage holes.
 """)
 
 # %% [markdown]

@@ -19,6 +19,9 @@
 # routing tree. Nine of ten runs that it was not fitted on then came within 15%. The ideal schedule `tsch` is too long by a factor of
 # about two to five.
 
+# %% [markdown] tags=["lone"]
+# *To run this notebook on its own, install the project first: `pip install ".[notebooks]"` in a copy of its repository.*
+
 # %%
 import matplotlib.pyplot as plt
 import numpy as np
@@ -114,7 +117,7 @@ say(f"""
 """)
 
 # %% [markdown]
-# ## What was fitted
+# ## What we chose
 #
 # On a given tree, the stack's upkeep is only a larger [idle drain](idle.ipynb). We assume one control packet a minute from every node, which its
 # ancestors relay. The rest we fit by least squares on two runs: one current for every node, and one for each of its children.

@@ -19,6 +19,9 @@
 # space. This chapter takes two steps towards that: levels that fit any layout, and an error for each level in
 # the unit of the readings. We work on a generated site, and then report on a real one.
 
+# %% [markdown] tags=["lone"]
+# *To run this notebook on its own, install the project first: `pip install ".[notebooks]"` in a copy of its repository.*
+
 # %%
 import matplotlib.pyplot as plt
 import numpy as np
@@ -40,10 +43,11 @@ site = {
     "radio": "lorawan",
     "every": "2min",
     "packet_size": "50B",
+    "sink": (0, 0),
 }
 
 # %% [markdown]
-# ## Levels with no holes
+# ## Levels with no coverage holes
 #
 # A grid covers a rectangle, and so it asks for readings from the yard, where there are no nodes. **Zones** start
 # from the nodes. For a level of $K$ zones, we split them into $K$ compact groups of equal size, to within
@@ -54,7 +58,7 @@ site = {
 grid = mplc.read_problem(nodes, precision=4, tolerance=0.5, **site)
 zoned = mplc.read_problem(nodes, zones=[16, 9, 4], **site)
 
-# %% alt="An L-shaped set of nodes under a grid of circles, of which those in the empty corner are crossed out." caption="A grid of 16 points. The crosses are holes, so this level cannot run." tags=["prose"]
+# %% alt="An L-shaped set of nodes under a grid of circles, of which those in the empty corner are crossed out." caption="A grid of 16 points. The crosses are coverage holes, so this level cannot run." tags=["prose"]
 plots.network(grid)
 plt.show()
 
@@ -162,7 +166,7 @@ flawless = (
 assert by_hand["held out, °C"][0] < flawless < curve.periods[0].error
 assert list(curve.durations) == [16, 4]
 say(f"""
-Now the trade-off can be put to a grower. At 16 zones the error is {curve.periods[0].error:.2f} °C, and on the log with no faults it
+Now the trade-off can be put to a grower, with the error of using no sensors as a yardstick. At 16 zones the error is {curve.periods[0].error:.2f} °C, and on the log with no faults it
 would be {flawless:.2f} °C. Ours above was {by_hand["held out, °C"][0]:.2f} °C, but the library damps its weights a little, in case real
 sensors drift, and on so clean a field that costs some accuracy.
 
