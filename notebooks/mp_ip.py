@@ -119,15 +119,15 @@ def ttp_lp(problem, precision, earlier):
 # commodity too. It has no period yet, so we index it by $\mu$. The other symbols are [TTP-LP's](ttp_lp.ipynb#the-model).
 #
 # $$
-# \begin{aligned}
-# \max\;\, & \textstyle\sum_{\mu \in C} \mu\, z_\mu && && (9) \\
-# \text{s.t.}\;\, & \textstyle\sum_{\mu \in C} z_\mu = 1 && && (10) \\
-# & \textstyle\sum_{i \in S^m_k} f^{km}_{0i} = \rho\, q_m && m \le M,\ k \in P_m && (11) \\
-# & \textstyle\sum_{i \in S^\mu_k} f^{k\mu}_{0i} = \rho\, z_\mu && \mu \in C,\ k \in P_\mu && (12) \\
-# & \text{conservation (4)} && i \in \mathcal V,\ \text{all flows} && (13) \\
-# & \text{energy (5)} && i \in V \\
+# \begin{alignedat}{3}
+# \max\;\, & \textstyle\sum_{\mu \in C} \mu\, z_\mu &&&&\;\; (9) \\
+# \text{s.t.}\;\, & \textstyle\sum_{\mu \in C} z_\mu = 1 &&&&\;\; (10) \\
+# & \textstyle\sum_{i \in S^m_k} f^{km}_{0i} = \rho\, q_m \quad && m \le M,\ k \in P_m &&\;\; (11) \\
+# & \textstyle\sum_{i \in S^\mu_k} f^{k\mu}_{0i} = \rho\, z_\mu \quad && \mu \in C,\ k \in P_\mu &&\;\; (12) \\
+# & \text{conservation (4)} \quad && i \in \mathcal V,\ \text{all flows} &&\;\; (13) \\
+# & \text{energy (5)} \quad && i \in V \\
 # & f,\; L_i \ge 0,\; z_\mu \in \{0, 1\}
-# \end{aligned}
+# \end{alignedat}
 # $$
 #
 # - **The choice, (9) and (10).** Pick exactly one precision, and the highest that the other rows allow.

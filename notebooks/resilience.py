@@ -40,6 +40,7 @@ recompute = False  # Run again even if rows for these parameters are stored.
 
 # %%
 import matplotlib.pyplot as plt
+import numpy as np
 import pandas as pd
 
 import mplc_lib as mplc
@@ -69,21 +70,29 @@ now = period.start + period.duration / 2
 left = planned.remaining_energy(now)
 
 
-def life_lost(node):
+def without(node):
     rest = mplc.replan(problem, period.precision, left, failed=[node])
-    return planned.lifetime - now - rest.lifetime
+    return {
+        "period": now
+        + rest.durations.get(period.precision, 0)
+        - period.end,
+        "life": now + rest.lifetime - planned.lifetime,
+    }
 
 
-lost = pd.Series({node: life_lost(node) for node in network.ids})
+changes = pd.DataFrame(map(without, network.ids), index=network.ids)
 
 # %% tags=["prose"]
-hurts = lost[lost > 0.01 * planned.lifetime].sort_values()
-sensors = {r.path[0] for p in planned.periods[1:] for r in p.routes}
-assert set(hurts.index) <= sensors and len(hurts) < len(lost) / 2
+lost = -changes["period"]
+hurts = lost[lost > 0.01 * (period.end - now)].sort_values()
+in_a_set = np.concatenate(problem.candidates(period.precision))
+assert set(hurts.index) <= {network.ids[row] for row in in_a_set}
+assert changes["life"].min() < 0 < changes["life"].max()
 say(f"""
-Most failures hardly matter once we plan again: the median one costs {abs(lost.median()):,.0f} of the {planned.lifetime:,.0f} time units. Only
-{len(hurts)} of the {len(lost)} nodes cost more than 1%, and all of those are sensors that the rest of the plan counts on. The worst,
-{hurts.index[-1]}, costs {hurts.iloc[-1]:,.0f}. On this line every node can reach the sink, so a relay is easily replaced.
+The period has {period.end - now:,.0f} time units to go. Only {len(hurts)} of the {len(lost)} failures cost it more than 1%, and each of those is a
+candidate of this level. The worst, {hurts.index[-1]}, costs {hurts.iloc[-1]:,.0f}. On this line every node can reach the sink, so a mere relay is soon
+replaced. The whole life is less steady: it changes by {changes["life"].min():+,.0f} to {changes["life"].max():+,.0f} time units. It can even grow, since
+[a shorter period leaves more for the next](mp_ip.ipynb#a-bigger-battery-a-shorter-life).
 """)
 
 # %% [markdown]

@@ -145,16 +145,16 @@ arcs = arcs_of(problem.network, sensors=["D"])
 # $k \in P_m$.
 #
 # $$
-# \begin{aligned}
-# \max\;\, & q_M && && (1) \\
-# \text{s.t.}\;\, & \textstyle\sum_{i \in S^m_k} f^{km}_{0i} = \rho\, q_m && m < M,\ k \in P_m && (2) \\
-# & \textstyle\sum_{i \in S^M_k} f^{kM}_{0i} = \rho\, q_M && k \in P_M && (3) \\
-# & \textstyle\sum_j f^{km}_{ij} = \sum_j f^{km}_{ji} && i \in \mathcal V,\ \text{all } k, m && (4) \\
+# \begin{alignedat}{3}
+# \max\;\, & q_M &&&&\;\; (1) \\
+# \text{s.t.}\;\, & \textstyle\sum_{i \in S^m_k} f^{km}_{0i} = \rho\, q_m \quad && m < M,\ k \in P_m &&\;\; (2) \\
+# & \textstyle\sum_{i \in S^M_k} f^{kM}_{0i} = \rho\, q_M \quad && k \in P_M &&\;\; (3) \\
+# & \textstyle\sum_j f^{km}_{ij} = \sum_j f^{km}_{ji} \quad && i \in \mathcal V,\ \text{all } k, m &&\;\; (4) \\
 # & \textstyle\sum_{k,m} \bigl( \xi f^{km}_{0i} + e_r f^{km}_{i'i} \\
 # & \textstyle\quad + \sum_{j \in J_i} e_{ij} f^{km}_{ij'} \bigr) \\
-# & \quad + L_i = E_i && i \in V && (5) \\
-# & q_M,\; f^{km}_{ij},\; L_i \ge 0 && && (6\text{–}8)
-# \end{aligned}
+# & \quad + L_i = E_i \quad && i \in V &&\;\; (5) \\
+# & q_M,\; f^{km}_{ij},\; L_i \ge 0 &&&&\;\; (6\text{–}8)
+# \end{alignedat}
 # $$
 #
 # - **Demand, (2) and (3).** In a period of length $q$, each point needs $\rho q$ readings. They are the flow

@@ -43,19 +43,19 @@ const undoButton = (session) => button("Undo", () => session.undo(), !session.pa
 export function mountTeaser(root) {
   const session = mount(root, (session) => {
     const { answers, ghost, scene } = session;
-    return html`<div class="views">
+    return html`<div class="bar">
+        <p class="lesson"><b>${HOW_TO_DRAG}</b>, and the best curve is solved again. Try H, or the sink.
+          <a href="../book/explorer.html#${toAddress(scene)}">Open the explorer</a></p>
+        ${undoButton(session)}
+      </div>
+      <div class="views">
       <div>${editableMap(session, { ...viewOf(session), selected: session.held ? session.selected : undefined })}</div>
       <div>
         ${drawChart({ before: ghost, optimum: answers.optimum?.periods })}
         <p class="summary" aria-live="polite">${summary(session)}</p>
       </div>
       </div>
-      ${mapKey(["one point", "sensor", "traffic", "sink", "shadow price", "coverage hole"])}
-      <div class="bar">
-        <p class="lesson"><b>${HOW_TO_DRAG}</b>, and the best curve is solved again. Try moving H into the lower right circle, to help D.
-          <a href="../book/explorer.html#${toAddress(scene)}">Open the explorer</a></p>
-        ${undoButton(session)}
-      </div>`;
+      ${mapKey(["one point", "sensor", "traffic", "sink", "shadow price", "coverage hole"])}`;
   });
   session.open({ ...session.scene, precision: 2 });
 }

@@ -94,7 +94,7 @@ export function drawMap(scene, { level, blocked = [], period, left, selected }) 
   });
   const traffic = period?.links
     .filter(([, , load]) => load >= FAINTEST_LINK)
-    .map(([i, j, load]) => link(i, j, "link", 0.4 + 1.8 * Math.sqrt(load)));
+    .map(([i, j, load]) => link(i, j, "link", 0.4 + 2.2 * Math.sqrt(load)));
   const marked = selected !== undefined && selected < nodes.length;
   const [markX, markY] = marked ? place(selected) : [];
   return svg`
@@ -121,5 +121,5 @@ const MARKS = {
 /** @param {string[]} [names] of the marks to explain */
 export const mapKey = (names = Object.keys(MARKS)) =>
   html`<p class="key">
-    ${names.map((name) => html`<span><svg class="mark" viewBox="-10 -10 20 20">${MARKS[name]}</svg> ${name}</span> `)}
+    ${names.map((name) => html`<span><svg class="glyph" viewBox="-10 -10 20 20">${MARKS[name]}</svg> ${name}</span> `)}
   </p>`;
