@@ -9,7 +9,7 @@ from latex2mathml.converter import convert
 from markdown_it import MarkdownIt
 from mdit_py_plugins.dollarmath import dollarmath_plugin
 
-from companion.site.cells import Cell, results_first, tags
+from companion.cells import Cell, results_first, tags
 from mplc_lib.output.report.parts import paragraph, picture, whole_page
 from mplc_lib.show.parameters import Parameters
 

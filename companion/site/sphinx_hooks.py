@@ -6,8 +6,8 @@ from typing import Any
 from sphinx.application import Sphinx
 from sphinx.config import Config
 
+from companion.cells import results_first, tags, without_say
 from companion.site.address import repository
-from companion.site.cells import results_first, tags, without_say
 
 _MYST_TAGS = {
     "prose": "remove-input",

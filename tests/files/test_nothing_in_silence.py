@@ -77,3 +77,12 @@ def test_dead_nodes_and_those_in_no_zone_are_named():
     nodes = {"id": list("abc"), "x": [1, 2, 3], "energy": [1, 0, 1], "room": ["hall", "hall", None]}
     notes = " ".join(mplc.read_problem(nodes, zones="room").notes)
     assert "take no part: b." in notes and "never report: c." in notes
+
+
+def test_a_pasted_table_may_repeat_its_unit_in_each_cell(tmp_path):
+    (tmp_path / "nodes.csv").write_text("```\nid,x (ft),y\na,10 ft,2 m\nb,20 ft,3\n```\n")
+    places = read(tmp_path / "nodes.csv").network.positions
+    assert places.ravel() == pytest.approx([3.048, 2, 6.096, 3])
+    (tmp_path / "nodes.csv").write_text("id,x (ft),y\na,10 m,2\nb,20,3\n")
+    with pytest.raises(mplc.InputError, match="not a number: '10 m'"):
+        read(tmp_path / "nodes.csv")

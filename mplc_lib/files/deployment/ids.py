@@ -1,6 +1,7 @@
 """The one rule by which an id in any file or argument finds its node."""
 
 import re
+import unicodedata
 from collections import Counter
 from collections.abc import Iterable
 
@@ -13,7 +14,7 @@ _ADDRESS = re.compile(r"(?:0x)?((?:[\da-f]{2}[:-]?){5,7}[\da-f]{2})")
 
 def _plain(name: str) -> str:
     """Without what spreadsheets and tools change: case, leading zeros, an address's separators."""
-    name = " ".join(name.casefold().split())
+    name = " ".join(unicodedata.normalize("NFKC", name).casefold().split())
     if address := _ADDRESS.fullmatch(name):
         name = re.sub("[:-]", "", address[1])
     whole = re.fullmatch(r"0*(\d+)(?:\.0+)?", name)

@@ -24,6 +24,7 @@ LINK_ROLES = ("sender", "receiver", "delivery")
 MAX_LINKS = 1_000_000
 _SIGNAL = re.compile(r"lqi|link[ _]?quality|rssi|snr", re.IGNORECASE)
 _K7_COLUMNS = {"datetime", "src", "dst", "channel", "pdr"}
+_NOT_MEASURED = ("none", "nan", "na", "n/a", "null", "-")
 _PAIR = ["sender", "receiver"]
 _TOTALS = {"delivery": "sum", "rows": "sum", "spreading": "max"}
 
@@ -138,7 +139,7 @@ def _rows_of(piece: "pd.DataFrame", columns: Columns, ids: Ids) -> "pd.DataFrame
 
     cells, heading = piece[columns.at["delivery"]], columns.heading("delivery")
     ratios = as_numbers(cells, columns.mark) / (100 if columns.unit("delivery") == "%" else 1)
-    filled = by_cell(cells, lambda cell: cell is not None)
+    filled = by_cell(cells, lambda cell: str(cell).casefold() not in _NOT_MEASURED)
     refuse(np.isnan(ratios) & filled, "delivery", f"{heading} is not a number: 'CELL'")
     refuse(ratios < 0, "delivery", f"{heading} is negative: CELL")
     percent = "for percentages, head the column 'delivery (%)'"

@@ -1,6 +1,7 @@
 """A table's values by role: as numbers, as yes or no, or as text."""
 
 import math
+import re
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass, field, replace
 from itertools import compress
@@ -9,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from mplc_lib.errors import InputError
-from mplc_lib.files.tables.headings import split_heading
+from mplc_lib.files.tables.headings import split_heading, unit_name
 from mplc_lib.files.tables.numbers import decimal_mark, is_number, read_number
 from mplc_lib.files.tables.roles import Choices, assign_roles, find_column
 from mplc_lib.files.tables.table import Table
@@ -17,13 +18,9 @@ from mplc_lib.model.arrays import Flags, Floats
 
 _ANSWERS = dict.fromkeys(("yes", "y", "true", "1", "x"), True)
 _ANSWERS |= dict.fromkeys(("no", "n", "false", "0"), False)
-_TEXTS = (
-    "id",
-    "time",
-    "sender",
-    "receiver",
-    "spreading_factor",
-)  # Their cells say nothing of the decimal mark.
+# Their cells say nothing of the decimal mark.
+_TEXTS = ("id", "time", "sender", "receiver", "spreading_factor")
+_LENGTHS = ("x", "y", "z", "radius")
 
 
 @dataclass
@@ -81,9 +78,11 @@ class Columns:
 
     def numbers(self, role: str, *, negative: bool = True, optional: Flags | None = None) -> Floats:
         """An empty cell is NaN in the `optional` rows, and an error in the others."""
-        values = []
+        values, unit = [], self.unit(role) or ("m" if role in _LENGTHS else None)
         for row, (number, cell) in enumerate(self.cells(role)):
-            value: Any = read_number(cell, self.mark) if isinstance(cell, str) else cell
+            value: Any = (
+                read_number(_bare(cell, unit), self.mark) if isinstance(cell, str) else cell
+            )
             if cell is None:
                 if optional is None or not optional[row]:
                     raise self.fault(number, role, "is missing")
@@ -105,6 +104,12 @@ class Columns:
 
     def texts(self, role: str) -> list[str | None]:
         return [None if cell is None else as_id(cell) for _, cell in self.cells(role)]
+
+
+def _bare(cell: str, unit: str | None) -> str:
+    """A cell may repeat its column's unit, as in `1.5 m`."""
+    parts = re.fullmatch(r"(.*\d) ?([^\d\s.,]+)", cell)
+    return parts[1] if parts and unit_name(parts[2]) == unit else cell
 
 
 def as_id(cell: object) -> str:

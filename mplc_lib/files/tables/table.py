@@ -19,8 +19,8 @@ MAX_CELLS = 25_000_000
 HEADER_WITHIN = 50
 # Among the wanted headings, this marks a table whose last column may have gaps.
 RAGGED = "delivery"
-COMMENT_MARKS = ("#", "//")
-_ROWS_OF_UNITS = ("unit", "units", "ts")  # The last is TOA5's unit for its timestamp.
+COMMENT_MARKS = ("#", "//", "```")
+_ROWS_OF_UNITS = ("", "-", "unit", "units", "ts")  # The last is TOA5's unit for its timestamp.
 _SUMMARIES = ("total", "totals", "grand total", "sum", "average", "mean")
 
 
@@ -174,11 +174,11 @@ def without_units_and_totals(table: Table, rows: list[NumberedRow]) -> list[Numb
         rows = rows[:-1]
     if not table.headings or len(rows) < 2 or any(map(is_number, units := rows[0][1])):
         return rows
-    # A node may be called "m", so a unit counts only above numbers, or where the id should be.
+    # A node may be called "m", so a unit counts only above numbers. Or the row has no id.
     above_numbers = [
         unit for unit, cell in zip(units, rows[-1][1], strict=False) if is_number(cell)
     ]
-    if not (any(map(is_unit, above_numbers)) or str(units[0]).casefold() in _ROWS_OF_UNITS):
+    if not (any(map(is_unit, above_numbers)) or str(units[0] or "").casefold() in _ROWS_OF_UNITS):
         return rows
     table.notes.append(f"has units in {table.row_word} {rows[0][0]}")
     units = [None] * (len(table.headings) - len(units)) * (table.delimiter == SPACES) + units
