@@ -24,7 +24,7 @@ _NUDGE = 1.02  # Batteries so much larger show who else is as tight...
 _MOVED = 1.005  # ...and nobody is, once the period grows by this much.
 _NODES_SOLVED, _MOST_ROUNDS = 6_000, 60  # The search for ties stops at either.
 _USED = 0.95  # Of the largest battery. A node with less would gain from a new one.
-_SMALLER = (1.1, 1.2, 1.3, 1.5)
+_SMALLER = (1.1, 1.2, 1.3, 1.4, 1.5, 1.6, 1.8)
 _NEXT_TIER_UP_TO = 500  # Nodes.
 
 

@@ -198,3 +198,17 @@ def test_a_long_gzipped_log_is_thinned_alike_in_any_order_and_pieces(tmp_path, m
     problem = read(tmp_path / "log.csv.gz")
     assert whole.shape == (6000, 6) and problem.readings.values == pytest.approx(whole)
     assert "42,000 rows" in " ".join(problem.notes)
+
+
+def test_a_hobo_export_may_end_in_columns_of_events(tmp_path):
+    title, header, *rows = (
+        (AWKWARD / "readings-logger-headers" / "hobo.csv").read_text("utf-8").splitlines()
+    )
+    lines = [title, header + ',"End Of File (LGR S/N: s1)"', *(f"{row}," for row in rows)]
+    (tmp_path / "hobo.csv").write_text("\n".join(lines), "utf-8")
+    ours, plain = (
+        logged("readings-logger-headers", log) for log in (tmp_path / "hobo.csv", "plain.csv")
+    )
+    assert ours.readings.unit == "°C" and np.array_equal(
+        ours.readings.values, plain.readings.values
+    )

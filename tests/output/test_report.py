@@ -73,11 +73,11 @@ def test_a_report_says_what_to_do_who_does_it_and_what_to_buy(tmp_path):
         "The plan adds 1.5 years",
         "we placed one in a corner",
         "New cells in 1 node add 18 months",
-        "s1 at 2",
+        "at 2: s1",
     ):
         assert said in words
     third_year = re.search(r"Year 3 \(2 to 3\) (.*?) Year", words)[1]
-    assert third_year.startswith("s1, s2") and "s0 at 2" in third_year
+    assert third_year.startswith("s1, s2") and "at 2: s0" in third_year
     assert words.index("What to do") < words.index("What limits it") < words.index("Verified")
     assert 'class="link"' not in page
     saved = base64.b64decode(re.search(r"data:text/csv;base64,([^\"]+)", page)[1])
@@ -88,6 +88,13 @@ def test_a_level_that_could_last_throughout_is_offered_beside_the_headline(tmp_p
     _, words = page_of(zones([40] * 4, list("aabb"), zones="all,2,1", last="14y"), tmp_path)
     assert "Or measure 2 zones throughout, for 14 years." in words.split("This rests on")[0]
     assert "cannot" not in words.split("Who does what")[0]
+
+
+def test_a_count_of_zones_between_those_asked_for_is_offered_if_it_lasts(tmp_path):
+    # Alone, a node lasts 40 / 4 years, and one of two 40 / 2.5. Twelve nodes make six pairs.
+    _, words = page_of(zones([40] * 12, [""] * 12, zones="all,1", last="14y"), tmp_path)
+    assert "Or measure 6 zones throughout, for 14 years, with zones=[6]." in words
+    assert "Batteries 30% larger" not in words and "Batteries 40% larger in 12 nodes" in words
 
 
 @pytest.mark.parametrize("turns", [False, True])

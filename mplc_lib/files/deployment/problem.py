@@ -173,7 +173,7 @@ def _network(
             notes.warn(
                 f"no gateway was given, so we placed one in a corner, at {as_point(corner)} m. "
                 "Distances "
-                f"to it decide the lifetime: give its place with {argument('sink', 'X,Y')}."
+                f"to it can change the lifetime: give its place with {argument('sink', 'X,Y')}."
             )
     sink = next(iter(site.gateways.values()), corner)
     if site.positions.shape[1] == 3 and np.size(sink) == 2:

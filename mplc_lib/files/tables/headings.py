@@ -58,7 +58,7 @@ SPELLINGS = {
     "receiver": "receiver destination dst target to rx",
     "delivery": "delivery deliveryratio pdr prr probability",
     "spreading_factor": "sf spreadingfactor",
-    "time": "time timestamp datetime date epoch t",
+    "time": "time timestamp datetime date epoch t ts",
     "precision": "precision k level",
     "radius": "radius r",
 }

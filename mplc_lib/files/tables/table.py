@@ -122,13 +122,10 @@ def assemble(table: Table, wanted: Collection[str]) -> Table:
     if header is not None and is_comment(rows[header][1]) and len(rows[header][1]) != width:
         header = None
     start = next((at for at, (_, cells) in enumerate(rows) if not is_title(cells)), len(rows))
-    if (
-        header is None
-        and start
-        and len(rows[start - 1][1]) == width
-        and (not is_comment(rows[start - 1][1]) or rows[start - 1][1][0] == "#")  # Or: "number".
-    ):
-        header = start - 1
+    if header is None and start:
+        above = rows[start - 1][1]
+        numbered = above[0] == "#" and len(above) >= width  # A heading, and no comment.
+        header = start - 1 if numbered or (len(above) == width and not is_comment(above)) else None
     if header is not None:
         table.headings = [" ".join(str(cell or "").split()) for cell in rows[header][1]]
     titles, body = (

@@ -47,11 +47,13 @@ def report_on(
     by_start = {each.periods[0].precision: each for each in curves[::-1] if each.periods}
     others = [each for each in by_start.values() if each.periods != curve.periods][::-1]
 
+    solver = partial(solve, method=method, **options)
+
     def sections() -> Iterator[str]:
-        yield from decision.section(curve, others, list(trust.what_matters(curve)))
+        yield from decision.section(curve, others, list(trust.what_matters(curve)), solver)
         if curve.periods:
             yield from duties.section(curve)
-            yield from limits.section(curve, partial(solve, method=method, **options))
+            yield from limits.section(curve, solver)
         yield from trust.section(curve, others)
 
     write_whole(target, whole_page(title, sections()).encode("utf-8", "replace"))

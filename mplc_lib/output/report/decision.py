@@ -1,9 +1,13 @@
 """What should I do, and what do I gain?"""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from contextlib import suppress
 
+from mplc_lib.errors import InputError, SolverError
+from mplc_lib.methods.throughout import most_zones_throughout
 from mplc_lib.model.curve import Curve
+from mplc_lib.model.problem import Problem
 from mplc_lib.output.findings import error_of, offer_of_zones
 from mplc_lib.output.report.maps import holes_map
 from mplc_lib.output.report.parts import (
@@ -17,17 +21,19 @@ from mplc_lib.output.report.parts import (
 )
 from mplc_lib.planning.coverage import find_holes
 from mplc_lib.planning.unplanned import unplanned_life
-from mplc_lib.wording import argument, in_unit_of, span
+from mplc_lib.wording import argument, counted, in_unit_of, span
 
 _WORTH_A_WORD = 1.02
 _MOST_MAPS = 3
 
 
-def section(curve: Curve, others: list[Curve], caveats: list[str]) -> Iterator[str]:
+def section(
+    curve: Curve, others: list[Curve], caveats: list[str], solver: Callable[[Problem], Curve]
+) -> Iterator[str]:
     yield element("h2", "What to do")
     words = [element("p", element("strong", decision(curve)))]
     if curve.periods:
-        words += map(paragraph, [_against_no_plan(curve), *_best_other(curve, others)])
+        words += map(paragraph, [_against_no_plan(curve), *_best_other(curve, others, solver)])
     yield element("div", *words, kind="answer")
     if caveats:
         yield element("div", element("strong", "This rests on:"), bullets(caveats), kind="warning")
@@ -68,10 +74,18 @@ def _against_no_plan(curve: Curve) -> str:
     return f"{words}. So you need no plan for that."
 
 
-def _best_other(curve: Curve, others: list[Curve]) -> list[str]:
+def _best_other(curve: Curve, others: list[Curve], solver: Callable[[Problem], Curve]) -> list[str]:
     """The finest start that lives longer, or that lives as long without a drop."""
     problem, most = curve.problem, max(each.lifetime for each in [curve, *others])
     time = in_unit_of(most, problem.time_unit)
+    if len(curve.periods) > 1:
+        known = max(
+            (each.periods[0].precision for each in others if len(each.periods) == 1), default=0
+        )
+        with suppress(InputError, SolverError):  # A hint must never cost the report.
+            if (count := most_zones_throughout(curve, known, solver)) > known:
+                zones, flag = counted(count, "zone"), argument("zones", [count])
+                return [f"Or measure {zones} throughout, for {time(most)}, with {flag}."]
     for other in others:
         name, nearly = level_name(problem, other.periods[0].precision), most / _WORTH_A_WORD
         if len(curve.periods) > 1 and other.periods[0].duration > nearly:
@@ -96,7 +110,10 @@ def _options(curves: list[Curve]) -> Iterator[str]:
     yield table([*headings, element("span", "Over time")], map(row, curves), "options")
     again = argument("precision", curves[1].periods[0].precision)
     yield paragraph(
-        f"For the rota of another option, make the report again with {again} or the like.", "aside"
+        "Each option keeps its first level for as long as it can, and only then thinks of the "
+        "next. "
+        f"For the rota of another option, make the report again with {again} or the like.",
+        "aside",
     )
 
 

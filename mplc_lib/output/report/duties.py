@@ -28,6 +28,7 @@ from mplc_lib.planning.accounts import empty_times
 from mplc_lib.wording import days, rounded, significant, some_of, span, unit_for
 
 _MOST_ROWS = 20  # Of the calendar.
+_ROWS_IN_SIGHT = 60  # Of the rota. A longer one scrolls in its own frame.
 _MOMENT = 1e-4  # Of the lifetime. A shorter gap or overlap is rounding.
 
 
@@ -55,7 +56,10 @@ def section(curve: Curve) -> Iterator[str]:
         "each takes its share of the readings."
     )
     asleep = " A node that is off still pays its idle drain." * bool(idle_drain(problem).any())
-    yield paragraph(f"{how}{asleep} Times are {unit} from the start.")
+    yield paragraph(
+        f"{how} On the first day, switch off every node that has no work yet.{asleep} Times are "
+        f"{unit} from the start."
+    )
     yield _calendar(duties, problem.network.ids, curve.lifetime * size, unit)
     yield element("h3", "Where")
     yield element("div", *(period_map(curve, period) for period in curve.periods), kind="maps")
@@ -71,7 +75,11 @@ def section(curve: Curve) -> Iterator[str]:
         "A thick bar is reporting, and a thin one only relaying. A tick marks an empty battery.",
         "aside",
     )
-    yield element("div", _timeline(curve, duties, size, unit), kind="scrolls", tabindex=0)
+    yield element(
+        "div",
+        _timeline(curve, duties, size, unit),
+        **{"kind": "scrolls", "tabindex": 0} if len(problem.network) > _ROWS_IN_SIGHT else {},
+    )
 
 
 def _duties(curve: Curve, frame: Any, scale: float, size: float) -> dict[str, list[Duty]]:
@@ -112,11 +120,15 @@ def _calendar(duties: dict[str, list[Duty]], ids: Sequence[str], life: float, un
         on, off = (
             _by_time([(t, node) for t, node, to in due if to == way]) for way in (True, False)
         )
-        who = [names(reporting, ids), names(relaying) if relaying else ""]
+        later = [n for n in reporting if all(d.start > start + moment for d in now[n] if d.points)]
+        joining = set(later)
+        at_first = names([node for node in reporting if node not in joining], ids)
+        also = element("div", element("small", "Later also "), names(later)) if later else ""
+        who = [element("div", at_first, also), names(relaying) if relaying else ""]
         rows.append([_stretch(start, end, step, unit), *who, on, off])
     headings = [
         "When",
-        "Reporting, for some or all of it",
+        "Reporting",
         "Only relaying",
         "Switch on",
         "Switch off",

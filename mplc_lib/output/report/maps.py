@@ -8,7 +8,7 @@ from mplc_lib.model.arrays import Floats
 from mplc_lib.model.curve import Curve
 from mplc_lib.model.links import SINK, best_gateways, gateways_of
 from mplc_lib.model.periods import Period
-from mplc_lib.model.problem import Problem
+from mplc_lib.model.problem import Problem, takes_turns
 from mplc_lib.numerics import TRACE
 from mplc_lib.output.report.parts import Html, element, level_name, point_word
 from mplc_lib.palette import colour
@@ -174,6 +174,7 @@ def period_map(curve: Curve, period: Period) -> Html:
     time = in_unit_of(curve.lifetime, problem.time_unit)
     start = time(period.start).split()[0]
     caption = f"{start} to {time(period.end)}: {level_name(problem, period.precision)}."
+    caption += " Those that report do so in turns." * takes_turns(problem)
     shapes = list(canvas.regions(period.precision))
     if all(len(route.path) == 1 for route in routes):
         caption += " Each node sends straight to a gateway."

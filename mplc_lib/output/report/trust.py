@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from mplc_lib.files.radio_file import read_radio
+from mplc_lib.files.tables.headings import COULOMBS
 from mplc_lib.model.arrays import Floats
 from mplc_lib.model.curve import Curve
 from mplc_lib.model.links import gateways_of, on_battery
@@ -16,7 +17,6 @@ from mplc_lib.planning.hardware.presets import at_voltage
 from mplc_lib.verification import verify
 from mplc_lib.wording import argument, counted, significant, some_of, span
 
-_COULOMBS_IN_A_MAH = 3.6
 # A warning may also open with a node's id, whose case must stay.
 _PLAIN_WORDS = ("the ", "no ", "at ", "about ", "these ")
 
@@ -27,7 +27,7 @@ def what_matters(curve: Curve) -> Iterator[str]:
         words = warning.removeprefix("Warning: ")
         yield words[0].upper() + words[1:] if words.startswith(_PLAIN_WORDS) else words
     radio, board = curve.problem.network.radio, curve.problem.network.radio.hardware
-    own = f"Give your own board's figures in a file, with {argument('radio')}."
+    own = f"The book's hardware page shows how to give your own, as a file for {argument('radio')}."
     if board and radio == at_voltage(
         read_radio(board.preset, curve.problem.packet_size), board.voltage
     ):
@@ -72,7 +72,7 @@ def _assumptions(problem: Problem) -> Iterator[str]:
     if powered.any():
         batteries = _range(network.energy[powered], "J")
         if board:
-            charge = _range(network.energy[powered] / board.voltage / _COULOMBS_IN_A_MAH, "mAh")
+            charge = _range(network.energy[powered] / board.voltage / COULOMBS["mah"], "mAh")
             batteries = f"{charge} at {board.voltage:g} V ({batteries})"
         yield f"{counted(int(powered.sum()), 'node')} on batteries, with {batteries} to use."
     if not powered.all():
@@ -126,4 +126,8 @@ def _assumptions(problem: Problem) -> Iterator[str]:
             if network.relays.any()
             else "No node relays."
         )
-    yield "Overhearing, collisions and temperature are not modelled, so leave a margin."
+    yield (
+        "Overhearing, collisions and temperature are not modelled, nor is self-discharge unless "
+        "you "
+        "gave it. So leave a margin."
+    )
