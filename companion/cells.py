@@ -24,3 +24,11 @@ def without_say(source: str) -> str:
             case ast.Expr(ast.Call(ast.Name("say"))):
                 del lines[statement.lineno - 1 : statement.end_lineno]
     return "\n".join(lines).strip()
+
+
+def is_set_up(source: str) -> bool:
+    """Whether a cell is imports, with a line or two more at most."""
+    body = ast.parse(source).body
+    others = [each for each in body if not isinstance(each, ast.Import | ast.ImportFrom)]
+    short = all(each.lineno == each.end_lineno for each in others)
+    return short and len(others) <= 2 and len(body) > 2 * len(others)

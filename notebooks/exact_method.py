@@ -82,7 +82,8 @@ problem = running_example()
 # %%
 def longest_period(problem, paths):
     """Solve over these (point, path) pairs: q, times, and duals."""
-    ids, points = problem.network.ids, sorted({k for k, _ in paths})
+    point_of, pays = zip(*paths, strict=True)
+    ids, points = problem.network.ids, sorted(set(point_of))
     model = pyo.ConcreteModel()
     model.dual = pyo.Suffix(direction=pyo.Suffix.IMPORT)
     model.q = pyo.Var(domain=pyo.NonNegativeReals)
@@ -91,11 +92,11 @@ def longest_period(problem, paths):
 
     @model.Constraint(points)
     def served(m, k):
-        return m.q <= sum(m.x[p] for p in m.x if paths[p][0] == k)
+        return m.q <= sum(m.x[p] for p in m.x if point_of[p] == k)
 
     @model.Constraint(range(len(ids)))
     def battery(m, row):
-        spent = sum(paths[p][1].get(ids[row], 0) * m.x[p] for p in m.x)
+        spent = sum(pays[p].get(ids[row], 0) * m.x[p] for p in m.x)
         return spent <= float(problem.network.energy[row])
 
     pyo.assert_optimal_termination(paper_lp.glpk().solve(model))
@@ -219,8 +220,8 @@ plt.show()
 
 # %% [markdown]
 # Both of point 3's paths start at G, whose 50 J last 25 time units. Now G has the shadow price, $\frac12$, and point 3
-# has the dual value $2 \cdot \frac12 = 1$. If the picture still sends some packets through D, that is the solver's whim. They
-# could all go round it, so D has no price, even if this plan empties it.
+# has the dual value $2 \cdot \frac12 = 1$. Point 3 no longer depends on D, so D's shadow price is 0,
+# however much this particular plan takes from it.
 #
 # **Second pricing.** H → C → A avoids G, and costs nothing. We add it.
 

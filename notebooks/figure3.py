@@ -16,7 +16,7 @@
 # **Does a lower starting precision make a network live longer?**
 #
 # The paper's Figure 3 shows the best curves of one line of nodes from two starts, $K_0 = 8$ and $K_0 = 6$. From the lower
-# start, that network lives much longer. It was not published, so we survey random networks for the same effect.
+# start, that network lives much longer. The network itself was not published, so we survey random networks for the same effect.
 
 # %% [markdown] tags=["lone"]
 # *To run this notebook on its own, install the project first: `pip install ".[notebooks]"` in a copy of its repository.*
@@ -166,8 +166,8 @@ if len(alike):
     say("Ours is the first network whose curves visit the paper's levels.")
 elif len(change):
     say(f"""
-    **Ours is the extreme outlier, and no typical network.** None of {len(change):,} visits the paper's levels, so we show the one
-    that gains most from the lower start, {change.max() - 1:+.0%}. The median network gains {change.median() - 1:+.0%}.
+    **Ours is the extreme outlier, and no typical network.** Of our {len(change):,} networks that can run both starts, none visits the paper's levels, so we show the one
+    that gains most from the lower start, {change.max() - 1:+.0%}. For the median network, the change is {change.median() - 1:+.0%}.
     """)
 
 # %% [markdown]

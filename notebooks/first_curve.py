@@ -96,10 +96,12 @@ plt.show()
 
 # %% tags=["prose"]
 first, second = curve.periods
+assert [round(q) for q in curve.durations.values()] == [30, 15]
 say(f"""
 Precision {first.precision} lasts {first.duration:.0f} time units, and precision {second.precision} a
 further {second.duration:.0f}. Giving up at the first drop would have thrown away
-{second.duration / curve.lifetime:.0%} of the network's life.
+{second.duration / curve.lifetime:.0%} of the network's life. You can check both by hand. A reading costs D 2 J, so its 60 J
+last for 30. G then has 30 J left, and at 2 J a reading they last for 15.
 """)
 
 # %% [markdown]
@@ -131,7 +133,7 @@ plt.show()
 #
 # ## A network of the paper's size
 #
-# The paper's largest tests put their nodes on a line, where precision $K$ means $K$ points. These five
+# The paper's tests of high precisions put their nodes on a line, where precision $K$ means $K$ points. These five
 # lines scatter 100 nodes along 10 m, and find the best way down from precision 7 to 4. As in the paper, each
 # battery holds between 1.5 and 3.3 J, and each point sends 1,000 tiny packets in a time unit. The radio is
 # that of a commercial node called MICAz, with its reach shrunk to 10 m so that distance matters on so short a

@@ -70,7 +70,8 @@ problem = running_example()
 # - If a node runs empty between two updates, we route again at that instant. The weights do not change, and
 #   the next update comes when it was due, for the nodes that carry traffic then.
 # - Each level starts a new clock, so its first update comes $t_\text{upd}$ after its start.
-# - A level that cannot last one time unit is skipped, and costs no energy.
+# - A level that cannot last one time unit is skipped, and costs no energy. (The paper's may have stopped there
+#   for good. [Table II](table2.ipynb) is scored that way.)
 # - Between paths of equal length, any choice will do. Two programs may then part ways.
 #
 # ## The first steps by hand
@@ -119,31 +120,32 @@ def shortest_paths(network, weight):
     radio, b = network.radio, weight | {"sink": 0}
     place = dict(zip(network.ids, network.positions, strict=True))
     place["sink"] = network.sink
-    found, offers = {}, {"sink": (0, [])}
-    while offers:
-        j = min(offers, key=lambda node: offers[node][0])
-        found[j] = length, path = offers.pop(j)
+    length, path = {"sink": 0}, {"sink": []}  # The best so far.
+    settled = set()
+    while waiting := [node for node in length if node not in settled]:
+        j = min(waiting, key=length.get)
+        settled.add(j)
         for i in weight:
             send = float(radio.transmit(math.dist(place[i], place[j])))
-            via_j = send * b[i] + radio.receive * b[j] + length  # (14)
-            if i not in found and via_j < offers.get(i, [math.inf])[0]:
-                offers[i] = (via_j, [(i, send), *path])
-    return found
+            via_j = send * b[i] + radio.receive * b[j] + length[j]  # (14)
+            if via_j < length.get(i, math.inf):
+                length[i], path[i] = via_j, [(i, send), *path[j]]
+    return length, path
 
 
 def route(problem, precision, weight):
     """Each point's path, or None if some point cannot be served."""
     network, paths = problem.network, []
-    found = shortest_paths(network, weight)
+    length, path = shortest_paths(network, weight)
     for rows in problem.candidates(precision):
-        lengths = {
-            i: network.radio.sense * weight[i] + found[i][0]
+        as_sensor = {
+            i: network.radio.sense * weight[i] + length[i]
             for i in (network.ids[row] for row in rows)
-            if i in found
+            if i in length
         }
-        if not lengths:
+        if not as_sensor:
             return None
-        paths.append(found[min(lengths, key=lengths.get)][1])
+        paths.append(path[min(as_sensor, key=as_sensor.get)])
     return paths
 
 
@@ -399,7 +401,7 @@ def without_memory(update_interval):
     """The periods' lengths on the six nodes, by precision."""
 
 
-cases = [((5,), {2: 30, 1: 5}), ((15,), {2: 30, 1: 10})]
+cases = [((5,), {2: 30, 1: 5}), ((15,), {2: 30, 1: 7.5})]
 check(without_memory, cases)
 
 

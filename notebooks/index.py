@@ -13,16 +13,16 @@
 # %% [markdown]
 # # Maximum precision-lifetime curves
 #
-# Nobody will change the batteries of these sensors. At first they can report from a fine grid of points, and as nodes run
-# empty they fall back to coarser ones. **How long can each grid be kept up, and who should measure and relay?**
+# Each circle needs a reading from a sensor inside it, and nobody will change the batteries. As they run empty, the grid
+# must get coarser. **How long can each grid last, and who should measure and relay?**
 #
 # <div id="live-teaser"></div>
 
 # %% [markdown]
-# Kerem Bulbul and Ozgur Ercetin answer that in *Maximum Precision-Lifetime Curve for Joint Sensor Selection
-# and Data Routing in Sensor Networks*, with two optimisation models and a routing heuristic. This book is an
+# Kerem Bulbul and Ozgur Ercetin answer that in [*Maximum Precision-Lifetime Curve for Joint Sensor Selection
+# and Data Routing in Sensor Networks*](../book/bibliography.md), with two optimisation models and a routing heuristic. This book is an
 # executable companion to their paper, and is independent of them. Each chapter is a notebook that you can
-# run and change.
+# run and change: `make lab` opens them all in a clone of the project, or you can [download one](../book/run_again.md#without-a-clone).
 #
 # - **Learn the method.** You need a little linear programming, and need not have read the paper. Begin with
 #   [a first curve](first_curve.ipynb), which follows six nodes by hand, or play with

@@ -276,7 +276,7 @@ for seed in range(10):
 # %% [markdown]
 # ## A bigger battery, a shorter life
 #
-# D's battery ends the first period. So give D more, and solve the whole curve each time.
+# D's battery ends the first period. So the grower buys D a bigger one. We solve the whole curve each time.
 
 # %%
 batteries = [50, 60, 70, 72.5, 75, 90]

@@ -275,7 +275,7 @@ if experiment.as_published:
     | The paper's claim | Verdict | What we find |
     |---|---|---|
     | On squares, the heuristic scores about 97% ([Table I](table1.ipynb)) | **Reproduced** | {squares["ratio"].mean():.1%} |
-    | On lines, it scores 79% to 91% ([Table II](table2.ipynb)) | **Not rejected**, but only under settings that we fitted | {cells["mean"].min():.0%} to {cells["mean"].max():.0%} |
+    | On lines, it scores 79% to 91% ([Table II](table2.ipynb)) | **Not rejected**, but only under settings that we fitted | {cells["mean"].min():.0%} to {cells["mean"].max():.0%}, with {networks} networks to a cell |
     | It does worse on lines than on squares | **Reproduced** | {lines["ratio"].mean():.1%} against {squares["ratio"].mean():.1%} |
     | The number of nodes matters more than $K_0$ | **Not tested** by this design | Many networks run the same curve from every $K_0$ |
     | The heuristic is at least ten times faster | **Reproduced**, against the paper's models | {round(race["paper-lp"] / race["paper-heuristic"], -2):,.0f} times, on one line |

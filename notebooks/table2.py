@@ -150,7 +150,7 @@ say(f"""
 Over {len(rows)} runs the heuristic scores {rows["ratio"].mean():.1%} of the optimum on average, and
 {rows["ratio"].min():.1%} at worst. It gets {rows["first_period_ratio"].mean():.1%} of the first period, for which the paper gives no
 figure. In {(rows["first_precision"] < rows["precision"]).mean():.0%} of the runs, $K_0$ has a
-hole, and both methods start lower.
+hole, and both methods start lower. That is why rows can be the same.{" Our heuristic is scored as if it stopped at a later hole." * (at_a_hole == "stop")}
 """)
 
 # %% [markdown]

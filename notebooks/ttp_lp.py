@@ -133,12 +133,13 @@ arcs = arcs_of(problem.network, sensors=["D"])
 # | $V$, $\mathcal V$ | The real nodes; and those with their twins and the sink, node 0 |
 # | $P_m$ | The points of period $m$ |
 # | $S^m_k$ | The candidates of point $k$ in period $m$ |
+# | $A^m_k$ | Their arcs: $0 \to i$ for $i \in S^m_k$, and for every real node $i' \to i$, and $i \to j'$ for $j \in J_i$ |
 # | $J_i$ | The nodes in reach of $i$, the sink among them. It is its own twin: $0' = 0$ |
 #
 # | Variables | Meaning |
 # |---|---|
 # | $q_M$ | The length of the new period |
-# | $f^{km}_{ij}$ | The packets of point $k$ in period $m$ that cross the arc $i \to j$ |
+# | $f^{km}_{ij}$ | The packets of point $k$ in period $m$ that cross the arc $i \to j$ of $A^m_k$. It is 0 where there is no such arc |
 # | $L_i$ | The energy that node $i$ has left at the end |
 #
 # Here is all of TTP-LP, with the paper's equation numbers. A sum over $k, m$ takes every $m \le M$ and
@@ -149,7 +150,7 @@ arcs = arcs_of(problem.network, sensors=["D"])
 # \max\;\, & q_M &&&&\;\; (1) \\
 # \text{s.t.}\;\, & \textstyle\sum_{i \in S^m_k} f^{km}_{0i} = \rho\, q_m \quad && m < M,\ k \in P_m &&\;\; (2) \\
 # & \textstyle\sum_{i \in S^M_k} f^{kM}_{0i} = \rho\, q_M \quad && k \in P_M &&\;\; (3) \\
-# & \textstyle\sum_j f^{km}_{ij} = \sum_j f^{km}_{ji} \quad && i \in \mathcal V,\ \text{all } k, m &&\;\; (4) \\
+# & \textstyle\sum_{j \in \mathcal V} (f^{km}_{ij} - f^{km}_{ji}) = 0 \quad && i \in \mathcal V,\ \text{all } k, m &&\;\; (4) \\
 # & \textstyle\sum_{k,m} \bigl( \xi f^{km}_{0i} + e_r f^{km}_{i'i} \\
 # & \textstyle\quad + \sum_{j \in J_i} e_{ij} f^{km}_{ij'} \bigr) \\
 # & \quad + L_i = E_i \quad && i \in V &&\;\; (5) \\

@@ -44,7 +44,7 @@ export function mountTeaser(root) {
   const session = mount(root, (session) => {
     const { answers, ghost, scene } = session;
     return html`<div class="bar">
-        <p class="lesson"><b>${HOW_TO_DRAG}</b>, and the best curve is solved again. Try H, or the sink.
+        <p class="lesson"><b>${HOW_TO_DRAG}</b>. Try H, or the black sink.
           <a href="../book/explorer.html#${toAddress(scene)}">Open the explorer</a></p>
         ${undoButton(session)}
       </div>
@@ -52,12 +52,12 @@ export function mountTeaser(root) {
       <div>${editableMap(session, { ...viewOf(session), selected: session.held ? session.selected : undefined })}</div>
       <div>
         ${drawChart({ before: ghost, optimum: answers.optimum?.periods })}
-        <p class="summary" aria-live="polite">${summary(session)}</p>
+        <p class="summary" aria-live="polite">${summary(session)} Precision K is a grid of K × K circles.</p>
       </div>
       </div>
-      ${mapKey(["one point", "sensor", "traffic", "sink", "shadow price", "coverage hole"])}`;
+      ${mapKey(["needs a reading", "sensor", "not sensing", "traffic", "sink", "limiting battery", "coverage hole"])}`;
   });
-  session.open({ ...session.scene, precision: 2 });
+  session.open(session.scene);
 }
 
 /** @param {HTMLElement} root */

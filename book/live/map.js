@@ -85,12 +85,21 @@ export function drawMap(scene, { level, blocked = [], period, left, selected }) 
   const dots = nodes.map(({ id, energy }, row) => {
     const r = (few ? 13 : nodes.length <= 60 ? 8 : 6) * Math.max(0.5, Math.sqrt(energy / largest));
     const price = (period?.prices?.[row] ?? 0) / highest;
+    const [x, y] = place(row); // The name goes to the upper left, unless a node is there.
+    const side =
+      few &&
+      nodes.some(
+        (_, other) =>
+          other !== row && Math.hypot(place(other)[0] - x + 28, place(other)[1] - y + 22) < 26,
+      )
+        ? 1
+        : -1;
     const charge = r * Math.sqrt(Math.max(0, (left?.[row] ?? energy) / energy));
     return svg`<g class="node" transform="translate(${String(place(row))})">
       ${price > 0.01 ? svg`<circle class="price" r=${r + 4} stroke-width=${1 + 2.5 * price} />` : nothing}
       <circle class="shell ${charge < 1e-3 * r ? "empty" : ""}" r=${r} />
       <circle class="charge" r=${charge} style=${level && busy.includes(row) ? `fill:${colour(level.precision)}` : ""} />
-      ${few ? svg`<text x=${-r - 8} y=${-r - 2} text-anchor="end">${id}</text>` : nothing}</g>`;
+      ${few ? svg`<text x=${side * (r + 8)} y=${side * (r + 2) + 5 * (side + 1)} text-anchor=${side < 0 ? "end" : "start"}>${id}</text>` : nothing}</g>`;
   });
   const traffic = period?.links
     .filter(([, , load]) => load >= FAINTEST_LINK)
@@ -110,12 +119,12 @@ export function drawMap(scene, { level, blocked = [], period, left, selected }) 
 const MARKS = {
   sink: svg`<rect class="sink" x="-6" y="-6" width="12" height="12" />`,
   sensor: svg`<circle class="shell" r="8" /><circle r="8" fill=${colour(2)} />`,
-  "half full": svg`<circle class="shell" r="8" /><circle class="charge" r="5.6" />`,
+  "not sensing": svg`<circle class="shell" r="8" /><circle class="charge" r="8" />`,
   empty: svg`<circle class="shell empty" r="8" />`,
-  "shadow price": svg`<circle class="price" r="8" stroke-width="3" />`,
+  "limiting battery": svg`<circle class="price" r="8" stroke-width="3" />`,
   "coverage hole": svg`<g class="hole"><path d="M-5-5l10 10m0-10l-10 10" /></g>`,
   traffic: svg`<path class="link" d="M-9 0H9" stroke-width="3" />`,
-  "one point": svg`<circle class="region" r="10" fill=${colour(2)} />`,
+  "needs a reading": svg`<circle class="region" r="10" fill=${colour(2)} />`,
 };
 
 /** @param {string[]} [names] of the marks to explain */

@@ -61,7 +61,7 @@ def random_scene(nodes: int, size: list[float], seed: int, **settings: Any) -> S
 
 def presets() -> dict[str, dict[str, Any]]:
     """Each network was picked to show its lesson, and a test holds it to that."""
-    six = {"radio": "six", "reach": 13, "precision": 3, "tolerance": 0.4, "rate": 1}
+    six = {"radio": "six", "reach": 13, "precision": 2, "tolerance": 0.4, "rate": 1}
     line = {"reach": 30, "precision": 8, "lowest": 3, "tolerance": 0.1}
     return {
         "six": {

@@ -6,16 +6,22 @@ from typing import Any
 from sphinx.application import Sphinx
 from sphinx.config import Config
 
-from companion.cells import results_first, tags, without_say
+from companion.cells import is_set_up, results_first, tags, without_say
 from companion.site.address import repository
 
 _MYST_TAGS = {
     "prose": "remove-input",
     "solution": "hide-cell",
     "repeated": "hide-input",
+    "set-up": "hide-input",
     "injected-parameters": "remove-cell",  # They only repeat the published values.
 }
-_FOLDED_AS = {"solution": "solution", "repeated": "the same code again", "parameters": "parameters"}
+_FOLDED_AS = {
+    "solution": "solution",
+    "repeated": "the same code again",
+    "parameters": "parameters",
+    "set-up": "imports",
+}
 
 
 def _dress_notebook(app: Sphinx, name: str, source: list[str]) -> None:
@@ -27,6 +33,7 @@ def _dress_notebook(app: Sphinx, name: str, source: list[str]) -> None:
     for cell in (cell for cell in notebook["cells"] if cell["cell_type"] == "code"):
         metadata, given = cell["metadata"], tags(cell)
         cell["source"] = without_say("".join(cell["source"]))
+        given += ["set-up"] if not given and is_set_up(cell["source"]) else []
         metadata["tags"] = given + [_MYST_TAGS[tag] for tag in given if tag in _MYST_TAGS]
         if not cell["source"]:
             metadata["tags"].append("remove-input")

@@ -73,7 +73,7 @@ def test_both_methods_agree_with_the_library_on_200_networks(visit):
 
 def test_each_example_shows_its_lesson():
     six, start, relays, myopia = (problem_of(each["scene"]) for each in presets().values())
-    assert six == running_example()
+    assert six == running_example().starting_at(2)
     richer = mplc.solve(six.with_energy({"D": 100}))
     assert set(mplc.bottlenecks(richer).query("precision == 2")["id"]) == {"A", "B"}
 
@@ -124,6 +124,8 @@ def test_every_control_changes_what_is_shown(visit, width):
     explorer = Explorer(visit("book/explorer", width))
     assert "lives 45: 30 at precision 2, 15 at precision 1" in explorer.summary
     assert "93.3%" in explorer.summary
+    explorer.control("Start at precision K₀").fill("3")
+    explorer.assert_changed()
     assert explorer.root.locator(".map .hole").count() == 5
 
     explorer.control("Selected").select_option(label="D")
