@@ -42,10 +42,10 @@ const undoButton = (session) => button("Undo", () => session.undo(), !session.pa
 /** @param {HTMLElement} root */
 export function mountTeaser(root) {
   const session = mount(root, (session) => {
-    const { answers, ghost, scene } = session;
+    const { answers, ghost } = session;
     return html`<div class="bar">
         <p class="lesson"><b>${HOW_TO_DRAG}</b>. Try H, or the black sink.
-          <a href="../book/explorer.html#${toAddress(scene)}">Open the explorer</a></p>
+          <a href="../book/explorer.html">Open the explorer</a></p>
         ${undoButton(session)}
       </div>
       <div class="views">
