@@ -137,3 +137,12 @@ def test_the_help_ends_with_examples_that_run(mplc_command):
     assert len(examples) == 2
     for example in examples:
         assert mplc_command(*(word.replace("data/", f"{ROOT}/data/") for word in example))[0] == 0
+
+
+@pytest.mark.parametrize(
+    "flags",
+    [["--idle=0W"], ["--energy=2500mAh"], ["--radio=tsch", "--packet-size=50B", "--idle=0W"]],
+)
+def test_nothing_is_asked_for_that_would_not_be_used(mplc_command, flags):
+    Path("nodes.csv").write_text("x,energy\n1,5\n2,5\n")
+    assert mplc_command("solve", "nodes.csv", "--zones=1", *flags)[0] == 0

@@ -10,7 +10,7 @@ import numpy as np
 
 from mplc_lib.errors import InputError
 from mplc_lib.files.deployment.ids import Ids
-from mplc_lib.files.deployment.notes import account
+from mplc_lib.files.deployment.notes import account, roles_in_words
 from mplc_lib.files.tables.columns import Columns
 from mplc_lib.files.tables.headings import role_of
 from mplc_lib.files.tables.pieces import as_numbers, by_cell, read_in_pieces
@@ -59,10 +59,7 @@ def read_links(
             raise InputError(f"{table.name} has more links than the limit of {MAX_LINKS:,}")
 
     links = totals[0].groupby(_PAIR, sort=False).agg(_TOTALS)
-    roles = ", ".join(
-        role if table.heading(at) == role else f"{role} from {table.heading(at)!r}"
-        for role, at in columns.at.items()
-    )
+    roles = roles_in_words(table, columns.at)
     used = [*columns.at.values(), *([] if channel is None else [channel])]
     notes = account(table, rows, roles, used, columns.record.remarks + ids.remarks())
     if blank:

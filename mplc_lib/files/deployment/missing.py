@@ -32,14 +32,9 @@ def ask_for_what_is_missing(nodes: Columns, given: dict[str, Any]) -> None:
         where = f"{nodes.table.name} has no energy column among {nodes.table.listing()}"
         named = argument("columns", {"energy": "HEADING"})
         asks["energy"] = "2500mAh", f"each node's battery, since {where} (or name one with {named})"
-    unit = nodes.unit("energy") if "energy" in nodes else None
-    amounts = [
-        str(given["energy"] or asks.get("energy", [""])[0]).lstrip("0123456789. "),
-        unit,
-        given["energy_unit"],
-    ]
+    battery = given["energy"] or asks.get("energy", [None])[0]
     if (
-        any(unit_name(each or "") in COULOMBS for each in amounts)
+        _is_a_charge(nodes, battery, given["energy_unit"])
         and "voltage" not in nodes
         and lacks("voltage")
     ):
@@ -50,7 +45,11 @@ def ask_for_what_is_missing(nodes: Columns, given: dict[str, Any]) -> None:
             "lorawan",
             f"the hardware, one of {', '.join(HARDWARE)}. Without it, you get the paper's mote",
         )
-    if (is_real or "radio" in asks or not lacks("idle")) and lacks("every", "time_unit"):
+    # A given drain may be zero, which needs no time unit, so it is never the only reason to ask.
+    drains = is_real and lacks("idle") and "idle" not in nodes
+    if lacks("every", "time_unit") and (
+        drains or (asks and (is_real or "radio" in asks or given["idle"]))
+    ):
         name = "every" if lacks("rate") else "time_unit"
         asks[name] = "15min", "the time unit: how often a reading is sent"
     if (is_real or "radio" in asks) and given["packet_size"] == 1:
@@ -64,3 +63,12 @@ def ask_for_what_is_missing(nodes: Columns, given: dict[str, Any]) -> None:
             f"please also give these, with your own values:{''.join(lines)}",
             {name: value for name, (value, _) in asks.items()},
         )
+
+
+def _is_a_charge(nodes: Columns, energy: object, unit: str | None) -> bool:
+    """The column's unit decides, unless that is a percentage of `energy`."""
+    if "energy" in nodes:
+        unit = unit or nodes.unit("energy")
+        if unit != "%":
+            return unit_name(unit or "") in COULOMBS
+    return unit_name(str(energy).lstrip("0123456789. ") or unit or "") in COULOMBS

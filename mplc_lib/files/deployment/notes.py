@@ -43,11 +43,15 @@ def describe(columns: Columns) -> list[str]:
     """What was taken from a table, and what was left. Call it after reading."""
     table, used = columns.table, columns.record.used
     taken = {role: at for role, at in (columns.at | used).items() if role in used}
-    roles = ", ".join(
-        role if table.heading(at) == role else f"{role} from {table.heading(at)!r}"
-        for role, at in taken.items()
-    )
+    roles = roles_in_words(table, taken)
     return account(table, len(table.rows), roles, taken.values(), columns.record.remarks)
+
+
+def roles_in_words(table: Table, columns: dict[str, int]) -> str:
+    return ", ".join(
+        role if table.heading(at) == role else f"{role} from {table.heading(at)!r}"
+        for role, at in columns.items()
+    )
 
 
 def account(

@@ -175,7 +175,8 @@ def without_units_and_totals(table: Table, rows: list[NumberedRow]) -> list[Numb
     above_numbers = [
         unit for unit, cell in zip(units, rows[-1][1], strict=False) if is_number(cell)
     ]
-    if not (any(map(is_unit, above_numbers)) or str(units[0] or "").casefold() in _ROWS_OF_UNITS):
+    unnamed = any(above_numbers) and str(units[0] or "").casefold() in _ROWS_OF_UNITS
+    if not (unnamed or any(map(is_unit, above_numbers))):
         return rows
     table.notes.append(f"has units in {table.row_word} {rows[0][0]}")
     units = [None] * (len(table.headings) - len(units)) * (table.delimiter == SPACES) + units
