@@ -1,6 +1,7 @@
 import ast
 import builtins
 import re
+from functools import cache
 
 import jupytext
 import pytest
@@ -18,6 +19,7 @@ NAMES = sorted({path.stem for path in NOTEBOOKS.iterdir() if path.suffix in (".p
 LONG_STUDIES = {"performance", *(study.experiment for study in STUDIES.values() if study.long)}
 
 
+@cache
 def cells(name, suffix):
     return jupytext.read(NOTEBOOKS / f"{name}{suffix}").cells
 

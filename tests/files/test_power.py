@@ -52,6 +52,7 @@ def test_a_charge_in_a_column_with_no_unit_takes_the_voltage_column_to_the_radio
         assert "6.4 years" in str(curve)
 
 
+@pytest.mark.slow
 @settings(
     derandomize=True,
     database=None,

@@ -52,6 +52,7 @@ def test_too_little_or_unclear_data_is_refused(readings, message):
         error(readings)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("form", ["%d/%m/%Y %H:%M:%S", "%m/%d/%Y %H:%M:%S", "%d.%m.%Y %H:%M:%S"])
 def test_local_dates_with_each_node_on_its_own_second(form):
     long = weather().assign(time=pd.date_range("2024-04-08", periods=400, freq="15min"))
@@ -188,6 +189,7 @@ def test_sensors_that_tell_nothing_are_a_warning():
     assert "the sensors tell nothing" not in str(mplc.solve(read(weather())))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("style", [{}, {"sep": ";", "decimal": ","}])
 def test_a_long_gzipped_log_is_thinned_alike_in_any_order_and_pieces(tmp_path, monkeypatch, style):
     log = long_log(7000).rename(columns={"stamp": "time"}).round({"value": 3})

@@ -26,6 +26,7 @@ def assert_matches(durations, name):
         assert all(duration <= 1e-4 * lifetime for duration in others.values())
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", NAMES)
 def test_the_command_gives_the_reference_curve(name, mplc_command, monkeypatch, tmp_path):
     monkeypatch.chdir(CASES / name)

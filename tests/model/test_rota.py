@@ -56,6 +56,7 @@ def test_every_node_of_a_star_has_one_turn_in_each_period_and_no_gap_between_two
     assert (carried["start_day"] == second["start_day"].min()).any()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(3))
 def test_carrying_out_the_node_table_serves_every_point_and_overdraws_nobody(seed):
     curve = mplc.solve(replace(mesh_site(seed), turns=True))

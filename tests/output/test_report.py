@@ -97,6 +97,7 @@ def test_a_count_of_zones_between_those_asked_for_is_offered_if_it_lasts(tmp_pat
     assert "Batteries 30% larger" not in words and "Batteries 40% larger in 12 nodes" in words
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("turns", [False, True])
 @pytest.mark.parametrize("count", [7, 90])
 def test_every_tied_bottleneck_is_named_and_its_gain_is_real(turns, count):

@@ -41,6 +41,7 @@ def test_two_relays_take_turns_as_two_sensors_do():
     assert "more than 29.3 seconds" in str(curve) and "12% longer" in str(verdict)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", METHODS)
 @pytest.mark.parametrize("last", [None, 1000])
 def test_with_no_idle_drain_turns_change_nothing(method, last):
@@ -74,6 +75,7 @@ def test_the_orchards_poorest_zone_by_hand():
     assert rota["empty_on_day"].tolist() == pytest.approx(ends)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", [0, 2, 4])
 def test_every_order_of_deaths_does_no_better(seed):
     problem = tiny_mesh(seed, 5)
@@ -94,6 +96,7 @@ def test_the_exact_case_is_the_best_of_all_orders(seed):
     assert mplc.solve(problem).lifetime == pytest.approx(best_over_orders(yardstick, 1), rel=1e-4)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(4))
 def test_slices_come_close_to_the_exact_case(seed):
     parts = compared("stars", seed)
@@ -101,6 +104,7 @@ def test_slices_come_close_to_the_exact_case(seed):
     assert parts["turns"] > max(parts["steady"], parts["heuristic"])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(5))
 def test_no_heuristic_and_no_steady_plan_beats_a_meshs_first_period(seed):
     lengths = first_periods(mesh_site(seed))
@@ -113,6 +117,7 @@ def test_a_slice_of_the_stress_test_in_turns(seed):
     assert check_turns(seed)["gap"] <= 1e-5
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("part", [0.5, 0.97, 1.04])
 @pytest.mark.parametrize("seed", [0, 1])
 def test_a_required_life_is_as_fine_as_the_steady_one_and_the_free_curve_cut_off(seed, part):

@@ -128,6 +128,7 @@ def test_only_the_ratios_of_the_prices_matter(curve, price):
     assert not mplc.verify(with_first(curve, certificate=mplc.Certificate((price,) * 3, 20)))
 
 
+@pytest.mark.slow
 def test_verifying_loads_no_solver(curve, tmp_path):
     mplc.save(curve, tmp_path / "result.json")
     code = (

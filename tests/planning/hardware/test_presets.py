@@ -43,6 +43,7 @@ def test_lorawan_is_a_star_whose_spreading_factor_follows_the_distance():
         mplc.read_radio("lorawan", packet_size=8 * 300)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("flag", "milliamps", "words"),
     [("--idle=16uA", 0.016, "17.8 years"), ("--radio=802.15.4", 0.017 + 0.197, "486 days")],
