@@ -6,18 +6,10 @@ import numpy as np
 import pytest
 
 import mplc_lib as mplc
+from tests.curves import assert_same_curve
 from tests.problems import METHODS, small_problem, unit_problem
 
 SEEDS = range(12)
-
-
-def assert_same_curve(one, other, factor=1):
-    assert one.periods
-    for precision in one.durations.keys() | other.durations.keys():
-        expected = pytest.approx(
-            factor * one.durations.get(precision, 0), abs=1e-4 * other.lifetime
-        )
-        assert other.durations.get(precision, 0) == expected
 
 
 @pytest.mark.parametrize("seed", SEEDS)
