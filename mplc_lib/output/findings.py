@@ -55,7 +55,7 @@ def warnings(curve: Curve, patient: bool = False) -> list[str]:
     network, said = problem.network, list(problem.warnings)
     if not curve.periods:
         return said
-    if lost := cut_off_nodes(problem):
+    if lost := cut_off_nodes(network):
         said.append(
             f"Warning: {len(lost):,} of {len(network):,} nodes are cut off from every gateway, and "
             "take "

@@ -64,9 +64,8 @@ def find_holes(problem: Problem) -> tuple[Holes, ...]:
     return tuple(holes for holes in found if holes)
 
 
-def cut_off_nodes(problem: Problem) -> list[str]:
+def cut_off_nodes(network: Network) -> list[str]:
     """The live nodes that have no route to any gateway."""
-    network = problem.network
     if np.isfinite(best_gateways(network)[0]).all():
         return []
     return list(compress(network.ids, (network.energy > 0) & ~_reaches_sink(network)))

@@ -1,9 +1,7 @@
 """Measured links, from their file into the network: their power, and which are too weak."""
 
-from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
-from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -14,9 +12,10 @@ from mplc_lib.files.deployment.links_file import LinkRow, read_links
 from mplc_lib.files.deployment.nodes import Site
 from mplc_lib.files.deployment.notes import Notes
 from mplc_lib.model.arrays import Floats
-from mplc_lib.model.links import gateways_of, measured
+from mplc_lib.model.links import measured
 from mplc_lib.model.network import Link, Network
 from mplc_lib.model.radio import EDGE, Radio
+from mplc_lib.planning.coverage import cut_off_nodes
 from mplc_lib.wording import argument, counted, some_of
 
 _MOST_ATTEMPTS = 4  # RPL's default for a parent, in RFC 6719.
@@ -92,29 +91,14 @@ def without_weak_links(network: Network, most: float | None, notes: Notes) -> Ne
         f"{most:g} "
         f"attempts for a packet, and were dropped ({argument('max_attempts', 'inf')} keeps them)"
     )
-    if cut_off := sorted(_joined(network) - _joined(kept), key=network.index):
+    already = set(cut_off_nodes(network))
+    if cut_off := [node for node in cut_off_nodes(kept) if node not in already]:
         notes.warn(
             f"{dropped}. That cuts off {counted(len(cut_off), 'node')}: {some_of(cut_off, NAMED)}."
         )
     else:
         notes.say(f"{dropped}. That cuts nobody off.")
     return kept
-
-
-def _joined(network: Network) -> set[str]:
-    """The live nodes that have a route to a gateway."""
-    heard: dict[str, list[str]] = defaultdict(list)
-    live = set(compress(network.ids, network.energy > 0))
-    for sender, receiver in measured(network.links or ()):
-        heard[receiver] += [sender] if sender in live else []
-    joined, relays = set[str](), list(gateways_of(network))
-    while relays:
-        for node in set(heard[relays.pop()]) - joined:
-            joined.add(node)
-            relays += (
-                [node] if network.relays is None or network.relays[network.index(node)] else []
-            )
-    return joined
 
 
 def _place_by_links(
