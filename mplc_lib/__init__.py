@@ -3,6 +3,7 @@
 The public interface is the names below, and the modules `plots` and `paper_lp`.
 """
 
+from mplc_lib.curve import Curve
 from mplc_lib.errors import InfeasibleError, InputError, SolverError
 from mplc_lib.files.deployment.problem import read_problem
 from mplc_lib.files.radio_file import read_radio
@@ -10,7 +11,6 @@ from mplc_lib.files.results.saving import load, save, save_plan
 from mplc_lib.methods import solve
 from mplc_lib.methods.replanning import replan
 from mplc_lib.methods.starts import Comparison, compare_starts
-from mplc_lib.model.curve import Curve
 from mplc_lib.model.levels import Field, Level, grid_levels
 from mplc_lib.model.network import Network, random_network
 from mplc_lib.model.periods import Certificate, Period, Route, Skipped, UtilityCertificate

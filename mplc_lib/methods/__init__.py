@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from mplc_lib.curve import Curve
 from mplc_lib.errors import InputError, expect, number
-from mplc_lib.model.curve import Curve
 from mplc_lib.model.extensions import (
     FUNCTIONS,
     METHODS,

@@ -6,10 +6,10 @@ from typing import Any
 
 from numpy.typing import ArrayLike
 
+from mplc_lib.curve import Curve
 from mplc_lib.errors import InfeasibleError, InputError, expect, number
 from mplc_lib.methods import solve
 from mplc_lib.model.arrays import Floats
-from mplc_lib.model.curve import Curve
 from mplc_lib.model.extensions import Rule
 from mplc_lib.model.links import on_battery
 from mplc_lib.model.network import by_id_if_labelled

@@ -4,9 +4,9 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
+from mplc_lib.curve import Curve
 from mplc_lib.errors import InfeasibleError, expect
 from mplc_lib.methods import solve
-from mplc_lib.model.curve import Curve
 from mplc_lib.model.extensions import Rule
 from mplc_lib.model.problem import Problem
 from mplc_lib.wording import amount, days
@@ -49,12 +49,12 @@ class Comparison:
         return pd.DataFrame(rows).dropna(axis="columns")
 
     def __repr__(self) -> str:
-        from mplc_lib.output.summary import starts_table
+        from mplc_lib.curve.summary import starts_table
 
         return starts_table(self).to_string(index=False, float_format=amount)
 
     def _repr_html_(self) -> str:
-        from mplc_lib.output.summary import starts_table
+        from mplc_lib.curve.summary import starts_table
 
         return starts_table(self).to_html(index=False, float_format=amount, border=0)
 

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import replace
 
-from mplc_lib.model.curve import Curve
+from mplc_lib.curve import Curve
 from mplc_lib.model.problem import Problem
 from mplc_lib.planning.zones import zone_levels
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 
-from mplc_lib.model.curve import Curve
+from mplc_lib.curve import Curve
 from mplc_lib.model.problem import Problem
 from mplc_lib.paper.heuristic import AFTER_A_DEATH, PaperRule
 from mplc_lib.paper.heuristic import DEFAULT_DELTA as DEFAULT_DELTA

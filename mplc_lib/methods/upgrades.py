@@ -11,9 +11,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from mplc_lib.curve import Curve
 from mplc_lib.methods import solve
 from mplc_lib.model.arrays import Flags, Floats
-from mplc_lib.model.curve import Curve
 from mplc_lib.model.links import on_battery
 from mplc_lib.model.problem import Problem
 from mplc_lib.numerics import TRACE

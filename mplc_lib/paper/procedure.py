@@ -10,8 +10,8 @@ from dataclasses import replace
 from itertools import pairwise
 from typing import Any
 
+from mplc_lib.curve import Curve
 from mplc_lib.errors import SolverError
-from mplc_lib.model.curve import Curve
 from mplc_lib.model.periods import (
     HOLE,
     Period,

@@ -6,11 +6,11 @@ from itertools import chain, pairwise
 
 import numpy as np
 
+from mplc_lib.curve.rota import rota
 from mplc_lib.model.arrays import Floats
 from mplc_lib.model.links import SINK
 from mplc_lib.model.periods import Period, Route
 from mplc_lib.model.problem import Problem, idle_drain, takes_turns
-from mplc_lib.model.rota import rota
 from mplc_lib.model.spending import power_by_use, power_draw
 from mplc_lib.numerics import TRACE
 

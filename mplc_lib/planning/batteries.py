@@ -5,9 +5,9 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from mplc_lib.curve import Curve
 from mplc_lib.errors import InputError, expect, number, whole_number
 from mplc_lib.model.arrays import Floats
-from mplc_lib.model.curve import Curve
 from mplc_lib.model.extensions import refuse_extensions
 from mplc_lib.model.problem import Problem, idle_drain, takes_turns
 from mplc_lib.numerics import TRACE

@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from mplc_lib.curve import Curve
 from mplc_lib.errors import expect
 from mplc_lib.model.arrays import Flags, Ints
-from mplc_lib.model.curve import Curve
 from mplc_lib.model.levels import Level
 from mplc_lib.model.links import Rows, best_gateways
 from mplc_lib.model.network import Network

@@ -7,9 +7,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from mplc_lib.curve import Curve
 from mplc_lib.errors import InputError
 from mplc_lib.model.arrays import Flags, Floats, Ints
-from mplc_lib.model.curve import Curve
 from mplc_lib.model.network import Network
 from mplc_lib.model.periods import Route
 from mplc_lib.model.problem import Problem, Readings

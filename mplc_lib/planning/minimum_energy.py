@@ -11,7 +11,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from mplc_lib.model.curve import Curve
+from mplc_lib.curve import Curve
 from mplc_lib.model.problem import idle_drain
 from mplc_lib.model.spending import power_draw
 from mplc_lib.numerics import MAX_GAP, on_failure

@@ -6,8 +6,8 @@ from dataclasses import replace
 
 import numpy as np
 
+from mplc_lib.curve import Curve
 from mplc_lib.model.arrays import Floats
-from mplc_lib.model.curve import Curve
 from mplc_lib.model.periods import Route, Usage
 from mplc_lib.model.problem import Problem
 from mplc_lib.model.spending import power_draw

@@ -14,9 +14,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from mplc_lib.curve import Curve
 from mplc_lib.errors import InfeasibleError
 from mplc_lib.model.arrays import Floats
-from mplc_lib.model.curve import Curve
 from mplc_lib.model.periods import (
     HOLE,
     Certificate,

@@ -2,8 +2,8 @@
 
 from collections.abc import Callable, Mapping
 
+from mplc_lib.curve import Curve
 from mplc_lib.errors import InputError, expect, number
-from mplc_lib.model.curve import Curve
 from mplc_lib.model.extensions import refuse_extensions
 from mplc_lib.model.problem import Problem
 from mplc_lib.planning.coverage import explain_holes

@@ -8,9 +8,9 @@ At prices y at which no level earns more than it costs, duality bounds the utili
 
 import numpy as np
 
+from mplc_lib.curve import Curve
 from mplc_lib.errors import InfeasibleError
 from mplc_lib.model.arrays import Floats
-from mplc_lib.model.curve import Curve
 from mplc_lib.model.periods import (
     HOLE,
     Period,

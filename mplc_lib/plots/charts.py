@@ -8,9 +8,9 @@ import pandas as pd
 from matplotlib import ticker
 from matplotlib.axes import Axes
 
+from mplc_lib.curve import Curve
 from mplc_lib.errors import InputError, require
 from mplc_lib.methods.starts import Comparison
-from mplc_lib.model.curve import Curve
 from mplc_lib.palette import FAINT, INK, SERIES, level_colour, tint
 from mplc_lib.plots.style import axes, legend
 from mplc_lib.wording import unit_for

@@ -10,13 +10,13 @@ from matplotlib.collections import LineCollection, PatchCollection
 from matplotlib.colors import to_rgb
 from matplotlib.patches import Circle
 
+from mplc_lib.curve import Curve
+from mplc_lib.curve.rota import rota
 from mplc_lib.errors import InputError, expect
 from mplc_lib.model.arrays import Floats
-from mplc_lib.model.curve import Curve
 from mplc_lib.model.links import SINK, best_gateways, gateways_of
 from mplc_lib.model.periods import Period
 from mplc_lib.model.problem import Problem, takes_turns
-from mplc_lib.model.rota import rota
 from mplc_lib.palette import ALARM, FAINT, INK, level_colour
 from mplc_lib.planning.accounts import empty_times, link_traffic
 from mplc_lib.planning.batteries import bottlenecks as bottleneck_table

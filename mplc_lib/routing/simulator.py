@@ -11,8 +11,8 @@ from typing import Protocol
 
 import numpy as np
 
+from mplc_lib.curve import Curve
 from mplc_lib.model.arrays import Floats
-from mplc_lib.model.curve import Curve
 from mplc_lib.model.network import Network
 from mplc_lib.model.periods import (
     HOLE,

@@ -12,9 +12,9 @@ from typing import Literal
 
 import numpy as np
 
+from mplc_lib.curve import Curve
 from mplc_lib.errors import InputError
 from mplc_lib.model.arrays import Flags, Floats, Ints
-from mplc_lib.model.curve import Curve
 from mplc_lib.model.extensions import RULE_PREFIX, Rule
 from mplc_lib.model.links import SINK
 from mplc_lib.model.periods import Skipped

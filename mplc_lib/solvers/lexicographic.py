@@ -19,9 +19,9 @@ from typing import Protocol
 
 import numpy as np
 
+from mplc_lib.curve import Curve
 from mplc_lib.errors import SolverError
 from mplc_lib.model.arrays import Floats
-from mplc_lib.model.curve import Curve
 from mplc_lib.model.periods import (
     HOLE,
     Certificate,

@@ -9,8 +9,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from mplc_lib.curve import Curve
 from mplc_lib.errors import expect
-from mplc_lib.model.curve import Curve
 from mplc_lib.model.extensions import RULE_PREFIX
 from mplc_lib.verification.bounds import check_periods, check_utility
 from mplc_lib.verification.dual_bound import DualBound

@@ -4,8 +4,8 @@ import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from mplc_lib.curve import Curve
 from mplc_lib.model.arrays import Floats
-from mplc_lib.model.curve import Curve
 from mplc_lib.model.periods import Certificate, UtilityCertificate
 from mplc_lib.model.problem import Problem
 from mplc_lib.verification.dual_bound import DualBound, Valuation, total

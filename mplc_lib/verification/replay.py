@@ -5,8 +5,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from mplc_lib.curve import Curve
 from mplc_lib.model.arrays import Floats
-from mplc_lib.model.curve import Curve
 from mplc_lib.model.periods import Period, Route
 from mplc_lib.model.problem import Problem
 from mplc_lib.verification.rules import (

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from mplc_lib.model.curve import Curve
+from mplc_lib.curve import Curve
 from mplc_lib.model.periods import Period
 from mplc_lib.model.problem import Problem
 from mplc_lib.verification.dual_bound import DualBound

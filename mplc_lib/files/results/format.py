@@ -12,9 +12,9 @@ from typing import Annotated, Any
 
 import msgspec
 
+from mplc_lib.curve import Curve
 from mplc_lib.errors import InputError
 from mplc_lib.files.radio_file import fits_format_1, radio_from_dict, radio_to_dict
-from mplc_lib.model.curve import Curve
 from mplc_lib.model.levels import Level
 from mplc_lib.model.network import Link, Network
 from mplc_lib.model.periods import Period, Skipped, UtilityCertificate

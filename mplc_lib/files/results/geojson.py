@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
+from mplc_lib.curve import Curve
 from mplc_lib.files.geography import as_they_came
-from mplc_lib.model.curve import Curve
 from mplc_lib.model.links import gateways_of
 
 _NO_SYSTEM = (

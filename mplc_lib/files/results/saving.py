@@ -7,11 +7,11 @@ import os
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from mplc_lib.curve import Curve
 from mplc_lib.errors import InputError, expect
 from mplc_lib.files.disk import check_writable, decode, read_bytes, write_whole
 from mplc_lib.files.results.format import curve_from_dict, curve_to_dict
 from mplc_lib.files.results.geojson import plan_as_geojson
-from mplc_lib.model.curve import Curve
 
 if TYPE_CHECKING:
     import pandas as pd

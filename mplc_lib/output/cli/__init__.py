@@ -15,6 +15,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from mplc_lib.curve.summary import summarise
 from mplc_lib.errors import InputError, SolverError
 from mplc_lib.files.deployment.ids import Ids
 from mplc_lib.files.deployment.missing import MissingArgumentsError
@@ -25,9 +26,8 @@ from mplc_lib.methods import solve
 from mplc_lib.methods.starts import compare_starts
 from mplc_lib.model.problem import Problem
 from mplc_lib.output.cli.flags import build_parser
-from mplc_lib.output.findings import other_notes, warnings
 from mplc_lib.output.report import report_on
-from mplc_lib.output.summary import summarise
+from mplc_lib.planning.findings import other_notes, warnings
 from mplc_lib.verification import verify
 from mplc_lib.wording import argument, arguments_as_flags
 

@@ -8,12 +8,12 @@ from collections.abc import Iterator
 from functools import partial
 from typing import Any
 
+from mplc_lib.curve import Curve
 from mplc_lib.errors import expect
 from mplc_lib.files.disk import write_whole
 from mplc_lib.files.results.saving import check_target
 from mplc_lib.methods import solve
 from mplc_lib.methods.starts import compare_starts
-from mplc_lib.model.curve import Curve
 from mplc_lib.model.extensions import Rule
 from mplc_lib.model.problem import Problem
 

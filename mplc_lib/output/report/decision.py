@@ -4,11 +4,10 @@ import math
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 
+from mplc_lib.curve import Curve
 from mplc_lib.errors import InputError, SolverError
 from mplc_lib.methods.throughout import most_zones_throughout
-from mplc_lib.model.curve import Curve
 from mplc_lib.model.problem import Problem
-from mplc_lib.output.findings import error_of, offer_of_zones
 from mplc_lib.output.report.maps import holes_map
 from mplc_lib.output.report.parts import (
     bullets,
@@ -20,6 +19,7 @@ from mplc_lib.output.report.parts import (
     table,
 )
 from mplc_lib.planning.coverage import find_holes
+from mplc_lib.planning.findings import error_of, offer_of_zones
 from mplc_lib.planning.unplanned import unplanned_life
 from mplc_lib.wording import argument, counted, in_unit_of, span
 

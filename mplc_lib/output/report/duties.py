@@ -7,8 +7,8 @@ from collections.abc import Iterator, Sequence
 from itertools import groupby, pairwise
 from typing import Any, NamedTuple
 
+from mplc_lib.curve import Curve
 from mplc_lib.files.results.saving import as_csv
-from mplc_lib.model.curve import Curve
 from mplc_lib.model.links import gateways_of
 from mplc_lib.model.problem import idle_drain, takes_turns
 from mplc_lib.output.report.maps import period_map

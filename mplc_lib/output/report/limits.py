@@ -3,10 +3,10 @@
 from collections.abc import Callable, Iterator
 from itertools import compress
 
+from mplc_lib.curve import Curve
 from mplc_lib.errors import InputError, SolverError
 from mplc_lib.files.tables.headings import COULOMBS
 from mplc_lib.methods.upgrades import Limits, Upgrade, find_limits
-from mplc_lib.model.curve import Curve
 from mplc_lib.model.problem import Problem
 from mplc_lib.output.report.maps import limits_map
 from mplc_lib.output.report.parts import element, level_name, names, paragraph, table

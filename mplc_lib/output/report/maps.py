@@ -4,8 +4,8 @@ from collections.abc import Collection, Iterator, Mapping
 
 import numpy as np
 
+from mplc_lib.curve import Curve
 from mplc_lib.model.arrays import Floats
-from mplc_lib.model.curve import Curve
 from mplc_lib.model.links import SINK, best_gateways, gateways_of
 from mplc_lib.model.periods import Period
 from mplc_lib.model.problem import Problem, takes_turns

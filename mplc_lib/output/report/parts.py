@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 from html import escape
 from pathlib import Path
 
-from mplc_lib.model.curve import Curve
+from mplc_lib.curve import Curve
 from mplc_lib.model.levels import Level
 from mplc_lib.model.problem import Problem
 from mplc_lib.palette import ALARM, FAINT, INK, SERIES, level_colour, tint

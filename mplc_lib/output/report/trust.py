@@ -4,15 +4,15 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from mplc_lib.curve import Curve
 from mplc_lib.files.radio_file import read_radio
 from mplc_lib.files.tables.headings import COULOMBS
 from mplc_lib.model.arrays import Floats
-from mplc_lib.model.curve import Curve
 from mplc_lib.model.links import gateways_of, on_battery
 from mplc_lib.model.problem import Problem
 from mplc_lib.model.radio import NAMED_RADIOS
-from mplc_lib.output.findings import findings, other_notes, warnings
 from mplc_lib.output.report.parts import bullets, element, level_name, paragraph, point_word
+from mplc_lib.planning.findings import findings, other_notes, warnings
 from mplc_lib.planning.hardware.presets import at_voltage
 from mplc_lib.verification import verify
 from mplc_lib.wording import argument, counted, significant, some_of, span

@@ -7,13 +7,13 @@ from typing import Any
 
 import numpy as np
 
+from mplc_lib.curve import Curve
+from mplc_lib.curve.rota import rota
 from mplc_lib.errors import InputError
 from mplc_lib.model.arrays import Floats
-from mplc_lib.model.curve import Curve
 from mplc_lib.model.links import best_gateways, gateways_of, measured
 from mplc_lib.model.network import Network
 from mplc_lib.model.radio import EDGE
-from mplc_lib.model.rota import rota
 from mplc_lib.numerics import TRACE
 
 

@@ -13,7 +13,7 @@ from dataclasses import replace
 from functools import cache
 from itertools import pairwise
 
-from mplc_lib.model.curve import Curve
+from mplc_lib.curve import Curve
 from mplc_lib.model.links import gateways_of, link_costs, measured
 from mplc_lib.model.periods import Period, Route, Usage, in_order
 

@@ -14,8 +14,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from mplc_lib.curve import Curve
 from mplc_lib.model.arrays import Floats
-from mplc_lib.model.curve import Curve
 from mplc_lib.model.periods import HOLE, Certificate, Period, Skipped, too_short
 from mplc_lib.model.problem import idle_drain
 from mplc_lib.numerics import MAX_GAP, NEGLIGIBLE, SAME_TIME, WIDER_SLACKS, NumericalFailure

@@ -14,9 +14,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from mplc_lib.curve import Curve
 from mplc_lib.errors import InfeasibleError, SolverError
 from mplc_lib.model.arrays import Floats
-from mplc_lib.model.curve import Curve
 from mplc_lib.model.periods import HOLE, Certificate, Period, Skipped, long_enough, shortest_period
 from mplc_lib.model.problem import idle_drain
 from mplc_lib.model.spending import power_draw

@@ -82,7 +82,7 @@ def stretched(instance: Instance, slices: list[Slice]) -> list[Slice]:
 
 
 def routes_of_slices(instance: Instance, slices: list[Slice]) -> tuple[Route, ...]:
-    """One level's slices as one period. `model.rota` finds an order for its routes again."""
+    """One level's slices as one period. `curve.rota` finds an order for its routes again."""
     shares = np.concatenate([each.shares * each.length for each in slices]) / length_of(slices)
     return instance.routes(reduce(join, (each.paths for each in slices)), shares)
 

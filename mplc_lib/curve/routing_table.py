@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from mplc_lib.model.curve import Curve
+from mplc_lib.curve import Curve
+from mplc_lib.curve.rota import Turn, rota
 from mplc_lib.model.links import best_gateways, gateways_of
-from mplc_lib.model.rota import Turn, rota
 from mplc_lib.numerics import TRACE
 from mplc_lib.planning.accounts import empty_times
 from mplc_lib.wording import days

@@ -2,8 +2,8 @@
 
 from typing import TYPE_CHECKING
 
-from mplc_lib.model.curve import Curve
-from mplc_lib.model.rota import rota
+from mplc_lib.curve import Curve
+from mplc_lib.curve.rota import rota
 from mplc_lib.wording import days
 
 if TYPE_CHECKING:

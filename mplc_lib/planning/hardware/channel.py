@@ -2,7 +2,7 @@
 
 import math
 
-from mplc_lib.model.curve import Curve
+from mplc_lib.curve import Curve
 from mplc_lib.planning.hardware.airtime import airtime
 from mplc_lib.planning.hardware.presets import WITHOUT_MARGIN
 from mplc_lib.wording import counted, percent, some_of

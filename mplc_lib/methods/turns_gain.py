@@ -2,9 +2,9 @@
 
 from dataclasses import replace
 
+from mplc_lib.curve import Curve
 from mplc_lib.errors import InputError, SolverError
 from mplc_lib.methods import solve
-from mplc_lib.model.curve import Curve
 from mplc_lib.model.periods import Period
 from mplc_lib.wording import argument, span
 

@@ -5,10 +5,10 @@ from html import escape
 from itertools import groupby
 from typing import TYPE_CHECKING
 
-from mplc_lib.model.curve import Curve
+from mplc_lib.curve import Curve
+from mplc_lib.curve.frames import period_rows
 from mplc_lib.model.periods import Period
-from mplc_lib.output.findings import error_of, findings, offer_of_zones, warnings
-from mplc_lib.output.frames import period_rows
+from mplc_lib.planning.findings import error_of, findings, offer_of_zones, warnings
 from mplc_lib.wording import amount, in_unit_of, span, unit_for
 
 if TYPE_CHECKING:

@@ -5,10 +5,10 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from mplc_lib.curve.rota import rota
 from mplc_lib.model.arrays import Floats
 from mplc_lib.model.periods import Period, Skipped, UtilityCertificate
 from mplc_lib.model.problem import Problem, idle_drain
-from mplc_lib.model.rota import rota
 from mplc_lib.model.spending import power_draw
 
 if TYPE_CHECKING:
@@ -85,7 +85,7 @@ class Curve:
         duration in `days`, and the period's `error`, `gap`, `slack` and `fragile`, are added where
         they are known.
         """
-        from mplc_lib.output.frames import period_frame
+        from mplc_lib.curve.frames import period_frame
 
         return period_frame(self)
 
@@ -96,7 +96,7 @@ class Curve:
         The columns `start` and `end` say when the route is in use, in time units. That is the whole
         period, unless the nodes take turns.
         """
-        from mplc_lib.output.frames import plan_frame
+        from mplc_lib.curve.frames import plan_frame
 
         return plan_frame(self)
 
@@ -114,16 +114,16 @@ class Curve:
         These three times are in time units. If the problem has a `time_unit`, they are in days
         instead, and are called `start_day`, `end_day` and `empty_on_day`.
         """
-        from mplc_lib.output.routing_table import node_frame
+        from mplc_lib.curve.routing_table import node_frame
 
         return node_frame(self)
 
     def __repr__(self) -> str:
-        from mplc_lib.output.summary import summarise
+        from mplc_lib.curve.summary import summarise
 
         return summarise(self).as_text()
 
     def _repr_html_(self) -> str:
-        from mplc_lib.output.summary import summarise
+        from mplc_lib.curve.summary import summarise
 
         return summarise(self).as_html()

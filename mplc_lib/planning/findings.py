@@ -4,16 +4,16 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from mplc_lib.model.curve import Curve
+from mplc_lib.curve import Curve
+from mplc_lib.methods.turns_gain import what_is_known, what_turns_gain
 from mplc_lib.model.extensions import describes_a_site
 from mplc_lib.model.periods import Period
 from mplc_lib.model.problem import Problem, idle_drain, takes_turns
 from mplc_lib.model.spending import power_draw
 from mplc_lib.numerics import TRACE
-from mplc_lib.output.channel import channel_findings
-from mplc_lib.output.turns_advice import what_is_known, what_turns_gain
 from mplc_lib.planning.accounts import empty_times, energy_by_use, time_to_spare
 from mplc_lib.planning.coverage import cut_off_nodes
+from mplc_lib.planning.hardware.channel import channel_findings
 from mplc_lib.wording import argument, percent, significant, some_of, span
 
 _REAL_BATTERY = 500  # Joules. A small coin cell holds more, and the paper's batteries about 2.
