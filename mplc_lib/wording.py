@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
 
+NAMED = 20  # How many nodes a message lists before it counts the rest.
 SECONDS_IN_A_DAY = 86_400
 _SECONDS_IN = {
     "years": 365 * SECONDS_IN_A_DAY,

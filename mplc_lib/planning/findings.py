@@ -14,11 +14,10 @@ from mplc_lib.numerics import TRACE
 from mplc_lib.planning.accounts import empty_times, energy_by_use, time_to_spare
 from mplc_lib.planning.coverage import cut_off_nodes
 from mplc_lib.planning.hardware.channel import channel_findings
-from mplc_lib.wording import argument, percent, significant, some_of, span
+from mplc_lib.wording import NAMED, argument, percent, significant, some_of, span
 
 _REAL_BATTERY = 500  # Joules. A small coin cell holds more, and the paper's batteries about 2.
 _MOSTLY_IDLE = 0.9  # Of what even the busiest node spends.
-_NAMED = 20
 _NO_BETTER = 0.95  # Of the error with no sensors.
 _LAST_MOMENT = 1e-3  # Of the lifetime.
 
@@ -63,7 +62,7 @@ def warnings(curve: Curve, patient: bool = False) -> list[str]:
     if lost := cut_off_nodes(network):
         said.append(
             f"Warning: {len(lost):,} of {len(network):,} nodes are cut off from every gateway, so "
-            f"the plan leaves them out: {some_of(lost, _NAMED)}."
+            f"the plan leaves them out: {some_of(lost, NAMED)}."
         )
     said += (
         f"Warning: at precision {p.precision} the nodes that report tell almost nothing about the "

@@ -53,7 +53,7 @@ TOO_EXPENSIVE = (
     "running it would leave the coarser levels too little energy to complete the required life"
 )
 _EMPTIED = "idle drain empties the nodes that it needs before the required life is over"
-_NAMED = 4  # Bottlenecks in a refusal.
+_BOTTLENECKS_NAMED = 4  # In a refusal.
 _SLACK_AND_ROUNDING = 1.01  # The gap that a slack may leave, as a multiple of it.
 
 
@@ -217,7 +217,7 @@ def too_long(instance: Instance, full: float, in_turns: float | None = None) -> 
     value = np.array(longest.proof.prices) * network.energy * (network.energy >= idle)
     binding = [n for n in np.argsort(-value, kind="stable") if value[n] > TRACE * value.sum()]
     share = idle[binding].sum() / network.energy[binding].sum()
-    limiting = some_of([network.ids[node] for node in binding], _NAMED)
+    limiting = some_of([network.ids[node] for node in binding], _BOTTLENECKS_NAMED)
     message = (
         f"{asked}. If every node in use must stay alive to the end, the network can last {most} at "
         f"most. It is limited by the batteries of {limiting}"

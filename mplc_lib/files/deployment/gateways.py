@@ -4,12 +4,11 @@ import re
 from collections.abc import Iterable
 from typing import Any
 
-from mplc_lib.files.deployment.ids import NAMED
 from mplc_lib.files.deployment.notes import Notes
 from mplc_lib.files.tables.numbers import is_number
 from mplc_lib.files.tables.table import Table
 from mplc_lib.model.arrays import Floats, frozen_floats
-from mplc_lib.wording import argument, some_of
+from mplc_lib.wording import NAMED, argument, some_of
 
 _KIND_HEADINGS = ("type", "role", "kind")
 _A_GATEWAY = re.compile(

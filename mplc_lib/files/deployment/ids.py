@@ -8,7 +8,6 @@ from collections.abc import Iterable
 from mplc_lib.files.tables.columns import as_id
 from mplc_lib.wording import some_of
 
-NAMED = 20  # How many nodes a message lists before it counts the rest.
 _ADDRESS = re.compile(r"(?:0x)?((?:[\da-f]{2}[:-]?){5,7}[\da-f]{2})")
 
 

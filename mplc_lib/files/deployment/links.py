@@ -7,7 +7,6 @@ from typing import Any
 import numpy as np
 
 from mplc_lib.errors import InputError, number
-from mplc_lib.files.deployment.ids import NAMED
 from mplc_lib.files.deployment.links_file import LinkRow, read_links
 from mplc_lib.files.deployment.nodes import Site
 from mplc_lib.files.deployment.notes import Notes
@@ -16,7 +15,7 @@ from mplc_lib.model.links import measured
 from mplc_lib.model.network import Link, Network
 from mplc_lib.model.radio import EDGE, Radio
 from mplc_lib.planning.coverage import cut_off_nodes
-from mplc_lib.wording import argument, counted, some_of
+from mplc_lib.wording import NAMED, argument, counted, some_of
 
 _MOST_ATTEMPTS = 4  # RPL's default for a parent, in RFC 6719.
 

@@ -10,7 +10,6 @@ from numpy.typing import ArrayLike
 
 from mplc_lib.errors import InputError
 from mplc_lib.files.deployment.gateways import ids_of, places_of
-from mplc_lib.files.deployment.ids import NAMED
 from mplc_lib.files.deployment.links import at_their_power, link_site, without_weak_links
 from mplc_lib.files.deployment.missing import ask_for_what_is_missing
 from mplc_lib.files.deployment.nodes import Site, node_columns, read_site
@@ -33,7 +32,7 @@ from mplc_lib.model.problem import Problem
 from mplc_lib.model.radio import Radio
 from mplc_lib.planning.estimation import check_enough
 from mplc_lib.planning.hardware.deployment import with_real_batteries
-from mplc_lib.wording import argument, some_of
+from mplc_lib.wording import NAMED, argument, some_of
 
 
 def read_problem(

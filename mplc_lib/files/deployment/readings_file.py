@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from mplc_lib.errors import InputError
-from mplc_lib.files.deployment.ids import NAMED, Ids
+from mplc_lib.files.deployment.ids import Ids
 from mplc_lib.files.deployment.notes import Notes, account
 from mplc_lib.files.deployment.readings_faults import find_faults
 from mplc_lib.files.deployment.readings_layout import find_layout, same_unit, unit_of
@@ -18,7 +18,7 @@ from mplc_lib.files.tables.table import RAGGED
 from mplc_lib.model.arrays import Floats
 from mplc_lib.model.problem import Readings
 from mplc_lib.planning.estimation import known_nodes
-from mplc_lib.wording import argument, counted, some_of
+from mplc_lib.wording import NAMED, argument, counted, some_of
 
 
 def read_readings(

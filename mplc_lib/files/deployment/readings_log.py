@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from mplc_lib.errors import InputError
-from mplc_lib.files.deployment.ids import NAMED, Ids
+from mplc_lib.files.deployment.ids import Ids
 from mplc_lib.files.deployment.notes import Notes
 from mplc_lib.files.deployment.readings_layout import Layout
 from mplc_lib.files.tables.columns import as_id
@@ -14,7 +14,7 @@ from mplc_lib.files.tables.pieces import Pieces, as_numbers, by_cell, distinct
 from mplc_lib.files.tables.table import Table
 from mplc_lib.files.tables.times import clock_for
 from mplc_lib.model.arrays import Floats
-from mplc_lib.wording import argument, some_of
+from mplc_lib.wording import NAMED, argument, some_of
 
 if TYPE_CHECKING:
     import pandas as pd
