@@ -10,8 +10,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 
 from mplc_lib.errors import InputError, number
-from mplc_lib.files.deployment.ids import Ids
-from mplc_lib.files.deployment.nodes import Site
+from mplc_lib.files.deployment.nodes import Ids, Site
 from mplc_lib.files.deployment.notes import Notes, account, roles_in_words
 from mplc_lib.files.tables.columns import Columns
 from mplc_lib.files.tables.headings import role_of

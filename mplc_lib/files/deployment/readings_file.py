@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from mplc_lib.errors import InputError
-from mplc_lib.files.deployment.ids import Ids
+from mplc_lib.files.deployment.nodes import Ids
 from mplc_lib.files.deployment.notes import Notes, account
 from mplc_lib.files.deployment.readings_faults import find_faults
 from mplc_lib.files.deployment.readings_layout import find_layout, same_unit, unit_of

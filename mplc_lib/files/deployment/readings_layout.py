@@ -5,7 +5,7 @@ from collections import Counter
 from dataclasses import dataclass
 
 from mplc_lib.errors import InputError
-from mplc_lib.files.deployment.ids import Ids
+from mplc_lib.files.deployment.nodes import Ids
 from mplc_lib.files.tables.columns import as_id
 from mplc_lib.files.tables.headings import role_of, split_heading
 from mplc_lib.files.tables.numbers import is_number

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from mplc_lib.errors import InputError
-from mplc_lib.files.deployment.ids import Ids
+from mplc_lib.files.deployment.nodes import Ids
 from mplc_lib.files.deployment.notes import Notes
 from mplc_lib.files.deployment.readings_layout import Layout
 from mplc_lib.files.tables.columns import as_id
