@@ -16,7 +16,7 @@ from mplc_lib.files.deployment.nodes import Site, node_columns, read_site
 from mplc_lib.files.deployment.notes import Notes, as_point
 from mplc_lib.files.deployment.positions import reference_of
 from mplc_lib.files.deployment.power import Power, read_power
-from mplc_lib.files.deployment.readings_file import read_readings
+from mplc_lib.files.deployment.readings import read_readings
 from mplc_lib.files.deployment.targets import (
     between,
     read_grid,
