@@ -11,7 +11,6 @@ from numpy.typing import ArrayLike
 from mplc_lib.errors import InputError
 from mplc_lib.files.deployment.gateways import ids_of, places_of
 from mplc_lib.files.deployment.links import at_their_power, link_site, without_weak_links
-from mplc_lib.files.deployment.missing import ask_for_what_is_missing
 from mplc_lib.files.deployment.nodes import Site, node_columns, read_site
 from mplc_lib.files.deployment.notes import Notes, as_point
 from mplc_lib.files.deployment.positions import reference_of
@@ -24,14 +23,17 @@ from mplc_lib.files.deployment.targets import (
     read_zones,
     refuse_beside,
 )
-from mplc_lib.files.deployment.traffic import read_traffic
+from mplc_lib.files.tables.columns import Columns
+from mplc_lib.files.tables.headings import COULOMBS, unit_name
 from mplc_lib.files.tables.sources import read_table
+from mplc_lib.files.units import Amount, bits, seconds, split_amount
 from mplc_lib.model.levels import Level
 from mplc_lib.model.network import Link, Network
 from mplc_lib.model.problem import Problem
 from mplc_lib.model.radio import Radio
 from mplc_lib.planning.estimation import check_enough
 from mplc_lib.planning.hardware.deployment import with_real_batteries
+from mplc_lib.planning.hardware.presets import HARDWARE
 from mplc_lib.wording import NAMED, argument, some_of
 
 
@@ -261,3 +263,117 @@ def _name_the_missing(network: Network, levels: list[Level], notes: Notes) -> No
     placed = zoned | set(dead)
     if zoned and (outside := [node for node in network.ids if node not in placed]):
         notes.say(f"These nodes are in no zone, so they never report: {some_of(outside, NAMED)}.")
+
+
+# How much is sent, how often and for how long.
+
+
+def read_traffic(
+    rate: float | None,
+    time_unit: Amount | None,
+    every: Amount | None,
+    packet_size: Amount,
+    last: Amount | None,
+    notes: Notes,
+) -> dict[str, Any]:
+    """`Problem`'s arguments for how much is sent, how often and for how long."""
+    if every is not None:
+        if rate is not None or time_unit is not None:
+            raise InputError(
+                f"{argument('every')} takes the place of {argument('rate')} and "
+                f"{argument('time_unit')}: give one or the other"
+            )
+        rate, time_unit = 1, seconds("every", every)
+    unit = None if time_unit is None else seconds("time_unit", time_unit)
+    if last is not None:
+        life, in_words = split_amount("last", last, "2y or 18mo")
+        if in_words and unit is None:
+            raise InputError(
+                f"{argument('last', last)} needs a time unit: give {argument('every')} or "
+                f"{argument('time_unit')}"
+            )
+        last = seconds("last", last) / unit if in_words and unit else life
+    size = bits(packet_size)
+    rate = notes.or_default("rate", rate)
+    if size == 1:
+        notes.defaults.append("packets of 1 bit")
+    if unit is None:
+        notes.defaults.append("a time unit of no stated length")
+    return {"rate": rate, "packet_size": size, "time_unit": unit, "last": last}
+
+
+# What a call of `read_problem` still lacks, found all at once.
+
+
+class MissingArgumentsError(InputError):
+    """`examples` has a value for each argument that is asked for."""
+
+    def __init__(self, message: str, examples: dict[str, Any]) -> None:
+        super().__init__(message)
+        self.examples = examples
+
+
+def ask_for_what_is_missing(nodes: Columns, given: dict[str, Any]) -> None:
+    """`given` are the arguments of `read_problem`, by name."""
+    asks: dict[str, tuple[Any, str]] = {}
+
+    def lacks(*names: str) -> bool:
+        return all(given[name] is None for name in names)
+
+    if lacks("precision", "zones", "points"):
+        counts = [side**2 for side in (4, 3, 2, 1) if side**2 <= len(nodes.table.rows)][:3]
+        grid = f"or {argument('precision')} for a grid, or your own {argument('points')}"
+        asks["zones"] = (
+            counts,
+            "what to measure, as the number of zones (groups of nodes) at each precision, finest "
+            f"first ({grid})",
+        )
+    if "energy" not in nodes and lacks("energy"):
+        where = f"{nodes.table.name} has no energy column among {nodes.table.listing()}"
+        named = argument("columns", {"energy": "HEADING"})
+        asks["energy"] = (
+            "2500mAh",
+            f"each node's battery, since {where} (or name that column with {named})",
+        )
+    battery = given["energy"] or asks.get("energy", [None])[0]
+    if (
+        _is_a_charge(nodes, battery, given["energy_unit"])
+        and "voltage" not in nodes
+        and lacks("voltage")
+    ):
+        asks["voltage"] = 3, "the battery's voltage, needed to convert mAh or Ah to joules"
+    is_real = str(given["radio"]) in HARDWARE
+    if asks and lacks("radio", "rate", "time_unit"):
+        asks["radio"] = (
+            "lorawan",
+            f"the hardware, one of {', '.join(HARDWARE)}. Without it, the paper's MICAz radio is "
+            "assumed",
+        )
+    # A given drain may be zero, which needs no time unit, so it is never the only reason to ask.
+    drains = is_real and lacks("idle") and "idle" not in nodes
+    if lacks("every", "time_unit") and (
+        drains or (asks and (is_real or "radio" in asks or given["idle"]))
+    ):
+        name = "every" if lacks("rate") else "time_unit"
+        asks[name] = "15min", "how often a reading is sent, which is also the time unit"
+    if (is_real or "radio" in asks) and given["packet_size"] == 1:
+        asks["packet_size"] = (
+            "50B",
+            "the size of one reading, needed because this radio adds an overhead to each packet",
+        )
+    if asks:
+        lines = (f"\n  {argument(name, value)}: {why}" for name, (value, why) in asks.items())
+        raise MissingArgumentsError(
+            "some settings are missing. Please give these too, with your own values in place of "
+            f"the examples:{''.join(lines)}",
+            {name: value for name, (value, _) in asks.items()},
+        )
+
+
+def _is_a_charge(nodes: Columns, energy: object, unit: str | None) -> bool:
+    """The column's unit decides, unless that is a percentage of `energy`."""
+    if "energy" in nodes:
+        unit = unit or nodes.unit("energy")
+        if unit != "%":
+            return unit_name(unit or "") in COULOMBS
+    return unit_name(str(energy).lstrip("0123456789. ") or unit or "") in COULOMBS

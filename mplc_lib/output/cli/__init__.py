@@ -17,9 +17,8 @@ from typing import Any
 
 from mplc_lib.curve.summary import summarise
 from mplc_lib.errors import InputError, SolverError
-from mplc_lib.files.deployment.missing import MissingArgumentsError
 from mplc_lib.files.deployment.nodes import Ids
-from mplc_lib.files.deployment.problem import read_problem
+from mplc_lib.files.deployment.problem import MissingArgumentsError, read_problem
 from mplc_lib.files.disk import same_file
 from mplc_lib.files.results import saving as results
 from mplc_lib.methods import solve
