@@ -42,12 +42,9 @@ class Supply:
             )
         return np.asarray(self.usual / np.where(self.each > 0, self.each, self.usual))
 
-    def volts(self, needed_for: str) -> Floats:
-        if self.each is None:
-            raise InputError(
-                f"{needed_for}, and needs the battery's voltage: give "
-                f"{argument('voltage', 'VOLTS')}"
-            )
+    @property
+    def volts(self) -> Floats:
+        assert self.each is not None  # `read_problem` has asked for any voltage that is needed.
         return self.each
 
 
@@ -99,17 +96,13 @@ class Batteries:
     unit: str
     heading: str | None
 
-    @property
-    def in_charge(self) -> bool:
-        return unit_name(self.unit) in COULOMBS
-
     def joules(self, supply: Supply, notes: Notes) -> Floats:
         where, name = (
             f"the column {self.heading!r}" if self.heading else argument("energy"),
             unit_name(self.unit),
         )
-        if self.in_charge:
-            factor = COULOMBS[name] * supply.volts(f"{where} is a charge (mAh or Ah)")
+        if name in COULOMBS:
+            factor = COULOMBS[name] * supply.volts
         elif name in JOULES:
             factor = np.full(len(self.amount), JOULES[name])
         else:
@@ -132,9 +125,10 @@ def read_batteries(
     columns: Columns, energy: Amount | None, unit: str | None, mains: Flags | None, notes: Notes
 ) -> Batteries:
     """A node on `mains` may have an empty cell, which gives NaN."""
+    battery_unit = _battery_unit(columns, energy, unit)
     if "energy" not in columns:
         assert energy is not None  # It has been asked for.
-        return _parts_of(energy, unit, np.ones(len(columns.table.rows)))
+        return _parts_of(energy, battery_unit, np.ones(len(columns.table.rows)))
 
     heading, stated = columns.heading("energy"), columns.unit("energy")
     if unit and stated and unit_name(unit) != stated:
@@ -149,7 +143,7 @@ def read_batteries(
                 f"{_no_column()})"
             )
         notes.say(f"{heading!r} was read as a percentage of {full}.")
-        return _parts_of(energy, None, values / 100)
+        return _parts_of(energy, battery_unit, values / 100)
 
     if not (unit or stated) and heading.lower() not in ("energy", "joules"):
         guess, percent = (
@@ -167,12 +161,30 @@ def read_batteries(
             notes.say(f"{guess} (for another unit, give {argument('energy_unit')}).")
     if energy is not None:
         notes.say(f"{full} was not used, because the file has the column {heading!r}.")
-    return Batteries(values, unit or stated or "j", heading)
+    return Batteries(values, battery_unit, heading)
 
 
-def _parts_of(energy: Amount, unit: str | None, parts: Floats) -> Batteries:
-    amount, own = split_amount("energy", energy, "27000, 7.5Wh or 2500mAh")
-    return Batteries(amount * parts, own or unit or "j", None)
+def _battery_unit(columns: Columns, energy: Amount | None, energy_unit: str | None) -> str:
+    """The column's unit decides, unless the column holds percentages of `energy`."""
+    default = energy_unit or "j"
+    if "energy" in columns:
+        column_unit = energy_unit or columns.unit("energy") or "j"
+        if unit_name(column_unit) != "%":
+            return column_unit
+        default = "j"
+    if energy is None:
+        return default
+    _, own_unit = _split_energy(energy)
+    return own_unit or default
+
+
+def _split_energy(energy: Amount) -> tuple[float, str]:
+    return split_amount("energy", energy, "27000, 7.5Wh or 2500mAh")
+
+
+def _parts_of(energy: Amount, unit: str, parts: Floats) -> Batteries:
+    amount, _ = _split_energy(energy)
+    return Batteries(amount * parts, unit, None)
 
 
 def _no_column() -> str:
@@ -191,28 +203,45 @@ class Power:
 
 @dataclass(frozen=True)
 class _Drain:
-    """An idle drain as it was written down, and `where`."""
+    """An idle drain as it was written down. The `unit` is a key of `POWERS`."""
 
     amount: Floats | float
     unit: str
-    where: str
-
-    @property
-    def in_amperes(self) -> bool:
-        return self.unit.lower().endswith("a")
 
     def watts(self, supply: Supply) -> Floats | float:
-        if self.unit.lower() not in POWERS:
-            raise InputError(f"{self.where} needs a unit, one of W, mW, uW, A, mA and uA")
-        volts = supply.volts(f"{self.where} is a current") if self.in_amperes else 1
-        return self.amount * (POWERS[self.unit.lower()] * volts)
+        volts = supply.volts if _is_a_current(self.unit) else 1
+        return self.amount * (POWERS[self.unit] * volts)
+
+
+def as_radio(radio: Radio | str | os.PathLike[str], packet_size: float) -> Radio:
+    """Look up a radio that is given as a name or a file. A `Radio` is returned as it is."""
+    if isinstance(radio, Radio):
+        return radio
+    return read_radio(str(radio), packet_size)
+
+
+def uses_of_voltage(
+    columns: Columns, energy: Amount | None, energy_unit: str | None, idle: Amount | None
+) -> list[str]:
+    """The conversions that cannot be made without a voltage, in words for a message."""
+    uses = []
+    if unit_name(_battery_unit(columns, energy, energy_unit)) in COULOMBS:
+        uses.append("mAh or Ah to joules")
+    drain_units = []
+    if idle is not None:
+        drain_units.append(_drain_of_argument(idle).unit)
+    if "idle" in columns:
+        drain_units.append(_unit_of_idle_column(columns))
+    if any(map(_is_a_current, drain_units)):
+        uses.append("the idle drain from a current to watts")
+    return uses
 
 
 def read_power(
     columns: Columns,
     notes: Notes,
     *,
-    radio: Radio | str | os.PathLike[str] | None,
+    radio: Radio | None,
     packet_size: float,
     energy: Amount | None,
     energy_unit: str | None,
@@ -220,14 +249,7 @@ def read_power(
     voltage: float | None,
 ) -> Power:
     """Read each amount in its own unit, settle the supply, and only then convert them."""
-    radio = notes.or_default("radio", radio)
-    costs = radio if isinstance(radio, Radio) else read_radio(str(radio), packet_size)
-    if costs.packet_size == 1:
-        size = argument("packet_size", "50B")
-        raise InputError(
-            "this radio adds an overhead to each packet, so the packet size matters: give it, as "
-            f"in {size}"
-        )
+    costs = as_radio(notes.or_default("radio", radio), packet_size)
     mains = columns.flags("mains", empty=False) if "mains" in columns else None
     try:
         batteries = read_batteries(columns, energy, energy_unit, mains, notes)
@@ -235,7 +257,7 @@ def read_power(
         raise InputError("\n".join([str(error), *notes.warnings])) from None
     drains = _read_drains(columns, idle, costs)
 
-    needed = batteries.in_charge or any(drain.in_amperes for drain in drains)
+    needed = bool(uses_of_voltage(columns, energy, energy_unit, idle))
     supply = settle_supply(columns, voltage, needed, bool(costs.hardware), notes)
 
     # All nodes share one radio, priced at the usual voltage. So that its currents drain every
@@ -259,12 +281,32 @@ def _read_drains(columns: Columns, idle: Amount | None, radio: Radio) -> list[_D
     """The argument, and then the column, which overrules it wherever a cell is filled."""
     drains = []
     if idle is not None:
-        amount, unit = split_amount("idle", idle, "48uW or 16uA", zero=True)
-        unit = unit or ("" if isinstance(idle, str) and amount else "W")
-        drains.append(_Drain(amount, unit, argument("idle")))
+        drains.append(_drain_of_argument(idle))
     if "idle" in columns:
         has_usual = np.full(len(columns.table.rows), idle is not None or radio.idle is not None)
         amounts = columns.numbers("idle", negative=False, optional=has_usual)
-        where = f"the column {columns.heading('idle')!r}"
-        drains.append(_Drain(amounts, columns.unit("idle") or "", where))
+        drains.append(_Drain(amounts, _unit_of_idle_column(columns)))
     return drains
+
+
+def _drain_of_argument(idle: Amount) -> _Drain:
+    amount, unit = split_amount("idle", idle, "48uW or 16uA", zero=True)
+    # A number is in watts, but text must name its unit, unless the amount is zero.
+    if not unit and (not isinstance(idle, str) or amount == 0):
+        unit = "W"
+    return _Drain(amount, _checked_drain_unit(unit, argument("idle")))
+
+
+def _unit_of_idle_column(columns: Columns) -> str:
+    source = f"the column {columns.heading('idle')!r}"
+    return _checked_drain_unit(columns.unit("idle") or "", source)
+
+
+def _checked_drain_unit(unit: str, source: str) -> str:
+    if unit.lower() not in POWERS:
+        raise InputError(f"{source} needs a unit, one of W, mW, uW, A, mA and uA")
+    return unit.lower()
+
+
+def _is_a_current(unit: str) -> bool:
+    return unit.endswith("a")

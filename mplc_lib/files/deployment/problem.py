@@ -3,7 +3,7 @@
 import os
 from collections.abc import Iterable, Mapping
 from itertools import compress
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -14,7 +14,7 @@ from mplc_lib.files.deployment.links import at_their_power, link_site, without_w
 from mplc_lib.files.deployment.nodes import Site, node_columns, read_site
 from mplc_lib.files.deployment.notes import Notes, as_point
 from mplc_lib.files.deployment.positions import reference_of
-from mplc_lib.files.deployment.power import Power, read_power
+from mplc_lib.files.deployment.power import Power, as_radio, read_power, uses_of_voltage
 from mplc_lib.files.deployment.readings import read_readings
 from mplc_lib.files.deployment.targets import (
     between,
@@ -24,7 +24,6 @@ from mplc_lib.files.deployment.targets import (
     refuse_beside,
 )
 from mplc_lib.files.tables.columns import Columns
-from mplc_lib.files.tables.headings import COULOMBS, unit_name
 from mplc_lib.files.tables.sources import read_table
 from mplc_lib.files.units import Amount, bits, seconds, split_amount
 from mplc_lib.model.levels import Level
@@ -154,11 +153,14 @@ def read_problem(
     table = read_table(nodes, [str(name) for name in chosen.values()], encoding, sheet)
     by_role = node_columns(table, chosen, asked_for, energy is None, decimal, notes)
     site = read_site(by_role, sinks, named, notes)
-    ask_for_what_is_missing(by_role, given)
+    packet_bits = bits(packet_size)
+    if radio is not None:
+        radio = as_radio(radio, packet_bits)
+    _ask_for_what_is_missing(given, by_role, radio, packet_bits)
     site, rows = link_site(site, links, bool(sinks), decimal, encoding, notes)
 
     # 2. What they send, and what that costs them.
-    traffic = read_traffic(rate, time_unit, every, packet_size, last, notes)
+    traffic = read_traffic(rate, time_unit, every, packet_bits, last, notes)
     power = read_power(
         site.columns,
         notes,
@@ -272,7 +274,7 @@ def read_traffic(
     rate: float | None,
     time_unit: Amount | None,
     every: Amount | None,
-    packet_size: Amount,
+    size: float,
     last: Amount | None,
     notes: Notes,
 ) -> dict[str, Any]:
@@ -293,7 +295,6 @@ def read_traffic(
                 f"{argument('time_unit')}"
             )
         last = seconds("last", last) / unit if in_words and unit else life
-    size = bits(packet_size)
     rate = notes.or_default("rate", rate)
     if size == 1:
         notes.defaults.append("packets of 1 bit")
@@ -306,74 +307,151 @@ def read_traffic(
 
 
 class MissingArgumentsError(InputError):
-    """`examples` has a value for each argument that is asked for."""
+    """A call of `read_problem` lacks some arguments. `examples` has a value for each of them."""
 
     def __init__(self, message: str, examples: dict[str, Any]) -> None:
         super().__init__(message)
         self.examples = examples
 
 
-def ask_for_what_is_missing(nodes: Columns, given: dict[str, Any]) -> None:
-    """`given` are the arguments of `read_problem`, by name."""
-    asks: dict[str, tuple[Any, str]] = {}
+class _Request(NamedTuple):
+    """An argument that we ask for, with an example of its value and what the argument is for."""
 
-    def lacks(*names: str) -> bool:
-        return all(given[name] is None for name in names)
+    name: str
+    example: Any
+    purpose: str
 
-    if lacks("precision", "zones", "points"):
-        counts = [side**2 for side in (4, 3, 2, 1) if side**2 <= len(nodes.table.rows)][:3]
-        grid = f"or {argument('precision')} for a grid, or your own {argument('points')}"
-        asks["zones"] = (
-            counts,
-            "what to measure, as the number of zones (groups of nodes) at each precision, finest "
-            f"first ({grid})",
-        )
-    if "energy" not in nodes and lacks("energy"):
-        where = f"{nodes.table.name} has no energy column among {nodes.table.listing()}"
-        named = argument("columns", {"energy": "HEADING"})
-        asks["energy"] = (
-            "2500mAh",
-            f"each node's battery, since {where} (or name that column with {named})",
-        )
-    battery = given["energy"] or asks.get("energy", [None])[0]
-    if (
-        _is_a_charge(nodes, battery, given["energy_unit"])
-        and "voltage" not in nodes
-        and lacks("voltage")
-    ):
-        asks["voltage"] = 3, "the battery's voltage, needed to convert mAh or Ah to joules"
-    is_real = str(given["radio"]) in HARDWARE
-    if asks and lacks("radio", "rate", "time_unit"):
-        asks["radio"] = (
-            "lorawan",
-            f"the hardware, one of {', '.join(HARDWARE)}. Without it, the paper's MICAz radio is "
-            "assumed",
-        )
-    # A given drain may be zero, which needs no time unit, so it is never the only reason to ask.
-    drains = is_real and lacks("idle") and "idle" not in nodes
-    if lacks("every", "time_unit") and (
-        drains or (asks and (is_real or "radio" in asks or given["idle"]))
-    ):
-        name = "every" if lacks("rate") else "time_unit"
-        asks[name] = "15min", "how often a reading is sent, which is also the time unit"
-    if (is_real or "radio" in asks) and given["packet_size"] == 1:
-        asks["packet_size"] = (
-            "50B",
-            "the size of one reading, needed because this radio adds an overhead to each packet",
-        )
-    if asks:
-        lines = (f"\n  {argument(name, value)}: {why}" for name, (value, why) in asks.items())
+
+_EXAMPLE_BATTERY = "2500mAh"
+_EXAMPLE_RADIO = "lorawan"
+_EXAMPLE_PACKET_SIZE = "50B"
+
+
+def _ask_for_what_is_missing(
+    given: Mapping[str, Any], nodes: Columns, radio: Radio | None, packet_bits: float
+) -> None:
+    """Raise one error that lists every missing argument, with examples that work together.
+
+    An example can need further arguments, as a battery in mAh needs a voltage. So once we have
+    asked for an argument, the later checks go on as if its example had been given.
+
+    `given` holds the arguments of `read_problem` by name, and `radio` is the radio that they name.
+    """
+    requests = []
+    if _lacks(given, "precision", "zones", "points"):
+        requests.append(_request_for_zones(nodes))
+
+    energy = given["energy"]
+    if energy is None and "energy" not in nodes:
+        requests.append(_request_for_energy(nodes))
+        energy = _EXAMPLE_BATTERY
+
+    if given["voltage"] is None and "voltage" not in nodes:
+        uses = uses_of_voltage(nodes, energy, given["energy_unit"], given["idle"])
+        if uses:
+            purpose = f"the battery's voltage, needed to convert {', and '.join(uses)}"
+            requests.append(_Request("voltage", 3, purpose))
+
+    radio_request = _request_for_radio(given, others_are_missing=bool(requests))
+    if radio_request:
+        requests.append(radio_request)
+        radio = as_radio(radio_request.example, bits(_EXAMPLE_PACKET_SIZE))
+
+    size_request = _request_for_packet_size(given, radio, packet_bits)
+    others_are_missing = bool(requests or size_request)
+    time_request = _request_for_time_unit(given, nodes, radio, others_are_missing)
+    if time_request:
+        requests.append(time_request)
+    if size_request:
+        requests.append(size_request)
+
+    if requests:
+        lines = [f"\n  {argument(name, example)}: {purpose}" for name, example, purpose in requests]
         raise MissingArgumentsError(
             "some settings are missing. Please give these too, with your own values in place of "
             f"the examples:{''.join(lines)}",
-            {name: value for name, (value, _) in asks.items()},
+            {request.name: request.example for request in requests},
         )
 
 
-def _is_a_charge(nodes: Columns, energy: object, unit: str | None) -> bool:
-    """The column's unit decides, unless that is a percentage of `energy`."""
-    if "energy" in nodes:
-        unit = unit or nodes.unit("energy")
-        if unit != "%":
-            return unit_name(unit or "") in COULOMBS
-    return unit_name(str(energy).lstrip("0123456789. ") or unit or "") in COULOMBS
+def _lacks(given: Mapping[str, Any], *names: str) -> bool:
+    return all(given[name] is None for name in names)
+
+
+def _request_for_zones(nodes: Columns) -> _Request:
+    counts = [count for count in (16, 9, 4, 1) if count <= len(nodes.table.rows)]
+    alternatives = f"or {argument('precision')} for a grid, or your own {argument('points')}"
+    purpose = (
+        "what to measure, as the number of zones (groups of nodes) at each precision, finest "
+        f"first ({alternatives})"
+    )
+    return _Request("zones", counts[:3], purpose)
+
+
+def _request_for_energy(nodes: Columns) -> _Request:
+    reason = f"{nodes.table.name} has no energy column among {nodes.table.listing()}"
+    naming_it = argument("columns", {"energy": "HEADING"})
+    purpose = f"each node's battery, since {reason} (or name that column with {naming_it})"
+    return _Request("energy", _EXAMPLE_BATTERY, purpose)
+
+
+def _request_for_radio(given: Mapping[str, Any], others_are_missing: bool) -> _Request | None:
+    """Ask for a radio if the given `Radio` is unusable, or if the caller may have forgotten it."""
+    radio = given["radio"]
+    if isinstance(radio, Radio) and radio.packet_size == 1:
+        # The costs of a `Radio` are already worked out, so giving a packet size cannot mend them.
+        example = _EXAMPLE_RADIO
+        if radio.hardware:
+            example = radio.hardware.preset
+        purpose = (
+            "the radio's name or file, because your Radio adds an overhead to each packet but was "
+            "made without a packet size (or make it again, and give read_radio the size)"
+        )
+        return _Request("radio", example, purpose)
+    if others_are_missing and _lacks(given, "radio", "rate", "time_unit"):
+        purpose = (
+            f"the hardware, one of {', '.join(HARDWARE)}. Without it, the paper's MICAz radio is "
+            "assumed"
+        )
+        return _Request("radio", _EXAMPLE_RADIO, purpose)
+    return None
+
+
+def _request_for_packet_size(
+    given: Mapping[str, Any], radio: Radio | None, packet_bits: float
+) -> _Request | None:
+    """A radio with an overhead for each packet cannot do with the default size of one bit."""
+    if packet_bits != 1 or radio is None or radio.packet_size is None:
+        return None
+    example: float | str = _EXAMPLE_PACKET_SIZE
+    if radio is given["radio"]:
+        # The caller's own `Radio` works only with the size for which it was made.
+        example = radio.packet_size
+    purpose = "the size of one reading, needed because this radio adds an overhead to each packet"
+    return _Request("packet_size", example, purpose)
+
+
+def _request_for_time_unit(
+    given: Mapping[str, Any], nodes: Columns, radio: Radio | None, others_are_missing: bool
+) -> _Request | None:
+    """An idle drain needs a time unit, because the drain is in watts."""
+    if not _lacks(given, "every", "time_unit"):
+        return None
+    radio_drains = radio is not None and _has_a_drain(radio)
+    if given["idle"] is None and "idle" not in nodes:
+        is_wanted = radio_drains
+    else:
+        # A given drain may be zero, which needs no time unit. So such a drain is never the only
+        # reason to stop and ask.
+        may_drain = radio_drains or bool(given["idle"]) or "idle" in nodes
+        is_wanted = may_drain and others_are_missing
+    if not is_wanted:
+        return None
+    name = "every" if given["rate"] is None else "time_unit"
+    return _Request(name, "15min", "how often a reading is sent, which is also the time unit")
+
+
+def _has_a_drain(radio: Radio) -> bool:
+    """A board's self-discharge becomes part of the idle drain."""
+    self_discharges = radio.hardware is not None and radio.hardware.self_discharge > 0
+    return bool(radio.idle) or self_discharges
