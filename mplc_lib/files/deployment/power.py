@@ -1,4 +1,12 @@
-"""What each node has and what it spends: its battery, its radio, its idle drain, and any mains."""
+"""What each node has and what it spends: its battery, its radio, its idle drain, and any mains.
+
+The model counts joules and watts, but users also give charges (mAh) and currents (uA). So we read
+each amount in its own unit, then settle the supply voltage once, and only then convert.
+
+All nodes share one radio, whose currents are priced at the usual (median) voltage. So that those
+currents drain every battery as they should, each node's joules and watts are counted at the usual
+voltage too.
+"""
 
 import os
 from dataclasses import dataclass
@@ -16,184 +24,12 @@ from mplc_lib.model.radio import Radio
 from mplc_lib.planning.hardware.presets import at_voltage
 from mplc_lib.wording import argument
 
-# The supply voltage, settled once: what turns a charge into joules, and a current into watts.
-
-_MOST_VOLTS = 100
-
-
-@dataclass(frozen=True)
-class Supply:
-    """The voltage of `each` node, where it is known."""
-
-    each: Floats | None
-
-    @property
-    def usual(self) -> float | None:
-        """All nodes share one radio, whose currents are priced at this voltage."""
-        return None if self.each is None else float(np.median(self.each))
-
-    def to_usual(self, notes: Notes) -> Floats:
-        """The factor on a node's joules that keeps its charge the same at the usual voltage."""
-        assert self.each is not None and self.usual
-        if np.ptp(self.each):
-            notes.say(
-                "The nodes' voltages differ, but they share one model of the radio, so each "
-                f"battery's charge was converted to joules at {self.usual:g} V."
-            )
-        return np.asarray(self.usual / np.where(self.each > 0, self.each, self.usual))
-
-    @property
-    def volts(self) -> Floats:
-        assert self.each is not None  # `read_problem` has asked for any voltage that is needed.
-        return self.each
-
-
-def settle_supply(
-    columns: Columns, voltage: float | None, needed: bool, useful: bool, notes: Notes
-) -> Supply:
-    """From the argument, or else from the column.
-
-    A charge or a current makes it `needed`. To real hardware it is `useful`, as that assumes 3 V.
-    """
-    if voltage is not None:
-        if not (needed or useful):
-            raise InputError(
-                f"{argument('voltage')} is needed only to convert a charge (mAh) or a current "
-                "(uA), but the batteries are in joules: leave it out, or give "
-                f"{argument('energy_unit', 'mAh')}"
-            )
-        return Supply(np.full(len(columns.table.rows), number("voltage", voltage)))
-    if "voltage" not in columns or not (needed or useful):
-        return Supply(None)
-    try:
-        return _from_the_column(columns)
-    except InputError as error:
-        if needed:
-            raise
-        notes.warn(f"the radio's own voltage was used, since {error}.")
-        return Supply(None)
-
-
-def _from_the_column(columns: Columns) -> Supply:
-    volts = columns.numbers("voltage", negative=False)
-    volts /= 1000 if columns.unit("voltage") == "mv" else 1
-    if volts.max() > _MOST_VOLTS:
-        raise InputError(
-            f"a battery of {volts.max():g} V is unlikely: if that is millivolts, "
-            "head its column 'voltage (mV)'"
-        )
-    return Supply(volts)
-
-
-# Batteries, from a column or an argument, in whichever unit they were written down.
-
-
-@dataclass(frozen=True)
-class Batteries:
-    """Each node's `amount` of a `unit`, and the column's `heading` unless an argument gave it."""
-
-    amount: Floats
-    unit: str
-    heading: str | None
-
-    def joules(self, supply: Supply, notes: Notes) -> Floats:
-        where, name = (
-            f"the column {self.heading!r}" if self.heading else argument("energy"),
-            unit_name(self.unit),
-        )
-        if name in COULOMBS:
-            factor = COULOMBS[name] * supply.volts
-        elif name in JOULES:
-            factor = np.full(len(self.amount), JOULES[name])
-        else:
-            raise InputError(
-                f"{where} is in {self.unit!r}, but must be in J, kJ, mJ, Wh, mWh, kWh, mAh or Ah "
-                f"(to ignore an energy column, give {_no_column()})"
-            )
-        joules = self.amount * factor
-        if self.heading and (factor != 1).any():
-            rate = "each node's own voltage"
-            if np.ptp(factor) == 0:
-                rate = f"{factor[0]:g} J per unit"
-            notes.say(f"The values of {self.heading!r} were converted to joules at {rate}.")
-        elif not self.heading and np.ptp(joules) == 0:
-            notes.say(f"Every battery holds {joules[0]:g} J.")
-        return joules
-
-
-def read_batteries(
-    columns: Columns, energy: Amount | None, unit: str | None, mains: Flags | None, notes: Notes
-) -> Batteries:
-    """A node on `mains` may have an empty cell, which gives NaN."""
-    battery_unit = _battery_unit(columns, energy, unit)
-    if "energy" not in columns:
-        assert energy is not None  # It has been asked for.
-        return _parts_of(energy, battery_unit, np.ones(len(columns.table.rows)))
-
-    heading, stated = columns.heading("energy"), columns.unit("energy")
-    if unit and stated and unit_name(unit) != stated:
-        raise InputError(f"{argument('energy_unit', unit)} contradicts the heading {heading!r}")
-    values = columns.numbers("energy", negative=False, optional=mains)
-    up_to_100, full = np.nanmax(values, initial=0) <= 100, argument("energy")
-    if unit_name(unit or stated or "") == "%":
-        if energy is None or not up_to_100:
-            raise InputError(
-                f"the column {heading!r} is a percentage, so its values must lie from 0 to 100, "
-                f"and {full} must give the size of a full battery (to ignore the column, give "
-                f"{_no_column()})"
-            )
-        notes.say(f"{heading!r} was read as a percentage of {full}.")
-        return _parts_of(energy, battery_unit, values / 100)
-
-    if not (unit or stated) and heading.lower() not in ("energy", "joules"):
-        guess, percent = (
-            f"{heading!r} names no unit, and was read as joules",
-            argument("energy_unit", "%"),
-        )
-        if up_to_100 and energy is not None:
-            raise InputError(
-                f"the column {heading!r} names no unit, and {full} is given too: if it is a "
-                f"percentage of that, give {percent}; to leave it out, give {_no_column()}"
-            )
-        if up_to_100:
-            notes.warn(f"{guess} (if it is a percentage, give {percent} and {full}).")
-        else:
-            notes.say(f"{guess} (for another unit, give {argument('energy_unit')}).")
-    if energy is not None:
-        notes.say(f"{full} was not used, because the file has the column {heading!r}.")
-    return Batteries(values, battery_unit, heading)
-
-
-def _battery_unit(columns: Columns, energy: Amount | None, energy_unit: str | None) -> str:
-    """The column's unit decides, unless the column holds percentages of `energy`."""
-    default = energy_unit or "j"
-    if "energy" in columns:
-        column_unit = energy_unit or columns.unit("energy") or "j"
-        if unit_name(column_unit) != "%":
-            return column_unit
-        default = "j"
-    if energy is None:
-        return default
-    _, own_unit = _split_energy(energy)
-    return own_unit or default
-
-
-def _split_energy(energy: Amount) -> tuple[float, str]:
-    return split_amount("energy", energy, "27000, 7.5Wh or 2500mAh")
-
-
-def _parts_of(energy: Amount, unit: str, parts: Floats) -> Batteries:
-    amount, _ = _split_energy(energy)
-    return Batteries(amount * parts, unit, None)
-
-
-def _no_column() -> str:
-    return argument("columns", {"energy": ""})
+_MOST_VOLTS = 100  # A larger number is probably in millivolts.
 
 
 @dataclass(frozen=True)
 class Power:
-    """In joules and watts, as `Network` takes them."""
+    """The `energy` is in joules and the `idle` drain in watts, as `Network` takes them."""
 
     radio: Radio
     energy: Floats
@@ -202,39 +38,20 @@ class Power:
 
 
 @dataclass(frozen=True)
+class _Batteries:
+    """Each node's battery as it was written down. `heading` is None if an argument gave it."""
+
+    amount: Floats
+    unit: str
+    heading: str | None
+
+
+@dataclass(frozen=True)
 class _Drain:
     """An idle drain as it was written down. The `unit` is a key of `POWERS`."""
 
     amount: Floats | float
     unit: str
-
-    def watts(self, supply: Supply) -> Floats | float:
-        volts = supply.volts if _is_a_current(self.unit) else 1
-        return self.amount * (POWERS[self.unit] * volts)
-
-
-def as_radio(radio: Radio | str | os.PathLike[str], packet_size: float) -> Radio:
-    """Look up a radio that is given as a name or a file. A `Radio` is returned as it is."""
-    if isinstance(radio, Radio):
-        return radio
-    return read_radio(str(radio), packet_size)
-
-
-def uses_of_voltage(
-    columns: Columns, energy: Amount | None, energy_unit: str | None, idle: Amount | None
-) -> list[str]:
-    """The conversions that cannot be made without a voltage, in words for a message."""
-    uses = []
-    if unit_name(_battery_unit(columns, energy, energy_unit)) in COULOMBS:
-        uses.append("mAh or Ah to joules")
-    drain_units = []
-    if idle is not None:
-        drain_units.append(_drain_of_argument(idle).unit)
-    if "idle" in columns:
-        drain_units.append(_unit_of_idle_column(columns))
-    if any(map(_is_a_current, drain_units)):
-        uses.append("the idle drain from a current to watts")
-    return uses
 
 
 def read_power(
@@ -248,43 +65,274 @@ def read_power(
     idle: Amount | None,
     voltage: float | None,
 ) -> Power:
-    """Read each amount in its own unit, settle the supply, and only then convert them."""
-    costs = as_radio(notes.or_default("radio", radio), packet_size)
-    mains = columns.flags("mains", empty=False) if "mains" in columns else None
+    """Read the node file's columns and the arguments that concern power, and convert them."""
+    radio = as_radio(notes.or_default("radio", radio), packet_size)
+    mains = None
+    if "mains" in columns:
+        mains = columns.flags("mains", empty=False)
     try:
-        batteries = read_batteries(columns, energy, energy_unit, mains, notes)
-    except InputError as error:  # A gateway or a node on mains may have no battery to list.
+        batteries = _read_batteries(columns, energy, energy_unit, mains, notes)
+    except InputError as error:
+        # A gateway or a node on mains may have no battery to list, which a warning will explain.
         raise InputError("\n".join([str(error), *notes.warnings])) from None
-    drains = _read_drains(columns, idle, costs)
+    drains = _read_drains(columns, idle, radio)
 
-    needed = bool(uses_of_voltage(columns, energy, energy_unit, idle))
-    supply = settle_supply(columns, voltage, needed, bool(costs.hardware), notes)
+    is_needed = bool(uses_of_voltage(columns, energy, energy_unit, idle))
+    volts = _read_volts(columns, voltage, is_needed, bool(radio.hardware), notes)
+    to_usual_voltage: Floats | float = 1.0
+    if radio.hardware and volts is not None:
+        usual_voltage = float(np.median(volts))
+        if usual_voltage:
+            radio = at_voltage(radio, usual_voltage)
+            to_usual_voltage = _factors_to(usual_voltage, volts, notes)
 
-    # All nodes share one radio, priced at the usual voltage. So that its currents drain every
-    # battery as they should, a node's joules and watts are counted at that voltage too.
-    to_usual: Floats | float = 1.0
-    if costs.hardware and supply.usual:
-        costs, to_usual = at_voltage(costs, supply.usual), supply.to_usual(notes)
-    joules = batteries.joules(supply, notes) * to_usual
-    if mains is not None:  # Any battery marks such a node as alive.
-        joules = np.where(mains & ~(joules > 0), np.nanmax(joules, initial=1.0), joules)
-    watts = np.full(len(joules), costs.idle or 0.0)
-    for drain in drains:
-        watts = np.where(np.isnan(drain.amount), watts, drain.watts(supply) * to_usual)
+    joules = _in_joules(batteries, volts, notes) * to_usual_voltage
+    if mains is not None:
+        joules = _with_mains_alive(joules, mains)
+
     if not drains:
-        its_own = f"the radio's own idle drain of {(costs.idle or 0) * 1e6:.3g} uW"
-        notes.defaults.append("no idle drain" if costs.idle is None else its_own)
-    return Power(costs, joules, watts if drains else None, mains)
+        notes.defaults.append(_default_drain_in_words(radio))
+        return Power(radio, joules, idle=None, mains=mains)
+    watts = np.full(len(joules), radio.idle or 0.0)
+    for drain in drains:
+        given_watts = _in_watts(drain, volts) * to_usual_voltage
+        watts = np.where(np.isnan(drain.amount), watts, given_watts)
+    return Power(radio, joules, idle=watts, mains=mains)
+
+
+def as_radio(radio: Radio | str | os.PathLike[str], packet_size: float) -> Radio:
+    """Look up a radio that is given as a name or a file. A `Radio` is returned as it is."""
+    if isinstance(radio, Radio):
+        return radio
+    return read_radio(str(radio), packet_size)
+
+
+# The supply voltage
+
+
+def uses_of_voltage(
+    columns: Columns, energy: Amount | None, energy_unit: str | None, idle: Amount | None
+) -> list[str]:
+    """The conversions that cannot be made without a voltage, in words for a message."""
+    uses = []
+    if _is_a_charge(_battery_unit(columns, energy, energy_unit)):
+        uses.append("mAh or Ah to joules")
+    drain_units = []
+    if idle is not None:
+        drain_units.append(_drain_of_argument(idle).unit)
+    if "idle" in columns:
+        drain_units.append(_unit_of_idle_column(columns))
+    if any(map(_is_a_current, drain_units)):
+        uses.append("the idle drain from a current to watts")
+    return uses
+
+
+def _read_volts(
+    columns: Columns, voltage: float | None, is_needed: bool, is_useful: bool, notes: Notes
+) -> Floats | None:
+    """Each node's voltage, from the argument or else from the column, or None if there is none.
+
+    A voltage is needed to convert a charge or a current. It is merely useful to the radio of a real
+    board, which otherwise assumes 3 V.
+    """
+    if not (is_needed or is_useful):
+        if voltage is not None:
+            raise InputError(
+                f"{argument('voltage')} is needed only to convert a charge (mAh) or a current "
+                "(uA), but the batteries are in joules: leave it out, or give "
+                f"{argument('energy_unit', 'mAh')}"
+            )
+        return None
+    if voltage is not None:
+        return np.full(len(columns.table.rows), number("voltage", voltage))
+    if "voltage" not in columns:
+        return None
+    try:
+        return _read_voltage_column(columns)
+    except InputError as error:
+        if is_needed:
+            raise
+        notes.warn(f"the radio's own voltage was used, since {error}.")
+        return None
+
+
+def _read_voltage_column(columns: Columns) -> Floats:
+    volts = columns.numbers("voltage", negative=False)
+    if columns.unit("voltage") == "mv":
+        volts /= 1000
+    if volts.max() > _MOST_VOLTS:
+        raise InputError(
+            f"a battery of {volts.max():g} V is unlikely: if that is millivolts, "
+            "head its column 'voltage (mV)'"
+        )
+    return volts
+
+
+def _factors_to(usual_voltage: float, volts: Floats, notes: Notes) -> Floats:
+    """The factor on each node's joules that keeps its charge the same at the usual voltage."""
+    if np.ptp(volts) > 0:
+        notes.say(
+            "The nodes' voltages differ, but they share one model of the radio, so each "
+            f"battery's charge was converted to joules at {usual_voltage:g} V."
+        )
+    positive_volts = np.where(volts > 0, volts, usual_voltage)
+    return np.asarray(usual_voltage / positive_volts)
+
+
+# Batteries
+
+
+def _read_batteries(
+    columns: Columns,
+    energy: Amount | None,
+    energy_unit: str | None,
+    mains: Flags | None,
+    notes: Notes,
+) -> _Batteries:
+    """Read the column, or else the argument. A node on `mains` may have an empty cell: a NaN."""
+    unit = _battery_unit(columns, energy, energy_unit)
+    if "energy" not in columns:
+        assert energy is not None  # `read_problem` has asked for it.
+        amount, _ = _split_energy(energy)
+        return _Batteries(np.full(len(columns.table.rows), amount), unit, heading=None)
+
+    heading = columns.heading("energy")
+    heading_unit = columns.unit("energy")
+    if energy_unit and heading_unit and unit_name(energy_unit) != heading_unit:
+        raise InputError(
+            f"{argument('energy_unit', energy_unit)} contradicts the heading {heading!r}"
+        )
+    values = columns.numbers("energy", negative=False, optional=mains)
+    column_unit = _unit_of_energy_column(columns, energy_unit)
+    if unit_name(column_unit) == "%":
+        return _Batteries(_percentages_of(energy, values, heading, notes), unit, heading=None)
+
+    if not column_unit and heading.lower() not in ("energy", "joules"):
+        _note_guess_of_joules(values, heading, energy, notes)
+    if energy is not None:
+        notes.say(
+            f"{argument('energy')} was not used, because the file has the column {heading!r}."
+        )
+    return _Batteries(values, unit, heading)
+
+
+def _battery_unit(columns: Columns, energy: Amount | None, energy_unit: str | None) -> str:
+    """The column's unit decides, unless the column holds percentages of `energy`."""
+    default = energy_unit or "j"
+    if "energy" in columns:
+        column_unit = _unit_of_energy_column(columns, energy_unit)
+        if unit_name(column_unit) != "%":
+            return column_unit or "j"
+        default = "j"
+    if energy is None:
+        return default
+    _, own_unit = _split_energy(energy)
+    return own_unit or default
+
+
+def _unit_of_energy_column(columns: Columns, energy_unit: str | None) -> str:
+    """The result is empty if neither the argument nor the heading names a unit."""
+    return energy_unit or columns.unit("energy") or ""
+
+
+def _split_energy(energy: Amount) -> tuple[float, str]:
+    return split_amount("energy", energy, "27000, 7.5Wh or 2500mAh")
+
+
+def _is_a_charge(unit: str) -> bool:
+    return unit_name(unit) in COULOMBS
+
+
+def _could_be_percentages(values: Floats) -> bool:
+    return bool(np.nanmax(values, initial=0) <= 100)
+
+
+def _percentages_of(energy: Amount | None, values: Floats, heading: str, notes: Notes) -> Floats:
+    """What each node holds, if the `values` are percentages of the full battery `energy`."""
+    if energy is None or not _could_be_percentages(values):
+        raise InputError(
+            f"the column {heading!r} is a percentage, so its values must lie from 0 to 100, "
+            f"and {argument('energy')} must give the size of a full battery (to ignore the column, "
+            f"give {_no_energy_column()})"
+        )
+    notes.say(f"{heading!r} was read as a percentage of {argument('energy')}.")
+    full_battery, _ = _split_energy(energy)
+    return full_battery * (values / 100)
+
+
+def _note_guess_of_joules(
+    values: Floats, heading: str, energy: Amount | None, notes: Notes
+) -> None:
+    """Say that a column with no unit was read as joules, or refuse if percentages are as likely."""
+    guess = f"{heading!r} names no unit, and was read as joules"
+    as_percentages = argument("energy_unit", "%")
+    if not _could_be_percentages(values):
+        notes.say(f"{guess} (for another unit, give {argument('energy_unit')}).")
+    elif energy is None:
+        notes.warn(
+            f"{guess} (if it is a percentage, give {as_percentages} and {argument('energy')})."
+        )
+    else:
+        raise InputError(
+            f"the column {heading!r} names no unit, and {argument('energy')} is given too: if it "
+            f"is a percentage of that, give {as_percentages}; to leave it out, give "
+            f"{_no_energy_column()}"
+        )
+
+
+def _no_energy_column() -> str:
+    return argument("columns", {"energy": ""})
+
+
+def _in_joules(batteries: _Batteries, volts: Floats | None, notes: Notes) -> Floats:
+    joules_per_unit = _joules_per_unit(batteries, volts)
+    joules = batteries.amount * joules_per_unit
+    if batteries.heading is None:
+        if np.ptp(joules) == 0:
+            notes.say(f"Every battery holds {joules[0]:g} J.")
+    elif (joules_per_unit != 1).any():
+        rate = "each node's own voltage"
+        if np.ptp(joules_per_unit) == 0:
+            rate = f"{joules_per_unit[0]:g} J per unit"
+        notes.say(f"The values of {batteries.heading!r} were converted to joules at {rate}.")
+    return joules
+
+
+def _joules_per_unit(batteries: _Batteries, volts: Floats | None) -> Floats:
+    unit = unit_name(batteries.unit)
+    if _is_a_charge(batteries.unit):
+        assert volts is not None  # `read_problem` has asked for the voltage.
+        return COULOMBS[unit] * volts
+    if unit in JOULES:
+        return np.full(len(batteries.amount), JOULES[unit])
+    source = argument("energy")
+    if batteries.heading is not None:
+        source = f"the column {batteries.heading!r}"
+    raise InputError(
+        f"{source} is in {batteries.unit!r}, but must be in J, kJ, mJ, Wh, mWh, kWh, mAh or Ah "
+        f"(to ignore an energy column, give {_no_energy_column()})"
+    )
+
+
+def _with_mains_alive(joules: Floats, mains: Flags) -> Floats:
+    """Give a battery to each node on mains that lists none. Any battery marks a node as alive."""
+    has_battery = joules > 0
+    largest_battery = np.nanmax(joules, initial=1.0)
+    return np.where(mains & ~has_battery, largest_battery, joules)
+
+
+# Idle drain
 
 
 def _read_drains(columns: Columns, idle: Amount | None, radio: Radio) -> list[_Drain]:
-    """The argument, and then the column, which overrules it wherever a cell is filled."""
+    """The argument comes first, and then the column, which overrules it in every filled cell."""
     drains = []
     if idle is not None:
         drains.append(_drain_of_argument(idle))
     if "idle" in columns:
-        has_usual = np.full(len(columns.table.rows), idle is not None or radio.idle is not None)
-        amounts = columns.numbers("idle", negative=False, optional=has_usual)
+        has_fallback = idle is not None or radio.idle is not None
+        may_be_empty = np.full(len(columns.table.rows), has_fallback)
+        amounts = columns.numbers("idle", negative=False, optional=may_be_empty)
         drains.append(_Drain(amounts, _unit_of_idle_column(columns)))
     return drains
 
@@ -310,3 +358,17 @@ def _checked_drain_unit(unit: str, source: str) -> str:
 
 def _is_a_current(unit: str) -> bool:
     return unit.endswith("a")
+
+
+def _in_watts(drain: _Drain, volts: Floats | None) -> Floats | float:
+    watts_per_unit: Floats | float = POWERS[drain.unit]
+    if _is_a_current(drain.unit):
+        assert volts is not None  # `read_problem` has asked for the voltage.
+        watts_per_unit = watts_per_unit * volts
+    return drain.amount * watts_per_unit
+
+
+def _default_drain_in_words(radio: Radio) -> str:
+    if radio.idle is None:
+        return "no idle drain"
+    return f"the radio's own idle drain of {radio.idle * 1e6:.3g} uW"
