@@ -1,7 +1,8 @@
 """Which values of a log are a sensor's faults, and not the weather.
 
 A value is judged against the other nodes at that time, so a storm that they share stays in.
-Distances are in *spreads*: interquartile ranges of all the readings.
+Distances are measured in *spreads*, where a spread is the interquartile range of all the readings.
+Every table here has a row for each time and a column for each node, with NaN for a gap.
 """
 
 import warnings
@@ -10,79 +11,142 @@ import numpy as np
 
 from mplc_lib.model.arrays import Flags, Floats
 
-_FENCE, _REPEATS = 3, 3  # A code lies this far outside the quartiles, and comes this often.
+# A code for a missing value lies this many interquartile ranges outside the quartiles.
+_FENCE = 3
+# A code that is not among the usual ones must also occur this many times.
+_REPEATS = 3
 _USUAL_CODES = (99, 99.9, 127, 999, 999.9, 6999, 7999, 9999, 32767, 32768, 65535, 99999)
-_LONG_RUN = 8  # Times the usual run of equal values.
-_ASTRAY, _SPIKE = 3, 1.5  # From the others; or from the others and from its own nearby times.
+# A run of equal values is long if it is this many times as long as the usual run.
+_LONG_RUN = 8
+# A value is astray if it is this many spreads from the other nodes.
+_ASTRAY = 3
+# A value is a spike if it is this many spreads from the other nodes and from its own nearby times.
+_SPIKE = 1.5
+# The nearby times of a value are a window of this many times, with the value in the middle.
 _WINDOW = 9
-_WITNESSES = 0.1  # This share of the nodes, and two at least, make an event real.
+# An event is real if more than this share of the nodes see it, and at least two nodes do.
+_WITNESSES = 0.1
 
 
 def find_faults(values: Floats) -> dict[str, Flags]:
-    """By cause, the faulty cells of a table with a row for each time and a column for each node."""
+    """The faulty cells by cause, in words. Each search leaves out what the earlier ones found."""
+    searches = {
+        "they look like codes for a missing value": _codes,
+        "the sensor seems to have been stuck": _stuck,
+        "they are far from what the other nodes read": _astray,
+    }
     faults = {}
-    with warnings.catch_warnings(action="ignore"):  # Of rows and columns that are all gaps.
-        for cause, find in (
-            ("they look like codes for a missing value", _codes),
-            ("the sensor seems to have been stuck", _stuck),
-            ("they are far from what the other nodes read", _astray),
-        ):
-            if len(np.unique(values[np.isfinite(values)])) > 1:
-                faults[cause] = find(values)
+    # NumPy would warn of every row and column that holds nothing but gaps.
+    with warnings.catch_warnings(action="ignore"):
+        for cause, search in searches.items():
+            if len(np.unique(_present(values))) > 1:
+                faults[cause] = search(values)
                 values = np.where(faults[cause], np.nan, values)
     return faults
 
 
+def _present(values: Floats) -> Floats:
+    return values[np.isfinite(values)]
+
+
 def _spread(values: Floats) -> float:
-    """Where most readings are equal, as rain's are, it is the spread of the distinct ones."""
-    present = values[np.isfinite(values)]
-    ranges = (np.ptp(np.quantile(each, [0.25, 0.75])) for each in (present, np.unique(present)))
-    return float(next(filter(None, ranges)))
+    """Where most readings are equal, as those of rain are, use the spread of the distinct ones."""
+    present = _present(values)
+    return _interquartile_range(present) or _interquartile_range(np.unique(present))
+
+
+def _interquartile_range(values: Floats) -> float:
+    lower, upper = np.quantile(values, [0.25, 0.75])
+    return float(upper - lower)
+
+
+def _anomalies(values: Floats) -> Floats:
+    """How far each reading is above its own node's median."""
+    return np.asarray(values - np.nanmedian(values, axis=0))
 
 
 def _codes(values: Floats) -> Flags:
-    """Each distinct value counts once here, so a code stands out however common it is."""
-    levels, counts = np.unique(values[np.isfinite(values)], return_counts=True)
-    low, high = np.quantile(levels, [0.25, 0.75])
-    outside = np.maximum(low - levels, levels - high) > _FENCE * (high - low)
-    gaps = np.diff(levels, prepend=-np.inf, append=np.inf)
-    alone = np.minimum(gaps[:-1], gaps[1:]) > high - low
-    is_dry = (levels == 0) & (counts > counts.sum() / 2)
-    usual = np.isin(abs(levels), _USUAL_CODES) & (alone | (abs(levels) > 100)) | (
-        abs(levels) > 1e30
-    )
-    return np.isin(values, levels[outside & ~is_dry & (usual | (alone & (counts >= _REPEATS)))])
+    """Find values such as -9999, which a logger writes when it has no reading.
+
+    Each distinct value counts once here, so a code stands out however common it is.
+    """
+    distinct, counts = np.unique(_present(values), return_counts=True)
+    lower, upper = np.quantile(distinct, [0.25, 0.75])
+    spread = upper - lower
+    is_outside = np.maximum(lower - distinct, distinct - upper) > _FENCE * spread
+
+    gaps = np.diff(distinct, prepend=-np.inf, append=np.inf)
+    gap_to_nearest = np.minimum(gaps[:-1], gaps[1:])
+    is_alone = gap_to_nearest > spread
+
+    size = abs(distinct)
+    is_usual_code = np.isin(size, _USUAL_CODES) & (is_alone | (size > 100))
+    is_huge = size > 1e30
+    is_repeated_alone = is_alone & (counts >= _REPEATS)
+    looks_like_code = is_usual_code | is_huge | is_repeated_alone
+
+    # A zero that fills most of the log is a true reading, such as that of a dry day.
+    is_dry = (distinct == 0) & (counts > counts.sum() / 2)
+    return np.isin(values, distinct[is_outside & looks_like_code & ~is_dry])
 
 
 def _stuck(values: Floats) -> Flags:
-    """A long run of one value, during which the other nodes move."""
+    """Find long runs of one value, during which the other nodes' readings move."""
     import pandas as pd
 
-    levels, counts = np.unique(values[np.isfinite(values)], return_counts=True)
-    moved = max(_spread(values) / 2, 3 * np.median(np.diff(levels)))
-    common = pd.Series(np.nanmedian(values - np.nanmedian(values, axis=0), axis=1))
+    distinct, counts = np.unique(_present(values), return_counts=True)
+    resolution = np.median(np.diff(distinct))
+    clear_move = max(_spread(values) / 2, 3 * resolution)
+    common_signal = pd.Series(np.nanmedian(_anomalies(values), axis=1))
+
+    # Number each node's runs of equal values from 1. A gap does not end a run.
     held = pd.DataFrame(values).ffill()
-    runs = (held != held.shift()).cumsum().to_numpy()
-    usual = np.median(len(values) / runs[-1])
-    stuck = np.zeros(values.shape, np.bool_)
-    for node, run in enumerate(runs.T):
-        long = np.bincount(run, np.isfinite(values[:, node]))[run] >= _LONG_RUN * usual
-        if long.any():
-            during = common.groupby(run)
-            stuck[:, node] = long & (during.transform("max") - during.transform("min") > moved)
-    resting = levels[counts > counts.sum() / 2]  # No rain, or no light.
-    return stuck & np.isfinite(values) & ~np.isin(values, resting)
+    starts_a_run = held != held.shift()
+    run_numbers = starts_a_run.cumsum().to_numpy()
+    run_counts = run_numbers[-1]
+    usual_length = np.median(len(values) / run_counts)
+
+    is_present = np.isfinite(values)
+    is_stuck = np.zeros(values.shape, np.bool_)
+    for node, runs in enumerate(run_numbers.T):
+        run_lengths = np.bincount(runs, weights=is_present[:, node])
+        in_long_run = run_lengths[runs] >= _LONG_RUN * usual_length
+        if in_long_run.any():
+            during_run = common_signal.groupby(runs)
+            common_move = during_run.transform("max") - during_run.transform("min")
+            is_stuck[:, node] = in_long_run & (common_move > clear_move)
+
+    # A value that fills most of the log is a state of rest, such as no rain or no light.
+    resting_values = distinct[counts > counts.sum() / 2]
+    return is_stuck & is_present & ~np.isin(values, resting_values)
 
 
 def _astray(values: Floats) -> Flags:
+    """Find values that are far from what the other nodes read at the same time."""
     import pandas as pd
 
-    spread, anomalies = _spread(values), values - np.nanmedian(values, axis=0)
-    ordered, present = np.sort(anomalies, axis=1), np.isfinite(values).sum(axis=1, keepdims=True)
-    extremes = np.maximum(1, (_WITNESSES * present).astype(int)) * (present > 2)
-    low, high = (np.take_along_axis(ordered, at, 1) for at in (extremes, present - 1 - extremes))
+    spread = _spread(values)
+    anomalies = _anomalies(values)
+    low, high = _witnessed_range(anomalies, np.isfinite(values))
+    from_others = np.maximum(low - anomalies, anomalies - high)
+
     # In a storm the nodes differ more, by about as much as they all differ from a calm day.
-    apart, storm = np.maximum(low - anomalies, anomalies - high), np.maximum(abs(low), abs(high))
-    around = pd.DataFrame(values).rolling(_WINDOW, center=True, min_periods=1).median().to_numpy()
-    spike = (storm < _SPIKE * spread) & (np.minimum(apart, abs(values - around)) > _SPIKE * spread)
-    return np.asarray(spike | (apart > _ASTRAY * spread + storm))
+    storm = np.maximum(abs(low), abs(high))
+    is_far = from_others > _ASTRAY * spread + storm
+
+    windows = pd.DataFrame(values).rolling(_WINDOW, center=True, min_periods=1)
+    from_nearby_times = abs(values - windows.median().to_numpy())
+    is_calm = storm < _SPIKE * spread
+    is_spike = is_calm & (np.minimum(from_others, from_nearby_times) > _SPIKE * spread)
+    return np.asarray(is_spike | is_far)
+
+
+def _witnessed_range(anomalies: Floats, is_present: Flags) -> tuple[Floats, Floats]:
+    """The lowest and highest anomaly at each time, leaving out those that too few nodes share."""
+    ordered = np.sort(anomalies, axis=1)  # The gaps come last.
+    node_count = is_present.sum(axis=1, keepdims=True)
+    left_out = np.maximum(1, (_WITNESSES * node_count).astype(int))
+    left_out[node_count <= 2] = 0  # Of two nodes, neither can outvote the other.
+    low = np.take_along_axis(ordered, left_out, axis=1)
+    high = np.take_along_axis(ordered, node_count - 1 - left_out, axis=1)
+    return low, high
