@@ -1,6 +1,5 @@
-"""Where the nodes are, from whichever columns can be trusted to say so."""
+"""Positions in metres, from columns of lengths or of degrees, whichever can be trusted."""
 
-from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
@@ -16,43 +15,53 @@ from mplc_lib.model.arrays import Floats
 from mplc_lib.model.problem import Georeference
 from mplc_lib.wording import argument, some_of
 
-_AGREEMENT = 0.03  # UTM is within a thousandth of the truth, and Web Mercator far from it.
-_FAR = 20  # Times as far from the centre as three nodes in four are.
+# Lengths agree with degrees if their scales differ by less than this fraction. UTM is within a
+# thousandth of the true scale, and Web Mercator is far from it.
+_AGREEMENT = 0.03
+# A node is suspect if it is this many times as far from the centre as three nodes in four are.
+_FAR = 20
+
+# The letters for the positive and the negative side of each angle, and the angle's largest size.
+_SIDES = {"latitude": ("n", "s"), "longitude": ("e", "w")}
+_MOST_DEGREES = {"latitude": 90, "longitude": 360}
 
 
-def in_degrees(columns: Columns) -> bool:
-    return "latitude" in columns and "longitude" in columns
+def read_positions(columns: Columns, projection: Projection | None) -> Floats:
+    """Each row's position in metres, with one, two or three coordinates."""
+    if projection and in_degrees(columns):
+        axes = list(_projected(columns, projection).T)
+    elif "x" in columns and ("y" in columns or "z" not in columns):
+        axes = [metres(columns, role) for role in ("x", "y") if role in columns]
+    else:
+        as_lengths = argument("columns", {"x": "HEADING", "y": "HEADING"})
+        as_degrees = argument("columns", {"latitude": "HEADING", "longitude": "HEADING"})
+        raise InputError(
+            f"{columns.table.name}: cannot tell which columns hold the positions, among "
+            f"{columns.table.listing()}: name them, as in {as_lengths} or {as_degrees}"
+        )
+    if "z" in columns:
+        axes.append(metres(columns, "z"))
+    return np.column_stack(axes)
 
 
-def settle_coordinates(columns: Columns) -> tuple[Columns, Projection | None]:
-    """Lengths or degrees, not both. Beside degrees, x and y count only if they agree."""
-    if "x" in columns and "y" in columns and in_degrees(columns):
-        scale = _scale_of_lengths(replace(columns, record=Record()))
-        if abs(scale - 1) < _AGREEMENT:
-            columns = columns.without("latitude", "longitude")
-        else:
-            columns.record.remarks.append(
-                f"has {columns.heading('x')!r} and {columns.heading('y')!r} at {scale:.3g} times "
-                "the scale of its degrees, so they cannot be in metres, and latitude and longitude "
-                "were used instead"
-            )
-            columns = columns.without("x", "y")
-    return columns, _projection(columns) if in_degrees(columns) else None
+def reference_of(columns: Columns, projection: Projection | None) -> Georeference | None:
+    """How to turn metres back into the file's own coordinates, or None if those are metres."""
+    if projection:
+        return projection.reference
+    metres_per_unit = METRES[columns.unit("x") or "m"]
+    if metres_per_unit == 1:
+        return None
+    return Georeference(unit=metres_per_unit)
 
 
-def _scale_of_lengths(columns: Columns) -> float:
-    with suppress(InputError):  # Degrees that cannot be read cannot overrule anything.
-        true = _size(_projected(columns, _projection(columns)))
-        in_lengths = (columns.unit("x") or "m") in METRES
-        lengths = _size(np.column_stack([metres(columns, a) for a in "xy"])) if in_lengths else 0
-        # A phone's fix is a few metres off, which hides the scale of a small site.
-        if true > 1 and (abs(lengths - true) > 2 or lengths < 0.01):
-            return lengths / true
-    return 1.0
+# Lengths
 
 
 def metres(columns: Columns, role: str, *, negative: bool = True) -> Floats:
-    heading, unit, remarks = columns.heading(role), columns.unit(role), columns.record.remarks
+    """Read a column of lengths, and convert it from the unit in its heading."""
+    heading = columns.heading(role)
+    unit = columns.unit(role)
+    remarks = columns.record.remarks
     if unit and unit not in METRES:
         raise InputError(
             f"{columns.table.name}: the unit of {heading!r} is not one of "
@@ -65,89 +74,156 @@ def metres(columns: Columns, role: str, *, negative: bool = True) -> Floats:
     return columns.numbers(role, negative=negative) * METRES[unit or "m"]
 
 
+# Degrees
+
+
+def in_degrees(columns: Columns) -> bool:
+    return "latitude" in columns and "longitude" in columns
+
+
+def projection_of(columns: Columns) -> Projection | None:
+    """The projection from the table's degrees to metres, or None if the table has no degrees."""
+    if not in_degrees(columns):
+        return None
+    latitudes = _degrees(columns, "latitude")
+    longitudes = _degrees(columns, "longitude")
+    return Projection(latitudes, longitudes, columns.table.crs)
+
+
+def _projected(columns: Columns, projection: Projection) -> Floats:
+    row_names = [columns.table.place(row) for row, _ in columns.table.rows]
+    latitudes = _degrees(columns, "latitude")
+    longitudes = _degrees(columns, "longitude")
+    return projection.project(latitudes, longitudes, row_names)
+
+
 def _degrees(columns: Columns, role: str) -> Floats:
-    """North or east is positive, whichever way the heading or a cell counts."""
-    sides, limit = ("ns", 90) if role == "latitude" else ("ew", 360)
-    heading, unit, values = columns.heading(role), columns.unit(role), []
+    """Read a column of angles so that north or east is positive, whichever way the file counts."""
+    heading = columns.heading(role)
+    unit = columns.unit(role)
+    sides = _SIDES[role]
     if unit not in (None, "deg", *sides):
         raise InputError(
             f"{columns.table.name}: {heading!r} must be in degrees, {' or '.join(sides).upper()}"
         )
-    for number, cell in columns.cells(role):
-        plain: Any = read_number(cell, columns.mark) if isinstance(cell, str) else cell
-        angle = (plain, "") if is_number(plain) and " " not in str(cell) else read_angle(str(cell))
-        if cell is None:
-            fault = "is missing"
-        elif angle is None or not abs(angle[0]) <= limit:
-            fault = f"is not {'in degrees' if angle else 'a number'}: {cell!r}"
-        elif angle[1] not in sides:
-            fault = f"is {cell!r}: latitude and longitude may be swapped"
-        elif unit == sides[1] and angle[0] < 0:
-            fault = (
-                f"is {cell!r}, so it is unclear which side is meant: drop the letter or the sign"
-            )
-        else:
-            values.append(-angle[0] if (angle[1] or unit) == sides[1] else angle[0])
-            continue
-        raise columns.fault(number, role, fault)
+    angles = [_signed_angle(columns, role, unit, row, cell) for row, cell in columns.cells(role)]
     if unit == sides[1]:
         side = "south" if unit == "s" else "west"
         columns.record.remarks.append(f"has {heading!r}, which was read as {side}")
-    return np.array(values, dtype=np.float64)
+    return np.array(angles, dtype=np.float64)
 
 
-def _projection(columns: Columns) -> Projection:
-    return Projection(
-        _degrees(columns, "latitude"), _degrees(columns, "longitude"), columns.table.crs
+def _signed_angle(columns: Columns, role: str, unit: str | None, row: int, cell: Any) -> float:
+    """Read one cell. Its side comes from its own letter, or else from the heading's `unit`."""
+    if cell is None:
+        raise columns.fault(row, role, "is missing")
+    angle = _degrees_and_letter(cell, columns.mark)
+    if angle is None:
+        raise columns.fault(row, role, f"is not a number: {cell!r}")
+
+    degrees, letter = angle
+    positive_side, negative_side = _SIDES[role]
+    if not abs(degrees) <= _MOST_DEGREES[role]:
+        raise columns.fault(row, role, f"is not in degrees: {cell!r}")
+    if letter not in ("", positive_side, negative_side):
+        raise columns.fault(row, role, f"is {cell!r}: latitude and longitude may be swapped")
+    if unit == negative_side and degrees < 0:
+        advice = "drop the letter or the sign"
+        raise columns.fault(
+            row, role, f"is {cell!r}, so it is unclear which side is meant: {advice}"
+        )
+    if (letter or unit) == negative_side:
+        return -degrees
+    return degrees
+
+
+def _degrees_and_letter(cell: Any, mark: str) -> tuple[float, str] | None:
+    """A cell's angle and compass letter, which may be empty. None means that it holds no angle."""
+    number = cell
+    if isinstance(cell, str):
+        number = read_number(cell, mark)
+    # In an angle, a space separates degrees from minutes. It does not group digits.
+    if is_number(number) and " " not in str(cell):
+        return number, ""
+    return read_angle(str(cell))
+
+
+# A table with both lengths and degrees
+
+
+def settle_coordinates(columns: Columns) -> Columns:
+    """Keep lengths or degrees, not both. Beside degrees, x and y count only if the two agree."""
+    if not ("x" in columns and "y" in columns and in_degrees(columns)):
+        return columns
+    # The comparison gets a record of its own, so that the notes do not list its columns as used.
+    scale = _scale_of_lengths(replace(columns, record=Record()))
+    if abs(scale - 1) < _AGREEMENT:
+        return columns.without("latitude", "longitude")
+    columns.record.remarks.append(
+        f"has {columns.heading('x')!r} and {columns.heading('y')!r} at {scale:.3g} times "
+        "the scale of its degrees, so they cannot be in metres, and latitude and longitude "
+        "were used instead"
     )
+    return columns.without("x", "y")
 
 
-def _projected(columns: Columns, projection: Projection) -> Floats:
-    names = [columns.table.place(row) for row, _ in columns.table.rows]
-    return projection.project(_degrees(columns, "latitude"), _degrees(columns, "longitude"), names)
+def _scale_of_lengths(columns: Columns) -> float:
+    """How many times larger the site is by x and y than by its degrees, or 1 if we cannot tell."""
+    try:
+        projection = projection_of(columns)
+        assert projection is not None
+        true_size = _size_of_site(_projected(columns, projection))
+        stated_size = 0.0
+        if (columns.unit("x") or "m") in METRES:
+            lengths = np.column_stack([metres(columns, "x"), metres(columns, "y")])
+            stated_size = _size_of_site(lengths)
+    except InputError:
+        # Degrees that cannot be read cannot overrule anything.
+        return 1.0
+    # A phone's fix is a few metres off, which hides the scale of a small site.
+    clearly_differ = abs(stated_size - true_size) > 2 or stated_size < 0.01
+    if true_size > 1 and clearly_differ:
+        return stated_size / true_size
+    return 1.0
 
 
-def _size(places: Floats) -> float:
+def _size_of_site(places: Floats) -> float:
+    """The root mean square distance of the places from their centre."""
     return float(np.sqrt(places.var(axis=0).sum()))
 
 
-def read_positions(columns: Columns, projection: Projection | None) -> Floats:
-    if projection and in_degrees(columns):
-        axes = list(_projected(columns, projection).T)
-    elif "x" in columns and ("y" in columns or "z" not in columns):
-        axes = [metres(columns, role) for role in "xy" if role in columns]
-    else:
-        raise InputError(
-            f"{columns.table.name}: cannot tell which columns hold the positions, among "
-            f"{columns.table.listing()}: name them, as in "
-            f"{argument('columns', dict.fromkeys('xy', 'HEADING'))} or "
-            + argument("columns", dict.fromkeys(("latitude", "longitude"), "HEADING"))
-        )
-    return np.column_stack(axes + ([metres(columns, "z")] if "z" in columns else []))
-
-
-def reference_of(columns: Columns, projection: Projection | None) -> Georeference | None:
-    if projection:
-        return projection.reference
-    unit = METRES[columns.unit("x") or "m"]
-    return None if unit == 1 else Georeference(unit=unit)
+# Doubts
 
 
 def warn_of_doubts(positions: Floats, ids: list[str], projected: bool, notes: Notes) -> None:
-    """Positions that can be read, but are probably not what was meant."""
-    flat = positions[:, :2]
-    extent, farthest = float(np.ptp(flat, axis=0).max()), float(abs(flat).max())
-    if not projected and len(flat.T) == 2 and 0 < extent < 0.5 and 2 < farthest <= 180:
+    """Warn of positions that can be read, but are probably not what the user meant."""
+    on_the_map = positions[:, :2]
+    if not projected and _look_like_degrees(on_the_map):
         notes.warn(
             "these positions look like degrees, but were read as metres. If they are degrees, name "
             f"the columns latitude and longitude, in the file or with {argument('columns')}."
         )
-    apart = np.linalg.norm(flat - np.median(flat, axis=0), axis=1)
-    usual = np.quantile(apart, 0.75, method="lower")
-    if usual and (far := [ids[node] for node in np.flatnonzero(apart > _FAR * usual)]):
-        verb = "lies" if len(far) == 1 else "lie"
+    _warn_of_outliers(on_the_map, ids, notes)
+
+
+def _look_like_degrees(places: Floats) -> bool:
+    """In degrees, a site is a tiny patch that lies away from zero, but within 180 of it."""
+    extent = float(np.ptp(places, axis=0).max())
+    largest_coordinate = float(abs(places).max())
+    return places.shape[1] == 2 and 0 < extent < 0.5 and 2 < largest_coordinate <= 180
+
+
+def _warn_of_outliers(places: Floats, ids: list[str], notes: Notes) -> None:
+    centre = np.median(places, axis=0)
+    distances = np.linalg.norm(places - centre, axis=1)
+    usual_distance = np.quantile(distances, 0.75, method="lower")
+    if not usual_distance:
+        return
+    outliers = [ids[node] for node in np.flatnonzero(distances > _FAR * usual_distance)]
+    if outliers:
+        verb = "lies" if len(outliers) == 1 else "lie"
         notes.warn(
-            f"{some_of(far, 3)} {verb} up to {apart.max():,.0f} m from the nodes' centre, while "
-            f"most are within {usual:,.0f} m. Check for a wrong position, which would stretch the "
-            "field."
+            f"{some_of(outliers, 3)} {verb} up to {distances.max():,.0f} m from the nodes' centre, "
+            f"while most are within {usual_distance:,.0f} m. Check for a wrong position, which "
+            "would stretch the field."
         )

@@ -1,4 +1,8 @@
-"""`read_problem`: a planner's files and choices become a Problem, with every default on record."""
+"""`read_problem`, which turns a user's files and choices into a `Problem`.
+
+Every default that it takes goes on record in the problem's notes. This module also reads the
+traffic, and asks for whatever a call still lacks. The other steps have modules of their own.
+"""
 
 import os
 from collections.abc import Iterable, Mapping
@@ -9,15 +13,22 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from mplc_lib.errors import InputError
-from mplc_lib.files.deployment.gateways import ids_of, places_of
-from mplc_lib.files.deployment.links import at_their_power, link_site, without_weak_links
+from mplc_lib.files.deployment.gateways import GivenGateways, read_gateways
+from mplc_lib.files.deployment.links import (
+    at_their_power,
+    check_gateways_are_listed,
+    read_links,
+    with_gateways_placed,
+    without_weak_links,
+)
 from mplc_lib.files.deployment.nodes import Site, node_columns, read_site
 from mplc_lib.files.deployment.notes import Notes, as_point
 from mplc_lib.files.deployment.positions import reference_of
 from mplc_lib.files.deployment.power import Power, as_radio, read_power, uses_of_voltage
 from mplc_lib.files.deployment.readings import read_readings
 from mplc_lib.files.deployment.targets import (
-    between,
+    levels_between,
+    read_field,
     read_grid,
     read_points,
     read_zones,
@@ -142,168 +153,236 @@ def read_problem(
         The `Problem`. Its `notes` say which columns were used and which defaults were taken, so
         read them the first time that you use a file.
     """
-    given = dict(locals())
-    notes, chosen, (sinks, named) = Notes(), dict(columns or {}), places_of(sink)
-    named = ids_of([*named, *ids_of(gateway)])
+    given = dict(locals())  # The arguments by name. No other variable may come before this line.
+    notes = Notes()
 
-    # 1. Where the nodes and gateways are, and who hears whom.
-    stated = any(each is not None for each in (every, idle, last, links))
-    asked_for = ["mains", "relay"] if stated or no_relay or named or sinks[1:] else []
-    asked_for += ["idle"] if idle is not None else []
+    # 1. Where the nodes and gateways are.
+    gateways = read_gateways(sink, gateway)
+    chosen = dict(columns or {})
     table = read_table(nodes, [str(name) for name in chosen.values()], encoding, sheet)
-    by_role = node_columns(table, chosen, asked_for, energy is None, decimal, notes)
-    site = read_site(by_role, sinks, named, notes)
+    optional_roles = _optional_roles(given, gateways)
+    all_rows = node_columns(table, chosen, optional_roles, energy is None, decimal, notes)
+    site = read_site(all_rows, gateways, notes)
+
+    # 2. Whether anything is missing, which depends on the node file and on the radio.
     packet_bits = bits(packet_size)
     if radio is not None:
         radio = as_radio(radio, packet_bits)
-    _ask_for_what_is_missing(given, by_role, radio, packet_bits)
-    site, rows = link_site(site, links, bool(sinks), decimal, encoding, notes)
+    _ask_for_what_is_missing(given, all_rows, radio, packet_bits)
 
-    # 2. What they send, and what that costs them.
-    traffic = read_traffic(rate, time_unit, every, packet_bits, last, notes)
+    # 3. Who hears whom.
+    link_rows = None
+    if links is None:
+        check_gateways_are_listed(site)
+    else:
+        link_rows = read_links(links, site, gateways, decimal, encoding, notes)
+        site = with_gateways_placed(site, link_rows, notes)
+
+    # 4. What the nodes send, and what that costs them.
+    traffic = _read_traffic(rate, time_unit, every, packet_bits, last, notes)
     power = read_power(
         site.columns,
         notes,
         radio=radio,
-        packet_size=traffic["packet_size"],
+        packet_size=packet_bits,
         energy=energy,
         energy_unit=energy_unit,
         idle=idle,
         voltage=voltage,
     )
-    measured = (
-        None if rows is None else at_their_power(rows, power.radio, traffic["packet_size"], notes)
-    )
+    measured_links = None
+    if link_rows is not None:
+        measured_links = at_their_power(link_rows, power.radio, packet_bits, notes)
 
-    # 3. What they measure. A grid comes first, as its corner is the default sink.
-    is_real = traffic["time_unit"] is not None or zones is not None
+    # 5. What the nodes measure. A grid comes before the network, because its origin is the default
+    # place of the sink. Zones come after the network, because they are made from it.
+    is_real_site = traffic.time_unit is not None or zones is not None
     if zones is None and points is None:
-        levels, area = read_grid(site, notes, precision, min_precision, tolerance, field, origin)
-        network = _network(site, power, measured, no_relay, area.origin, is_real, notes)
+        assert precision is not None  # Step 2 has asked for it.
+        area = read_field(site, field, origin, notes)
+        levels = read_grid(area, precision, min_precision, tolerance, notes)
+        sink_place = _place_sink(site, area.origin, "origin", is_real_site, notes)
+        network = _build_network(site, sink_place, power, measured_links, no_relay)
     else:
-        instead = "points" if zones is None else "zones"
-        refuse_beside(instead, tolerance=tolerance, field=field, origin=origin, points=points)
-        network = _network(site, power, measured, no_relay, None, is_real, notes)
-        levels = (
-            read_points(points, site.projection, decimal, encoding, notes)
-            if zones is None
-            else read_zones(zones, network, site.columns)
-        )
-        levels = between(levels, precision, min_precision)
+        replacement = "points" if zones is None else "zones"
+        refuse_beside(replacement, tolerance=tolerance, field=field, origin=origin, points=points)
+        corner = site.positions[:, :2].min(axis=0)
+        sink_place = _place_sink(site, corner, "corner of the nodes", is_real_site, notes)
+        network = _build_network(site, sink_place, power, measured_links, no_relay)
+        if zones is None:
+            levels = read_points(points, site.projection, decimal, encoding, notes)
+        else:
+            levels = read_zones(zones, network, site.columns)
+        levels = levels_between(levels, precision, min_precision)
 
     network = with_real_batteries(without_weak_links(network, max_attempts, notes))
 
-    # 4. What they have measured before.
-    earlier = None
+    # 6. What the nodes have measured before.
+    past_readings = None
     if readings is not None:
-        named_columns = dict(readings_columns or {})
-        earlier = read_readings(
-            readings, site.ids, named_columns, readings_unit, decimal, encoding, notes
+        chosen_for_readings = dict(readings_columns or {})
+        past_readings = read_readings(
+            readings, site.ids, chosen_for_readings, readings_unit, decimal, encoding, notes
         )
-    elif readings_unit is not None or readings_columns:
-        flag = argument("readings_columns" if readings_columns else "readings_unit")
-        raise InputError(f"{flag} needs {argument('readings')}")
-    _name_the_missing(network, levels, notes)
+    elif readings_columns:
+        raise InputError(f"{argument('readings_columns')} needs {argument('readings')}")
+    elif readings_unit is not None:
+        raise InputError(f"{argument('readings_unit')} needs {argument('readings')}")
 
+    _name_nodes_that_never_report(network, levels, notes)
     problem = Problem(
         network,
         levels,
+        rate=traffic.rate,
+        packet_size=packet_bits,
+        time_unit=traffic.time_unit,
+        last=traffic.last,
         notes=notes.in_order(site.columns),
         warnings=notes.warnings,
-        readings=earlier,
+        readings=past_readings,
         turns=turns,
         georeference=reference_of(site.columns, site.projection),
-        **traffic,
     )
     check_enough(problem)
     return problem
 
 
-def _network(
-    site: Site,
-    power: Power,
-    links: list[Link] | None,
-    no_relay: bool,
-    origin: ArrayLike | None,
-    is_real: bool,
-    notes: Notes,
-) -> Network:
-    """With no gateway, the sink is at the grid's `origin`, or else at the nodes' corner."""
-    corner = site.positions[:, :2].min(axis=0) if origin is None else origin
-    if not site.gateways:
-        place = "corner of the nodes" if origin is None else "origin"
-        notes.defaults.append(f"the sink at the {place}, {as_point(corner)}")
-        if is_real:
+# The network
+
+
+def _optional_roles(given: Mapping[str, Any], gateways: GivenGateways) -> list[str]:
+    """The optional columns of the node file that the other arguments switch on.
+
+    Columns for mains and relaying count once any argument goes beyond the paper's model.
+    """
+    roles = []
+    has_own_gateways = bool(gateways.ids) or len(gateways.places) > 1
+    describes_deployment = not _lacks(given, "every", "idle", "last", "links")
+    if describes_deployment or given["no_relay"] or has_own_gateways:
+        roles += ["mains", "relay"]
+    if given["idle"] is not None:
+        roles.append("idle")
+    return roles
+
+
+def _place_sink(
+    site: Site, default: ArrayLike, default_name: str, is_real_site: bool, notes: Notes
+) -> ArrayLike:
+    """The sink is the first gateway. If there is none, the sink stands at the `default` place."""
+    place: ArrayLike
+    if site.gateways:
+        place = next(iter(site.gateways.values()))
+    else:
+        place = default
+        notes.defaults.append(f"the sink at the {default_name}, {as_point(place)}")
+        if is_real_site:
             notes.warn(
-                f"no gateway was given, so we placed one in a corner, at {as_point(corner)} m. The "
+                f"no gateway was given, so we placed one in a corner, at {as_point(place)} m. The "
                 "lifetime can depend on where the gateway is, so give its position with "
                 f"{argument('sink', 'X,Y')}."
             )
-    sink = next(iter(site.gateways.values()), corner)
-    if site.positions.shape[1] == 3 and np.size(sink) == 2:
+    if site.positions.shape[1] == 3 and np.size(place) == 2:
         notes.defaults.append("the sink at z = 0")
-    columns = site.columns
-    relays = columns.flags("relay", empty=power.radio.relays) if "relay" in columns else None
+    return place
+
+
+def _build_network(
+    site: Site, sink: ArrayLike, power: Power, links: list[Link] | None, no_relay: bool
+) -> Network:
+    relays: ArrayLike | None = None
+    if "relay" in site.columns:
+        relays = site.columns.flags("relay", empty=power.radio.relays)
+    if no_relay:
+        relays = False
+
+    # A single sink that was given by its place is the paper's sink, and needs no name.
+    has_plain_sink = links is None and list(site.gateways) == ["sink1"]
     return Network(
         site.positions,
         power.energy,
         sink,
         power.radio,
         site.ids,
-        gateways=() if links is None and list(site.gateways) == ["sink1"] else site.gateways,
+        gateways=() if has_plain_sink else site.gateways,
         idle=power.idle,
         mains=power.mains,
-        relays=False if no_relay else relays,
+        relays=relays,
         links=links,
     )
 
 
-def _name_the_missing(network: Network, levels: list[Level], notes: Notes) -> None:
-    if dead := list(compress(network.ids, network.energy == 0)):
-        notes.say(f"These nodes have empty batteries, and take no part: {some_of(dead, NAMED)}.")
-    zoned = {node for level in levels for zone in level.zones or () for node in zone}
-    placed = zoned | set(dead)
-    if zoned and (outside := [node for node in network.ids if node not in placed]):
+def _name_nodes_that_never_report(network: Network, levels: list[Level], notes: Notes) -> None:
+    empty = list(compress(network.ids, network.energy == 0))
+    if empty:
+        notes.say(f"These nodes have empty batteries, and take no part: {some_of(empty, NAMED)}.")
+
+    in_a_zone: set[str] = set()
+    for level in levels:
+        for zone in level.zones or ():
+            in_a_zone.update(zone)
+    accounted_for = in_a_zone | set(empty)
+    outside = [node for node in network.ids if node not in accounted_for]
+    if in_a_zone and outside:
         notes.say(f"These nodes are in no zone, so they never report: {some_of(outside, NAMED)}.")
 
 
-# How much is sent, how often and for how long.
+# The traffic
 
 
-def read_traffic(
+class _Traffic(NamedTuple):
+    """How often packets are sent and for how long, as `Problem` takes these arguments."""
+
+    rate: float
+    time_unit: float | None
+    last: float | None
+
+
+def _read_traffic(
     rate: float | None,
     time_unit: Amount | None,
     every: Amount | None,
-    size: float,
+    packet_bits: float,
     last: Amount | None,
     notes: Notes,
-) -> dict[str, Any]:
-    """`Problem`'s arguments for how much is sent, how often and for how long."""
+) -> _Traffic:
+    seconds_per_unit = None
     if every is not None:
         if rate is not None or time_unit is not None:
             raise InputError(
                 f"{argument('every')} takes the place of {argument('rate')} and "
                 f"{argument('time_unit')}: give one or the other"
             )
-        rate, time_unit = 1, seconds("every", every)
-    unit = None if time_unit is None else seconds("time_unit", time_unit)
+        rate = 1
+        time_unit = seconds("every", every)
+    if time_unit is not None:
+        seconds_per_unit = seconds("time_unit", time_unit)
+
+    required_life = None
     if last is not None:
-        life, in_words = split_amount("last", last, "2y or 18mo")
-        if in_words and unit is None:
-            raise InputError(
-                f"{argument('last', last)} needs a time unit: give {argument('every')} or "
-                f"{argument('time_unit')}"
-            )
-        last = seconds("last", last) / unit if in_words and unit else life
-    rate = notes.or_default("rate", rate)
-    if size == 1:
+        required_life = _in_time_units(last, seconds_per_unit)
+
+    packets_per_unit = notes.or_default("rate", rate)
+    if packet_bits == 1:
         notes.defaults.append("packets of 1 bit")
-    if unit is None:
+    if seconds_per_unit is None:
         notes.defaults.append("a time unit of no stated length")
-    return {"rate": rate, "packet_size": size, "time_unit": unit, "last": last}
+    return _Traffic(packets_per_unit, seconds_per_unit, required_life)
 
 
-# What a call of `read_problem` still lacks, found all at once.
+def _in_time_units(last: Amount, seconds_per_unit: float | None) -> float:
+    """Convert the required life. A plain number is in time units already."""
+    number, unit = split_amount("last", last, "2y or 18mo")
+    if not unit:
+        return number
+    if seconds_per_unit is None:
+        raise InputError(
+            f"{argument('last', last)} needs a time unit: give {argument('every')} or "
+            f"{argument('time_unit')}"
+        )
+    return seconds("last", last) / seconds_per_unit
+
+
+# What a call still lacks
 
 
 class MissingArgumentsError(InputError):

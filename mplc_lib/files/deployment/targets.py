@@ -20,79 +20,78 @@ from mplc_lib.planning.zones import level_of, zone_levels
 from mplc_lib.wording import argument
 
 POINT_ROLES = ("precision", "x", "y", "latitude", "longitude", "radius")
+# The roles in a file of points that has no header, by its number of columns.
+_POINT_ROLES_BY_WIDTH = {3: ("precision", "x", "radius"), 4: ("precision", "x", "y", "radius")}
+# A node is far from the field's corner if it is more than this many times the field's size away.
+_FAR = 100
+
+
+# A grid
+
+
+def read_field(site: Site, size: ArrayLike | None, origin: ArrayLike | None, notes: Notes) -> Field:
+    """The field that the grid covers, from the arguments `field` (its `size`) and `origin`."""
+    if site.projection and origin is not None:
+        origin = site.projection.place(origin, "the origin", notes.warn)
+    if size is not None:
+        return _field_of_size(site.positions, size, origin, notes)
+    if origin is not None:
+        raise InputError(f"{argument('origin')} needs {argument('field')}")
+    return _bounding_box(site.positions, notes)
+
+
+def _bounding_box(positions: Floats, notes: Notes) -> Field:
+    field = Field.around(positions)
+    sides = " x ".join(f"{side:.6g}" for side in field.size)
+    notes.defaults.append(
+        f"the nodes' bounding box as the field, {sides} m with its corner at "
+        f"{as_point(field.origin)}"
+    )
+    return field
+
+
+def _field_of_size(
+    positions: Floats, size: ArrayLike, origin: ArrayLike | None, notes: Notes
+) -> Field:
+    on_a_line = positions.shape[1] == 1
+    if np.size(size) == 1 and not on_a_line:
+        size = np.repeat(size, 2)
+        notes.defaults.append("a square field")
+    if np.size(size) == 2 and on_a_line:
+        raise InputError(f"the nodes lie in 1-D, so {argument('field')} takes one length")
+
+    field = Field(size, origin)
+    offsets = positions[:, :2] - field.origin
+    if origin is None:
+        notes.defaults.append("the field's corner at zero")
+        is_near = (abs(offsets) <= _FAR * max(field.size)).all(axis=1)
+        if not is_near.any():
+            raise InputError(
+                "the field's corner is at zero by default, but every node lies far from there: "
+                f"give the corner with {argument('origin')}"
+            )
+    return field
 
 
 def read_grid(
-    site: Site,
-    notes: Notes,
-    precision: int | None,
-    min_precision: int | None,
-    tolerance: float | None,
-    field: ArrayLike | None,
-    origin: ArrayLike | None,
-) -> tuple[list[Level], Field]:
-    assert precision is not None  # It has been asked for.
-    if site.projection and origin is not None:
-        origin = site.projection.place(origin, "the origin", notes.warn)
-    area = _find_field(site.positions, field, origin, notes.defaults)
+    field: Field, precision: int, min_precision: int | None, tolerance: float | None, notes: Notes
+) -> list[Level]:
     lowest = notes.or_default("min_precision", min_precision)
     tolerance = notes.or_default("tolerance", tolerance)
-    return list(grid_levels(area, precision, min_precision=lowest, tolerance=tolerance)), area
+    return list(grid_levels(field, precision, min_precision=lowest, tolerance=tolerance))
 
 
-def refuse_beside(instead: str, **others: object) -> None:
-    """The grid's arguments mean nothing beside zones or points."""
+def refuse_beside(replacement: str, **others: object) -> None:
+    """Refuse the `others`, which mean nothing once zones or points have replaced the grid."""
     for name, value in others.items():
-        if value is not None and name != instead:
+        if value is not None and name != replacement:
             raise InputError(
-                f"{argument(instead)} takes the place of the grid, so {argument(name)} does not "
-                "apply"
+                f"{argument(replacement)} takes the place of the grid, so {argument(name)} does "
+                "not apply"
             )
 
 
-def _find_field(
-    positions: Floats, size: ArrayLike | None, origin: ArrayLike | None, defaults: list[str]
-) -> Field:
-    if size is None:
-        if origin is not None:
-            raise InputError(f"{argument('origin')} needs {argument('field')}")
-        area = Field.around(positions)
-        sides = " x ".join(f"{side:.6g}" for side in area.size)
-        defaults.append(
-            f"the nodes' bounding box as the field, {sides} m with its corner at "
-            f"{as_point(area.origin)}"
-        )
-        return area
-    if np.size(size) == 1 and positions.shape[1] > 1:
-        size = np.repeat(size, 2)
-        defaults.append("a square field")
-    if np.size(size) == 2 and positions.shape[1] == 1:
-        raise InputError(f"the nodes lie in 1-D, so {argument('field')} takes one length")
-    if origin is None:
-        defaults.append("the field's corner at zero")
-    area = Field(size, origin)
-    offsets = positions[:, :2] - area.origin
-    if origin is None and not (abs(offsets) <= 100 * max(area.size)).all(axis=1).any():
-        raise InputError(
-            "the field's corner is at zero by default, but every node lies far from there: give "
-            f"the corner with {argument('origin')}"
-        )
-    return area
-
-
-def _point_columns(points: Any, decimal: str | None, encoding: str | None) -> Columns:
-    table = read_table(points, (), encoding)
-    roles = (
-        ("precision", "x", "y", "radius")
-        if len(table.rows[0][1]) == 4
-        else ("precision", "x", "radius")
-    )
-    if table.headings is None and len(table.rows[0][1]) not in (3, 4):
-        raise InputError(
-            f"{table.name} has no header, so it needs the columns precision,x[,y],radius"
-        )
-    chosen = {} if table.headings else {role: at for at, role in enumerate(roles, 1)}
-    return Columns.of(table, POINT_ROLES, chosen, decimal)
+# The user's own points
 
 
 def read_points(
@@ -102,58 +101,96 @@ def read_points(
     encoding: str | None,
     notes: Notes,
 ) -> list[Level]:
+    """One level for each precision in a table of points. `projection` is that of the nodes."""
     columns = _point_columns(points, decimal, encoding)
     name = columns.table.name
     if in_degrees(columns) and projection is None:
         raise InputError(f"{name} is in degrees, but the nodes are not")
-    for role in ("precision", "radius", "latitude" if in_degrees(columns) else "x"):
+    first_axis = "latitude" if in_degrees(columns) else "x"
+    for role in ("precision", "radius", first_axis):
         if role not in columns:
             raise InputError(f"{name} has no column {role}: points need precision,x[,y],radius")
-    precisions = columns.numbers("precision")
-    for (row, _), precision in zip(columns.table.rows, precisions, strict=True):
-        if precision < 1 or precision % 1:
-            raise InputError(
-                f"{columns.table.place(row)}: precision {precision:g} is not one of 1, 2, 3, ..."
-            )
-    places, radius = read_positions(columns, projection), metres(columns, "radius", negative=False)
+
+    precisions = _read_precisions(columns)
+    places = read_positions(columns, projection)
+    radii = metres(columns, "radius", negative=False)
     notes.say(*describe(columns))
-    return [
-        Level(int(k), places[precisions == k], radius[precisions == k])
-        for k in np.unique(precisions)
-    ]
 
-
-def read_zones(given: str | Iterable[int | str], network: Network, nodes: Columns) -> list[Level]:
-    """Each part is a count, `all`, or the heading of a node column with the planner's own zones."""
-    levels: list[Level] = []
-    for part in (
-        str(part).strip() for part in (given.split(",") if isinstance(given, str) else given)
-    ):
-        if part == "all" or part.lstrip("-").isdecimal():
-            levels += zone_levels(network, [part if part == "all" else int(part)])
-            continue
-        rows: dict[str | None, list[int]] = {}
-        role = f"zones of {part}"
-        for row, label in enumerate(nodes.with_role(role, part).texts(role)):
-            rows.setdefault(label and " ".join(label.casefold().split()), []).append(row)
-        if not (zones := [np.array(zone) for label, zone in rows.items() if label is not None]):
-            raise InputError(f"the column {part!r} is empty, so it gives no zones")
-        levels.append(level_of(network, zones))
+    levels = []
+    for precision in np.unique(precisions):
+        in_level = precisions == precision
+        levels.append(Level(int(precision), places[in_level], radii[in_level]))
     return levels
 
 
-def between(levels: list[Level], highest: int | None, lowest: int | None) -> list[Level]:
-    known = [level.precision for level in levels]
-    if any(level.zones for level in levels) and highest not in (None, *known):
+def _point_columns(points: Any, decimal: str | None, encoding: str | None) -> Columns:
+    table = read_table(points, (), encoding)
+    chosen = {}
+    if not table.headings:
+        if table.width not in _POINT_ROLES_BY_WIDTH:
+            raise InputError(
+                f"{table.name} has no header, so it needs the columns precision,x[,y],radius"
+            )
+        roles = _POINT_ROLES_BY_WIDTH[table.width]
+        chosen = {role: number for number, role in enumerate(roles, 1)}
+    return Columns.of(table, POINT_ROLES, chosen, decimal)
+
+
+def _read_precisions(columns: Columns) -> Floats:
+    precisions = columns.numbers("precision")
+    for (row, _), precision in zip(columns.table.rows, precisions, strict=True):
+        if precision < 1 or precision % 1 != 0:
+            raise InputError(
+                f"{columns.table.place(row)}: precision {precision:g} is not one of 1, 2, 3, ..."
+            )
+    return precisions
+
+
+# Zones
+
+
+def read_zones(given: str | Iterable[int | str], network: Network, nodes: Columns) -> list[Level]:
+    """Each item is a count, `all`, or the heading of a node column with the user's own zones."""
+    items = given.split(",") if isinstance(given, str) else given
+    levels: list[Level] = []
+    for item in items:
+        text = str(item).strip()
+        if text == "all":
+            levels += zone_levels(network, [text])
+        elif text.lstrip("-").isdecimal():
+            levels += zone_levels(network, [int(text)])
+        else:
+            levels.append(_level_of_column(text, network, nodes))
+    return levels
+
+
+def _level_of_column(heading: str, network: Network, nodes: Columns) -> Level:
+    """Nodes share a zone if their labels differ only in case or spacing. A blank is no zone."""
+    role = f"zones of {heading}"
+    labels = nodes.with_role(role, heading).texts(role)
+    members: dict[str, list[int]] = {}
+    for node, label in enumerate(labels):
+        if label is not None:
+            plain_label = " ".join(label.casefold().split())
+            members.setdefault(plain_label, []).append(node)
+    if not members:
+        raise InputError(f"the column {heading!r} is empty, so it gives no zones")
+    return level_of(network, [np.array(zone) for zone in members.values()])
+
+
+def levels_between(levels: list[Level], highest: int | None, lowest: int | None) -> list[Level]:
+    """Keep the levels of zones or points whose precision lies from `lowest` to `highest`."""
+    precisions = [level.precision for level in levels]
+    has_zones = any(level.zones for level in levels)
+    if highest is None:
+        highest = max(precisions, default=0)
+    elif has_zones and highest not in precisions:
         raise InputError(
             f"with zones, {argument('precision')} must be one of the numbers of zones: "
-            f"{', '.join(map(str, known))}"
+            f"{', '.join(map(str, precisions))}"
         )
-    kept = [
-        level
-        for level in levels
-        if (lowest or 1) <= level.precision <= (max(known) if highest is None else highest)
-    ]
+    lowest = lowest or 1
+    kept = [level for level in levels if lowest <= level.precision <= highest]
     if not kept:
         raise InputError(
             f"no points have a precision from {argument('min_precision')} to "
