@@ -1,4 +1,5 @@
 import gzip
+import sys
 
 import numpy as np
 import pandas as pd
@@ -6,6 +7,7 @@ import pytest
 
 import mplc_lib as mplc
 from mplc_lib.files.tables import pieces
+from mplc_lib.files.tables.table import COMMENT_MARKS, is_summary
 from tests.exports import AWKWARD
 from tests.loggers import SITE, corridor, error, weather
 
@@ -207,6 +209,43 @@ def test_a_long_gzipped_log_is_thinned_alike_in_any_order_and_pieces(tmp_path, m
     problem = read(tmp_path / "log.csv.gz")
     assert whole.shape == (6000, 6) and problem.readings.values == pytest.approx(whole)
     assert "42,000 rows" in " ".join(problem.notes)
+
+
+def test_passing_over_cells_that_begin_with_a_digit_misses_no_remark():
+    characters = np.arange(sys.maxunicode + 1, dtype=np.uint32).view("U1")
+    digits = characters[np.strings.isdigit(characters)].tolist()
+    assert {"7", "²", "٣", "７"} <= set(digits)
+    starts = ["", " ", "\u200b", "\ufeff", *digits]
+    # Without its first letter, a word would be a remark if a digit could stand for that letter.
+    words = ["Total:", "grand total", "SUM", "average", "mean"]
+    ends = ["", "s1", *COMMENT_MARKS, *words, *(word[1:] for word in words)]
+    cells = pd.Series([start + end for start in starts for end in ends], dtype=object)
+
+    def is_remark(cell):
+        return str(cell).startswith(COMMENT_MARKS) or is_summary(cell)
+
+    expected = pieces.by_cell(cells, is_remark)
+    assert expected.sum() == 4 * (len(COMMENT_MARKS) + len(words))
+    assert np.array_equal(pieces._find_remarks(cells, COMMENT_MARKS), expected)
+
+
+@pytest.mark.parametrize(
+    ("lines", "first_cells", "remarks"),
+    [
+        ([], [], 0),
+        (["# Restarted, twice", "", "Total,,9", " // Paused"], [], 3),
+        ([",m0,1", "٣,m0,1", "2 # late,m0,1"], ["", "٣", "2 # late"], 0),
+    ],
+)
+def test_a_long_log_loses_only_its_remarks_and_blank_lines(tmp_path, lines, first_cells, remarks):
+    times = [str(time) for time in range(10_000)]
+    rows = [f"{time},m0,20.5" for time in times]
+    text = "\n".join(["time,id,value", *rows, *lines, "10000,m0,20.5"])
+    (tmp_path / "log.csv").write_text(text, "utf-8")
+    top, stream = pieces.read_in_pieces(tmp_path / "log.csv", (), None, ())
+    assert pd.concat(stream)[0].tolist() == [*times, *first_cells, "10000"]
+    note = f"has comments or totals in {remarks} of its lines, which were left out"
+    assert top.notes == ([note] if remarks else [])
 
 
 def test_a_hobo_export_may_end_in_columns_of_events(tmp_path):
