@@ -1,4 +1,4 @@
-"""Read a file within a size limit, and write one so that a failure leaves the old one whole."""
+"""Read a file within a size limit, and write a file so that a failure leaves the old one whole."""
 
 import codecs
 import gzip
@@ -15,57 +15,94 @@ from mplc_lib.errors import InputError
 from mplc_lib.wording import argument
 
 MAX_MEGABYTES = 20
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF8, "utf-8-sig"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
+_MAX_UNPACKED_MEGABYTES = 10 * MAX_MEGABYTES
+_MEGABYTE = 2**20
+
+# A signature is the bytes with which every file of a format begins.
+ZIP_SIGNATURE = b"PK\x03\x04"
+OLD_EXCEL_SIGNATURE = b"\xd0\xcf\x11\xe0"
+_GZIP_SIGNATURE = b"\x1f\x8b"
+
+# UTF-32 comes first, because its little-endian mark begins with the mark of UTF-16.
+_BYTE_ORDER_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF8: "utf-8-sig",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
 
 
 @contextmanager
 def opened(path: Path) -> Iterator[BufferedIOBase]:
-    """The file's bytes, unpacked if it is gzipped."""
+    """The file's bytes, unpacked if the file is gzipped."""
     try:
         with path.open("rb") as file:
-            yield gzip.GzipFile(fileobj=file) if file.peek(2)[:2] == b"\x1f\x8b" else file
+            if file.peek(2).startswith(_GZIP_SIGNATURE):
+                yield gzip.GzipFile(fileobj=file)
+            else:
+                yield file
     except (OSError, EOFError, zlib.error) as error:
-        raise InputError(f"cannot read {path}: {getattr(error, 'strerror', '') or error}") from None
+        cause = getattr(error, "strerror", "") or error
+        raise InputError(f"cannot read {path}: {cause}") from None
 
 
 def read_bytes(path: Path, megabytes: int = MAX_MEGABYTES) -> bytes:
+    """The whole content of a file, which may be `megabytes` long at most."""
     pieces: list[bytes] = []
     with opened(path) as file:
         # One read up to the limit would reserve that much memory, whatever the file's size.
-        while piece := file.read(2**20):
+        while piece := file.read(_MEGABYTE):
             pieces.append(piece)
             if len(pieces) > megabytes:
                 raise InputError(f"{path} is larger than the limit of {megabytes} MB")
     return b"".join(pieces)
 
 
+def check_unpacked_size(name: str, size: int) -> None:
+    """Refuse the archive `name` if its `size` in bytes, once unpacked, is over the limit."""
+    if size > _MAX_UNPACKED_MEGABYTES * _MEGABYTE:
+        raise InputError(f"{name} unpacks to more than the limit of {_MAX_UNPACKED_MEGABYTES} MB")
+
+
 def marked_encoding(content: bytes, given: str | None) -> str | None:
-    """What a byte-order mark says, or the caller, or the zeros of UTF-16."""
-    encoding = next((known for mark, known in _MARKS if content.startswith(mark)), given)
-    if encoding is None and content.count(0) > len(content) // 4:
-        return "utf-16-le" if content[1::2].count(0) > content[::2].count(0) else "utf-16-be"
-    return encoding
+    """The encoding that a byte-order mark shows, or else the `given` one, or else UTF-16.
+
+    UTF-16 is the answer only if the content has the many zero bytes that are typical of it.
+    """
+    for mark, encoding in _BYTE_ORDER_MARKS.items():
+        if content.startswith(mark):
+            return encoding
+    if given is not None:
+        return given
+    if content.count(0) <= len(content) // 4:
+        return None
+    zeros_in_first_bytes = content[::2].count(0)
+    zeros_in_second_bytes = content[1::2].count(0)
+    if zeros_in_second_bytes > zeros_in_first_bytes:
+        return "utf-16-le"
+    return "utf-16-be"
 
 
 def decode(content: bytes, name: str, encoding: str | None = None) -> tuple[str, bool]:
     """The text with plain line ends, and whether its encoding was only a guess at Windows-1252."""
     encoding = marked_encoding(content, encoding)
-    for tried in [encoding] if encoding else ["utf-8", "cp1252"]:
+    candidates = [encoding] if encoding else ["utf-8", "cp1252"]
+    for candidate in candidates:
         try:
-            text = content.decode(tried)
+            text = content.decode(candidate)
         except LookupError:
-            raise InputError(f"unknown encoding {tried!r}") from None
+            raise InputError(f"unknown encoding {candidate!r}") from None
         except UnicodeError:
             continue
-        if "\0" not in text:
-            text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
-            return text.strip("\ufeff\x1a"), encoding is None and tried == "cp1252"
+        if "\0" in text:
+            continue
+        for line_end in ("\r\r\n", "\r\n", "\r"):
+            text = text.replace(line_end, "\n")
+        # These characters are a byte-order mark, and the mark with which DOS ends a file.
+        text = text.strip("\ufeff\x1a")
+        guessed = encoding is None and candidate == "cp1252"
+        return text, guessed
     raise InputError(
         f"{name} is not text in a known encoding: save it as UTF-8, or for a table give "
         f"{argument('encoding')}"
@@ -73,14 +110,17 @@ def decode(content: bytes, name: str, encoding: str | None = None) -> tuple[str,
 
 
 def same_file(one: Path, other: Path) -> bool:
-    """Names alone cannot tell, since a Mac takes `Nodes.csv` and `nodes.csv` for one file."""
+    """Whether two paths lead to the same file.
+
+    The names alone cannot tell us, since a Mac takes `Nodes.csv` and `nodes.csv` for one file.
+    """
     if one.exists() and other.exists():
         return one.samefile(other)
     return one.resolve() == other.resolve()
 
 
 def check_writable(path: Path) -> None:
-    """Fail before long work, not after it."""
+    """Refuse a path that cannot be written, so that a caller can fail before its long work."""
     if path.is_dir():
         raise InputError(f"cannot write {path}: it is a folder")
     if not path.parent.is_dir():
@@ -88,6 +128,7 @@ def check_writable(path: Path) -> None:
 
 
 def write_whole(path: Path, content: bytes) -> None:
+    """Write to a hidden file beside the target, which replaces the target once it is complete."""
     check_writable(path)
     target = path.resolve()
     partial = target.with_name(f".{secrets.token_hex(6)}.partial")

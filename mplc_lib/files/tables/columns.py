@@ -11,21 +11,23 @@ import numpy as np
 
 from mplc_lib.errors import InputError
 from mplc_lib.files.tables.headings import split_heading, unit_name
-from mplc_lib.files.tables.numbers import decimal_mark, is_number, read_number
+from mplc_lib.files.tables.numbers import TOO_LARGE, decimal_mark, is_number, read_number
 from mplc_lib.files.tables.roles import Choices, assign_roles, find_column
 from mplc_lib.files.tables.table import Table
 from mplc_lib.model.arrays import Flags, Floats
 
-_ANSWERS = dict.fromkeys(("yes", "y", "true", "1", "x"), True)
-_ANSWERS |= dict.fromkeys(("no", "n", "false", "0"), False)
-# Their cells say nothing of the decimal mark.
-_TEXTS = ("id", "time", "sender", "receiver", "spreading_factor")
-_LENGTHS = ("x", "y", "z", "radius")
+_YES = ("yes", "y", "true", "1", "x")
+_NO = ("no", "n", "false", "0")
+# The cells of these roles say nothing about the table's decimal mark.
+_TEXT_ROLES = ("id", "time", "sender", "receiver", "spreading_factor")
+# These roles are in metres, unless the heading states another unit.
+_LENGTH_ROLES = ("x", "y", "z", "radius")
+_NUMBER_WITH_A_UNIT = re.compile(r"(?P<number>.*\d) ?(?P<unit>[^\d\s.,]+)")
 
 
 @dataclass
 class Record:
-    """What reading a table came to: the columns that were `used`, by role, and any `remarks`."""
+    """The columns of a table that were `used`, by role, and any `remarks` for the user."""
 
     used: dict[str, int] = field(default_factory=dict)
     remarks: list[str] = field(default_factory=list)
@@ -33,7 +35,14 @@ class Record:
 
 @dataclass(frozen=True)
 class Columns:
-    """A view of a table, which it never changes. Views made from it share its `record`."""
+    """A view of a table by the roles of its columns. A view never changes the table.
+
+    Attributes:
+        table: The table that is viewed.
+        at: The column of each role, counting from 0.
+        mark: The table's decimal mark.
+        record: What has been read so far. The views that are made from this view share it.
+    """
 
     table: Table
     at: dict[str, int]
@@ -44,20 +53,29 @@ class Columns:
     def of(
         cls, table: Table, roles: Collection[str], chosen: Choices, decimal: str | None
     ) -> "Columns":
+        """Find the columns of the `roles`, and the decimal mark that those columns use."""
         remarks: list[str] = []
         at = assign_roles(table, roles, chosen, remarks)
-        cells = (row[at[role]] for _, row in table.rows for role in at if role not in _TEXTS)
-        mark, on_the_mark = decimal_mark(cells, decimal, table.name, table.delimiter)
-        return cls(table, at, mark, Record(remarks=remarks + on_the_mark))
+        numeric_columns = [column for role, column in at.items() if role not in _TEXT_ROLES]
+        cells = (row.cells[column] for row in table.rows for column in numeric_columns)
+        mark, remarks_on_mark = decimal_mark(cells, decimal, table.name, table.delimiter)
+        return cls(table, at, mark, Record(remarks=remarks + remarks_on_mark))
 
     def without(self, *roles: str) -> "Columns":
-        return replace(self, at={role: at for role, at in self.at.items() if role not in roles})
+        """A view in which these roles have no column."""
+        remaining = {role: column for role, column in self.at.items() if role not in roles}
+        return replace(self, at=remaining)
 
     def with_role(self, role: str, heading: str) -> "Columns":
-        return replace(self, at=self.at | {role: find_column(self.table, heading)})
+        """A view in which the column under `heading` has this role."""
+        column = find_column(self.table, heading)
+        return replace(self, at=self.at | {role: column})
 
     def only(self, rows: Flags) -> "Columns":
-        return replace(self, table=replace(self.table, rows=list(compress(self.table.rows, rows))))
+        """A view of only the rows that are flagged."""
+        kept = list(compress(self.table.rows, rows))
+        shorter_table = replace(self.table, rows=kept)
+        return replace(self, table=shorter_table)
 
     def __contains__(self, role: str) -> bool:
         return role in self.at
@@ -66,52 +84,73 @@ class Columns:
         return self.table.heading(self.at[role])
 
     def unit(self, role: str) -> str | None:
-        return split_heading(self.heading(role))[1]
+        _, unit = split_heading(self.heading(role))
+        return unit
 
     def cells(self, role: str) -> Iterator[tuple[int, Any]]:
-        """Each row's number in the source, and its raw cell."""
-        at = self.record.used[role] = self.at[role]
-        return ((number, cells[at]) for number, cells in self.table.rows)
+        """Each row's number in the source, and its raw cell. The column is recorded as used."""
+        column = self.at[role]
+        self.record.used[role] = column
+        return ((row.number, row.cells[column]) for row in self.table.rows)
 
     def fault(self, number: int, role: str, words: str) -> InputError:
+        """An error that names a cell by its row and heading, and goes on with `words`."""
         return InputError(f"{self.table.place(number)}: {self.heading(role)} {words}")
 
     def numbers(self, role: str, *, negative: bool = True, optional: Flags | None = None) -> Floats:
-        """An empty cell is NaN in the `optional` rows, and an error in the others."""
-        values, unit = [], self.unit(role) or ("m" if role in _LENGTHS else None)
+        """A column's numbers. An empty cell is NaN in the `optional` rows, and else an error."""
+        unit = self.unit(role)
+        if not unit:
+            unit = "m" if role in _LENGTH_ROLES else None
+        values = []
         for row, (number, cell) in enumerate(self.cells(role)):
-            value: Any = (
-                read_number(_bare(cell, unit), self.mark) if isinstance(cell, str) else cell
-            )
             if cell is None:
                 if optional is None or not optional[row]:
                     raise self.fault(number, role, "is missing")
-                value = math.nan
-            elif not is_number(value) or not abs(value) < 1e100:
+                values.append(math.nan)
+                continue
+            value = cell
+            if isinstance(cell, str):
+                value = read_number(_without_unit(cell, unit), self.mark)
+            # The comparison with the limit fails for NaN too.
+            is_usable = is_number(value) and abs(value) < TOO_LARGE
+            if not is_usable:
                 raise self.fault(number, role, f"is not a number: {cell!r}")
-            elif value < 0 and not negative:
+            if value < 0 and not negative:
                 raise self.fault(number, role, f"is negative: {cell}")
             values.append(value)
         return np.array(values, dtype=np.float64)
 
     def flags(self, role: str, empty: bool) -> Flags:
+        """A column of yes and no. An empty cell gives the answer `empty`."""
         answers = []
         for number, cell in self.cells(role):
-            if (word := as_id(cell).casefold()) not in _ANSWERS and cell is not None:
+            word = as_id(cell).casefold()
+            if cell is None:
+                answers.append(empty)
+            elif word in _YES:
+                answers.append(True)
+            elif word in _NO:
+                answers.append(False)
+            else:
                 raise self.fault(number, role, f"must be yes or no, not {cell!r}")
-            answers.append(_ANSWERS.get(word, empty))
         return np.array(answers)
 
     def texts(self, role: str) -> list[str | None]:
+        """A column's cells as texts, with None for an empty cell."""
         return [None if cell is None else as_id(cell) for _, cell in self.cells(role)]
 
 
-def _bare(cell: str, unit: str | None) -> str:
-    """A cell may repeat its column's unit, as in `1.5 m`."""
-    parts = re.fullmatch(r"(.*\d) ?([^\d\s.,]+)", cell)
-    return parts[1] if parts and unit_name(parts[2]) == unit else cell
+def _without_unit(cell: str, unit: str | None) -> str:
+    """Take the unit off a cell that repeats its column's unit, such as `1.5 m`."""
+    parts = _NUMBER_WITH_A_UNIT.fullmatch(cell)
+    if parts and unit_name(parts["unit"]) == unit:
+        return parts["number"]
+    return cell
 
 
 def as_id(cell: object) -> str:
-    """A workbook or an array may hold the id 7 as 7.0."""
-    return str(cell).removesuffix(".0") if isinstance(cell, float) else str(cell)
+    """A cell as the text of an id. A workbook or an array may hold the id 7 as 7.0."""
+    if isinstance(cell, float):
+        return str(cell).removesuffix(".0")
+    return str(cell)

@@ -2,9 +2,9 @@
 
 import re
 from collections import Counter
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 from mplc_lib.errors import InputError
 from mplc_lib.files.tables.headings import is_unit, role_of, split_heading
@@ -12,25 +12,45 @@ from mplc_lib.files.tables.numbers import is_number
 from mplc_lib.model.network import MAX_NODES
 
 Cells = list[Any]
-NumberedRow = tuple[int, Cells]
+
+# As a delimiter, this stands for any run of spaces and tabs.
 SPACES = " "
 MAX_ROWS = 2 * MAX_NODES
 MAX_CELLS = 25_000_000
+# We look for the header in this many rows at the top of a table.
 HEADER_WITHIN = 50
 # Among the wanted headings, this marks a table whose last column may have gaps.
 RAGGED = "delivery"
 COMMENT_MARKS = ("#", "//", "```")
-_ROWS_OF_UNITS = ("", "-", "unit", "units", "ts")  # The last is TOA5's unit for its timestamp.
+# A row of units may begin with these words. In the TOA5 format, "ts" is the timestamp's unit.
+_STARTS_OF_UNIT_ROWS = ("", "-", "unit", "units", "ts")
 _SUMMARIES = ("total", "totals", "grand total", "sum", "average", "mean")
+_MOST_ROWS_LISTED = 8
+# These are the zero-width space and the byte-order mark, which `str.strip` leaves in place.
+_INVISIBLE = "\u200b\ufeff"
+
+
+class NumberedRow(NamedTuple):
+    """The `cells` of a row, and the row's `number` in its source, counting from 1."""
+
+    number: int
+    cells: Cells
 
 
 @dataclass
 class Table:
-    """`rows` of equal width, each with its number in the source, under `headings` if it has any.
+    """Rows of equal width, as they were read from any source.
 
-    `titles` are the rows above the header.
-
-    A map's file also says which columns hold its `geometry`, and in which `crs` that came.
+    Attributes:
+        name: What messages call the table.
+        headings: The heading of each column, or None if the table has no header.
+        rows: The rows of data.
+        row_word: What messages call a row, such as "line" or "feature".
+        delimiter: What separated the cells, if the source was text.
+        notes: What the user should know about the reading. Each note follows the table's name.
+        geometry: The columns that hold the coordinates, by role, if the source was a map.
+        crs: The coordinate system from which a map's coordinates were converted.
+        titles: The rows above the header.
     """
 
     name: str
@@ -45,15 +65,20 @@ class Table:
 
     @property
     def width(self) -> int:
-        return len(self.rows[0][1])
+        return len(self.rows[0].cells)
 
     def heading(self, at: int) -> str:
-        return (self.headings and self.headings[at]) or f"column {at + 1}"
+        """A column's heading, or its number if the column has no heading."""
+        if self.headings and self.headings[at]:
+            return self.headings[at]
+        return f"column {at + 1}"
 
     def listing(self) -> str:
-        return ", ".join(map(self.heading, range(self.width)))
+        """All the headings, for a message."""
+        return ", ".join(self.heading(at) for at in range(self.width))
 
     def place(self, number: int) -> str:
+        """Where a row is, for a message, as in `nodes.csv, line 7`."""
         return f"{self.name}, {self.row_word} {number}"
 
 
@@ -71,12 +96,19 @@ def check_cells(name: str, rows: int, columns: int) -> None:
 
 
 def tidy(cells: Cells) -> Cells:
-    """Trim text, and make every kind of empty cell None."""
-    trimmed = (c.strip().strip("\u200b\ufeff") if isinstance(c, str) else c for c in cells)
-    return [None if isinstance(cell, str) and not cell else cell for cell in trimmed]
+    """Strip the space around each text, and make every kind of empty cell None."""
+    tidied = []
+    for cell in cells:
+        if isinstance(cell, str):
+            text = cell.strip().strip(_INVISIBLE)
+            tidied.append(text or None)
+        else:
+            tidied.append(cell)
+    return tidied
 
 
 def trim(cells: Cells) -> Cells:
+    """Remove the empty cells from the end of a row, in place, and return the row."""
     while cells and cells[-1] is None:
         cells.pop()
     return cells
@@ -86,103 +118,200 @@ def is_comment(cells: Cells) -> bool:
     return isinstance(cells[0], str) and cells[0].startswith(COMMENT_MARKS)
 
 
-def usual_width(rows: list[NumberedRow]) -> int:
-    widths = Counter(len(cells) for _, cells in rows if any(map(is_number, cells[:20])))
-    return max(widths, key=lambda width: (widths[width], width), default=0)
-
-
-def known_headings(cells: Cells, wanted: Collection[str]) -> int:
-    """How many cells read as a heading that we or the user know."""
-    names = {name.casefold() for name in wanted}
-    return sum(isinstance(c, str) and (c.casefold() in names or bool(role_of(c))) for c in cells)
-
-
-def find_header(rows: list[NumberedRow], wanted: Collection[str]) -> int | None:
-    """The row with the most known headings, before the data begins."""
-    scores = {}
-    for at, (_, cells) in enumerate(rows[:HEADER_WITHIN]):
-        known, numbers = known_headings(cells, wanted), sum(map(is_number, cells))
-        # The first line of Campbell's TOA5 format is a title that holds serial numbers.
-        is_data = numbers > 1 and numbers > known and (at or cells[0] != "TOA5")
-        if is_data and not is_comment(cells):
-            break
-        if known > numbers:
-            scores[at] = (known, len(cells), at)
-    return max(scores, key=scores.__getitem__, default=None)
-
-
-def assemble(table: Table, wanted: Collection[str]) -> Table:
-    """Take the title, the header and the comments off the rows, and square what is left."""
-    rows, width = table.rows, usual_width(table.rows)
-
-    def is_title(cells: Cells) -> bool:
-        return not any(map(is_number, cells)) or (len(cells) < width and not is_number(cells[-1]))
-
-    header = find_header(rows, wanted)
-    if header is not None and is_comment(rows[header][1]) and len(rows[header][1]) != width:
-        header = None
-    start = next((at for at, (_, cells) in enumerate(rows) if not is_title(cells)), len(rows))
-    if header is None and start:
-        above = rows[start - 1][1]
-        numbered = above[0] == "#" and len(above) >= width  # A heading, and no comment.
-        header = start - 1 if numbered or (len(above) == width and not is_comment(above)) else None
-    if header is not None:
-        table.headings = [" ".join(str(cell or "").split()) for cell in rows[header][1]]
-    titles, body = (
-        (rows[:start], rows[start:]) if header is None else (rows[:header], rows[header + 1 :])
-    )
-    # Where every row starts with #, that is how the ids are written.
-    data = [row for row in body if not is_comment(row[1])] or [
-        r for r in body if len(r[1]) == width
-    ]
-    kept, table.titles = {number for number, _ in data}, [cells for _, cells in titles]
-    if left_out := [number for number, _ in titles + body if number not in kept]:
-        listed = ", ".join(map(str, left_out[:8])) + (", ..." if len(left_out) > 8 else "")
-        table.notes.append(f"has a title or comment in {table.row_word} {listed}, which we skipped")
-
-    data = without_units_and_totals(table, data)
-    if table.headings and _has_row_numbers(data, len(table.headings) + 1):
-        table.headings.insert(0, "")  # R writes no heading above them.
-    width = len(table.headings) if table.headings else width
-    check_cells(table.name, len(data), width)
-    shifts = table.delimiter == SPACES or not table.headings
-    for number, cells in data:
-        if len(cells) > width or (len(cells) < width and shifts and RAGGED not in wanted):
-            raise InputError(
-                f"{table.place(number)}: {len(cells)} values where {width} are expected"
-            )
-    table.rows = [(number, cells + [None] * (width - len(cells))) for number, cells in data]
-    return table
-
-
-def _has_row_numbers(rows: list[NumberedRow], width: int) -> bool:
-    counted = all(cells[0] == str(count) for count, (_, cells) in enumerate(rows, 1))
-    return counted and usual_width(rows) == width
-
-
 def is_summary(cell: object) -> bool:
+    """Whether a cell holds a word such as `Total`, with which a row of totals begins."""
     return isinstance(cell, str) and cell.casefold().rstrip(": ") in _SUMMARIES
 
 
+def has_number(cells: Cells) -> bool:
+    return any(map(is_number, cells))
+
+
+def usual_width(rows: Iterable[Cells]) -> int:
+    """The most common width of the rows that hold a number. The greater width wins a tie."""
+    counts = Counter(len(cells) for cells in rows if has_number(cells[:20]))
+    return max(counts, key=lambda width: (counts[width], width), default=0)
+
+
+def known_headings(cells: Cells, wanted: Collection[str]) -> int:
+    """How many cells hold a heading that we know, or a heading that the user has named."""
+    names = {name.casefold() for name in wanted}
+    count = 0
+    for cell in cells:
+        if isinstance(cell, str) and (cell.casefold() in names or role_of(cell)):
+            count += 1
+    return count
+
+
+class _HeaderScore(NamedTuple):
+    """How much a row looks like the header. Scores are compared field by field, in this order."""
+
+    known_headings: int
+    width: int
+    position: int
+
+
+def find_header(rows: list[NumberedRow], wanted: Collection[str]) -> int | None:
+    """The position of the row with the most known headings, before the data begins."""
+    scores = []
+    for at, (_, cells) in enumerate(rows[:HEADER_WITHIN]):
+        known = known_headings(cells, wanted)
+        numbers = sum(map(is_number, cells))
+        if numbers > 1 and numbers > known:
+            # The first line of Campbell's TOA5 format is a title that holds serial numbers.
+            is_toa5_title = at == 0 and cells[0] == "TOA5"
+            if not is_toa5_title and not is_comment(cells):
+                break
+        if known > numbers:
+            scores.append(_HeaderScore(known_headings=known, width=len(cells), position=at))
+    if not scores:
+        return None
+    return max(scores).position
+
+
+def assemble(table: Table, wanted: Collection[str]) -> Table:
+    """Take the titles, the header and the comments off the rows, and give the rest one width."""
+    width = usual_width(row.cells for row in table.rows)
+    titles, body = _take_header(table, wanted, width)
+    table.titles = [row.cells for row in titles]
+
+    data = [row for row in body if not is_comment(row.cells)]
+    if not data:
+        # If every row starts with #, the rows are not comments: that is how the ids are written.
+        data = [row for row in body if len(row.cells) == width]
+    _note_skipped_rows(table, titles + body, data)
+
+    data = without_units_and_totals(table, data)
+    if table.headings:
+        if _has_row_numbers(data, len(table.headings) + 1):
+            table.headings.insert(0, "")  # R writes no heading above its row numbers.
+        width = len(table.headings)
+    check_cells(table.name, len(data), width)
+    table.rows = _padded(table, data, width, wanted)
+    return table
+
+
+def _take_header(
+    table: Table, wanted: Collection[str], width: int
+) -> tuple[list[NumberedRow], list[NumberedRow]]:
+    """Set the table's headings, if it has any. Return its titles, and the rows below its header."""
+    rows = table.rows
+    data_start = _count_leading_titles(rows, width)
+    header = find_header(rows, wanted)
+    if header is not None:
+        # A comment may mention some headings, but it is the header only if it fits the rows.
+        cells = rows[header].cells
+        if is_comment(cells) and len(cells) != width:
+            header = None
+    if header is None and data_start > 0 and _could_be_header(rows[data_start - 1].cells, width):
+        header = data_start - 1
+    if header is None:
+        return rows[:data_start], rows[data_start:]
+    table.headings = [_as_heading(cell) for cell in rows[header].cells]
+    return rows[:header], rows[header + 1 :]
+
+
+def _count_leading_titles(rows: list[NumberedRow], width: int) -> int:
+    """How many rows come before the first row that looks like data."""
+    for at, (_, cells) in enumerate(rows):
+        if has_number(cells) and (len(cells) >= width or is_number(cells[-1])):
+            return at
+    return len(rows)
+
+
+def _could_be_header(cells: Cells, width: int) -> bool:
+    """Whether the row just above the data can be the header, though we know none of its words."""
+    if cells[0] == "#":
+        # A lone # is the heading of a column of numbers, and does not start a comment.
+        return len(cells) >= width
+    return len(cells) == width and not is_comment(cells)
+
+
+def _as_heading(cell: Any) -> str:
+    """A cell's text on one line, with single spaces between its words."""
+    words = str(cell or "").split()
+    return " ".join(words)
+
+
+def _note_skipped_rows(table: Table, rows: list[NumberedRow], kept: list[NumberedRow]) -> None:
+    kept_numbers = {row.number for row in kept}
+    skipped = [row.number for row in rows if row.number not in kept_numbers]
+    if not skipped:
+        return
+    listed = ", ".join(str(number) for number in skipped[:_MOST_ROWS_LISTED])
+    if len(skipped) > _MOST_ROWS_LISTED:
+        listed += ", ..."
+    table.notes.append(f"has a title or comment in {table.row_word} {listed}, which we skipped")
+
+
+def _has_row_numbers(rows: list[NumberedRow], width: int) -> bool:
+    """Whether the rows begin with 1, 2, 3 and so on, and usually have this `width`."""
+    is_counted = all(row.cells[0] == str(count) for count, row in enumerate(rows, 1))
+    return is_counted and usual_width(row.cells for row in rows) == width
+
+
+def _padded(
+    table: Table, rows: list[NumberedRow], width: int, wanted: Collection[str]
+) -> list[NumberedRow]:
+    """The rows, each filled up to `width` with empty cells. A row that cannot fit is refused."""
+    # Between spaces or with no header, a missing value may have shifted the values after it.
+    gaps_shift_values = table.delimiter == SPACES or not table.headings
+    may_be_short = not gaps_shift_values or RAGGED in wanted
+    padded = []
+    for number, cells in rows:
+        missing = width - len(cells)
+        if missing < 0 or (missing > 0 and not may_be_short):
+            raise InputError(
+                f"{table.place(number)}: {len(cells)} values where {width} are expected"
+            )
+        padded.append(NumberedRow(number, cells + [None] * missing))
+    return padded
+
+
 def without_units_and_totals(table: Table, rows: list[NumberedRow]) -> list[NumberedRow]:
-    """A row of units under the header joins the headings, and totals at the end are no data."""
-    while len(rows) > 1 and is_summary(next(filter(None, rows[-1][1]), None)):
-        table.notes.append(f"has totals in {table.row_word} {rows[-1][0]}, which were left out")
+    """Drop any rows of totals from the end, and move a row of units into the table's headings."""
+    while len(rows) > 1 and _is_row_of_totals(rows[-1].cells):
+        table.notes.append(f"has totals in {table.row_word} {rows[-1].number}, which were left out")
         rows = rows[:-1]
-    if not table.headings or len(rows) < 2 or any(map(is_number, units := rows[0][1])):
+    if not table.headings or len(rows) < 2:
         return rows
-    # A node may be called "m", so a unit counts only above numbers. Or the row has no id.
-    above_numbers = [
-        unit for unit, cell in zip(units, rows[-1][1], strict=False) if is_number(cell)
-    ]
-    unnamed = any(above_numbers) and str(units[0] or "").casefold() in _ROWS_OF_UNITS
-    if not (unnamed or any(map(is_unit, above_numbers))):
+    first = rows[0]
+    if not _is_row_of_units(first.cells, data=rows[-1].cells):
         return rows
     table.notes.append(
-        f"has units in {table.row_word} {rows[0][0]}, which were read as part of the headings"
+        f"has units in {table.row_word} {first.number}, which were read as part of the headings"
     )
-    units = [None] * (len(table.headings) - len(units)) * (table.delimiter == SPACES) + units
-    for at, (heading, unit) in enumerate(zip(table.headings, units, strict=False)):
-        if re.search(r"[\w%°]", str(unit or "")) and not split_heading(heading)[1]:
-            table.headings[at] = f"{heading} ({str(unit).strip('()[] ')})"
+    _add_units(table.headings, first.cells, table.delimiter)
     return rows[1:]
+
+
+def _is_row_of_totals(cells: Cells) -> bool:
+    for cell in cells:
+        if cell:
+            return is_summary(cell)
+    return False
+
+
+def _is_row_of_units(cells: Cells, data: Cells) -> bool:
+    """Whether `cells` are units. A row of `data` shows which columns hold numbers."""
+    if has_number(cells):
+        return False
+    # A node may be called "m", so a unit counts only if it stands above numbers.
+    above_numbers = [cell for cell, below in zip(cells, data, strict=False) if is_number(below)]
+    if any(map(is_unit, above_numbers)):
+        return True
+    # If the row has no id, we accept units that we do not know.
+    return any(above_numbers) and str(cells[0] or "").casefold() in _STARTS_OF_UNIT_ROWS
+
+
+def _add_units(headings: list[str], units: Cells, delimiter: str | None) -> None:
+    """Add its unit, in brackets, to each heading that does not state a unit already."""
+    if delimiter == SPACES:
+        # Spaces cannot show an empty cell, so we take the units to belong to the last columns.
+        missing = len(headings) - len(units)
+        units = [None] * missing + units
+    for at, (heading, unit) in enumerate(zip(headings, units, strict=False)):
+        text = str(unit or "")
+        _, stated_unit = split_heading(heading)
+        if re.search(r"[\w%°]", text) and not stated_unit:
+            headings[at] = f"{heading} ({text.strip('()[] ')})"
