@@ -1,7 +1,8 @@
-"""A radio file that starts from a preset, and changes it in the units of a data sheet."""
+"""A radio file that starts from a preset, and changes the preset in the units of a data sheet."""
 
 import re
 import unicodedata
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -11,65 +12,97 @@ from mplc_lib.files.units import PREFIXES, SECONDS, convert
 from mplc_lib.planning.hardware.presets import HARDWARE, Board
 
 _AMPERES = {f"{prefix}A": size for prefix, size in PREFIXES.items()}
+_COULOMBS_WITHOUT_PREFIX = {"C": 1, "As": 1, "Ah": 3600}
 _COULOMBS = {
-    prefix + unit: size * each
+    prefix + unit: size * coulombs
     for prefix, size in PREFIXES.items()
-    for unit, each in (("C", 1), ("As", 1), ("Ah", 3600))
+    for unit, coulombs in _COULOMBS_WITHOUT_PREFIX.items()
 }
-_CURRENTS, _CHARGES = ("sleep", "transmit", "receive", "standby"), ("reading", "wake")
-_KEYS = ("base", *_CURRENTS, *_CHARGES, "margin", "reach", "self_discharge", "usable")
+
+_CURRENTS = ("sleep", "transmit", "receive", "standby")
+_CHARGES = ("reading", "wake")
+_SETTINGS = (*_CURRENTS, *_CHARGES, "margin", "reach", "self_discharge", "usable")
 _MOST_DECIBELS = 100
+_PERCENTAGE = re.compile(r"\s*(?P<percent>[\d.]+)\s*%\s*(?:/\s*(?P<period>\w+))?\s*")
 
 
 def board_from_dict(data: dict[str, Any]) -> Board:
-    if not isinstance(base := data["base"], str) or base not in HARDWARE:
+    """The preset that the key `base` names, with the settings that the other keys give."""
+    base = data["base"]
+    if not isinstance(base, str) or base not in HARDWARE:
         raise InputError(f"base must be one of {', '.join(HARDWARE)}, not {base!r}")
-    for key in data:
-        if key not in _KEYS:
+    settings = {key: given for key, given in data.items() if key != "base"}
+    for key in settings:
+        if key not in _SETTINGS:
             raise InputError(
-                f"unknown key {key!r} in a file with a base: expected {', '.join(_KEYS[1:])}"
+                f"unknown key {key!r} in a file with a base: expected {', '.join(_SETTINGS)}"
             )
-    if "standby" in data and base != "lorawan":
+    if "standby" in settings and base != "lorawan":
         raise InputError(
             "standby applies only to the base lorawan, where it is the current drawn while a node "
             "waits for its receive windows: leave it out"
         )
-    changes: dict[str, Any] = {key: _value(key, data[key]) for key in data if key != "base"}
+    changes: dict[str, Any] = {key: _setting(key, given) for key, given in settings.items()}
     return replace(HARDWARE[base], **changes)
 
 
-def _value(key: str, given: Any) -> float:
+def _setting(key: str, given: Any) -> float:
+    """The value of one setting, in the unit in which a `Board` holds it."""
     if key in _CHARGES:
-        return sum(_charge(key, part) for part in (given if isinstance(given, list) else [given]))
+        parts = given if isinstance(given, list) else [given]
+        return sum(_charge(key, part) for part in parts)
     if key in _CURRENTS:
-        return _amount(key, given, _AMPERES, "45uA or 28mA", zero=key == "sleep")
+        may_be_zero = key == "sleep"
+        return _amount(key, given, _AMPERES, "45uA or 28mA", zero=may_be_zero)
     if key == "reach":
         return _amount(key, given, METRES, "80m or 2km")
     if key == "margin":
-        if (decibels := _amount(key, given, {"dB": 1}, "10dB", zero=True)) > _MOST_DECIBELS:
-            raise InputError(f"margin must be {_MOST_DECIBELS}dB at most, not {given!r}")
-        return decibels
-    example = "80%" if key == "usable" else "2%/y or 0.5%/mo"
-    parts = re.fullmatch(r"\s*([\d.]+)\s*%\s*(?:/\s*(\w+))?\s*", str(given))
-    if not parts or parts[2] not in ((None,) if key == "usable" else SECONDS):
+        return _margin(given)
+    if key == "usable":
+        return _share(key, given, {None: 1}, "80%", zero=False)
+    return _share(key, given, SECONDS, "2%/y or 0.5%/mo", zero=True)
+
+
+def _margin(given: Any) -> float:
+    decibels = _amount("margin", given, {"dB": 1}, "10dB", zero=True)
+    if decibels > _MOST_DECIBELS:
+        raise InputError(f"margin must be {_MOST_DECIBELS}dB at most, not {given!r}")
+    return decibels
+
+
+def _share(
+    key: str, given: Any, periods: Mapping[Any, float], example: str, *, zero: bool
+) -> float:
+    """A percentage as a fraction, or a rate such as `2%/y` as a fraction for each second.
+
+    `periods` gives the length of each period that may follow the slash. Its key None stands for a
+    percentage with no period.
+    """
+    parts = _PERCENTAGE.fullmatch(str(given))
+    if not parts or parts["period"] not in periods:
         raise InputError(f'{key} must be a share such as "{example}", not {given!r}')
-    if (share := convert(key, parts[1], {"": 0.01}, example, zero=key != "usable")) > 1:
+    share = convert(key, parts["percent"], {"": 0.01}, example, zero=zero)
+    if share > 1:
         raise InputError(f"{key} must be 100% at most, not {given!r}")
-    return share / SECONDS.get(parts[2], 1)
+    return share / periods[parts["period"]]
 
 
 def _charge(key: str, given: Any) -> float:
-    """`50uC`, or `5mA for 10ms`."""
+    """A charge in coulombs, from a text such as `50uC` or `5mA for 10ms`."""
     example = '50uC or "5mA for 10ms"'
-    current, word, time = unicodedata.normalize("NFKC", str(given)).partition(" for ")
-    if not word:
+    text = unicodedata.normalize("NFKC", str(given))
+    if " for " not in text:
         return _amount(key, given, _COULOMBS, example, zero=True)
-    return _amount(key, current, _AMPERES, example, zero=True) * _amount(
-        key, time, SECONDS, example
-    )
+    current, duration = text.split(" for ", maxsplit=1)
+    amperes = _amount(key, current, _AMPERES, example, zero=True)
+    seconds = _amount(key, duration, SECONDS, example)
+    return amperes * seconds
 
 
-def _amount(key: str, given: Any, sizes: Any, example: str, *, zero: bool = False) -> float:
+def _amount(
+    key: str, given: Any, sizes: Mapping[str, float], example: str, *, zero: bool = False
+) -> float:
+    """An amount in the base unit of `sizes`. A bare number is refused, as its unit is unclear."""
     if not isinstance(given, str):
         raise InputError(f"{key} needs its unit, in quotes, such as {example}")
     return convert(key, given, sizes, example, zero=zero)

@@ -15,7 +15,10 @@ from mplc_lib.model.radio import NAMED_RADIOS, PathLoss, PowerLevel, Radio
 from mplc_lib.planning.hardware.presets import HARDWARE
 
 # The keys that format 1 lacks, with the values that mean the same as leaving them out.
-_LATER = {"idle": None, "relays": True, "packet_size": None}
+_LATER_KEYS = {"idle": None, "relays": True, "packet_size": None}
+# A file may give each of these costs for a packet too, under a key that ends in `_per_packet`.
+_COSTS = ("receive", "sense", "transmit", "electronics")
+_MOTE_WITH_A_REACH = re.compile(r"(?P<mote>micaz|mica2)-(?P<reach>\d+(?:\.\d+)?)m")
 
 
 def read_radio(source: str | os.PathLike[str], packet_size: float = 1) -> Radio:
@@ -35,87 +38,137 @@ def read_radio(source: str | os.PathLike[str], packet_size: float = 1) -> Radio:
     if source in NAMED_RADIOS:
         return NAMED_RADIOS[str(source)]
     path = Path(source)
-    if not path.is_file():
-        if source in HARDWARE:
-            return HARDWARE[str(source)].radio(packet_size)
-        if mote := re.fullmatch(r"mica([z2])-(\d+(?:\.\d+)?)m", str(source)):
-            return (Radio.micaz if mote[1] == "z" else Radio.mica2)(float(mote[2]))
+    if path.is_file():
+        return _radio_from_file(path, packet_size)
+    if source in HARDWARE:
+        return HARDWARE[str(source)].radio(packet_size)
+    parts = _MOTE_WITH_A_REACH.fullmatch(str(source))
+    if not parts:
         names = ", ".join([*NAMED_RADIOS, *HARDWARE])
         raise InputError(f"the radio {str(source)!r} is neither a file nor one of {names}")
-    text = decode(read_bytes(path), path.name)[0]
+    reach = float(parts["reach"])
+    if parts["mote"] == "micaz":
+        return Radio.micaz(reach)
+    return Radio.mica2(reach)
+
+
+def _radio_from_file(path: Path, packet_size: float) -> Radio:
+    text, _ = decode(read_bytes(path), path.name)
     try:
-        if "base" in (data := tomllib.loads(text)):
+        data = tomllib.loads(text)
+        if "base" in data:
             return board_from_dict(data).radio(packet_size)
-        return radio_from_dict(_spread_overheads(data, packet_size))
+        _spread_overheads(data, packet_size)
+        return radio_from_dict(data)
     except (tomllib.TOMLDecodeError, InputError) as error:
         raise InputError(f"{path.name}: {error}") from None
 
 
-def _spread_overheads(data: dict[str, Any], packet_size: float) -> dict[str, Any]:
-    """Add each key's `_per_packet` twin to it, as a cost for each bit."""
+def _spread_overheads(data: dict[str, Any], packet_size: float) -> None:
+    """Change `data` so that each cost for a packet is spread over the packet's bits.
+
+    For example, `receive_per_packet` is divided by the packet's size and added to `receive`.
+    """
+    for section in _sections(data):
+        for key in _COSTS:
+            overhead_key = f"{key}_per_packet"
+            if overhead_key not in section:
+                continue
+            per_packet = number(overhead_key, section.pop(overhead_key), zero=True)
+            per_bit = number(key, section.get(key, 0), zero=True)
+            section[key] = per_bit + per_packet / packet_size
+            data["packet_size"] = packet_size
+
+
+def _sections(data: dict[str, Any]) -> list[dict[str, Any]]:
+    """The parts of a radio file that can hold costs. `radio_from_dict` refuses malformed parts."""
+    sections = [data, data.get("path_loss")]
     levels = data.get("power_level")
-    parts = [data, data.get("path_loss"), *(levels if isinstance(levels, list) else ())]
-    for part in (part for part in parts if isinstance(part, dict)):
-        for key in ("receive", "sense", "transmit", "electronics"):
-            if f"{key}_per_packet" in part:
-                each = number(f"{key}_per_packet", part.pop(f"{key}_per_packet"), zero=True)
-                part[key] = number(key, part.get(key, 0), zero=True) + each / packet_size
-                data["packet_size"] = packet_size
-    return data
+    if isinstance(levels, list):
+        sections += levels
+    return [section for section in sections if isinstance(section, dict)]
 
 
 def radio_from_dict(data: Any) -> Radio:
-    _check_keys(data, "the radio", ["receive", "sense"], ["power_level", "path_loss", *_LATER])
-    levels, loss = data.get("power_level", []), data.get("path_loss")
+    """The radio that the keys of a TOML file or of a saved result describe."""
+    _check_keys(
+        data,
+        "the radio",
+        required=["receive", "sense"],
+        optional=["power_level", "path_loss", *_LATER_KEYS],
+    )
+    levels = data.get("power_level", [])
     if not isinstance(levels, list):
         raise InputError("write each power level under [[power_level]], with double brackets")
     for count, level in enumerate(levels, 1):
-        _check_keys(level, f"power_level {count}", ["reach", "transmit"], [])
+        _check_keys(level, f"power_level {count}", required=["reach", "transmit"], optional=[])
+    loss = data.get("path_loss")
     if loss is not None:
         _check_keys(
-            loss, "path_loss", ["electronics", "amplifier", "exponent"], ["reach", "far_amplifier"]
+            loss,
+            "path_loss",
+            required=["electronics", "amplifier", "exponent"],
+            optional=["reach", "far_amplifier"],
         )
+
     power_levels = tuple(PowerLevel(**_with_reach(level)) for level in levels)
-    path_loss = None if loss is None else PathLoss(**_with_reach(loss))
-    later = {key: data[key] for key in _LATER if key in data}
+    path_loss = None
+    if loss is not None:
+        path_loss = PathLoss(**_with_reach(loss))
+    later = {key: data[key] for key in _LATER_KEYS if key in data}
     return Radio(data["receive"], data["sense"], power_levels, path_loss, **later)
 
 
 def radio_to_dict(radio: Radio) -> dict[str, Any]:
-    def plain(part: PowerLevel | PathLoss) -> dict[str, Any]:
-        """JSON has no infinity, so an unlimited reach is null."""
-        given = {
-            key: value for key, value in asdict(part).items() if value or key != "far_amplifier"
-        }
-        return given | {"reach": None if math.isinf(part.reach) else part.reach}
-
-    costs = {"receive": radio.receive, "sense": radio.sense}
-    costs |= {
-        key: getattr(radio, key) for key, unset in _LATER.items() if getattr(radio, key) != unset
-    }
+    """The keys from which `radio_from_dict` rebuilds a radio."""
+    data = {"receive": radio.receive, "sense": radio.sense} | _later_keys(radio)
     if radio.path_loss:
-        return costs | {"path_loss": plain(radio.path_loss)}
-    return costs | {"power_level": [plain(level) for level in radio.power_levels]}
+        data["path_loss"] = _section_to_dict(radio.path_loss)
+    else:
+        data["power_level"] = [_section_to_dict(level) for level in radio.power_levels]
+    return data
+
+
+def _later_keys(radio: Radio) -> dict[str, Any]:
+    """The keys that format 1 lacks, as far as this radio uses them."""
+    used = {}
+    for key, unset in _LATER_KEYS.items():
+        value = getattr(radio, key)
+        if value != unset:
+            used[key] = value
+    return used
+
+
+def _section_to_dict(section: PowerLevel | PathLoss) -> dict[str, Any]:
+    data = asdict(section)
+    if isinstance(section, PathLoss) and not section.far_amplifier:
+        del data["far_amplifier"]
+    if math.isinf(section.reach):
+        data["reach"] = None  # JSON has no infinity, so an unlimited reach is null.
+    return data
 
 
 def fits_format_1(radio: Radio) -> bool:
-    return not (
-        radio_to_dict(radio).keys() & _LATER or (radio.path_loss and radio.path_loss.far_amplifier)
-    )
+    """Whether the first format of saved results can hold this radio."""
+    if radio.path_loss and radio.path_loss.far_amplifier:
+        return False
+    return not _later_keys(radio)
 
 
-def _with_reach(part: dict[str, Any]) -> dict[str, Any]:
-    return part | {"reach": math.inf} if part.get("reach") is None else part
+def _with_reach(section: dict[str, Any]) -> dict[str, Any]:
+    """The keys of a section, in which a reach that is missing or null has become unlimited."""
+    if section.get("reach") is None:
+        return section | {"reach": math.inf}
+    return section
 
 
 def _check_keys(data: Any, where: str, required: list[str], optional: list[str]) -> None:
     if not isinstance(data, dict):
         raise InputError(f"{where} must be a table with the keys {', '.join(required)}")
+    allowed = required + optional
     for key in data:
-        if key not in required + optional:
-            raise InputError(
-                f"unknown key {key!r} in {where}: expected {', '.join(required + optional)}"
-            )
+        if key not in allowed:
+            raise InputError(f"unknown key {key!r} in {where}: expected {', '.join(allowed)}")
     for key in required:
         if key not in data:
             raise InputError(f"{where} lacks the key {key!r}")
