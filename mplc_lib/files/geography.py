@@ -1,4 +1,9 @@
-"""Latitude and longitude to metres, and back to the coordinates that came in."""
+"""Latitude and longitude to metres, and back to the coordinates that came in.
+
+We use the azimuthal equidistant projection on the WGS 84 ellipsoid, as pyproj computes it. Its
+centre is the nodes' median latitude and longitude. We then move the origin to the nodes'
+south-west corner.
+"""
 
 from collections.abc import Callable
 from typing import Any
@@ -11,95 +16,125 @@ from mplc_lib.model.arrays import Floats, frozen_floats
 from mplc_lib.model.problem import Georeference
 from mplc_lib.wording import argument
 
+# This coordinate system is longitude and then latitude, in degrees.
+WGS84 = "OGC:CRS84"
 # Within this distance of its centre, the projection stretches a link by less than 0.1%.
 _MAX_KILOMETRES = 450
 
 
-WGS84 = "OGC:CRS84"
-
-
 def transform(source: str, target: str, x: ArrayLike, y: ArrayLike) -> Floats:
-    """Between two coordinate systems, with east before north in both."""
+    """Convert places from one coordinate system to another, with east before north in both."""
     from pyproj import Transformer
     from pyproj.exceptions import ProjError
 
     try:
-        way = Transformer.from_crs(source, target, always_xy=True)
-        return np.column_stack(way.transform(np.ravel(x).tolist(), np.ravel(y).tolist()))
+        transformer = Transformer.from_crs(source, target, always_xy=True)
+        east, north = transformer.transform(np.ravel(x).tolist(), np.ravel(y).tolist())
     except ProjError as error:
-        raise InputError(f"cannot use the coordinate system {source[:60]}: {error}") from None
+        raise _unusable_system(source, error) from None
+    return np.column_stack([east, north])
 
 
 def metres_in_a_unit(crs: str) -> float:
+    """The length in metres of the unit in which a coordinate system measures."""
     from pyproj import CRS
     from pyproj.exceptions import CRSError
 
     try:
-        return float(CRS(crs).axis_info[0].unit_conversion_factor)
+        first_axis = CRS(crs).axis_info[0]
     except CRSError as error:
-        raise InputError(f"cannot use the coordinate system {crs[:60]}: {error}") from None
+        raise _unusable_system(crs, error) from None
+    return float(first_axis.unit_conversion_factor)
+
+
+def _unusable_system(crs: str, error: Exception) -> InputError:
+    return InputError(f"cannot use the coordinate system {crs[:60]}: {error}")
 
 
 def _azimuthal(centre: tuple[float, ...]) -> Any:
+    """The projection around a `centre`, which is a latitude and a longitude."""
     from pyproj import Proj
 
     return Proj(proj="aeqd", lat_0=centre[0], lon_0=centre[1], ellps="WGS84")
 
 
 def as_they_came(places: Floats, reference: Georeference | None) -> Floats:
-    reference = reference or Georeference()
+    """Convert places from our metres back to the coordinates that the user's file had."""
+    if reference is None:
+        reference = Georeference()
     if reference.centre is None:
         return places / reference.unit
-    east, north = (places + reference.corner).T.tolist()
-    degrees = np.column_stack(_azimuthal(reference.centre)(east, north, inverse=True))
-    return transform(WGS84, reference.crs, *degrees.T) if reference.crs else degrees
+    from_centre = places + reference.corner
+    east, north = from_centre.T.tolist()
+    projection = _azimuthal(reference.centre)
+    longitude, latitude = projection(east, north, inverse=True)
+    if reference.crs:
+        return transform(WGS84, reference.crs, longitude, latitude)
+    return np.column_stack([longitude, latitude])
 
 
 class Projection:
     """Metres east and north of the nodes' south-west corner, azimuthal equidistant on WGS 84."""
 
     def __init__(self, latitude: Floats, longitude: Floats, crs: str | None = None) -> None:
-        # Medians are not led astray by one bad fix. Turning east of the first spans the date line.
-        east = (longitude - longitude[0] + 180) % 360 - 180
-        centre = float(np.median(latitude)), float(longitude[0] + np.median(east))
+        # We measure longitudes from the first node, so that a network may span the date line.
+        east_of_first = (longitude - longitude[0] + 180) % 360 - 180
+        # The centre is a median, because one bad fix cannot lead a median astray.
+        centre_latitude = float(np.median(latitude))
+        centre_longitude = float(longitude[0] + np.median(east_of_first))
+        centre = (centre_latitude, centre_longitude)
         self._proj = _azimuthal(centre)
         self._corner = self._from_centre(latitude, longitude).min(axis=0)
-        self.reference = Georeference(centre, tuple(self._corner.tolist()), crs)
+        self.reference = Georeference(centre=centre, corner=tuple(self._corner.tolist()), crs=crs)
 
     def _from_centre(self, latitude: Floats, longitude: Floats) -> Floats:
-        return np.column_stack(self._proj(longitude.tolist(), latitude.tolist()))
+        east, north = self._proj(longitude.tolist(), latitude.tolist())
+        return np.column_stack([east, north])
 
     def project(self, latitude: Floats, longitude: Floats, names: list[str]) -> Floats:
+        """The places in metres. A place that is too far away is refused, by its name in `names`."""
         places = self._from_centre(latitude, longitude)
-        near = np.linalg.norm(places, axis=1) <= _MAX_KILOMETRES * 1000
-        if not near.all():
+        distances = np.linalg.norm(places, axis=1)
+        is_near = distances <= _MAX_KILOMETRES * 1000
+        if not is_near.all():
+            first_far = is_near.argmin()
             raise InputError(
-                f"{names[near.argmin()]} lies more than {_MAX_KILOMETRES} km from the nodes' "
+                f"{names[first_far]} lies more than {_MAX_KILOMETRES} km from the nodes' "
                 "centre: check its latitude and longitude"
             )
         return np.asarray(places - self._corner)
 
     def place(self, given: ArrayLike, what: str, warn: Callable[[str], None]) -> Floats:
-        """Latitude, longitude and perhaps z. Another order or system counts if only it is near."""
-        values, crs = frozen_floats(what, given), self.reference.crs
+        """One place in metres, from its latitude, its longitude and perhaps its z.
+
+        Numbers that are too large for degrees are read in the file's own coordinate system. The
+        reverse order is accepted with a warning, if only that order lies near the nodes.
+        """
+        values = frozen_floats(what, given)
         if values.shape not in ((2,), (3,)):
             raise InputError(f"the nodes are in degrees, so {what} must be LATITUDE,LONGITUDE")
         pair = values[:2]
+        height = values[2:]
+        crs = self.reference.crs
         if crs and abs(pair).max() > 360:
-            pair = transform(crs, WGS84, *pair)[0, ::-1]
+            longitude, latitude = transform(crs, WGS84, *pair)[0]
+            pair = np.array([latitude, longitude])
+        first = pair[:1]
+        second = pair[1:]
         try:
-            flat = self.project(pair[:1], pair[1:], [what])
+            projected = self.project(first, second, [what])
         except InputError:
-            flat = self.project(pair[1:], pair[:1], [f"{what}, as LATITUDE,LONGITUDE,"])
+            projected = self.project(second, first, [f"{what}, as LATITUDE,LONGITUDE,"])
             warn(
                 f"{what} was read in reverse order, as LONGITUDE,LATITUDE, because only "
                 "that lies near the nodes. If you gave its latitude first, the file's latitude and "
                 "longitude are swapped, and all distances are wrong: swap them with "
                 f"{argument('columns')}."
             )
-        return np.concatenate([flat[0], values[2:]])
+        return np.concatenate([projected[0], height])
 
     def describe(self) -> str:
+        """A sentence that tells the user where the origin lies."""
         longitude, latitude = self._proj(self._corner[0], self._corner[1], inverse=True)
         corner = f"latitude {latitude:.6f}, longitude {longitude:.6f}"
         return f"Positions in degrees were converted to metres east and north of {corner}."
