@@ -1,8 +1,8 @@
 """A curve and its whole problem as plain data: what the command prints and `save` writes.
 
-Saved files must open in every later release. Add keys freely; to change one, or to add one that
-an older release must not ignore, add a format and keep reading the old ones. A result is saved in
-the lowest format that holds it.
+Saved files must open in every later release. You may add keys freely. To change a key, or to add a
+key that an older release must not ignore, add a format and keep reading the old formats. A result
+is saved in the lowest format that can hold it.
 """
 
 import math
@@ -17,7 +17,7 @@ from mplc_lib.errors import InputError
 from mplc_lib.files.radio_file import fits_format_1, radio_from_dict, radio_to_dict
 from mplc_lib.model.levels import Level
 from mplc_lib.model.network import Link, Network
-from mplc_lib.model.periods import Period, Skipped, UtilityCertificate
+from mplc_lib.model.periods import Certificate, Period, Skipped, UtilityCertificate
 from mplc_lib.model.problem import Georeference, Problem, takes_turns
 from mplc_lib.model.radio import Hardware
 
@@ -26,91 +26,118 @@ Data = dict[str, Any]
 
 
 def curve_to_dict(curve: Curve) -> Data:
+    """A curve as plain data. The keys are written to the file in the order in which we add them."""
     return {
         "format": _lowest_format(curve.problem),
         "method": curve.method,
         "nodes": len(curve.problem.network),
         "lifetime": curve.lifetime,
-        "curve": [
-            {
-                "precision": period.precision,
-                "start": period.start,
-                "duration": period.duration,
-                "end": period.end,
-                "gap": period.gap,
-                "slack": period.slack,
-                "sensitivity": period.sensitivity,
-                "fragile": period.fragile,
-                "routes": [
-                    {"point": r.point, "path": r.path, "share": r.share} for r in period.routes
-                ],
-                "certificate": period.certificate and vars(period.certificate),
-            }
-            | (
-                {}
-                if period.error is None
-                else {"error": period.error, "error_unit": period.error_unit}
-                | (
-                    {}
-                    if period.baseline_error is None
-                    else {"baseline_error": period.baseline_error}
-                )
-            )
-            | ({"ceiling": vars(period.ceiling)} if period.ceiling else {})
-            for period in curve.periods
-        ],
+        "curve": [_period_to_dict(period) for period in curve.periods],
         "skipped": [asdict(level) for level in curve.skipped],
-        "certificate": curve.certificate and vars(curve.certificate),
-        "problem": _problem_to_dict(curve.problem)
-        | _later_keys(curve.problem)
-        | ({"turns": True} if curve.problem.turns else {}),
+        "certificate": _certificate_to_dict(curve.certificate),
+        "problem": _problem_to_dict(curve.problem),
     }
 
 
 def _lowest_format(problem: Problem) -> int:
-    if takes_turns(problem) or any(len(link) > 3 for link in problem.network.links or ()):
+    links = problem.network.links or ()
+    # A link's fourth item, if it has one, is its power level.
+    links_have_levels = any(len(link) > 3 for link in links)
+    if takes_turns(problem) or links_have_levels:
         return 3
-    zones = any(level.zones for level in problem.levels)
-    return 2 if _later_keys(problem) or zones or not fits_format_1(problem.network.radio) else 1
+    has_zones = any(level.zones for level in problem.levels)
+    if _keys_of_format_2(problem) or has_zones or not fits_format_1(problem.network.radio):
+        return 2
+    return 1
+
+
+def _period_to_dict(period: Period) -> Data:
+    routes = [
+        {"point": route.point, "path": route.path, "share": route.share} for route in period.routes
+    ]
+    data: Data = {
+        "precision": period.precision,
+        "start": period.start,
+        "duration": period.duration,
+        "end": period.end,
+        "gap": period.gap,
+        "slack": period.slack,
+        "sensitivity": period.sensitivity,
+        "fragile": period.fragile,
+        "routes": routes,
+        "certificate": _certificate_to_dict(period.certificate),
+    }
+    if period.error is not None:
+        data["error"] = period.error
+        data["error_unit"] = period.error_unit
+        if period.baseline_error is not None:
+            data["baseline_error"] = period.baseline_error
+    if period.ceiling:
+        data["ceiling"] = _certificate_to_dict(period.ceiling)
+    return data
+
+
+def _certificate_to_dict(certificate: Certificate | UtilityCertificate | None) -> Data | None:
+    if certificate is None:
+        return None
+    return vars(certificate)
 
 
 def _problem_to_dict(problem: Problem) -> Data:
     network = problem.network
-    return (
-        {
-            "ids": network.ids,
-            "positions": network.positions.tolist(),
-            "energy": network.energy.tolist(),
-            "sink": network.sink.tolist(),
-            "radio": radio_to_dict(network.radio),
-            "levels": [
-                {
-                    "precision": level.precision,
-                    "points": level.points.tolist(),
-                    "radius": level.radius.tolist(),
-                    "spacing": level.spacing,
-                }
-                | ({"zones": level.zones} if level.zones else {})
-                for level in problem.levels
-            ],
-            "rate": problem.rate,
-            "packet_size": problem.packet_size,
-            "time_unit": problem.time_unit,
-            "notes": problem.notes,
-        }
-        | ({"hardware": asdict(network.radio.hardware)} if network.radio.hardware else {})
-        | ({"warnings": problem.warnings} if problem.warnings else {})
-        | ({"georeference": asdict(problem.georeference)} if problem.georeference else {})
-    )
+    data: Data = {
+        "ids": network.ids,
+        "positions": network.positions.tolist(),
+        "energy": network.energy.tolist(),
+        "sink": network.sink.tolist(),
+        "radio": radio_to_dict(network.radio),
+        "levels": [_level_to_dict(level) for level in problem.levels],
+        "rate": problem.rate,
+        "packet_size": problem.packet_size,
+        "time_unit": problem.time_unit,
+        "notes": problem.notes,
+    }
+    if network.radio.hardware:
+        data["hardware"] = asdict(network.radio.hardware)
+    if problem.warnings:
+        data["warnings"] = problem.warnings
+    if problem.georeference:
+        data["georeference"] = asdict(problem.georeference)
+    data.update(_keys_of_format_2(problem))
+    if problem.turns:
+        data["turns"] = True
+    return data
 
 
-def _later_keys(problem: Problem) -> Data:
-    """What format 2 adds to a problem, as far as this one uses it."""
+def _level_to_dict(level: Level) -> Data:
+    data: Data = {
+        "precision": level.precision,
+        "points": level.points.tolist(),
+        "radius": level.radius.tolist(),
+        "spacing": level.spacing,
+    }
+    if level.zones:
+        data["zones"] = level.zones
+    return data
+
+
+def _keys_of_format_2(problem: Problem) -> Data:
+    """The keys that format 2 adds to a problem, as far as this problem uses them."""
     network = problem.network
-    arrays = {name: getattr(network, name) for name in ("idle", "mains", "relays")}
-    given = {name: None if values is None else values.tolist() for name, values in arrays.items()}
-    given |= {"gateways": network.gateways or None, "links": network.links, "last": problem.last}
-    return {name: value for name, value in given.items() if value is not None}
+    data: Data = {}
+    if network.idle is not None:
+        data["idle"] = network.idle.tolist()
+    if network.mains is not None:
+        data["mains"] = network.mains.tolist()
+    if network.relays is not None:
+        data["relays"] = network.relays.tolist()
+    if network.gateways:
+        data["gateways"] = network.gateways
+    if network.links is not None:
+        data["links"] = network.links
+    if problem.last is not None:
+        data["last"] = problem.last
+    return data
 
 
 class _SavedLevel(msgspec.Struct):
@@ -132,15 +159,16 @@ class _SavedLink(msgspec.Struct, array_like=True, forbid_unknown_fields=True):
     sender: str
     receiver: str
     delivery: float
-    level: int | None = None  # From format 3.
+    level: int | None = None  # Format 3 added this field.
 
     def as_link(self) -> Link:
-        ends = self.sender, self.receiver, self.delivery
-        return ends if self.level is None else (*ends, self.level)
+        if self.level is None:
+            return (self.sender, self.receiver, self.delivery)
+        return (self.sender, self.receiver, self.delivery, self.level)
 
 
 class _SavedProblem(msgspec.Struct):
-    """Only the kinds are checked here. The model's own constructors check the values."""
+    """Only the types are checked here. The model's own constructors check the values."""
 
     ids: list[str]
     positions: list[list[float]]
@@ -155,14 +183,14 @@ class _SavedProblem(msgspec.Struct):
     warnings: tuple[str, ...] = ()
     georeference: _SavedGeoreference | None = None
     hardware: Hardware | None = None
-    # From format 2.
+    # Format 2 added these fields.
     gateways: tuple[tuple[str, list[float]], ...] = ()
     idle: list[float] | None = None
     mains: list[bool] | None = None
     relays: list[bool] | None = None
     links: list[_SavedLink] | None = None
     last: float | None = None
-    # From format 3.
+    # Format 3 added this field.
     turns: bool = False
 
 
@@ -181,10 +209,26 @@ class _StatedEnd(msgspec.Struct):
 
 
 class _StatedEnds(msgspec.Struct):
+    """A `Period` computes its own end, so we read the saved ends separately, to compare them."""
+
     curve: list[_StatedEnd]
 
 
 def curve_from_dict(data: Any) -> Curve:
+    """The curve that `curve_to_dict` gave this data for, in this release or an earlier one."""
+    _check_format(data)
+    try:
+        saved = msgspec.convert(data, _SavedResult)
+        stated_ends = msgspec.convert(data, _StatedEnds)
+    except msgspec.ValidationError as error:
+        raise InputError(f"it is damaged: {error}") from None
+    problem = _rebuild_problem(saved.problem)
+    curve = Curve(problem, saved.method, saved.curve, saved.skipped, saved.certificate)
+    _check_stated_figures(curve, saved, stated_ends)
+    return curve
+
+
+def _check_format(data: Any) -> None:
     if not isinstance(data, dict) or type(data.get("format")) is not int:
         raise InputError("it is not a saved result, as it has no format number")
     if data["format"] not in FORMATS:
@@ -192,39 +236,29 @@ def curve_from_dict(data: Any) -> Curve:
             f"it has format {data['format']}, but this release reads only formats up to "
             f"{FORMATS[-1]}"
         )
-    try:
-        saved, ends = msgspec.convert(data, _SavedResult), msgspec.convert(data, _StatedEnds).curve
-    except msgspec.ValidationError as error:
-        raise InputError(f"it is damaged: {error}") from None
-    problem = _problem(saved.problem)
-    curve = Curve(problem, saved.method, saved.curve, saved.skipped, saved.certificate)
-    stated = [saved.lifetime, *(period.end for period in ends)]
-    derived = [curve.lifetime, *(period.end for period in curve.periods)]
-    if saved.nodes != len(problem.network) or not all(map(math.isclose, stated, derived)):
+
+
+def _check_stated_figures(curve: Curve, saved: _SavedResult, stated_ends: _StatedEnds) -> None:
+    """A file states some figures that follow from the rest of it, and the two must agree."""
+    stated_times = [saved.lifetime, *(period.end for period in stated_ends.curve)]
+    derived_times = [curve.lifetime, *(period.end for period in curve.periods)]
+    times_agree = all(map(math.isclose, stated_times, derived_times))
+    if saved.nodes != len(curve.problem.network) or not times_agree:
         raise InputError(
             "its stated number of nodes, lifetime or ends of periods contradict the rest of the "
             "file"
         )
-    return curve
 
 
-def _problem(saved: _SavedProblem) -> Problem:
-    network = Network(
-        saved.positions,
-        saved.energy,
-        saved.sink,
-        replace(radio_from_dict(saved.radio), hardware=saved.hardware),
-        saved.ids,
-        gateways=saved.gateways,
-        idle=saved.idle,
-        mains=saved.mains,
-        relays=saved.relays,
-        links=None if saved.links is None else [link.as_link() for link in saved.links],
-    )
-    place = saved.georeference
+def _rebuild_problem(saved: _SavedProblem) -> Problem:
+    network = _rebuild_network(saved)
+    levels = [Level(**msgspec.structs.asdict(level)) for level in saved.levels]
+    georeference = None
+    if saved.georeference is not None:
+        georeference = Georeference(**msgspec.structs.asdict(saved.georeference))
     return Problem(
         network,
-        [Level(**msgspec.structs.asdict(level)) for level in saved.levels],
+        levels,
         rate=saved.rate,
         packet_size=saved.packet_size,
         time_unit=saved.time_unit,
@@ -232,5 +266,24 @@ def _problem(saved: _SavedProblem) -> Problem:
         warnings=saved.warnings,
         last=saved.last,
         turns=saved.turns,
-        georeference=None if place is None else Georeference(*msgspec.structs.astuple(place)),
+        georeference=georeference,
+    )
+
+
+def _rebuild_network(saved: _SavedProblem) -> Network:
+    radio = replace(radio_from_dict(saved.radio), hardware=saved.hardware)
+    links = None
+    if saved.links is not None:
+        links = [link.as_link() for link in saved.links]
+    return Network(
+        saved.positions,
+        saved.energy,
+        saved.sink,
+        radio,
+        saved.ids,
+        gateways=saved.gateways,
+        idle=saved.idle,
+        mains=saved.mains,
+        relays=saved.relays,
+        links=links,
     )
