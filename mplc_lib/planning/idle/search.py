@@ -17,6 +17,7 @@ from mplc_lib.numerics import MAX_OVERDRAFT, NEGLIGIBLE, on_failure
 from mplc_lib.planning.idle.dive import rounded_retirements
 from mplc_lib.planning.idle.known_paths import KnownPaths, known_paths
 from mplc_lib.planning.idle.mip import best_retirements
+from mplc_lib.planning.idle.newton import newton_step
 from mplc_lib.planning.idle.retirement import (
     Retirements,
     idle_lives,
@@ -215,4 +216,4 @@ class Search:
                 self._longest, self.plan = float(lasts), plan
         # Newton's step: a longer period takes this much from what the nodes in it offer.
         slope = float((solution.prices * self._idle)[usable[-1]].sum())
-        return solution.value, (solution.value + slope * length) / (1 + slope), plan
+        return solution.value, newton_step(length, solution.value, slope), plan

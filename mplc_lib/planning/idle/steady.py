@@ -19,6 +19,7 @@ from mplc_lib.model.arrays import Floats
 from mplc_lib.model.periods import HOLE, Certificate, Period, Skipped, too_short
 from mplc_lib.model.problem import idle_drain
 from mplc_lib.numerics import MAX_GAP, NEGLIGIBLE, SAME_TIME, WIDER_SLACKS, NumericalFailure
+from mplc_lib.planning.idle.newton import newton_step
 from mplc_lib.planning.idle.retirement import idle_lives
 from mplc_lib.planning.idle.search import Search
 from mplc_lib.progress import report
@@ -128,7 +129,7 @@ class _Trials:
             if self._cost(np.where(empty, np.inf, 1.0)) < np.inf:
                 solution = self.solve(trial, ban_the_empty=True)
                 slope = float((solution.prices * self._idle)[~empty].sum())
-                estimate = (solution.value + slope * trial) / (1 + slope)
+                estimate = newton_step(trial, solution.value, slope)
                 if abs(estimate - trial) < NEGLIGIBLE * trial:
                     prices = np.where(empty, _PROHIBITIVE * solution.prices.max(), solution.prices)
                     return self._tightest(proof, prices), trial, solution.value

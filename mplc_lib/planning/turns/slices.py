@@ -27,6 +27,7 @@ from mplc_lib.model.arrays import Flags, Floats
 from mplc_lib.model.periods import Route
 from mplc_lib.model.problem import idle_drain
 from mplc_lib.numerics import NEGLIGIBLE, TRACE, on_failure
+from mplc_lib.planning.idle.newton import newton_step
 from mplc_lib.planning.idle.retirement import in_service, last_affordable, last_used, offers
 from mplc_lib.routing.instance import Instance
 from mplc_lib.routing.paths import Paths, energy_spent, join, no_paths
@@ -144,7 +145,7 @@ class Slicer:
             slope = float((loss.sum(axis=0) * self._idle * prices / self._instance.batteries).sum())
             if start + reached >= self._life * (1 - TRACE):
                 slope = 0.0
-            total = (reached + slope * trial) / (1 + slope)
+            total = newton_step(trial, reached, slope)
             if high < math.inf and not low <= total <= high:
                 total = (low + high) / 2
             parts = np.array([each.length for each in solved]) / reached
