@@ -16,7 +16,7 @@ import mplc_lib as mplc
 from benchmarks.idle_mip import star_site
 from benchmarks.record import save_record
 from mplc_lib.model.problem import idle_drain
-from mplc_lib.planning.turns import curve as turns
+from mplc_lib.planning.turns import one_level
 from mplc_lib.show.places import DATA
 
 _FIRST_SEED = 41_000  # The method was tuned and debugged on lower seeds.
@@ -115,7 +115,7 @@ def compared(design: str, seed: int) -> dict[str, float]:
         problem = star_site(seed)
         lengths = first_periods(problem)
         yardstick = lengths["turns"]
-        with patch.object(turns, "is_exact_case", return_value=False):
+        with patch.object(one_level, "is_exact_case", return_value=False):
             sliced = mplc.solve(replace(problem, levels=problem.levels[:1], turns=True))
         lengths |= {"turns": sliced.lifetime, "ceiling": sliced.periods[0].ceiling.bound}  # type: ignore[union-attr]
     elif design == "tiny meshes":
