@@ -1,103 +1,173 @@
 """When each node should retire, by a dive: rounding a relaxation one node at a time.
 
-A node that retires after stage s offers O_s = E - p·t_s. With x_s what it spends in that stage,
+A node that retires after stage s offers O_s = E - p·t_s. If x_s is what the node spends in stage s,
 
     the sum of x_s / O_s <= 1
 
-is the convex hull of its choices (Balas 1979). It holds wherever the node retires, and is exact if
-it works in one stage only. Most nodes do, so few are left to decide, however large the network is.
+is the convex hull of its choices (Balas 1979). This row holds wherever the node retires, and it is
+exact if the node works in one stage only. Most nodes do, so few are left to decide, however large
+the network is.
+
+The dive solves the relaxation, and picks the node that most overspends its true offer. It tries
+each retirement of that node, keeps the best, and repeats until no node overspends. Times and
+energies are in the units of `KnownPaths`.
 """
+
+from collections.abc import Callable
+from typing import NamedTuple
 
 import highspy
 import numpy as np
 
-from mplc_lib.model.arrays import Floats
+from mplc_lib.model.arrays import Flags, Floats
 from mplc_lib.numerics import NEGLIGIBLE, TRACE, NumericalFailure
 from mplc_lib.planning.idle.known_paths import KnownPaths, longest_within
-from mplc_lib.planning.idle.retirement import Retirements, in_service, last_affordable
+from mplc_lib.planning.idle.retirement import Retirements, in_service, last_affordable, offers_at
 
-# Unlike a time limit, these give the same answer on every machine.
-_DECISIONS, _WORK = 60, 200_000_000  # Pivots times entries: a second or two.
+# Unlike a time limit, these two limits give the same answer on every machine.
+_MAX_DECISIONS = 60
+_MAX_WORK = 200_000_000  # Pivots times the matrix's entries. This much takes a second or two.
 _OPTIONS: dict[str, object] = {"presolve": "off", "solver": "simplex"}
 
 
-def rounded_retirements(
-    known: KnownPaths, length: float, held: Retirements | None
-) -> Retirements | None:
-    """The last stage of each node, for a new period of about this `length`.
+def free_dive(known: KnownPaths, length: float) -> Retirements | None:
+    """Choose every node's retirement afresh, for a new period of about this `length`.
 
-    If the earlier retirements are `held`, a node can only keep its own or stay to the end. That
-    leaves less to find, but never leads to a dead end. It fails if it is too much work.
+    Returns None if the dive finds no way to run the new period. Raises `NumericalFailure` if the
+    dive is too much work.
     """
-    dive = _Dive(known, length, held)
-    spent = dive.solve()[1]
-    for _ in range(_DECISIONS):
-        if (excess := dive.excess(spent)).max() < TRACE:
+    offered = _offers(known, length)
+    relaxation = _Relaxation(known, offered, usable=offered > NEGLIGIBLE, divisors=offered)
+
+    def stages_of_work(node: int, spent: Floats) -> list[int]:
+        return [int(stage) for stage in np.flatnonzero(spent[:, node] > NEGLIGIBLE)]
+
+    first_stage = np.zeros(len(known.idle), np.intp)
+    return _dive(relaxation, stages_of_work, earliest=first_stage)
+
+
+def held_dive(known: KnownPaths, length: float, held: Retirements) -> Retirements | None:
+    """Like `free_dive`, but each node either keeps its `held` retirement or stays to the end.
+
+    That leaves less to find, but never leads to a dead end.
+    """
+    offered = _offers(known, length)
+    new_stage = len(known.ends)
+    usable = offered > NEGLIGIBLE
+    usable[:new_stage] &= in_service(held, new_stage)
+    # Whatever a node spends in the earlier stages counts against the offer at its held retirement.
+    divisors = offered.copy()
+    divisors[:new_stage] = offers_at(offered, np.maximum(held, 0))
+    relaxation = _Relaxation(known, offered, usable, divisors)
+
+    def keep_or_stay(node: int, spent: Floats) -> list[int]:
+        return [int(held[node]), new_stage]
+
+    return _dive(relaxation, keep_or_stay, earliest=held)
+
+
+def _offers(known: KnownPaths, length: float) -> Floats:
+    """A row for each stage: the part of its battery that each node offers at the stage's end."""
+    ends = [*known.ends, 1 + length]
+    return 1 - np.outer(ends, known.idle)
+
+
+def _dive(
+    relaxation: "_Relaxation", choices: Callable[[int, Floats], list[int]], earliest: Retirements
+) -> Retirements | None:
+    """Settle the retirements of the nodes that overspend, the worst first.
+
+    Args:
+        choices: Gives the retirements to try for a node, from what all nodes spend in each stage.
+        earliest: No node is given an earlier retirement than this.
+    """
+    spent = relaxation.solve().spent
+    for _ in range(_MAX_DECISIONS):
+        overspending = relaxation.overspending(spent)
+        if overspending.max() < TRACE:
             break
-        node, tried = int(excess.argmax()), []
-        choices = (
-            np.flatnonzero(spent[:, node] > NEGLIGIBLE)
-            if held is None
-            else (held[node], len(known.ends))
-        )
-        for stage in map(int, choices):
-            dive.retire(node, stage)
-            tried.append((*dive.solve(), stage))
-        longest, after, stage = max(tried, key=lambda each: each[0])
-        if longest <= 0:
+        node = int(overspending.argmax())
+        optima = {}
+        for stage in choices(node, spent):
+            relaxation.retire(node, stage)
+            optima[stage] = relaxation.solve()
+        best_stage, best = max(optima.items(), key=lambda choice: choice[1].value)
+        if best.value <= 0:
             break
-        dive.retire(node, stage)
-        spent = after
+        relaxation.retire(node, best_stage)
+        spent = best.spent
+
     if not spent[-1].any():
         return None
-    affords = last_affordable(dive.offers, spent.sum(axis=0) - TRACE)
-    return np.asarray(np.maximum(affords, 0 if held is None else held))
+    affordable = last_affordable(relaxation.offered, spent.sum(axis=0) - TRACE)
+    return np.asarray(np.maximum(affordable, earliest))
 
 
-class _Dive:
-    """The relaxation. Each node also has a row for all it spends, and one for each stage."""
+class _Optimum(NamedTuple):
+    """A `value` that grows with the new period's length, and each node's spending in each stage."""
 
-    def __init__(self, known: KnownPaths, length: float, held: Retirements | None) -> None:
+    value: float
+    spent: Floats
+
+
+class _Relaxation:
+    """The LP with the module's row for each node.
+
+    Each node also has a row for all that it spends, and a row for what it spends in each stage.
+    These rows come first, and `retire` works by tightening them.
+
+    Args:
+        offered: A row for each stage: what each node offers at the stage's end.
+        usable: A row for each stage: whether each node may take part.
+        divisors: A row for each stage: the O_s by which the module's row divides the spending.
+    """
+
+    def __init__(self, known: KnownPaths, offered: Floats, usable: Flags, divisors: Floats) -> None:
         from scipy import sparse
 
-        self.offers = 1 - np.outer([*known.ends, 1 + length], known.idle)
-        stages, count = self.offers.shape
-        self._usable, shares = self.offers > NEGLIGIBLE, self.offers.copy()
-        if held is not None:
-            shares[:-1] = self.offers[np.maximum(held, 0), np.arange(count)]
-            self._usable[:-1] &= in_service(held, stages - 1)
-        weights = sparse.diags_array((self._usable / np.maximum(shares, NEGLIGIBLE)).ravel())
-        sums = sparse.hstack([sparse.eye_array(count)] * stages)
-        blocks = [
-            (sums @ known.by_stage, np.full(count, np.inf)),
-            (known.by_stage, np.where(self._usable, np.inf, 0).ravel()),
-            (sums @ weights @ known.by_stage, np.ones(count)),
-            (known.serving, known.served),
-        ]
-        matrices, limits = zip(*blocks, strict=True)
-        self._lp = longest_within(known, sparse.vstack(matrices), np.concatenate(limits), _OPTIONS)
-        self._pivots = _WORK // self._lp.getNumNz()
+        self.offered = offered
+        self._usable = usable
+        stage_count, node_count = offered.shape
+        add_up_stages = sparse.hstack([sparse.eye_array(node_count)] * stage_count)
+        weights = usable / np.maximum(divisors, NEGLIGIBLE)
+        total_rows = add_up_stages @ known.spending
+        hull_rows = add_up_stages @ sparse.diags_array(weights.ravel()) @ known.spending
 
-    def solve(self) -> tuple[float, Floats]:
-        """A measure of the new period's length, and what each node spends in each stage."""
-        self._lp.setOptionValue("simplex_iteration_limit", self._pivots)
+        total_limits = np.full(node_count, np.inf)
+        stage_limits = np.where(usable, np.inf, 0).ravel()
+        hull_limits = np.ones(node_count)
+        matrix = sparse.vstack([total_rows, known.spending, hull_rows, known.serving])
+        upper = np.concatenate([total_limits, stage_limits, hull_limits, known.serving_limits])
+        self._lp = longest_within(known, matrix, upper, _OPTIONS)
+        self._pivots_left = _MAX_WORK // self._lp.getNumNz()
+
+    def solve(self) -> _Optimum:
+        """Solve the LP as it stands. If it has no optimum, the value and the spending are zero."""
+        self._lp.setOptionValue("simplex_iteration_limit", self._pivots_left)
         self._lp.run()
-        self._pivots -= self._lp.getInfo().simplex_iteration_count
-        if self._pivots <= 0:
+        self._pivots_left -= self._lp.getInfo().simplex_iteration_count
+        if self._pivots_left <= 0:
             raise NumericalFailure("the dive has used up its pivots")
         if self._lp.getModelStatus() != highspy.HighsModelStatus.kOptimal:
-            return 0.0, np.zeros(self.offers.shape)
-        rows = np.array(self._lp.getSolution().row_value)[self.offers.shape[1] :]
-        return -self._lp.getObjectiveValue(), rows[: self.offers.size].reshape(self.offers.shape)
+            return _Optimum(0.0, np.zeros(self.offered.shape))
 
-    def excess(self, spent: Floats) -> Floats:
-        """What each node spends beyond its offer at the end of its last stage."""
-        offer = np.where(spent > NEGLIGIBLE, self.offers, np.inf).min(axis=0)
-        return np.asarray(spent.sum(axis=0) - offer)
+        node_count = self.offered.shape[1]
+        rows = np.array(self._lp.getSolution().row_value)
+        stage_rows = rows[node_count : node_count + self.offered.size]
+        return _Optimum(-self._lp.getObjectiveValue(), stage_rows.reshape(self.offered.shape))
+
+    def overspending(self, spent: Floats) -> Floats:
+        """What each node spends beyond its offer at the end of the last stage in which it works."""
+        offers_while_working = np.where(spent > NEGLIGIBLE, self.offered, np.inf)
+        true_offers = offers_while_working.min(axis=0)
+        return np.asarray(spent.sum(axis=0) - true_offers)
 
     def retire(self, node: int, stage: int) -> None:
-        stages, count = self.offers.shape
-        works = self._usable[:, node] & (np.arange(stages) <= stage)
-        rows = np.arange(stages + 1, dtype=np.int32) * count + node
-        upper = np.r_[self.offers[stage, node], np.where(works, np.inf, 0)]
+        """Hold the node to its offer at this stage's end, and keep it out of the later stages."""
+        stage_count, node_count = self.offered.shape
+        may_work = self._usable[:, node] & (np.arange(stage_count) <= stage)
+        total_limit = self.offered[stage, node]
+        stage_limits = np.where(may_work, np.inf, 0)
+        upper = np.concatenate([[total_limit], stage_limits])
+        rows = np.arange(stage_count + 1, dtype=np.int32) * node_count + node
         self._lp.changeRowsBounds(len(rows), rows, np.full(len(rows), -np.inf), upper)

@@ -1,4 +1,9 @@
-"""The paths that are known, as the matrices of a programme that also chooses retirements."""
+"""The paths that are known, as the matrices of a programme that also chooses retirements.
+
+`dive` and `mip` generate no paths. Both make a new period as long as they can with the paths that
+the search has met, while the earlier periods keep their durations. This module builds the columns
+and rows that the two have in common.
+"""
 
 from typing import Any, NamedTuple
 
@@ -12,64 +17,97 @@ from mplc_lib.routing.paths import Paths
 from mplc_lib.solvers.column_generation.highs import new_programme
 from mplc_lib.solvers.stages import Stages
 
-_GAIN = 100.0  # Of the new period's length, which is small beside HiGHS's absolute tolerances.
+# The objective is the new period's length times this gain. The length alone would be small beside
+# HiGHS's absolute tolerances.
+_GAIN = 100.0
 
 
 class KnownPaths(NamedTuple):
-    """The columns are the time on each path, and then the new period's length.
+    """Sparse matrices whose columns are the time on each path, and then the new period's length.
 
-    `by_stage` has a row for each stage and node: what it spends there. The points are served when
-    `serving` is at most `served`. Times are in units of the time so far, and energies in batteries.
+    The unit of time is the length of the earlier periods together, so the new period starts at 1.
+    The unit of each node's energy is its own battery.
+
+    Args:
+        spending: A row for each stage and node, stage by stage: what the node spends in the stage.
+        serving: A row for each point of each stage. Every point is served for its whole stage if
+            these rows are at most `serving_limits`.
+        serving_limits: The upper limit of each row of `serving`.
+        idle: What each node loses to idle drain in a unit of time.
+        ends: When each of the earlier stages ends.
     """
 
-    by_stage: Any
+    spending: Any
     serving: Any
-    served: Floats
+    serving_limits: Floats
     idle: Floats
-    ends: Floats  # Of the earlier stages.
+    ends: Floats
 
     @property
-    def paths(self) -> int:
-        """How many there are, which is also the column of the new period's length."""
-        return int(self.by_stage.shape[1]) - 1
+    def path_count(self) -> int:
+        return int(self.spending.shape[1]) - 1
+
+    @property
+    def length_column(self) -> int:
+        """The column of the new period's length, which follows the columns of the paths."""
+        return self.path_count
 
 
-def known_paths(opened: Stages, paths: Paths, durations: list[float]) -> KnownPaths:
+def known_paths(stages: Stages, paths: Paths, durations: list[float]) -> KnownPaths:
+    """Build the matrices for a new period that follows earlier periods of these `durations`."""
+    instance = stages.instance
+    time_unit = sum(durations)
+    # The new period's length is a column, so its points have no fixed time to be served for.
+    fixed_durations = np.array([*durations, 0])
+    return KnownPaths(
+        spending=_spending_matrix(stages, paths, len(fixed_durations), time_unit),
+        serving=_serving_matrix(stages, paths, new_stage=len(durations)),
+        serving_limits=-fixed_durations[stages.of_point] / time_unit,
+        idle=idle_drain(instance.problem) * time_unit / instance.batteries,
+        ends=np.cumsum(durations) / time_unit,
+    )
+
+
+def _spending_matrix(stages: Stages, paths: Paths, stage_count: int, time_unit: float) -> Any:
+    """An entry for each hop of each path: the part of a battery that a unit of time there takes."""
     from scipy import sparse
 
-    problem, batteries, stage_of_point = (
-        opened.instance.problem,
-        opened.instance.batteries,
-        opened.of_point,
-    )
-    unit, count, stages = sum(durations), len(batteries), len(durations) + 1
-    columns = np.arange(len(paths.point))
-    of_entry = columns.repeat(np.diff(paths.first))
-    drain = paths.joules * problem.flow * unit / batteries[paths.node]
-    rows = stage_of_point[paths.point][of_entry] * count + paths.node
-    serves = sparse.coo_array(
-        (np.ones(len(columns)), (paths.point, columns)), shape=(len(stage_of_point), len(columns))
-    )
-    return KnownPaths(
-        sparse.csr_array((drain, (rows, of_entry)), shape=(stages * count, len(columns) + 1)),
-        sparse.hstack([-serves, np.c_[stage_of_point == stages - 1] * 1.0]),
-        -np.array([*durations, 0])[stage_of_point] / unit,
-        idle_drain(problem) * unit / batteries,
-        np.cumsum(durations) / unit,
-    )
+    batteries = stages.instance.batteries
+    node_count = len(batteries)
+    path_count = len(paths.point)
+    path_of_hop = np.arange(path_count).repeat(np.diff(paths.first))
+    stage_of_hop = stages.of_point[paths.point][path_of_hop]
+    row_of_hop = stage_of_hop * node_count + paths.node
+    drain = paths.joules * stages.instance.problem.flow * time_unit / batteries[paths.node]
+    shape = (stage_count * node_count, path_count + 1)
+    return sparse.csr_array((drain, (row_of_hop, path_of_hop)), shape=shape)
+
+
+def _serving_matrix(stages: Stages, paths: Paths, new_stage: int) -> Any:
+    """A point's row is minus the time on its paths, plus the new period's length if it is there."""
+    from scipy import sparse
+
+    path_count = len(paths.point)
+    entries = (np.ones(path_count), (paths.point, np.arange(path_count)))
+    time_on_paths = sparse.coo_array(entries, shape=(len(stages.of_point), path_count))
+    in_new_stage = (stages.of_point == new_stage).astype(np.float64)
+    return sparse.hstack([-time_on_paths, in_new_stage[:, None]])
 
 
 def longest_within(
     known: KnownPaths, matrix: Any, upper: Floats, options: dict[str, object]
 ) -> highspy.Highs:
-    """The programme for the longest new period, in which `matrix` is at most `upper`."""
-    rows, programme = matrix.tocsr(), new_programme({"output_flag": False, "threads": 1} | options)
-    programme.addVars(rows.shape[1], np.zeros(rows.shape[1]), np.full(rows.shape[1], np.inf))
-    lower = np.full(len(upper), -np.inf)
-    added = programme.addRows(
-        len(upper), lower, upper, rows.nnz, rows.indptr[:-1], rows.indices, rows.data
+    """Build the programme for the longest new period, in which `matrix` is at most `upper`."""
+    rows = matrix.tocsr()
+    row_count, column_count = rows.shape
+    programme = new_programme({"output_flag": False, "threads": 1} | options)
+    programme.addVars(column_count, np.zeros(column_count), np.full(column_count, np.inf))
+    lower = np.full(row_count, -np.inf)
+    status = programme.addRows(
+        row_count, lower, upper, rows.nnz, rows.indptr[:-1], rows.indices, rows.data
     )
-    if added == highspy.HighsStatus.kError:
+    if status == highspy.HighsStatus.kError:
         raise NumericalFailure("beside a tiny battery, an entry is too large for HiGHS")
-    programme.changeColCost(known.paths, -_GAIN)
+    # HiGHS minimises, so a gain is a negative cost.
+    programme.changeColCost(known.length_column, -_GAIN)
     return programme
