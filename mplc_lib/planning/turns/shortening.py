@@ -1,92 +1,127 @@
-"""A required life that the free curve does not reach."""
+"""A required life that the free curve does not reach, so that the finer levels must give way.
 
-import numpy as np
+`shortened_curve` goes down the levels. It slices each level together with all the lower levels, so
+that the slices last the rest of the life and as much of that time as possible goes to the level at
+hand. It keeps that level's slices as a period, and solves the lower levels again on the batteries
+that are left.
 
-from mplc_lib.model.periods import Period
+That search can fail although a plan exists. The last resort is `curve_from_a_lower_start`, which
+leaves the finest levels out altogether.
+"""
+
+from mplc_lib.model.periods import Period, long_enough
 from mplc_lib.numerics import on_failure
-from mplc_lib.planning.idle.retirement import idle_lives
-from mplc_lib.planning.idle.steady import (
-    LEAST_SLACK,
-)
-from mplc_lib.planning.required_life import (
-    too_long,
-)
-from mplc_lib.planning.turns.free_curve import free_curve, instance_after, lasts
-from mplc_lib.planning.turns.one_level import longest_period
+from mplc_lib.planning.idle.retirement import can_serve, idle_lives
+from mplc_lib.planning.idle.steady import LEAST_SLACK
+from mplc_lib.planning.required_life import too_long_in_turns
+from mplc_lib.planning.turns.free_curve import free_curve, instance_after
+from mplc_lib.planning.turns.one_level import period_that_lasts
 from mplc_lib.planning.turns.slicer import Slicer
-from mplc_lib.planning.turns.slices import (
-    Slice,
-    length_of,
-    routes_of_slices,
-    scaled,
-)
+from mplc_lib.planning.turns.slices import Slice, length_of, of_level, routes_of_slices, scaled
 from mplc_lib.progress import report
 from mplc_lib.routing.instance import Instance
-from mplc_lib.routing.trees import point_costs
 from mplc_lib.solvers.remedies import at_any_scaling
 
-_FIRST_GUESS = 0.5  # The part of the life for the level at hand, where nothing better is known.
+# We first guess that the level at hand gets this part of the time that is left.
+_FIRST_GUESS = 0.5
 
 
-def shortened_curve(instance: Instance) -> list[Period]:
-    """Each level for as long as the lower ones can still fill the required life, if they can."""
-    last, periods, tail = instance.problem.last or 0.0, list[Period](), list[Slice]()
-    for precision in list(instance.candidates):
-        start, rest = last - (instance.problem.last or 0.0), instance.problem.last or 0.0
-        if precision not in instance.candidates:
+def shortened_curve(instance: Instance, life: float) -> list[Period]:
+    """Run each level for as long as the lower levels can still fill the required life.
+
+    Returns no periods if we find no way to last that long.
+    """
+    periods: list[Period] = []
+    remaining = instance
+    time_left = life
+    # The best slices that we know of for filling the time that is left.
+    filling: list[Slice] = []
+    for precision in instance.candidates:
+        if precision not in remaining.candidates:
             continue
-        if (
-            periods
-            and (found := longest_period(instance, precision))
-            and lasts([found.period], rest)
-        ):
-            return [*periods, Period(precision, start, rest, found.period.routes)]
-        tail = max(
-            tail, _fill(instance, precision, tail), key=lambda s: (bool(s), length_of(s, precision))
-        )
-        own, lower = (
-            [s for s in tail if (s.precision == precision) == mine] for mine in (True, False)
-        )
-        if own:
-            duration = length_of(own) if lower else rest
-            periods.append(Period(precision, start, duration, routes_of_slices(instance, own)))
-            if not lower:
-                return periods
-            instance, tail = instance_after(instance, periods[-1]), lower
+        start = life - time_left
+        # Before the first period there is no need to ask, as the free curve has fallen short.
+        if periods:
+            alone = period_that_lasts(remaining, precision, time_left)
+            if alone is not None:
+                return [*periods, Period(precision, start, time_left, alone.routes)]
+
+        new_filling = _fill(remaining, precision, time_left, filling)
+        filling = _better_filling(filling, new_filling, precision)
+        own = of_level(filling, precision)
+        if not own:
+            continue
+        routes = routes_of_slices(remaining, own)
+        filling = [each for each in filling if each.precision != precision]
+        if not filling:
+            return [*periods, Period(precision, start, time_left, routes)]
+        period = Period(precision, start, length_of(own), routes)
+        periods.append(period)
+        remaining = instance_after(remaining, period)
+        time_left -= period.duration
     return []
 
 
-def _fill(instance: Instance, precision: int, known: list[Slice]) -> list[Slice]:
-    """Slices from this level down that last the required life, with the most of this one."""
-    rest, lower = instance.problem.last or 0.0, [k for k in instance.candidates if k < precision]
-    alive = np.where(idle_lives(instance.problem) > rest, 1.0, np.inf)
-    if not any(
-        np.isfinite(point_costs(instance.graph, instance.sets(k), alive)).all() for k in lower
-    ):
+def _fill(instance: Instance, precision: int, time_left: float, known: list[Slice]) -> list[Slice]:
+    """Find slices from this level down that last the time left, with the most of this level.
+
+    Returns no slices if we find none that last so long. The slices that are already `known` to fill
+    the time, if there are any, only guide the first guess.
+    """
+    lower_levels = [lower for lower in instance.candidates if lower < precision]
+    survivors = idle_lives(instance.problem) > time_left
+    if not any(can_serve(instance, lower, survivors) for lower in lower_levels):
         return []
+
     report(f"precision {precision}, in turns with the lower ones")
-    parts = [length_of(known, k) / rest if known else 1 / len(lower) for k in lower]
-    guess = [Slice(precision, _FIRST_GUESS * rest)]
-    guess += [
-        Slice(k, (1 - _FIRST_GUESS) * part * rest) for k, part in zip(lower, parts, strict=True)
-    ]
-    slicer = Slicer(instance, rest * (1 + LEAST_SLACK))
+    guess = _guess(precision, lower_levels, time_left, known)
+    # We aim a little beyond the life, so that rounding does not leave the slices just short of it.
+    slicer = Slicer(instance, precision, life=time_left * (1 + LEAST_SLACK))
     with on_failure("doing without this level's slices"):
-        slices = slicer.polish(slicer.roll(guess), precision)
-        if length_of(slices) >= rest:
-            return scaled(slices, rest / length_of(slices))
+        slices = slicer.polish(slicer.roll(guess))
+        reached = length_of(slices)
+        if reached >= time_left:
+            return scaled(slices, time_left / reached)
     return []
 
 
-def curve_from_a_lower_start(instance: Instance, free: list[Period]) -> list[Period]:
-    """The last resort for a required life. If it fails too, say how near we came."""
-    last, longest = instance.problem.last or 0.0, free[-1].end if free else 0.0
-    for top in list(instance.candidates)[1:]:
-        periods = free_curve(instance, 0.0, top)[0]
-        if lasts(periods, last):
-            return periods
-        longest = max(longest, periods[-1].end if periods else 0.0)
+def _guess(
+    precision: int, lower_levels: list[int], time_left: float, known: list[Slice]
+) -> list[Slice]:
+    """A slice for each level. The lower levels share their time as in `known`, or else equally."""
+    guess = [Slice(precision, _FIRST_GUESS * time_left)]
+    for lower in lower_levels:
+        part = 1 / len(lower_levels)
+        if known:
+            part = length_of(of_level(known, lower)) / time_left
+        guess.append(Slice(lower, (1 - _FIRST_GUESS) * part * time_left))
+    return guess
+
+
+def _better_filling(old: list[Slice], new: list[Slice], precision: int) -> list[Slice]:
+    """Of two ways to fill the time, the way with more of this level. An empty list is no way."""
+    if not old:
+        return new
+    if length_of(of_level(new, precision)) > length_of(of_level(old, precision)):
+        return new
+    return old
+
+
+def curve_from_a_lower_start(instance: Instance, life: float, longest_found: float) -> list[Period]:
+    """Leave out one fine level after another, until the free curve of the rest lasts the life.
+
+    If none does, raise an `InfeasibleError` that says how near we came.
+
+    Args:
+        longest_found: How long the free curve of all the levels lasts.
+    """
+    precisions = list(instance.candidates)
+    for left_out in range(1, len(precisions)):
+        curve = free_curve(instance, precisions[left_out:], life, slack=0.0)
+        if long_enough(curve.end, life):
+            return curve.periods
+        longest_found = max(longest_found, curve.end)
     raise at_any_scaling(
-        lambda full: too_long(instance, full, longest),
+        lambda full: too_long_in_turns(instance, longest_found, full),
         "rounding errors kept the solver from finding how long the network can last",
     )

@@ -1,24 +1,26 @@
-"""A period in which nodes take turns, as a sequence of steady slices.
+"""Finding long slices: first `roll` with the hull, and then `polish` with the exact LP.
 
-Each slice s is a stage of the usual programme, in which node i offers O_is = E_i - p_i·t_s, with
-t_s the slice's end. If x_is is what the node spends there, two programmes differ only in its row:
+Each slice s is a stage of the usual programme. If the slice ends at t_s, a node i that retires then
+offers O_is = E_i - p_i·t_s. Let x_is be what the node spends in the slice. We solve two programmes,
+which differ only in the row that each node has:
 
     the hull        the sum over s of x_is / O_is <= 1,               for slices of a given length;
-    the exact LP    the sum over s of x_is + p_i·t_r <= E_i,          if it retires after slice r.
+    the exact LP    the sum over s of x_is + p_i·t_r <= E_i,          if i retires after slice r.
 
-The first is the convex hull of the node's choices of when to retire, as in `idle.dive`. It is
-optimistic for a node that works in several slices, but true for the first slice alone. So `roll`
-solves it, keeps that slice, and solves the rest again. Then `polish` reads off when each node
-retires, and solves the exact LP, in which the slices' lengths are free. A steady period is the case
-of one slice.
+The hull needs no retirements, because its row is the convex hull of the node's choices of when to
+retire, as in `idle.dive`. That row is optimistic for a node that works in several slices, but true
+for the first slice alone. So `roll` solves the hull, keeps the first slice, and solves the rest
+again. Then `polish` reads off when each node retires, and solves the exact LP, in which the slices'
+lengths are free.
 
-Both break ties by the energy that is left at the end. Points with time to spare then use their weak
-nodes first too, and leave the strong ones to later levels.
+Both programmes break ties by the energy that is left at the end. Points with time to spare then use
+their weak nodes first too, and leave the strong nodes to later levels.
 """
 
 import math
 from dataclasses import replace
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
@@ -26,176 +28,349 @@ from mplc_lib.model.arrays import Flags, Floats
 from mplc_lib.model.problem import idle_drain
 from mplc_lib.numerics import NEGLIGIBLE, TRACE, on_failure
 from mplc_lib.planning.idle.newton import newton_step
-from mplc_lib.planning.idle.retirement import in_service, last_affordable, last_used, offers
+from mplc_lib.planning.idle.retirement import (
+    Retirements,
+    in_service,
+    last_affordable,
+    last_used,
+    offers,
+    offers_at,
+)
 from mplc_lib.planning.turns.slices import (
     Slice,
     length_of,
+    lengths_of,
+    of_level,
     scaled,
     spending,
     stretched,
+    without_empty,
 )
 from mplc_lib.routing.instance import Instance
 from mplc_lib.solvers.column_generation.programme import PathProgramme
 from mplc_lib.solvers.column_generation.restricted_lp import Idling
+from mplc_lib.solvers.column_generation.solution import Solution
 from mplc_lib.solvers.stages import Charges
 
-SLICES = 8  # More gain a few tenths of a percent, and the work grows with their square.
-_FIRST_TRIALS, _LATER_TRIALS = 10, 2  # Of the slices' lengths, before and during the roll.
-_SETTLED = 5e-3  # Of the whole: a trial is good enough if it moves no slice's end by more.
-_POLISHES = 4  # At most. Each must gain `_ROUGH` over the last.
-_ROUGH, _FINE = 1e-4, 1e-6  # Where column generation stops, for the hull and for the exact LP.
-_LEAST_OFFER = 1e-4  # Of a battery. A smaller one would give the hull enormous entries.
-_ROOM_TO_GROW = (
-    1.005  # A node that stays on unused must not keep the slices from growing this much.
-)
-# All the energy that there is counts for this part of the whole length: enough to settle ties.
+# More slices gain a few tenths of a percent, and the work grows with the square of their number.
+SLICES = 8
+# The most trials of the slices' lengths, before the first slice is kept and before each later one.
+_FIRST_TRIALS = 10
+_LATER_TRIALS = 2
+# A trial is good enough if it moves no slice's end by more than this part of the whole length.
+_SETTLED = 5e-3
+# A polish solves the exact LP this often at most, and goes on only after gaining the least gain,
+# which is a part of the whole length.
+_MAX_POLISHES = 4
+_LEAST_GAIN = 1e-4
+# Column generation stops when a few rounds together gain less than this part of the length.
+_HULL_TOLERANCE = 1e-4
+_EXACT_TOLERANCE = 1e-6
+# A node that offers less than this part of its battery is banned from the slice, because its offer
+# would give the hull enormous entries.
+_LEAST_OFFER = 1e-4
+# A node that stays in service unused must not keep the slices from growing by this factor.
+_ROOM_TO_GROW = 1.005
+# In the objective, all the energy that there is counts for this part of the whole length. That is
+# enough to settle ties.
 _TIE_BREAK = 1e-2
-_LEAST_WASTE = 1e-2  # A joule counts for this much even if idling would have taken it anyway.
+# Spending a joule costs this part of its value, even if idling would have taken the joule anyway.
+_LEAST_LOSS = 1e-2
+
+
+class _Terms(NamedTuple):
+    """The terms on which nodes take part in a programme. The tables have a row for each slice.
+
+    Args:
+        usable: Whether each node may work in the slice.
+        weights: How much a joule that is spent in the slice counts in the node's row.
+        offered: The offer from which the node pays for the slice.
+        final_offers: What each node would offer at the end of the last slice.
+    """
+
+    usable: Flags
+    weights: Floats
+    offered: Floats
+    final_offers: Floats
+
+
+class _Solved(NamedTuple):
+    """The slices that a programme found, some of which may be empty, and each joule's price."""
+
+    slices: list[Slice]
+    prices: Floats
 
 
 class Slicer:
-    """Lengthens slices of falling precision, on an instance's batteries.
+    """Makes slices of falling precision as long as it can, on an instance's batteries.
 
-    With a `life`, it makes them that long together if it can, and then the first level as long as
-    it can. `prices` are those of the first hull, for a battery as a whole.
+    Args:
+        finest: The precision of the first slices.
+        life: The slices need not last longer than this together. If they can last this long, the
+            slices of the `finest` level get as much of the time as possible.
+
+    Attributes:
+        battery_prices: What each whole battery was worth in the first hull of the roll, which is
+            the hull of all the slices. A `ceiling` is made from these prices.
     """
 
-    def __init__(self, instance: Instance, life: float = math.inf, slices: int = SLICES) -> None:
-        self._instance, self._life, self._slices = instance, life, slices
+    def __init__(self, instance: Instance, finest: int, life: float = math.inf) -> None:
+        self._instance = instance
+        self._finest = finest
+        self._life = life
         self._idle = idle_drain(instance.problem)
-        self.prices = np.zeros(len(self._idle))
-        self._average: Floats | None = None  # Of the prices, from one programme to the next.
+        self.battery_prices = np.zeros(len(self._idle))
+        # Column generation keeps an average of its prices, which each programme hands to the next.
+        self._average_prices: Floats | None = None
+
+    # Rolling with the hull.
 
     def roll(self, guess: list[Slice]) -> list[Slice]:
-        """From one slice for each level, of a rough length, to slices that are nearly feasible."""
-        left, total = self._instance.problem.network.energy, length_of(guess)
-        counts = [max(1, math.ceil(self._slices * each.length / total)) for each in guess]
-        rest = [
-            replace(s, length=s.length / n)
-            for s, n in zip(guess, counts, strict=True)
-            for _ in range(n)
-        ]
+        """Turn a `guess`, with one slice for each level, into slices that are nearly feasible."""
+        energy_left = self._instance.problem.network.energy
+        first_hull = self._settle(_cut_up(guess), energy_left, start=0.0, trials=_FIRST_TRIALS)
+        self.battery_prices = first_hull.prices * self._instance.batteries
+
         kept: list[Slice] = []
-        while rest:
-            trials = _LATER_TRIALS if kept else _FIRST_TRIALS
-            rest, prices = self._settle(rest, left, length_of(kept), trials, guess[0].precision)
-            if not kept:
-                self.prices = prices * self._instance.batteries
-            rest = [each for each in rest if each.length]
-            if rest:
-                kept.append(rest.pop(0))
-                left = left - spending(self._instance, kept[-1:])[0]
+        to_come = without_empty(first_hull.slices)
+        while to_come:
+            next_slice = to_come.pop(0)
+            kept.append(next_slice)
+            energy_left = energy_left - spending(self._instance, [next_slice])[0]
+            if to_come:
+                hull = self._settle(to_come, energy_left, length_of(kept), _LATER_TRIALS)
+                to_come = without_empty(hull.slices)
         return kept
 
     def _settle(
-        self, slices: list[Slice], left: Floats, start: float, trials: int, first: int
-    ) -> tuple[list[Slice], Floats]:
-        """Solve the hull until its slices are as long as the offers assumed: Newton's method."""
-        low, high, best = 0.0, math.inf, (scaled(slices, 0), self.prices * 0)
+        self, slices: list[Slice], energy_left: Floats, start: float, trials: int
+    ) -> _Solved:
+        """Solve the hull until its slices are as long as its offers assumed.
+
+        We search for the slices' total length by Newton's method, within a bracket. If no trial
+        can run at all, the slices come back empty.
+
+        Args:
+            slices: The lengths for the first trial, and any paths that are known.
+            energy_left: Each battery less the traffic before `start`. Idling is not taken off.
+            start: When the first of these slices begins.
+        """
+        settled = _Solved(scaled(slices, 0), np.zeros(len(energy_left)))
+        low = 0.0
+        high = math.inf
         for _ in range(trials):
-            lengths = np.array([each.length for each in slices])
-            trial, ends = lengths.sum(), lengths.cumsum()
-            offered = left - np.outer(start + ends, self._idle)
-            usable = offered > _LEAST_OFFER * self._instance.batteries
-            weights = np.zeros(usable.shape)
-            np.divide(self._instance.batteries, offered, weights, where=usable)
-            solved, prices = self._solve(slices, usable, weights, offered, first, start=start)
-            reached = length_of(solved)
-            low, high = (trial, high) if reached >= trial else (low, trial)
+            lengths = lengths_of(slices)
+            trial = lengths.sum()
+            ends = lengths.cumsum()
+            terms = self._hull_terms(energy_left, start + ends)
+            hull = self._solve_hull(slices, terms, start)
+            reached = length_of(hull.slices)
+            if reached >= trial:
+                low = trial
+            else:
+                high = trial
             if not reached:
                 slices = scaled(slices, (low + high) / 2 / trial)
                 continue
-            # How fast the offers fall as the trial grows, valued at the prices.
-            loss = spending(self._instance, solved) * weights**2 * ends[:, None] / trial
-            slope = float((loss.sum(axis=0) * self._idle * prices / self._instance.batteries).sum())
-            if start + reached >= self._life * (1 - TRACE):
-                slope = 0.0
-            total = newton_step(trial, reached, slope)
-            if high < math.inf and not low <= total <= high:
-                total = (low + high) / 2
-            parts = np.array([each.length for each in solved]) / reached
-            best = scaled(solved, total / reached), prices
-            if abs(parts.cumsum() * total - ends).max() < _SETTLED * trial:
-                break
-            # Between levels, only half the way, or their boundary would swing to and fro.
-            next_lengths = (parts + lengths / trial) / 2 * total
-            slices = [replace(s, length=q) for s, q in zip(solved, next_lengths, strict=True)]
-        return best
 
-    def polish(self, slices: list[Slice], first: int) -> list[Slice]:
-        """The exact LP for these slices' retirements, again and again while that gains."""
+            # Once the slices reach the life, the life limits them and the offers do not.
+            slope = 0.0
+            if not _reaches(start + reached, self._life):
+                slope = self._slope(hull, terms, lengths)
+            estimate = newton_step(trial, reached, slope)
+            if high < math.inf and not low <= estimate <= high:
+                estimate = (low + high) / 2
+            settled = _Solved(scaled(hull.slices, estimate / reached), hull.prices)
+
+            parts = lengths_of(hull.slices) / reached
+            moves_of_ends = abs(parts.cumsum() * estimate - ends)
+            if moves_of_ends.max() < _SETTLED * trial:
+                break
+            # We move the boundaries between levels only half the way, or they would swing to and
+            # fro. The slices of one level are equally long in any case.
+            next_parts = (parts + lengths / trial) / 2
+            slices = [
+                replace(each, length=part * estimate)
+                for each, part in zip(hull.slices, next_parts, strict=True)
+            ]
+        return settled
+
+    def _hull_terms(self, energy_left: Floats, ends: Floats) -> _Terms:
+        """In the hull, spending a slice's whole offer counts as spending the whole battery."""
+        batteries = self._instance.batteries
+        offered = energy_left - np.outer(ends, self._idle)
+        usable = offered > _LEAST_OFFER * batteries
+        weights = np.zeros(offered.shape)
+        np.divide(batteries, offered, out=weights, where=usable)
+        return _Terms(usable, weights, offered, final_offers=offered[-1])
+
+    def _slope(self, hull: _Solved, terms: _Terms, lengths: Floats) -> float:
+        """How much the hull's length falls for each time unit that is added to the trial.
+
+        A node's row is the sum of x·w, with the weight w = E / O. One more time unit delays each
+        slice's end by the fraction end / trial, and so takes p times that fraction from O. For each
+        joule that O loses, w grows by w² / E. We value the growth of each row at its price.
+        """
+        trial = lengths.sum()
+        ends = lengths.cumsum()
+        spent = spending(self._instance, hull.slices)
+        growth_by_slice = spent * terms.weights**2 * ends[:, None] / trial
+        growth = growth_by_slice.sum(axis=0)
+        loss_by_node = growth * self._idle * hull.prices / self._instance.batteries
+        return float(loss_by_node.sum())
+
+    def _solve_hull(self, slices: list[Slice], terms: _Terms, start: float) -> _Solved:
+        """Solve the hull once, for slices that begin at the time `start`."""
+        programme = PathProgramme(self._instance, len(slices))
+        self._open_stages(programme, slices, terms)
+        # The offers assume that the slices of one level are equally long.
+        for earlier, later in pairwise(range(len(slices))):
+            if slices[earlier].precision == slices[later].precision:
+                programme.lp.equate(earlier, later)
+        solution = self._lengthen(programme, slices, self._life - start, _HULL_TOLERANCE)
+        return _Solved(_slices_of(solution, slices), solution.prices)
+
+    # Polishing with the exact LP.
+
+    def polish(self, slices: list[Slice]) -> list[Slice]:
+        """Solve the exact LP for these slices' retirements, again and again while that gains.
+
+        The result is feasible. It is an empty list if the exact LP finds nothing.
+        """
         best: list[Slice] = []
         retirements = last_used(spending(self._instance, slices))
         with on_failure("keeping the slices so far"):
-            for _ in range(_POLISHES):
-                lengths = np.array([each.length for each in slices])
-                usable = in_service(retirements, len(slices))
-                offered = offers(self._instance.problem, lengths)
-                own = offered[retirements, np.arange(len(retirements))]
-                offered = np.vstack([np.broadcast_to(own, usable.shape), offered[-1]])
-                solved = self._solve(slices, usable, usable.astype(np.float64), offered, first)[0]
-                slices = [each for each in solved if each.length]
-                if not slices or (best and not self._better(slices, best, first)):
+            for _ in range(_MAX_POLISHES):
+                slices = without_empty(self._solve_exact(slices, retirements))
+                if not slices:
                     break
-                best, spent = slices, spending(self._instance, slices)
-                roomy = offers(self._instance.problem, [s.length * _ROOM_TO_GROW for s in slices])
-                retirements = np.maximum(
-                    last_used(spent), last_affordable(roomy, spent.sum(axis=0))
-                )
-        return stretched(self._instance, best) if best else []
+                if best and not self._gains(slices, best):
+                    break
+                best = slices
+                retirements = self._latest_retirements(slices)
+        if not best:
+            return []
+        return stretched(self._instance, best)
 
-    def _better(self, slices: list[Slice], best: list[Slice], first: int) -> bool:
-        total, before = length_of(slices), length_of(best)
-        if before < self._life * (1 - TRACE):
-            return total > min(before * (1 + _ROUGH), self._life * (1 - TRACE))
-        return length_of(slices, first) > length_of(best, first) + _ROUGH * total
+    def _gains(self, slices: list[Slice], best: list[Slice]) -> bool:
+        """Whether the slices are better than the best so far, by enough to go on.
 
-    def _solve(
-        self,
-        slices: list[Slice],
-        usable: Flags,
-        weights: Floats,
-        offered: Floats,
-        first: int,
-        start: float | None = None,
-    ) -> tuple[list[Slice], Floats]:
-        """The hull from the time `start`, or with none the exact LP.
-
-        `offered` has each node's offer in each slice, and in its last row the offer at the end.
+        Until the life is reached, the total length counts. From then on, the finest level counts.
         """
-        instance, total, exact = self._instance, length_of(slices), start is None
-        time_unit, tolerance = total / len(slices), _FINE if exact else _ROUGH
-        idling = Idling(usable * self._idle, time_unit) if exact else None
-        programme = PathProgramme(instance, len(slices), idling=idling)
-        if self._average is not None:
-            programme.pricer.average = self._average
-        joule = _TIE_BREAK * total / instance.batteries.sum()
-        for each, allowed, weight, offer in zip(slices, usable, weights, offered, strict=False):
-            waste = np.maximum(offered[-1], 0) / np.maximum(offer, NEGLIGIBLE * instance.batteries)
-            charges = Charges(weight, joule * np.clip(waste, _LEAST_WASTE, 1))
-            programme.open_charged(each.precision, time_unit, ~allowed, charges, each.paths)
+        total = length_of(slices)
+        best_total = length_of(best)
+        if not _reaches(best_total, self._life):
+            return total > min(best_total * (1 + _LEAST_GAIN), self._life * (1 - TRACE))
+        finest = length_of(of_level(slices, self._finest))
+        best_finest = length_of(of_level(best, self._finest))
+        return finest > best_finest + _LEAST_GAIN * total
 
+    def _latest_retirements(self, slices: list[Slice]) -> Retirements:
+        """Keep each node in service as long as it can afford, to give the next LP more choice."""
+        spent = spending(self._instance, slices)
+        offered = offers(self._instance.problem, lengths_of(slices) * _ROOM_TO_GROW)
+        affordable = last_affordable(offered, spent.sum(axis=0))
+        return np.maximum(last_used(spent), affordable)
+
+    def _solve_exact(self, slices: list[Slice], retirements: Retirements) -> list[Slice]:
+        """Solve the exact LP once. Each node pays for idling in every slice until it retires."""
+        usable = in_service(retirements, len(slices))
+        offered = offers(self._instance.problem, lengths_of(slices))
+        own_offers = offers_at(offered, retirements)
+        terms = _Terms(
+            usable,
+            weights=usable.astype(np.float64),
+            offered=np.broadcast_to(own_offers, usable.shape),
+            final_offers=offered[-1],
+        )
+        idling = Idling(usable * self._idle, _time_unit(slices))
+        programme = PathProgramme(self._instance, len(slices), idling=idling)
+        self._open_stages(programme, slices, terms)
+        solution = self._lengthen(programme, slices, self._life, _EXACT_TOLERANCE)
+        return _slices_of(solution, slices)
+
+    # The steps that the two programmes share.
+
+    def _open_stages(self, programme: PathProgramme, slices: list[Slice], terms: _Terms) -> None:
+        """Give an empty programme a stage for each slice, which starts from the slice's paths."""
+        if self._average_prices is not None:
+            programme.pricer.average = self._average_prices
+        time_unit = _time_unit(slices)
+        costs = self._tie_break_costs(terms, length_of(slices))
+        for stage, each in enumerate(slices):
+            banned = ~terms.usable[stage]
+            charges = Charges(weight=terms.weights[stage], cost=costs[stage])
+            programme.open_charged(each.precision, time_unit, banned, charges, each.paths)
+
+    def _tie_break_costs(self, terms: _Terms, total_length: float) -> Floats:
+        """A row for each slice: the small cost in the objective of spending a joule at each node.
+
+        The cost is for the part of the joule that would otherwise be left at the end. So a node
+        that idling will soon empty is cheap to use.
+        """
+        batteries = self._instance.batteries
+        value_of_a_joule = _TIE_BREAK * total_length / batteries.sum()
+        left_at_the_end = np.maximum(terms.final_offers, 0)
+        part_left = left_at_the_end / np.maximum(terms.offered, NEGLIGIBLE * batteries)
+        return np.asarray(value_of_a_joule * np.clip(part_left, _LEAST_LOSS, 1))
+
+    def _lengthen(
+        self, programme: PathProgramme, slices: list[Slice], time_left: float, tolerance: float
+    ) -> Solution:
+        """Make the stages as long as they can be together, up to the time that is left.
+
+        If they fill that time, we then give as much of it as possible to the finest level.
+        """
         stages = range(len(slices))
-        for one, other in () if exact else pairwise(stages):
-            if slices[one].precision == slices[other].precision:
-                programme.lp.equate(one, other)
-        if (life := self._life - (start or 0)) < math.inf:
-            programme.lp.demand(stages, max(life, TRACE * total), at_most=True)
+        if time_left < math.inf:
+            # The slices that were kept may have used up the life, but the limit must be positive.
+            limit = max(time_left, TRACE * length_of(slices))
+            programme.lp.demand(stages, limit, at_most=True)
         solution = programme.nearly_maximise(dict.fromkeys(stages, 1.0), tolerance)
-        finest = [stage for stage in stages if slices[stage].precision == first]
-        reached = solution.durations().sum()
-        if 0 < len(finest) < len(slices) and reached >= life * (1 - TRACE) > 0:
-            programme.lp.demand(stages, reached * (1 - NEGLIGIBLE))
-            solution = programme.nearly_maximise(dict.fromkeys(finest, 1.0), tolerance)
-        self._average = programme.pricer.average
 
-        lengths = solution.durations()
-        lengths[lengths < NEGLIGIBLE * total] = 0
-        plan = solution.plan(lengths)
-        solved = [
-            Slice(each.precision, length, *plan.of_stage(stage))
-            if length
-            else replace(each, length=0)
-            for stage, (each, length) in enumerate(zip(slices, lengths.tolist(), strict=True))
-        ]
-        return solved, solution.prices
+        reached = solution.durations().sum()
+        fills_the_time = time_left > 0 and _reaches(reached, time_left)
+        finest_stages = [stage for stage in stages if slices[stage].precision == self._finest]
+        has_finest_and_lower = 0 < len(finest_stages) < len(stages)
+        if fills_the_time and has_finest_and_lower:
+            programme.lp.demand(stages, reached * (1 - NEGLIGIBLE))
+            solution = programme.nearly_maximise(dict.fromkeys(finest_stages, 1.0), tolerance)
+        self._average_prices = programme.pricer.average
+        return solution
+
+
+def _cut_up(guess: list[Slice]) -> list[Slice]:
+    """Cut each level's slice into equal pieces, so that there are about `SLICES` in all."""
+    total = length_of(guess)
+    pieces = []
+    for whole in guess:
+        count = max(1, math.ceil(SLICES * whole.length / total))
+        piece = replace(whole, length=whole.length / count)
+        pieces += [piece] * count
+    return pieces
+
+
+def _time_unit(slices: list[Slice]) -> float:
+    """The programmes measure time in units of the mean slice."""
+    return length_of(slices) / len(slices)
+
+
+def _reaches(length: float, target: float) -> bool:
+    """Whether a length reaches its target, as nearly as these programmes are solved."""
+    return length >= target * (1 - TRACE)
+
+
+def _slices_of(solution: Solution, tried: list[Slice]) -> list[Slice]:
+    """Read the new slices off a solution. A slice that comes out empty keeps its old paths."""
+    lengths = solution.durations()
+    lengths[lengths < NEGLIGIBLE * length_of(tried)] = 0
+    plan = solution.plan(lengths)
+    slices = []
+    for stage, old in enumerate(tried):
+        length = float(lengths[stage])
+        if length:
+            paths, shares = plan.of_stage(stage)
+            slices.append(Slice(old.precision, length, paths, shares))
+        else:
+            slices.append(replace(old, length=0))
+    return slices
