@@ -43,3 +43,29 @@ def test_a_warm_start_copes_with_mains_and_nodes_that_are_cut_off(warm_starts):
     places[0] = -500
     network = replace(problem.network, positions=places, mains=np.arange(400) % 50 == 1)
     assert mplc.verify(mplc.solve(replace(problem, network=network))).optimal and warm_starts
+
+
+def test_a_wide_network_starts_from_its_busy_rows_and_gets_the_same_durations(monkeypatch):
+    problem = problem_of("wide MICAz", 3000, 0)
+    start_without_rows = large_networks.start_without_rows
+    rows_left_out = []
+
+    def start_and_check(programme, left_out):
+        assert not programme.getBasis().valid
+        start_without_rows(programme, left_out)
+        assert programme.getBasis().valid
+        rows_left_out.append(len(left_out))
+
+    monkeypatch.setattr(large_networks, "start_without_rows", start_and_check)
+    helped = mplc.solve(problem)
+    assert len(rows_left_out) == 1
+    assert 2700 < rows_left_out[0] < 3000
+
+    # With this threshold no node is quiet, so the second solve adds no start.
+    monkeypatch.setattr(large_networks, "_QUIET_LOAD", 0.0)
+    plain = mplc.solve(problem)
+    assert len(rows_left_out) == 1
+
+    assert mplc.verify(helped).optimal
+    assert mplc.verify(plain).optimal
+    assert helped.durations == pytest.approx(plain.durations, abs=1e-8 * plain.lifetime)

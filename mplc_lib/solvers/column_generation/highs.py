@@ -109,6 +109,27 @@ def run_barrier(programme: highspy.Highs) -> None:
     programme.setBasis(basis)
 
 
+def start_without_rows(programme: highspy.Highs, left_out: Ints) -> None:
+    """Give the programme the optimal basis of a copy that lacks the rows `left_out`.
+
+    Those rows enter the basis as slack, and the next run of simplex repairs any that the copy's
+    solution violates. If the copy cannot be solved, the programme stays as it was.
+    """
+    smaller = new_programme()
+    smaller.passModel(programme.getLp())
+    smaller.deleteRows(len(left_out), left_out)
+    if not _run(smaller):
+        return
+    basis = smaller.getBasis()
+    row_count = programme.getNumRow()
+    kept = np.delete(np.arange(row_count), left_out)
+    row_status = np.empty(row_count, object)
+    row_status[left_out] = highspy.HighsBasisStatus.kBasic
+    row_status[kept] = basis.row_status
+    basis.row_status = row_status.tolist()
+    programme.setBasis(basis)
+
+
 def _deadline(programme: highspy.Highs) -> float:
     """Far more than a slice needs: this only ends a loop inside HiGHS that makes no pivots."""
     return float(programme.getRunTime() + 3 + programme.getNumRow() / 50)

@@ -1,7 +1,11 @@
-"""Help for a large programme in which most batteries bind.
+"""Three ways to speed up a large programme, none of which changes the optimum.
 
-There, simplex needs dozens of rounds, each of more pivots than it has rows. Two things shorten
-that, and neither changes the optimum.
+In a wide network, the traffic gathers near the sink, and hardly a battery further out binds. Yet
+each node's row slows every pivot. So the first round starts from the optimal basis of a smaller LP,
+which leaves out the rows of the quiet nodes.
+
+Where most batteries bind, simplex needs dozens of rounds, each of more pivots than it has rows. Two
+things shorten that.
 
 - A warm start by multiplicative weights (Garg and Könemann 1998). They come within a few percent of
   the shadow prices with no LP at all, and the paths that they settle on are nearly all that the
@@ -17,7 +21,11 @@ from mplc_lib.progress import report
 from mplc_lib.routing.graph import Graph
 from mplc_lib.routing.paths import Paths, energy_spent, join, no_paths, unknown
 from mplc_lib.routing.trees import sensing_costs
-from mplc_lib.solvers.column_generation.highs import finishes_within, run_barrier
+from mplc_lib.solvers.column_generation.highs import (
+    finishes_within,
+    run_barrier,
+    start_without_rows,
+)
 from mplc_lib.solvers.column_generation.path_search import find_paths
 from mplc_lib.solvers.column_generation.pricing import Pricer
 from mplc_lib.solvers.column_generation.restricted_lp import RestrictedLP
@@ -25,6 +33,10 @@ from mplc_lib.solvers.stages import Stages
 
 # These only affect speed.
 _LARGE = 800  # Nodes. With fewer, simplex alone is quicker.
+# A node counts as quiet if its load is below this part of the busiest node's load.
+_QUIET_LOAD = 0.1
+# The smaller LP is worth solving only if more than this part of all the nodes are quiet.
+_LEAST_QUIET_SHARE = 0.9
 _PATIENCE = 0.7  # Pivots for each row, after which a round counts as slow.
 _ROOM = 1e-4  # The part of their durations that fixed stages lend the barrier, as an interior.
 _TREES = 400  # Of the warm start. Higher: better prices, for more work.
@@ -43,6 +55,25 @@ class LargeNetworkHelp:
         # The warm start knows only the plain case: fixed stages, then one to maximise, and no bans.
         plain = [*lp.fixed, *wanted] == list(range(len(lp.stages))) and len(wanted) == 1
         self._may_warm_start = self._large and plain and not np.isinf(lp.stages.bans).any()
+        # The loads take no account of charges, and a basis from an earlier solve is worth keeping.
+        if self._may_warm_start and not lp.stages.charges and not lp.highs.getBasis().valid:
+            self._start_from_busy_rows()
+
+    def _start_from_busy_rows(self) -> None:
+        """If nearly all nodes are quiet, take a first basis from an LP without their rows.
+
+        A node's load is the part of its battery that it spends when each point splits one unit of
+        flow evenly among its known paths.
+        """
+        paths = self._lp.paths
+        batteries = self._lp.stages.instance.batteries
+        paths_per_point = np.bincount(paths.point)
+        even_split = 1 / paths_per_point[paths.point]
+        load = energy_spent(paths, even_split, len(batteries)) / batteries
+        quiet_nodes = np.flatnonzero(load < _QUIET_LOAD * load.max()).astype(np.int32)
+        if len(quiet_nodes) > _LEAST_QUIET_SHARE * len(batteries):
+            # The programme's first rows are the nodes', in the same order.
+            start_without_rows(self._lp.highs, quiet_nodes)
 
     def help_if_slow(self) -> None:
         """Begin this round's simplex. If it is slow, leave a better basis for the rest of it."""
