@@ -1,9 +1,20 @@
-"""How well a plan's sensors tell the values at the other nodes, judged on earlier readings.
+"""How well a plan's sensors predict the values at the silent nodes, judged on earlier readings.
 
-One half of the time teaches a linear estimate, and the other half tests it. Then they swap.
+The estimate is a ridge regression. It works on anomalies, which are readings less their node's own
+mean. With the sensors' anomalies in the columns of X, and every node's in the columns of Y, the
+weights W solve
+
+    (XᵀX + λI)·W = XᵀY.
+
+We fit the weights on one half of the record and test them on the other half, and then the halves
+swap. A plan shares each point among several sensors, so we pool the errors of many teams of
+sensors, which are drawn according to the routes' shares.
 """
 
+import math
+from collections import defaultdict
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,30 +25,48 @@ from mplc_lib.model.network import Network
 from mplc_lib.model.periods import Route
 from mplc_lib.model.problem import Problem, Readings
 
-LEAST_TIMES = 24  # In each half, for a node to count.
-_DRAWS = 40  # Teams of sensors for a period. A route with a 2.5% share is in one of them.
-_RIDGE = 0.01  # Of the mean variance: what we take for a sensor's own noise.
+# A node counts only if it has this many readings in each half of the record.
+LEAST_TIMES = 24
+# The number of teams that are drawn for a period. A route with a 2.5% share is in one team.
+_DRAWS = 40
+# We take this part of the mean variance to be a sensor's own noise.
+_RIDGE = 0.01
+# This much noise keeps the equations solvable even if the readings never vary.
+_LEAST_NOISE = 1e-300
+
+
+class HeldOutErrors(NamedTuple):
+    """Root mean square errors at the silent nodes.
+
+    `baseline` is the error of using no sensors, and guessing each node's own mean.
+    """
+
+    with_sensors: float
+    baseline: float
 
 
 def known_nodes(values: Floats) -> Flags:
-    """The nodes with enough readings in both halves."""
-    counts = [np.isfinite(half).sum(axis=0) for half in np.array_split(values, 2)]
-    return np.asarray(np.minimum(*counts) >= LEAST_TIMES)
+    """Which nodes have enough readings in both halves of the record."""
+    first_half, second_half = np.array_split(values, 2)
+    first_counts = np.isfinite(first_half).sum(axis=0)
+    second_counts = np.isfinite(second_half).sum(axis=0)
+    return np.asarray(np.minimum(first_counts, second_counts) >= LEAST_TIMES)
 
 
 def check_enough(problem: Problem) -> None:
     """Refuse readings that are too few for the largest level that leaves some node silent."""
     if problem.readings is None:
         return
-    values, counts = problem.readings.values, (len(level.points) for level in problem.levels)
-    sensors = max((count for count in counts if count < len(problem.network)), default=0)
-    known = known_nodes(values)
-    needed = 2 * max(LEAST_TIMES, 2 * sensors)
+    values = problem.readings.values
+    level_sizes = [len(level.points) for level in problem.levels]
+    sensors = max((size for size in level_sizes if size < len(problem.network)), default=0)
+    needed = 2 * _times_needed(sensors)
     if len(values) < needed:
         raise InputError(
             f"the readings cover {len(values)} times, too few to estimate an error from {sensors} "
             f"sensors: give readings from at least {needed} different times"
         )
+    known = known_nodes(values)
     if 2 * known.sum() < len(known):
         raise InputError(
             f"only {known.sum()} of {len(known)} nodes have {LEAST_TIMES} readings in both the "
@@ -48,75 +77,117 @@ def check_enough(problem: Problem) -> None:
 
 def with_errors(curve: Curve) -> Curve:
     """Give each period its error, if the problem has readings."""
-    network, readings = curve.problem.network, curve.problem.readings
+    readings = curve.problem.readings
     if readings is None:
         return curve
     check_enough(curve.problem)
-    errors = (held_out_errors(readings, network, period.routes) for period in curve.periods)
-    periods = (
-        replace(period, error=error, baseline_error=baseline, error_unit=readings.unit)
-        for period, (error, baseline) in zip(curve.periods, errors, strict=True)
-    )
+    periods = []
+    for period in curve.periods:
+        errors = held_out_errors(readings, curve.problem.network, period.routes)
+        judged = replace(
+            period,
+            error=errors.with_sensors,
+            baseline_error=errors.baseline,
+            error_unit=readings.unit,
+        )
+        periods.append(judged)
     return replace(curve, periods=tuple(periods))
 
 
 def held_out_errors(
     readings: Readings, network: Network, routes: tuple[Route, ...]
-) -> tuple[float, float]:
-    """The root mean square error at the silent nodes, with sensors drawn by their shares.
-
-    The second figure is the error of using no sensors, and guessing each node's own mean.
-    """
+) -> HeldOutErrors:
+    """The errors at the silent nodes, when the sensors are drawn by their routes' shares."""
     known = known_nodes(readings.values)
-    halves, column = np.array_split(readings.values[:, known], 2), np.cumsum(known) - 1
-    squares = unaided = count = 0.0
-    drawn = (np.unique(column[team[known[team]]]) for team in _teams(network, routes))
-    teams = [team for team in drawn if len(team) < known.sum()]
-    for train, test in (halves, halves[::-1]):
-        mean = np.nanmean(train, axis=0)
-        anomalies, truth = train - mean, test - mean
-        past = _filled(anomalies)
-        variance = past.var()
+    teams = _teams_to_test(_draw_teams(network, routes), known)
+    if not teams:
+        return HeldOutErrors(with_sensors=0.0, baseline=0.0)
+
+    first_half, second_half = np.array_split(readings.values[:, known], 2)
+    squared_errors = 0.0
+    squared_anomalies = 0.0
+    count = 0.0
+    for training, testing in ((first_half, second_half), (second_half, first_half)):
+        mean = np.nanmean(training, axis=0)
+        training_anomalies = training - mean
+        test_anomalies = testing - mean
+        filled_training = _fill_gaps(training_anomalies)
+        noise = _RIDGE * filled_training.var() + _LEAST_NOISE
         for team in teams:
-            lessons, trials = past[_all_report(anomalies, team)], _all_report(truth, team)
-            noise = (_RIDGE * variance + 1e-300) * len(lessons) * np.eye(len(team))
-            heard = lessons[:, team]
-            weights = np.linalg.solve(heard.T @ heard + noise, heard.T @ lessons)
-            # The silent nodes must not help to fill a sensor's gap: they are what is tested.
-            estimates = _filled(truth[trials][:, team]) @ weights
-            errors = np.delete(estimates - truth[trials], team, axis=1)
-            squares, count = squares + np.nansum(errors**2), count + np.isfinite(errors).sum()
-            unaided += np.nansum(np.delete(truth[trials], team, axis=1) ** 2)
-    if teams and not count:
+            examples = filled_training[_usable_times(training_anomalies, team)]
+            weights = _ridge_weights(examples, team, noise)
+            truth = test_anomalies[_usable_times(test_anomalies, team)]
+            # The silent nodes are under test, so they must not help to fill a sensor's gap.
+            estimates = _fill_gaps(truth[:, team]) @ weights
+            silent_errors = np.delete(estimates - truth, team, axis=1)
+            silent_anomalies = np.delete(truth, team, axis=1)
+            squared_errors += np.nansum(silent_errors**2)
+            squared_anomalies += np.nansum(silent_anomalies**2)
+            count += np.isfinite(silent_errors).sum()
+    if not count:
         raise InputError(
             "the error cannot be estimated, because the readings have no time with values from "
             "both a node that reports and a node that does not"
         )
-    return float(np.sqrt(squares / (count or 1))), float(np.sqrt(unaided / (count or 1)))
+    return HeldOutErrors(
+        with_sensors=math.sqrt(squared_errors / count),
+        baseline=math.sqrt(squared_anomalies / count),
+    )
 
 
-def _teams(network: Network, routes: tuple[Route, ...]) -> Ints:
-    """A row for each draw, with a sensor for each point. Each gets its share of the draws."""
-    random, by_point = np.random.default_rng(0), dict[int, list[Route]]()
+def _draw_teams(network: Network, routes: tuple[Route, ...]) -> Ints:
+    """A row for each draw, with a sensor for each point. A route gets its share of the draws."""
+    routes_of_point: dict[int, list[Route]] = defaultdict(list)
     for route in sorted(routes, key=lambda route: (route.point, route.path)):
-        by_point.setdefault(route.point, []).append(route)
+        routes_of_point[route.point].append(route)
+
+    random = np.random.default_rng(0)
+    quantiles = (np.arange(_DRAWS) + 0.5) / _DRAWS
     columns = []
-    for choices in by_point.values():
+    for choices in routes_of_point.values():
         sensors = np.array([network.index(route.path[0]) for route in choices], np.int32)
-        ends = np.cumsum([route.share for route in choices])
-        picked = sensors[ends.searchsorted((np.arange(_DRAWS) + 0.5) / _DRAWS * ends[-1])]
-        columns.append(random.permutation(picked))
+        cumulative_shares = np.cumsum([route.share for route in choices])
+        picked = cumulative_shares.searchsorted(quantiles * cumulative_shares[-1])
+        columns.append(random.permutation(sensors[picked]))
     return np.column_stack(columns)
 
 
-def _all_report(values: Floats, team: Ints) -> Flags:
-    """The times with a reading from each sensor, or all times where those are too few."""
-    whole = np.isfinite(values[:, team]).all(axis=1)
-    return np.asarray(whole | (whole.sum() < max(LEAST_TIMES, 2 * len(team))))
+def _teams_to_test(draws: Ints, known: Flags) -> list[Ints]:
+    """Each draw's known sensors, numbered among the known nodes, if the draw leaves any silent."""
+    column_of_node = np.cumsum(known) - 1
+    known_count = known.sum()
+    teams = []
+    for sensors in draws:
+        known_sensors = sensors[known[sensors]]
+        team = np.unique(column_of_node[known_sensors])
+        if len(team) < known_count:
+            teams.append(team)
+    return teams
 
 
-def _filled(anomalies: Floats) -> Floats:
-    """A gap takes the mean anomaly of the others at that time."""
+def _ridge_weights(anomalies: Floats, team: Ints, noise: float) -> Floats:
+    """The weights that predict every node's anomaly from the team's, a row for each sensor."""
+    heard = anomalies[:, team]
+    penalty = noise * len(anomalies) * np.eye(len(team))
+    return np.asarray(np.linalg.solve(heard.T @ heard + penalty, heard.T @ anomalies))
+
+
+def _times_needed(sensors: int) -> int:
+    """The fewest times that half of the record must have, for a team of this many sensors."""
+    return max(LEAST_TIMES, 2 * sensors)
+
+
+def _usable_times(values: Floats, team: Ints) -> Flags:
+    """The times with a reading from every sensor of the team, or all times if those are too few."""
+    complete = np.isfinite(values[:, team]).all(axis=1)
+    if complete.sum() < _times_needed(len(team)):
+        return np.ones(len(values), np.bool_)
+    return np.asarray(complete)
+
+
+def _fill_gaps(anomalies: Floats) -> Floats:
+    """Replace each missing anomaly with the mean anomaly of the other nodes at that time."""
     present = np.isfinite(anomalies)
-    usual = np.nansum(anomalies, axis=1) / np.maximum(present.sum(axis=1), 1)
-    return np.where(present, anomalies, usual[:, None])
+    present_counts = np.maximum(present.sum(axis=1), 1)
+    mean_at_time = np.nansum(anomalies, axis=1) / present_counts
+    return np.where(present, anomalies, mean_at_time[:, None])
