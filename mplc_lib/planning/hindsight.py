@@ -6,9 +6,11 @@ node. The stages are made as long as they can be, one after the other.
 
 import math
 from collections.abc import Mapping
+from typing import NamedTuple
 
 import numpy as np
 
+from mplc_lib.model.arrays import Flags, Floats
 from mplc_lib.model.periods import shortest_period
 from mplc_lib.numerics import ROBUST_SLACK
 from mplc_lib.routing.instance import Instance
@@ -18,7 +20,15 @@ from mplc_lib.solvers.column_generation.programme import PathProgramme
 from mplc_lib.solvers.remedies import at_any_scaling
 
 
+class _Run(NamedTuple):
+    """The stages that make up one level's period, and the time at which the last stage ends."""
+
+    stages: list[int]
+    end: float
+
+
 def hindsight_durations(instance: Instance, failures: Mapping[str, float]) -> dict[int, float]:
+    """How long each precision lasts, if the nodes in `failures` fail at the times given there."""
     return at_any_scaling(
         lambda full: _solve(instance, failures, full),
         "rounding errors kept the solver from finding the optimum with hindsight",
@@ -26,30 +36,47 @@ def hindsight_durations(instance: Instance, failures: Mapping[str, float]) -> di
 
 
 def _solve(instance: Instance, failures: Mapping[str, float], full: float) -> dict[int, float]:
+    """Run each level in turn, with `full` as a full battery in the programme's units."""
     fails_at = failure_times(instance.problem.network, failures)
-    programme = PathProgramme(instance, len(instance.candidates) * (1 + len(failures)), full=full)
-    durations, now = {}, 0.0
+    most_stages = len(instance.candidates) * (1 + len(failures))
+    programme = PathProgramme(instance, most_stages, full=full)
+    durations = {}
+    now = 0.0
     for precision in instance.candidates:
-        start, stages = now, []
-        for failure in sorted({*fails_at[fails_at > now].tolist(), math.inf}):
-            failed = fails_at <= now
-            costs = point_costs(
-                instance.graph, instance.sets(precision), np.where(failed, np.inf, 1.0)
-            )
-            if np.isinf(costs).any():
-                break
-            stages.append(programme.open(precision, banned=failed))
-            end = min(
-                failure, now + programme.maximise({stages[-1]: 1.0}).value * (1 - ROBUST_SLACK)
-            )
-            programme.fix(stages[-1], end - now)
-            now = end
-            if end < failure:
-                break
-        if now - start >= shortest_period(start):
-            durations[precision] = now - start
+        run = _run_level(programme, precision, now, fails_at)
+        duration = run.end - now
+        if duration >= shortest_period(now):
+            durations[precision] = duration
+            now = run.end
         else:
-            now = start
-            for stage in stages:
+            # The level is skipped, so its stages give their energy back to the later levels.
+            for stage in run.stages:
                 programme.fix(stage, 0.0)
     return durations
+
+
+def _run_level(programme: PathProgramme, precision: int, start: float, fails_at: Floats) -> _Run:
+    """Add a stage for each stretch between two failures, for as long as the level can go on."""
+    later_failures = fails_at[fails_at > start].tolist()
+    stages = []
+    now = start
+    for next_failure in sorted({*later_failures, math.inf}):
+        failed = fails_at <= now
+        if not _serves_every_point(programme.instance, precision, failed):
+            break
+        stage = programme.open(precision, banned=failed)
+        stages.append(stage)
+        longest = programme.maximise({stage: 1.0}).value
+        end = min(next_failure, now + longest * (1 - ROBUST_SLACK))
+        programme.fix(stage, end - now)
+        now = end
+        if end < next_failure:
+            break  # The batteries run out before the next node fails.
+    return _Run(stages, end=now)
+
+
+def _serves_every_point(instance: Instance, precision: int, failed: Flags) -> bool:
+    """Whether each point of the level still has a route that avoids the failed nodes."""
+    prices = np.where(failed, np.inf, 1.0)
+    costs = point_costs(instance.graph, instance.sets(precision), prices)
+    return not np.isinf(costs).any()
