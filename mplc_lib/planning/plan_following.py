@@ -1,4 +1,8 @@
-"""A policy that follows an exact plan, and may make a new one from the batteries' readings."""
+"""A policy that follows an exact plan, and may make a new plan from the batteries' readings.
+
+The simulator runs this policy on a network that may differ from the network that was planned for.
+That shows what the optimum is worth when batteries surprise us or nodes fail.
+"""
 
 import math
 from collections import defaultdict
@@ -18,63 +22,86 @@ from mplc_lib.solvers.lexicographic import solve_lexicographic
 
 
 class PlanFollower:
-    """Follows the plan made for `believed`. A dead route's traffic moves to its point's others.
+    """Follows the plan made for the problem `believed`.
 
-    With no `interval`, a level ends when its planned time is up or a point has no route left, and
-    the plan's last level runs for as long as it can. With one, a new plan is made that often and
-    at each of those moments, and the level ends when the new plan leaves it out.
+    When a route dies, its traffic moves to the other routes of the same point.
+
+    With no `interval`, a level ends when its planned time is up or when a point has no route left,
+    and the plan's last level runs for as long as it can. With an `interval`, the follower makes a
+    new plan that often, and also at each of those two moments. A level then ends when the new plan
+    leaves that level out.
     """
 
     def __init__(self, believed: Problem, interval: float | None = None) -> None:
-        self._believed, self._interval = believed, interval
-        self._plan: Curve = solve_lexicographic(Instance(believed), ROBUST_SLACK)
-        self._until_replan = interval or math.inf
+        self._believed = believed
+        self._interval = interval
+        self._make_plan(believed)
 
     def begin(self, precision: int, energy: Floats, start: float) -> None:
+        """Start on the plan's period for this precision."""
         self._precision = precision
         self._take_period()
 
-    def _take_period(self) -> None:
-        periods = self._plan.periods
-        period = next((p for p in periods if p.precision == self._precision), None)
-        self._routes = period.routes if period else ()
-        self._time_left = period.duration if period else 0.0
-        if period and period is periods[-1] and self._interval is None:
-            self._time_left = math.inf
-
     def advance(self, energy: Floats, span: float, usage: Usage) -> float:
+        """Drain `energy` for `span`, or until the level ends. Returns the time that passed."""
         elapsed = 0.0
         while True:
             routes = self._live_routes(energy)
             if self._interval and (not routes or self._until_replan <= 0):
-                now = self._believed.starting_at(self._precision).with_energy(energy)
-                self._plan, self._until_replan = (
-                    solve_lexicographic(Instance(now), ROBUST_SLACK),
-                    self._interval,
-                )
-                self._take_period()
+                self._replan(energy)
                 routes = self._live_routes(energy)
             if not routes:
                 return elapsed
-            left = span - elapsed
-            step = min(left, self._time_left, self._until_replan)
-            passed = drain(energy, power_draw(self._believed, routes), step)
+            rest_of_span = span - elapsed
+            step = min(rest_of_span, self._time_left, self._until_replan)
+            power = power_draw(self._believed, routes)
+            passed = drain(energy, power, step)
             for route in routes:
                 usage[route.point, route.path] += passed * route.share
             self._time_left -= passed
             self._until_replan -= passed
-            if passed >= left:
+            if passed >= rest_of_span:
                 return span
             elapsed += passed
 
+    def _make_plan(self, problem: Problem) -> None:
+        """Solve the problem exactly, and restart the countdown to the next plan."""
+        self._plan: Curve = solve_lexicographic(Instance(problem), ROBUST_SLACK)
+        self._until_replan = self._interval or math.inf
+
+    def _replan(self, energy: Floats) -> None:
+        """Switch to a new plan, which starts at the present precision with these batteries."""
+        remaining_levels = self._believed.starting_at(self._precision)
+        self._make_plan(remaining_levels.with_energy(energy))
+        self._take_period()
+
+    def _take_period(self) -> None:
+        """Take the plan's routes and duration for the present precision, if the plan has any."""
+        self._routes: tuple[Route, ...] = ()
+        self._time_left = 0.0
+        periods = self._plan.periods
+        for period in periods:
+            if period.precision == self._precision:
+                self._routes = period.routes
+                self._time_left = period.duration
+                if period is periods[-1] and self._interval is None:
+                    self._time_left = math.inf
+                return
+
     def _live_routes(self, energy: Floats) -> tuple[Route, ...]:
-        """The routes that still work, with their shares made whole; none if a point has none."""
+        """The routes that still work, with each point's shares scaled up to add up to one.
+
+        There are no routes if the period's time is up, or if some point has lost all its routes.
+        """
+        if self._time_left <= 0:
+            return ()
         ids = self._believed.network.ids
         dead = {ids[node] for node in np.flatnonzero(energy <= 0)}
         live = [route for route in self._routes if dead.isdisjoint(route.path)]
-        total: dict[int, float] = defaultdict(float)
+        live_share: dict[int, float] = defaultdict(float)
         for route in live:
-            total[route.point] += route.share
-        if self._time_left <= 0 or len(total) < len(self._believed.level(self._precision).points):
+            live_share[route.point] += route.share
+        points = self._believed.level(self._precision).points
+        if len(live_share) < len(points):
             return ()
-        return tuple(replace(route, share=route.share / total[route.point]) for route in live)
+        return tuple(replace(route, share=route.share / live_share[route.point]) for route in live)
