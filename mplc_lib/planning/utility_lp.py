@@ -2,9 +2,15 @@
 
     maximise the sum of U_k·q_k   such that   the sum of q_k over k >= K is at least D_K,
 
-beside the usual rows. Give each demand a premium λ_K, which level k earns on top of U_k if k >= K.
-At prices y at which no level earns more than it costs, duality bounds the utility by y·E - λ·D.
+beside the usual rows. Here q_k is level k's duration, U_k is what a time unit of that level earns,
+and D_K is a demand: the minimum duration at precision K or better.
+
+For the proof, give each demand a premium λ_K, which level k earns on top of U_k if k >= K. At
+prices y at which no level earns more than it costs, duality bounds the utility by y·E - λ·D, where
+E holds the batteries' energies.
 """
+
+from typing import NamedTuple
 
 import numpy as np
 
@@ -26,12 +32,30 @@ from mplc_lib.solvers.column_generation.solution import Solution
 from mplc_lib.solvers.prices import with_floor
 from mplc_lib.solvers.remedies import at_any_scaling
 
-_LENGTHENED = 1.001  # Of the shortest period, which grows a little if those before it do.
+# A period that is too short, but that a demand needs, gets this multiple of the shortest period.
+# The margin is there because the shortest period grows a little if the earlier periods do.
+_LENGTHENED = 1.001
+
+
+class _Schedule(NamedTuple):
+    """A solution of the programme, and how long each of its stages is to run."""
+
+    solution: Solution
+    durations: Floats
+
+
+class _Proof(NamedTuple):
+    """The nodes' prices y, the demands' premiums λ, and the bound y·E - λ·D on the utility."""
+
+    prices: Floats
+    premiums: Floats
+    bound: float
 
 
 def solve_utility_lp(
     instance: Instance, utility: dict[int, float], demands: dict[int, float]
 ) -> Curve:
+    """The curve that earns the most utility while it meets the demands, with its certificate."""
     return at_any_scaling(
         lambda full: _solve(instance, utility, demands, full),
         "rounding errors kept the solver from finding the best utility: shorten the minimum "
@@ -43,11 +67,12 @@ def best_extra_energy(
     instance: Instance, utility: dict[int, float], budget: float
 ) -> tuple[Floats, float]:
     """The joules to add to each node, and the utility that the programme then promises."""
-    useful = [k for k in instance.candidates if utility[k] > 0]
+    useful = [precision for precision in instance.candidates if utility[precision] > 0]
 
     def place(full: float) -> tuple[Floats, float]:
         programme = PathProgramme(instance, len(useful), budget=budget, full=full)
-        solution = programme.maximise({programme.open(k): utility[k] for k in useful})
+        stage_values = _open_stages(programme, useful, utility)
+        solution = programme.maximise(stage_values)
         return solution.extra_energy(), solution.value
 
     return at_any_scaling(
@@ -60,92 +85,156 @@ def best_extra_energy(
 def _solve(
     instance: Instance, utility: dict[int, float], demands: dict[int, float], full: float
 ) -> Curve:
-    problem, precisions = instance.problem, list(instance.candidates)
+    """Solve once, with `full` as a full battery in the programme's units."""
+    precisions = list(instance.candidates)
     programme = PathProgramme(instance, len(precisions), full=full)
-    values = {programme.open(precision): utility[precision] for precision in precisions}
-    solution = None
+    stage_values = _open_stages(programme, precisions, utility)
+    feasible = None
     for precision, least in demands.items():
-        stages = [stage for stage, k in enumerate(precisions) if k >= precision]
-        solution = _impose(programme, stages, precision, least)
+        feasible = _impose(programme, precisions, precision, least)
 
-    prices, premiums, bound = np.zeros(len(problem.network)), np.zeros(len(demands)), 0.0
-    durations = solution.durations() if solution else np.zeros(len(precisions))
-    if any(values.values()):
-        solution = programme.maximise(values)
-        premiums = solution.demand_values / list(demands.values())
-        prices, bound = _prove(solution, [utility[k] for k in precisions], demands, premiums)
-        solution, durations = _without_short_periods(programme, solution, values)
+    periods: tuple[Period, ...] = ()
+    if any(stage_values.values()):
+        best = programme.maximise(stage_values)
+        proof = _prove(best, utility, demands)
+        schedule = _without_short_periods(programme, best, stage_values)
+        periods = _periods(schedule, precisions)
+    else:
+        # No level that can run earns anything, so any plan that meets the demands is the best.
+        node_count = len(instance.problem.network)
+        proof = _Proof(prices=np.zeros(node_count), premiums=np.zeros(len(demands)), bound=0.0)
+        if feasible is not None:
+            periods = _periods(_Schedule(feasible, feasible.durations()), precisions)
 
-    periods: list[Period] = []
-    if solution and durations.any():
-        plan = solution.plan(durations)
-        plan.debts()
-        for stage in np.flatnonzero(durations).tolist():
-            start, duration = periods[-1].end if periods else 0.0, float(durations[stage])
-            periods.append(Period(precisions[stage], start, duration, plan.routes(stage)))
-    running = {period.precision for period in periods}
-    skipped = tuple(
-        Skipped(
-            k, HOLE if k in instance.holes else "the energy earns more utility at other precisions"
-        )
-        for k in (level.precision for level in problem.levels)
-        if k not in running
-    )
     certificate = UtilityCertificate(
-        tuple(utility.items()),
-        tuple(demands.items()),
-        tuple(prices.tolist()),
-        tuple(premiums.tolist()),
-        bound,
+        utility=tuple(utility.items()),
+        min_durations=tuple(demands.items()),
+        prices=tuple(proof.prices.tolist()),
+        premiums=tuple(proof.premiums.tolist()),
+        bound=proof.bound,
     )
-    return Curve(problem, "utility", tuple(periods), skipped, certificate)
+    skipped = _skipped_levels(instance, periods)
+    return Curve(instance.problem, "utility", periods, skipped, certificate)
 
 
-def _impose(programme: PathProgramme, stages: list[int], precision: int, least: float) -> Solution:
-    """Add a minimum duration, once a solution shows it possible beside those for higher levels."""
-    solution = programme.maximise(dict.fromkeys(stages, 1.0)) if stages else None
-    if not solution or not long_enough(solution.value, least):
-        longest = solution.value if solution else 0
-        message = f"precision {precision} or better can last {longest:,.7g} time units at most"
-        if solution and len(solution.demand_values):
-            message += " once the other minimum durations are met"
-        raise InfeasibleError(f"{message}, not the {least:,.7g} that you asked for")
-    programme.lp.demand(stages, least)
-    return solution
+def _open_stages(
+    programme: PathProgramme, precisions: list[int], utility: dict[int, float]
+) -> dict[int, float]:
+    """Open a stage for each precision, and return what a time unit of each stage earns."""
+    stage_values = {}
+    for precision in precisions:
+        stage = programme.open(precision)
+        stage_values[stage] = utility[precision]
+    return stage_values
 
 
-def _prove(
-    solution: Solution, utility: list[float], demands: dict[int, float], premiums: Floats
-) -> tuple[Floats, float]:
+def _impose(
+    programme: PathProgramme, stage_precisions: list[int], precision: int, least: float
+) -> Solution:
+    """Demand that `precision` or better lasts for the time `least`.
+
+    First we find the longest that those levels can last beside the demands for higher levels. That
+    solution shows whether the new demand can be met, and is returned.
+    """
+    stages = [stage for stage, offered in enumerate(stage_precisions) if offered >= precision]
+    longest = 0.0
+    condition = ""
+    if stages:
+        solution = programme.maximise(dict.fromkeys(stages, 1.0))
+        longest = solution.value
+        if long_enough(longest, least):
+            programme.lp.demand(stages, least)
+            return solution
+        if len(solution.demand_values):
+            condition = " once the other minimum durations are met"
+    raise InfeasibleError(
+        f"precision {precision} or better can last {longest:,.7g} time units at most{condition}, "
+        f"not the {least:,.7g} that you asked for"
+    )
+
+
+def _prove(solution: Solution, utility: dict[int, float], demands: dict[int, float]) -> _Proof:
     """Mark the prices up until no level earns more than it costs, and bound the utility."""
     stages = solution.columns.stages
-    instance, energy = stages.instance, stages.instance.problem.network.energy
+    instance = stages.instance
+    energy = instance.problem.network.energy
+    demanded_precisions = np.array(list(demands))
+    demanded_durations = np.array(list(demands.values()))
+    premiums = solution.demand_values / demanded_durations
+
+    earnings = []
+    for precision in instance.candidates:
+        counts_towards_demand = demanded_precisions <= precision
+        earnings.append(utility[precision] + premiums @ counts_towards_demand)
+
     # The floor also puts a price on levels that earn too little for the solver to have noticed.
-    prices = with_floor(solution.prices, instance.batteries, float(solution.prices @ energy))
-    bonus = [premiums @ (np.array(list(demands)) <= k) for k in instance.candidates]
-    prices *= (np.add(utility, bonus) / stages.costs(prices)).max()
-    return prices, float(prices @ energy - premiums @ np.array(list(demands.values())))
+    worth_of_batteries = float(solution.prices @ energy)
+    prices = with_floor(solution.prices, instance.batteries, worth_of_batteries)
+    markup = (np.array(earnings) / stages.costs(prices)).max()
+    prices *= markup
+    bound = float(prices @ energy - premiums @ demanded_durations)
+    return _Proof(prices, premiums, bound)
 
 
 def _without_short_periods(
-    programme: PathProgramme, solution: Solution, values: dict[int, float]
-) -> tuple[Solution, Floats]:
+    programme: PathProgramme, solution: Solution, stage_values: dict[int, float]
+) -> _Schedule:
     """Close any level that would run for less than the shortest period, and solve again."""
-    for _ in range(len(values) + 1):
+    open_values = dict(stage_values)
+    for _ in range(len(stage_values) + 1):
         durations = solution.durations()
         durations[durations < SAME_TIME * durations.sum()] = 0
-        shortest = [shortest_period(start) for start in durations.cumsum() - durations]
-        short = [s for s, q in enumerate(durations) if q and not long_enough(q, shortest[s])]
-        if not short:
-            return solution, durations
-        programme.lp.at_most(short[0], 0)
-        values = {stage: value for stage, value in values.items() if stage != short[0]}
-        if not any(values.values()):
-            return solution, 0 * durations
+        starts = durations.cumsum() - durations
+        short = _first_short_stage(durations, starts)
+        if short is None:
+            return _Schedule(solution, durations)
+        programme.lp.at_most(short, 0)
+        open_values.pop(short, None)
+        if not any(open_values.values()):
+            return _Schedule(solution, np.zeros_like(durations))
         try:
-            solution = programme.maximise(values)
+            solution = programme.maximise(open_values)
         except NumericalFailure as failure:
             log.info("%s: lengthening a short period that a minimum duration needs", failure)
-            programme.fix(short[0], shortest[short[0]] * _LENGTHENED)
-            solution = programme.maximise(values)
+            programme.fix(short, shortest_period(starts[short]) * _LENGTHENED)
+            solution = programme.maximise(open_values)
     raise NumericalFailure("periods shorter than the shortest keep turning up")
+
+
+def _first_short_stage(durations: Floats, starts: Floats) -> int | None:
+    """The first stage that runs, but for less than the shortest period, or None."""
+    for stage, duration in enumerate(durations):
+        if duration and not long_enough(duration, shortest_period(starts[stage])):
+            return stage
+    return None
+
+
+def _periods(schedule: _Schedule, precisions: list[int]) -> tuple[Period, ...]:
+    """A period for each stage that runs, from the highest precision down."""
+    if not schedule.durations.any():
+        return ()
+    plan = schedule.solution.plan(schedule.durations)
+    plan.debts()  # This raises if the plan overdraws a battery by more than rounding explains.
+    periods = []
+    start = 0.0
+    for stage in np.flatnonzero(schedule.durations).tolist():
+        duration = float(schedule.durations[stage])
+        period = Period(precisions[stage], start, duration, plan.routes(stage))
+        periods.append(period)
+        start = period.end
+    return tuple(periods)
+
+
+def _skipped_levels(instance: Instance, periods: tuple[Period, ...]) -> tuple[Skipped, ...]:
+    """The levels that have no period, each with the reason."""
+    running = {period.precision for period in periods}
+    skipped = []
+    for level in instance.problem.levels:
+        if level.precision in running:
+            continue
+        if level.precision in instance.holes:
+            reason = HOLE
+        else:
+            reason = "the energy earns more utility at other precisions"
+        skipped.append(Skipped(level.precision, reason))
+    return tuple(skipped)
