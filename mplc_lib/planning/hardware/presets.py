@@ -1,4 +1,12 @@
-"""Boards that people deploy, from their currents to the joules of a packet and of being idle."""
+"""Boards that people deploy, from their currents to the joules of a packet and of being idle.
+
+A link layer gives the charge, a current times its duration, that sending or receiving one packet
+takes. The board adds its own charges and its sleep current. Then
+
+    the joules for a bit = the coulombs for a packet · volts / the packet's bits.
+
+The book's page "Radios and hardware" gives the source of each figure, and lists our assumptions.
+"""
 
 import math
 from collections.abc import Callable, Iterable
@@ -10,28 +18,66 @@ from mplc_lib.model.radio import DECIBELS_PER_DECADE, Hardware, PowerLevel, Radi
 
 WITHOUT_MARGIN = "SF12 with no fade margin"
 _VOLTS = 3.0
-# In amperes: the processor, the radio, the logger and the sensor board of Crossbow's table 6-3.
+# The sleep current in amperes, which adds up the processor, the radio, the logger and the sensor
+# board of table 6-3 in Crossbow's manual.
 _ASLEEP = (8 + 2 + 2 + 5) * 1e-6
-_FRAME_PAYLOAD, _FRAME_HEADERS, _ACKNOWLEDGEMENT = 116, 17, 11  # Bytes, in IEEE 802.15.4.
-_BIT_RATE, _LISTENING = 250_000, 0.01
 
-_TSCH_PAYLOAD, SLOT, _SLOTFRAME = 90, 0.01, 1.01
-_TO_SEND, _TO_RECEIVE, _TO_LISTEN = 54.5e-6, 32.6e-6, 6.4e-6  # Coulombs for a slot.
-_RADIO_ON = (5.3e-3, 6.4e-3, 2.2e-3)  # Seconds of those slots, for a board that gives currents.
-# 6TiSCH's upkeep in amperes, for a node and for each child: the book's chapter on trust fits them.
+# IEEE 802.15.4, with a radio that wakes now and then to listen.
+_FRAME_PAYLOAD = 116  # Bytes.
+_FRAME_HEADERS = 17  # Bytes.
+_ACKNOWLEDGEMENT = 11  # Bytes.
+_BIT_RATE = 250_000  # Bits a second.
+_LISTENING = 0.01  # The part of the time for which the radio listens.
+
+
+class _Slot(NamedTuple):
+    """A kind of TSCH slot: its usual charge in coulombs, and the seconds that the radio is on."""
+
+    usual_charge: float
+    radio_on: float
+
+    def charge(self, current: float | None) -> float:
+        """The slot's charge on a board that draws this current, if the board gives a current."""
+        if current:
+            return current * self.radio_on
+        return self.usual_charge
+
+
+# TSCH, in which nodes send and listen in agreed time slots.
+_TSCH_PAYLOAD = 90  # Bytes.
+SLOT = 0.01  # Seconds.
+_SLOTFRAME = 1.01  # Seconds.
+_SENDING_SLOT = _Slot(usual_charge=54.5e-6, radio_on=5.3e-3)
+_RECEIVING_SLOT = _Slot(usual_charge=32.6e-6, radio_on=6.4e-3)
+_LISTENING_SLOT = _Slot(usual_charge=6.4e-6, radio_on=2.2e-3)
+# 6TiSCH's upkeep in amperes, for a node and for each child. The book's chapter on trust fits them.
 UPKEEP = (15.8e-6, 7.0e-6)
 
-# A spreading factor's sensitivity at the gateway in dBm, and its largest payload in bytes.
+
+class _SpreadingFactor(NamedTuple):
+    """The weakest signal that a gateway hears, in dBm, and a frame's largest payload, in bytes."""
+
+    sensitivity: float
+    largest_payload: int
+
+
+# LoRaWAN, with an SX1272 radio.
 _SPREADING = {
-    7: (-130.0, 222),
-    8: (-132.5, 222),
-    9: (-135.0, 115),
-    10: (-137.5, 51),
-    11: (-140.0, 51),
-    12: (-142.5, 51),
+    7: _SpreadingFactor(sensitivity=-130.0, largest_payload=222),
+    8: _SpreadingFactor(sensitivity=-132.5, largest_payload=222),
+    9: _SpreadingFactor(sensitivity=-135.0, largest_payload=115),
+    10: _SpreadingFactor(sensitivity=-137.5, largest_payload=51),
+    11: _SpreadingFactor(sensitivity=-140.0, largest_payload=51),
+    12: _SpreadingFactor(sensitivity=-142.5, largest_payload=51),
 }
-_LORAWAN_HEADERS, _LORA_DBM, _LORA_BANDWIDTH = 13, 14, 125_000
-_LOSS_AT_A_METRE, _LOSS_PER_DECADE = 7.7, 37.6  # In dB.
+_LORAWAN_HEADERS = 13  # Bytes.
+_LORA_DBM = 14  # The transmitter's power.
+_LORA_BANDWIDTH = 125_000  # Hertz.
+_LORA_TRANSMIT = 28e-3  # Amperes.
+_LORA_RECEIVE = 11.2e-3  # Amperes.
+_LORA_STANDBY = 1.4e-3  # Amperes.
+_LOSS_AT_A_METRE = 7.7  # Decibels.
+_LOSS_PER_DECADE = 37.6  # Decibels, for each tenfold increase in distance.
 
 
 @dataclass(frozen=True)
@@ -44,36 +90,43 @@ class Board:
     preset: str
     sleep: float = _ASLEEP
     reading: float = 5e-3 * 0.01  # A sensor board of 5 mA, awake for 10 ms.
-    wake: float = 0.0  # For each packet that is sent, beside what the radio takes.
+    wake: float = 0.0  # The charge for each packet that is sent, beside what the radio takes.
     transmit: float | None = None
     receive: float | None = None
     standby: float | None = None
-    margin: float = 0.0  # In dB.
+    margin: float = 0.0  # The fade margin, in dB.
     reach: float | None = None
     usable: float = 1.0
     self_discharge: float = 0.0
 
     def radio(self, bits: float) -> Radio:
-        """For packets of this size, at 3 V."""
+        """The board's costs for packets of this size, at 3 V."""
         link = _LINK_LAYERS[self.preset](self, bits)
-        kept = max(level.reach for level in link.levels if level.name != WITHOUT_MARGIN)
-        stretch, each_bit = (self.reach or kept) / kept, _VOLTS / bits
-        levels = (
-            PowerLevel(lv.reach * stretch, (lv.charge + self.wake) * each_bit) for lv in link.levels
-        )
+        joules_per_bit_and_coulomb = _VOLTS / bits
+
+        # If the board gives its own reach, every setting's reach is stretched in proportion.
+        stretch = 1.0
+        if self.reach:
+            with_margin = [setting for setting in link.settings if setting.name != WITHOUT_MARGIN]
+            stretch = self.reach / max(setting.reach for setting in with_margin)
+        power_levels = []
+        for setting in link.settings:
+            transmit = (setting.charge + self.wake) * joules_per_bit_and_coulomb
+            power_levels.append(PowerLevel(setting.reach * stretch, transmit))
+
         hardware = Hardware(
-            self.preset,
-            _VOLTS,
-            tuple(level.name for level in link.levels),
-            tuple(level.airtime for level in link.levels),
-            link.upkeep and (link.upkeep[0] * _VOLTS, link.upkeep[1] * _VOLTS),
-            self.usable,
-            self.self_discharge,
+            preset=self.preset,
+            voltage=_VOLTS,
+            settings=tuple(setting.name for setting in link.settings),
+            airtime=tuple(setting.airtime for setting in link.settings),
+            upkeep=_scaled_upkeep(link.upkeep, _VOLTS),
+            usable=self.usable,
+            self_discharge=self.self_discharge,
         )
         return Radio(
-            link.receive * each_bit,
-            self.reading * each_bit,
-            tuple(levels),
+            receive=link.receive * joules_per_bit_and_coulomb,
+            sense=self.reading * joules_per_bit_and_coulomb,
+            power_levels=tuple(power_levels),
             idle=(self.sleep + link.listening) * _VOLTS,
             relays=self.preset != "lorawan",
             packet_size=bits,
@@ -82,6 +135,8 @@ class Board:
 
 
 class _Setting(NamedTuple):
+    """A way to send a packet, with its reach in metres, its charge, and its seconds on the air."""
+
     reach: float
     charge: float
     airtime: float
@@ -89,17 +144,25 @@ class _Setting(NamedTuple):
 
 
 class _LinkLayer(NamedTuple):
-    """The charge to `receive` a packet, the ways to send one, and the currents that never stop."""
+    """What a protocol costs, for packets of one size.
+
+    Attributes:
+        receive: The charge to receive a packet.
+        settings: The ways to send a packet.
+        listening: The mean current for listening, which flows whether or not a packet comes.
+        upkeep: The currents that keep a routing tree up: for a node, and for each of its children.
+    """
 
     receive: float
-    levels: list[_Setting]
+    settings: list[_Setting]
     listening: float = 0.0
     upkeep: tuple[float, float] | None = None
 
 
 def average_watts(loads: Iterable[tuple[float, float]]) -> float:
-    """Each load is a current in mA, and the part of the time for which it flows."""
-    return sum(milliamps * part for milliamps, part in loads) / 1000 * _VOLTS
+    """The mean power at 3 V. A load is a current in mA, and the part of the time that it flows."""
+    mean_milliamps = sum(milliamps * part for milliamps, part in loads)
+    return mean_milliamps / 1000 * _VOLTS
 
 
 def lora_airtime(
@@ -114,92 +177,133 @@ def lora_airtime(
     low_rate: bool = False,
 ) -> float:
     """Seconds on the air for `payload` bytes, at a coding rate of 4 / (4 + `coding`)."""
-    bits = 8 * payload - 4 * spreading + 28 + 16 * crc - 20 * (not header)
-    blocks = max(math.ceil(bits / (4 * (spreading - 2 * low_rate))), 0)
-    return float((preamble + 12.25 + blocks * (4 + coding)) * 2**spreading / bandwidth)
+    bits = 8 * payload - 4 * spreading + 28
+    if crc:
+        bits += 16
+    if not header:
+        bits -= 20
+    bits_per_symbol = spreading
+    if low_rate:
+        bits_per_symbol -= 2
+    # Coding turns each block of 4 symbols into 4 + `coding` symbols.
+    blocks = max(math.ceil(bits / (4 * bits_per_symbol)), 0)
+    symbols = preamble + 12.25 + blocks * (4 + coding)
+    return float(symbols * 2**spreading / bandwidth)
 
 
 def _mote(board: Board) -> Radio:
-    return Radio.micaz(Radio.micaz().reach * 10 ** (-board.margin / DECIBELS_PER_DECADE))
+    """A MICAz whose reach is shortened to leave the board's fade margin."""
+    shortening = 10 ** (-board.margin / DECIBELS_PER_DECADE)
+    return Radio.micaz(Radio.micaz().reach * shortening)
 
 
 def _duty_cycled(board: Board, bits: float) -> _LinkLayer:
     """A MICAz that listens 1% of the time. Each frame is acknowledged."""
-    mote, frames = _mote(board), math.ceil(bits / 8 / _FRAME_PAYLOAD)
-    data, reply = (
-        (bits + 8 * _FRAME_HEADERS * frames) / _BIT_RATE,
-        8 * _ACKNOWLEDGEMENT * frames / _BIT_RATE,
-    )
-    amperes = _BIT_RATE / _VOLTS  # For a joule a bit.
-    full, listen = (
-        board.transmit or mote.full_power * amperes,
-        board.receive or mote.receive * amperes,
-    )
-    levels = [
-        _Setting(
-            lv.reach, full * lv.transmit / mote.full_power * data + listen * reply, data + reply
-        )
-        for lv in mote.power_levels
-    ]
-    return _LinkLayer(listen * data + full * reply, levels, listen * _LISTENING)
+    mote = _mote(board)
+    frames = math.ceil(bits / 8 / _FRAME_PAYLOAD)
+    data_seconds = (bits + 8 * _FRAME_HEADERS * frames) / _BIT_RATE
+    reply_seconds = 8 * _ACKNOWLEDGEMENT * frames / _BIT_RATE
+
+    # The mote's costs are in joules for a bit, and this factor turns those into currents.
+    to_amperes = _BIT_RATE / _VOLTS
+    full_current = board.transmit or mote.full_power * to_amperes
+    listening_current = board.receive or mote.receive * to_amperes
+
+    settings = []
+    for level in mote.power_levels:
+        current = full_current * level.transmit / mote.full_power
+        charge = current * data_seconds + listening_current * reply_seconds
+        settings.append(_Setting(level.reach, charge, airtime=data_seconds + reply_seconds))
+    # The receiver hears the data, and sends its acknowledgement at full power.
+    receive = listening_current * data_seconds + full_current * reply_seconds
+    return _LinkLayer(receive, settings, listening=listening_current * _LISTENING)
 
 
 def _tsch(board: Board, bits: float) -> _LinkLayer:
     """Each frame takes a slot, and a node listens in one slot of every slotframe."""
     frames = math.ceil(bits / 8 / _TSCH_PAYLOAD)
-    currents, charges = (
-        (board.transmit, board.receive, board.receive),
-        (_TO_SEND, _TO_RECEIVE, _TO_LISTEN),
-    )
-    send, receive, listen = (
-        current * seconds if current else charge
-        for current, seconds, charge in zip(currents, _RADIO_ON, charges, strict=True)
-    )
-    # The upkeep is mostly listening, so it follows a board's cost of that.
-    upkeep = (UPKEEP[0] * listen / _TO_LISTEN, UPKEEP[1] * listen / _TO_LISTEN)
-    level = _Setting(_mote(board).reach, frames * send, frames * SLOT)
+    send = _SENDING_SLOT.charge(board.transmit)
+    receive = _RECEIVING_SLOT.charge(board.receive)
+    listen = _LISTENING_SLOT.charge(board.receive)
+
+    upkeep = None
+    if board.preset == "6tisch":
+        # The upkeep is mostly listening, so it grows with what listening costs on this board.
+        node_upkeep, child_upkeep = UPKEEP
+        usual_listen = _LISTENING_SLOT.usual_charge
+        upkeep = (node_upkeep * listen / usual_listen, child_upkeep * listen / usual_listen)
+
+    setting = _Setting(_mote(board).reach, charge=frames * send, airtime=frames * SLOT)
     return _LinkLayer(
-        frames * receive, [level], listen / _SLOTFRAME, upkeep if board.preset == "6tisch" else None
+        receive=frames * receive, settings=[setting], listening=listen / _SLOTFRAME, upkeep=upkeep
     )
 
 
 def _lorawan(board: Board, bits: float) -> _LinkLayer:
-    """An SX1272 of class A. A packet too large for a spreading factor goes in several frames."""
-    size, levels = math.ceil(bits / 8), []
-    if size > (most := _SPREADING[7][1]):
+    """An SX1272 of class A, with a setting for each spreading factor. It never relays."""
+    size = math.ceil(bits / 8)
+    most = _SPREADING[7].largest_payload
+    if size > most:
         raise InputError(f"a LoRaWAN packet holds {most} bytes at most, not {size}")
-    send, listen, wait = board.transmit or 28e-3, board.receive or 11.2e-3, board.standby or 1.4e-3
-    for spreading, (sensitivity, largest) in _SPREADING.items():
-        frames = [min(largest, size - sent) + _LORAWAN_HEADERS for sent in range(0, size, largest)]
-        on_air = sum(lora_airtime(frame, spreading, low_rate=spreading > 10) for frame in frames)
-        # Two empty receive windows of eight symbols, each after a second in standby.
-        windows = listen * 8 * (2**spreading + 2**12) / _LORA_BANDWIDTH + wait * 2
-        budget = _LORA_DBM - sensitivity - _LOSS_AT_A_METRE
-        reach = 10 ** ((budget - board.margin) / _LOSS_PER_DECADE)
-        levels.append(
-            _Setting(reach, send * on_air + windows * len(frames), on_air, f"SF{spreading}")
-        )
+    settings = [_lora_setting(board, size, spreading) for spreading in _SPREADING]
     if board.margin:
-        levels.append(
-            levels[-1]._replace(reach=10 ** (budget / _LOSS_PER_DECADE), name=WITHOUT_MARGIN)
-        )
-    return _LinkLayer(0.0, levels)
+        # A node that is too far away to keep the margin may still get through at SF12.
+        slowest = settings[-1]
+        settings.append(slowest._replace(reach=_lora_reach(12, margin=0.0), name=WITHOUT_MARGIN))
+    return _LinkLayer(receive=0.0, settings=settings)
+
+
+def _lora_setting(board: Board, size: int, spreading: int) -> _Setting:
+    """Sending `size` bytes at one spreading factor, in several frames if one frame is too small."""
+    largest = _SPREADING[spreading].largest_payload
+    payloads = [min(largest, size - sent) for sent in range(0, size, largest)]
+    airtime = sum(
+        lora_airtime(payload + _LORAWAN_HEADERS, spreading, low_rate=spreading > 10)
+        for payload in payloads
+    )
+    transmit_current = board.transmit or _LORA_TRANSMIT
+    receive_current = board.receive or _LORA_RECEIVE
+    standby_current = board.standby or _LORA_STANDBY
+
+    # Two empty receive windows follow each frame, each after a second in standby. A window lasts
+    # eight symbols: the first at the frame's own spreading factor, and the second at SF12.
+    listening_charge = receive_current * 8 * (2**spreading + 2**12) / _LORA_BANDWIDTH
+    windows_charge = listening_charge + standby_current * 2
+    charge = transmit_current * airtime + windows_charge * len(payloads)
+    return _Setting(_lora_reach(spreading, board.margin), charge, airtime, name=f"SF{spreading}")
+
+
+def _lora_reach(spreading: int, margin: float) -> float:
+    """The distance in metres at which a gateway hears the node with `margin` decibels to spare."""
+    link_budget = _LORA_DBM - _SPREADING[spreading].sensitivity - _LOSS_AT_A_METRE
+    return 10 ** ((link_budget - margin) / _LOSS_PER_DECADE)
 
 
 def at_voltage(radio: Radio, volts: float) -> Radio:
     """The same currents, drawn from a battery of another voltage."""
     assert radio.hardware
-    scale, upkeep = volts / radio.hardware.voltage, radio.hardware.upkeep
+    scale = volts / radio.hardware.voltage
+    power_levels = [PowerLevel(level.reach, level.transmit * scale) for level in radio.power_levels]
+    idle = radio.idle
+    if idle:
+        idle = idle * scale
+    upkeep = _scaled_upkeep(radio.hardware.upkeep, scale)
     return replace(
         radio,
         receive=radio.receive * scale,
         sense=radio.sense * scale,
-        power_levels=tuple(PowerLevel(lv.reach, lv.transmit * scale) for lv in radio.power_levels),
-        idle=radio.idle and radio.idle * scale,
-        hardware=replace(
-            radio.hardware, voltage=volts, upkeep=upkeep and (upkeep[0] * scale, upkeep[1] * scale)
-        ),
+        power_levels=tuple(power_levels),
+        idle=idle,
+        hardware=replace(radio.hardware, voltage=volts, upkeep=upkeep),
     )
+
+
+def _scaled_upkeep(upkeep: tuple[float, float] | None, factor: float) -> tuple[float, float] | None:
+    """The upkeep for a node and for a child, each times `factor`, if the protocol has an upkeep."""
+    if upkeep is None:
+        return None
+    node_upkeep, child_upkeep = upkeep
+    return node_upkeep * factor, child_upkeep * factor
 
 
 _LINK_LAYERS: dict[str, Callable[[Board, float], _LinkLayer]] = {
@@ -209,7 +313,9 @@ _LINK_LAYERS: dict[str, Callable[[Board, float], _LinkLayer]] = {
     "lorawan": _lorawan,
 }
 HARDWARE = {
-    **{name: Board(name) for name in _LINK_LAYERS},
+    "802.15.4": Board("802.15.4"),
+    "tsch": Board("tsch"),
+    "6tisch": Board("6tisch"),
     # The SX1272 sleeps on 1.5 µA where the mote's radio took 2. The margin is ChirpStack's default.
     "lorawan": Board("lorawan", sleep=_ASLEEP - 0.5e-6, margin=10.0),
 }
