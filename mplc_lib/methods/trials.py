@@ -1,4 +1,7 @@
-"""What the long studies ask of the methods beyond `solve`. They reach no further in than this."""
+"""What the long studies need from the methods beyond `solve`.
+
+The studies import this module, so that they need not depend on the library's inner workings.
+"""
 
 from collections.abc import Mapping
 
@@ -17,22 +20,28 @@ from mplc_lib.solvers.lookahead import LookAheadRule, Tuning
 def look_ahead_with(problem: Problem, constants: Mapping[str, float]) -> Curve:
     """The look-ahead rule, with some of its constants changed."""
     instance = Instance(problem)
-    return simulate(instance, LookAheadRule(instance, tuning=Tuning(**constants)), "lookahead")
+    rule = LookAheadRule(instance, tuning=Tuning(**constants))
+    return simulate(instance, rule, "lookahead")
 
 
 def interpretations_of_section_v(problem: Problem) -> dict[str, Curve]:
-    """The paper's heuristic with each of the things that may follow a node's death."""
+    """The paper's heuristic under each interpretation of what follows a node's death."""
     instance = Instance(problem)
-    return {
-        what: simulate(instance, PaperRule(instance, after_a_death=what), "paper-heuristic")
-        for what in AFTER_A_DEATH
-    }
+    curves = {}
+    for interpretation in AFTER_A_DEATH:
+        rule = PaperRule(instance, after_a_death=interpretation)
+        curves[interpretation] = simulate(instance, rule, "paper-heuristic")
+    return curves
 
 
 def under_surprises(
     believed: Problem, actual: Problem, failures: Mapping[str, float], replan_interval: float
 ) -> tuple[dict[int, float], dict[str, Curve]]:
-    """The optimum's durations with hindsight, and the curve that each policy achieves."""
+    """The optimum's durations with hindsight, and the curve that each policy achieves.
+
+    The two policies that follow a plan make their first plan for `believed`. Every policy then runs
+    on `actual`, in which each node in `failures` fails at the time given there.
+    """
     instance = Instance(actual)
     policies: dict[str, Policy] = {
         "fixed plan": PlanFollower(believed),
