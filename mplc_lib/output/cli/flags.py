@@ -33,7 +33,10 @@ def _place(text: str) -> list[float]:
 
 
 def _place_or_id(text: str) -> list[float] | str:
-    return text if re.match(r"\s*[^\d\s+.,-]", text) else _place(text)
+    """Coordinates, unless the text begins with a character that cannot begin them."""
+    if re.match(r"\s*[^\d\s+.,-]", text):
+        return text
+    return _place(text)
 
 
 def _size(text: str) -> list[float]:
@@ -45,15 +48,19 @@ def _ids(text: str) -> list[str]:
 
 
 def _roles(text: str) -> list[tuple[str, str]]:
-    pairs = [pair.partition("=") for pair in text.split(",")]
-    if not all(equals for _, equals, _ in pairs):
-        raise argparse.ArgumentTypeError(
-            f"expected ROLE=COLUMN pairs such as x=Height, not {text!r}"
-        )
-    return [(role.strip().lower(), column.strip()) for role, _, column in pairs]
+    roles = []
+    for pair in text.split(","):
+        role, equals, column = pair.partition("=")
+        if not equals:
+            raise argparse.ArgumentTypeError(
+                f"expected ROLE=COLUMN pairs such as x=Height, not {text!r}"
+            )
+        roles.append((role.strip().lower(), column.strip()))
+    return roles
 
 
 def _add_problem(parser: argparse.ArgumentParser) -> None:
+    """Add the node file, and every flag that describes the problem or how to solve it."""
     parser.add_argument(
         "nodes",
         metavar="NODES",
@@ -62,6 +69,14 @@ def _add_problem(parser: argparse.ArgumentParser) -> None:
             "a map file such as GeoJSON or KML"
         ),
     )
+    _add_target_flags(parser)
+    _add_network_flags(parser)
+    _add_energy_flags(parser)
+    _add_file_flags(parser)
+    _add_method_flags(parser)
+
+
+def _add_target_flags(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("what to measure").add_argument
     add(
         "--precision",
@@ -123,8 +138,10 @@ def _add_problem(parser: argparse.ArgumentParser) -> None:
         help="the unit of the readings, such as °C, if their file names none",
     )
 
+
+def _add_network_flags(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("the network").add_argument
-    several: dict[str, Any] = {"action": "extend", "type": _ids, "metavar": "ID,ID"}
+    list_of_ids: dict[str, Any] = {"action": "extend", "type": _ids, "metavar": "ID,ID"}
     add(
         "--sink",
         type=_place_or_id,
@@ -139,7 +156,7 @@ def _add_problem(parser: argparse.ArgumentParser) -> None:
     add(
         "--gateway",
         help="the ids in the node file, or in the file of links, that are gateways",
-        **several,
+        **list_of_ids,
     )
     add(
         "--links",
@@ -159,8 +176,10 @@ def _add_problem(parser: argparse.ArgumentParser) -> None:
         ),
     )
     add("--no-relay", action="store_true", help="every node sends straight to a gateway")
-    add("--failed", help="the ids of failed nodes, to leave out of the plan", **several)
+    add("--failed", help="the ids of failed nodes, to leave out of the plan", **list_of_ids)
 
+
+def _add_energy_flags(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("traffic and energy").add_argument
     radios = ", ".join([*HARDWARE, *NAMED_RADIOS])
     add(
@@ -225,6 +244,8 @@ def _add_problem(parser: argparse.ArgumentParser) -> None:
         ),
     )
 
+
+def _add_file_flags(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("reading the files").add_argument
     add(
         "--columns",
@@ -258,6 +279,8 @@ def _add_problem(parser: argparse.ArgumentParser) -> None:
         help="the workbook's sheet or the map's layer that holds the nodes, if several could",
     )
 
+
+def _add_method_flags(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("the method").add_argument
     add(
         "--method",
@@ -310,45 +333,53 @@ def build_parser() -> argparse.ArgumentParser:
     parser.add_argument("--version", action="version", version=f"mplc {__version__}")
     commands = parser.add_subparsers(dest="command", required=True)
 
-    def command(name: str, purpose: str, operand: str = "NODES") -> argparse.ArgumentParser:
-        usage = f"mplc {name} {operand} [options]"
-        sub = commands.add_parser(
+    def command(name: str, purpose: str, operand: str) -> argparse.ArgumentParser:
+        return commands.add_parser(
             name,
             help=purpose,
             description=purpose,
-            usage=usage,
+            usage=f"mplc {name} {operand} [options]",
             prog=f"mplc {name}",
-            epilog=_EXAMPLES.format(command=name) if operand == "NODES" else None,
             formatter_class=argparse.RawDescriptionHelpFormatter,
             allow_abbrev=False,
         )
-        if operand == "NODES":
-            _add_problem(sub)
-        return sub
 
-    add = command(
+    def problem_command(name: str, purpose: str) -> argparse.ArgumentParser:
+        subparser = command(name, purpose, "NODES")
+        subparser.epilog = _EXAMPLES.format(command=name)
+        _add_problem(subparser)
+        return subparser
+
+    solve = problem_command(
         "solve", "find the precision-lifetime curve, and the routing plan that achieves it"
-    ).add_argument
-    add("--json", action="store_true", help="print the whole result as JSON")
-    add(
+    )
+    solve.add_argument("--json", action="store_true", help="print the whole result as JSON")
+    solve.add_argument(
         "--output",
         metavar="FILE",
         help="save the result as .json (everything), .csv (the curve alone) or .xlsx",
     )
-    add("--plan", metavar="FILE", help="save the routes as .csv, .xlsx or .geojson")
-    add("--node-plan", metavar="FILE", help="save each node's next hops as .csv or .xlsx")
-    add = command(
+    solve.add_argument("--plan", metavar="FILE", help="save the routes as .csv, .xlsx or .geojson")
+    solve.add_argument(
+        "--node-plan", metavar="FILE", help="save each node's next hops as .csv or .xlsx"
+    )
+
+    compare = problem_command(
         "compare", "solve from every starting precision, and compare the lifetimes"
-    ).add_argument
-    add("--json", action="store_true", help="print the table as JSON")
-    add = command("report", "write a self-contained HTML report").add_argument
-    add(
+    )
+    compare.add_argument("--json", action="store_true", help="print the table as JSON")
+
+    report = problem_command("report", "write a self-contained HTML report")
+    report.add_argument(
         "--output",
         metavar="FILE",
         default="report.html",
         help="where to write the report (default report.html)",
     )
-    add("--title", help="the report's title (default: the node file's name)")
-    add = command("verify", "check the plan and the proof in a saved result", "RESULT").add_argument
-    add("result", metavar="RESULT", help="a .json file saved by mplc solve --output")
+    report.add_argument("--title", help="the report's title (default: the node file's name)")
+
+    verify = command("verify", "check the plan and the proof in a saved result", "RESULT")
+    verify.add_argument(
+        "result", metavar="RESULT", help="a .json file saved by mplc solve --output"
+    )
     return parser
