@@ -20,6 +20,23 @@ def report(task: str | None = None) -> None:
 
 
 @contextmanager
+def step(name: str) -> Iterator[None]:
+    """Within this, the status line names the step of a longer job before each task."""
+    outer = _watcher.get()
+
+    def watch(task: str | None) -> None:
+        if outer:
+            outer(f"{name}: {task}" if task else None)
+
+    report(name)
+    token = _watcher.set(watch if outer else None)
+    try:
+        yield
+    finally:
+        _watcher.reset(token)
+
+
+@contextmanager
 def status_line() -> Iterator[None]:
     """Within this, `report` is heard. An inner one shares the line of the outer."""
     if _watcher.get():

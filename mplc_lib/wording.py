@@ -8,8 +8,9 @@ from contextvars import ContextVar
 
 NAMED = 20  # How many nodes a message lists before it counts the rest.
 SECONDS_IN_A_DAY = 86_400
+SECONDS_IN_A_YEAR = 365 * SECONDS_IN_A_DAY
 _SECONDS_IN = {
-    "years": 365 * SECONDS_IN_A_DAY,
+    "years": SECONDS_IN_A_YEAR,
     "days": SECONDS_IN_A_DAY,
     "hours": 3600,
     "minutes": 60,
@@ -69,17 +70,23 @@ def rounded(value: float) -> str:
 
 def gain(time: float, time_unit: float | None) -> str:
     """A difference between lives, for which months are the word."""
-    months = time * (time_unit or 0) / (_SECONDS_IN["years"] / 12)
+    months = time * (time_unit or 0) / (SECONDS_IN_A_YEAR / 12)
     return f"{months:.0f} months" if _FEWEST <= months < 24 else span(time, time_unit)
 
 
 def counted(count: float, noun: str) -> str:
     """`1 row` or `2 rows`."""
-    return f"{count:,.10g} {noun}{'s' * int(count != 1)}"
+    ending = "" if count == 1 else "s"
+    return f"{count:,.10g} {noun}{ending}"
 
 
 def days(time: float, time_unit: float | None) -> float | None:
     return None if time_unit is None else time * time_unit / SECONDS_IN_A_DAY
+
+
+def error_size(error: float, unit: str) -> str:
+    """`0.42 °C`. Nobody knows the error of an estimate to more than two digits."""
+    return f"{significant(error, 2)} {unit}".rstrip()
 
 
 def percent(part: float) -> str:

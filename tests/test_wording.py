@@ -43,6 +43,6 @@ def test_only_the_command_line_spells_out_a_flag():
     spelt = [
         path.name
         for path in outside
-        if re.search(r"(?<!var\()--[a-z-]+(?![a-z:-])", path.read_text("utf-8"))
+        if re.search(r"(?<!var\()--[a-z][a-z-]*(?![a-z:-])", path.read_text("utf-8"))
     ]
     assert sorted(spelt) == ["engines.py", "wording.py"]  # The first has a flag of glpsol's.

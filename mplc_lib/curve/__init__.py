@@ -1,15 +1,24 @@
-"""What every method returns: periods, their plan, the skipped levels and any certificates."""
+"""What every method returns: periods, their plan, the skipped levels and any certificates.
 
-from dataclasses import dataclass, replace
+A plan stores only shares. `timeline` turns those into who does what and when, in the order that
+`rota` finds. `frames` and `summary` then set out the curve as tables and as text.
+"""
+
+from collections.abc import Iterable
+from copy import copy
+from dataclasses import dataclass, field
+from functools import cached_property
 from typing import TYPE_CHECKING
 
 import numpy as np
 
-from mplc_lib.curve.rota import rota
-from mplc_lib.model.arrays import Floats
+from mplc_lib.curve import frames
+from mplc_lib.curve.summary import Summary, summarise
+from mplc_lib.curve.timeline import Timeline
+from mplc_lib.model.arrays import Floats, assign
+from mplc_lib.model.notes import Note, notes_of
 from mplc_lib.model.periods import Period, Skipped, UtilityCertificate
-from mplc_lib.model.problem import Problem, idle_drain
-from mplc_lib.model.spending import power_draw
+from mplc_lib.model.problem import Problem
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -22,7 +31,9 @@ class Curve:
     Print a curve to see a summary of its periods.
 
     Args:
-        problem: The `Problem` that was solved.
+        problem: The `Problem` that was solved. If a board can use only a part of each battery, or
+            the batteries lose charge by themselves, this problem's energies and idle drains
+            already allow for that.
         method: The name of the method that found the curve, such as `"exact"`.
         periods: A `Period` for each precision that runs, in order of time.
         skipped: A `Skipped` record for each precision that does not run.
@@ -35,6 +46,12 @@ class Curve:
     periods: tuple[Period, ...]
     skipped: tuple[Skipped, ...]
     certificate: UtilityCertificate | None = None
+    # This is no argument, so that a copy with other periods cannot inherit findings that are stale.
+    _findings: tuple[Note, ...] = field(default=(), init=False, compare=False)
+
+    @cached_property
+    def _timeline(self) -> Timeline:
+        return Timeline(self.problem, self.periods)
 
     @property
     def lifetime(self) -> float:
@@ -63,20 +80,7 @@ class Curve:
         Returns:
             An array of joules, with one value for each node.
         """
-        problem, until = self.problem, self.lifetime if time is None else time
-        energy = problem.network.energy - idle_drain(problem) * until
-        for period, turns in zip(self.periods, rota(problem, self.periods), strict=True):
-            if until >= period.end:
-                energy -= period.duration * power_draw(problem, period.routes)
-            elif begun := [turn for turn in turns if turn.start < until]:
-                # A route costs for a time on it what it would for a share of that size.
-                so_far = (
-                    replace(t.route, share=t.load * (min(t.end, until) - t.start)) for t in begun
-                )
-                energy -= power_draw(problem, tuple(so_far))
-        return np.maximum(energy, 0)
-
-    # A curve shows itself through `output`, which nothing else in the model knows of.
+        return self._timeline.remaining_energy(self.lifetime if time is None else time)
 
     def to_frame(self) -> "pd.DataFrame":
         """Return a DataFrame with one row for each period.
@@ -85,9 +89,7 @@ class Curve:
         duration in `days`, and the period's `error`, `gap`, `slack` and `fragile`, are added where
         they are known.
         """
-        from mplc_lib.curve.frames import period_frame
-
-        return period_frame(self)
+        return frames.period_frame(self.problem, self.periods)
 
     def plan_frame(self) -> "pd.DataFrame":
         """Return a DataFrame with one row for each route of each period.
@@ -96,9 +98,7 @@ class Curve:
         The columns `start` and `end` say when the route is in use, in time units. That is the whole
         period, unless the nodes take turns.
         """
-        from mplc_lib.curve.frames import plan_frame
-
-        return plan_frame(self)
+        return frames.plan_frame(self._timeline)
 
     def node_frame(self) -> "pd.DataFrame":
         """Return the plan as a routing table, which tells each node where to send its packets.
@@ -114,16 +114,38 @@ class Curve:
         These three times are in time units. If the problem has a `time_unit`, they are in days
         instead, and are called `start_day`, `end_day` and `empty_on_day`.
         """
-        from mplc_lib.curve.routing_table import node_frame
-
-        return node_frame(self)
+        return frames.node_frame(self._timeline)
 
     def __repr__(self) -> str:
-        from mplc_lib.curve.summary import summarise
-
-        return summarise(self).as_text()
+        return summary_of(self).as_text()
 
     def _repr_html_(self) -> str:
-        from mplc_lib.curve.summary import summarise
+        return summary_of(self).as_html()
 
-        return summarise(self).as_html()
+
+# These serve the library itself. As methods, they would become part of the public interface.
+
+
+def timeline_of(curve: Curve) -> Timeline:
+    return curve._timeline
+
+
+def findings_of(curve: Curve) -> tuple[Note, ...]:
+    """What `solve` or `load` had to say about the curve. A curve built by hand has no findings."""
+    return curve._findings
+
+
+def with_findings(curve: Curve, findings: Iterable[Note]) -> Curve:
+    """A copy of the curve that has these findings in place of any others."""
+    annotated = copy(curve)  # Unlike `replace`, this keeps a timeline that is already worked out.
+    assign(annotated, _findings=tuple(findings))
+    return annotated
+
+
+def notes_on(curve: Curve) -> list[Note]:
+    """All that there is to say: first about the problem, and then about the answer."""
+    return [*notes_of(curve.problem), *curve._findings]
+
+
+def summary_of(curve: Curve) -> Summary:
+    return summarise(curve.problem, curve.method, curve.periods, curve.skipped, notes_on(curve))

@@ -1,52 +1,124 @@
-"""A curve's periods and routes as rows and DataFrames."""
+"""A curve's periods, its routes and its routing table, as rows and as DataFrames."""
 
-from typing import TYPE_CHECKING
+import math
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any
 
-from mplc_lib.curve import Curve
-from mplc_lib.curve.rota import rota
+from mplc_lib.curve.timeline import Duty, Timeline
+from mplc_lib.model.periods import Period
+from mplc_lib.model.problem import Problem
 from mplc_lib.wording import days
 
 if TYPE_CHECKING:
     import pandas as pd
 
+Row = dict[str, Any]
+_PLAN_COLUMNS = ["precision", "start", "end", "point", "sensor", "path", "share"]
+_NAMES_IN_DAYS = {"start": "start_day", "end": "end_day", "empty_at": "empty_on_day"}
+_NO_WORK: Row = {
+    "precision": None,
+    "start": None,
+    "end": None,
+    "points": None,
+    "senses": 0.0,
+    "sends": 0.0,
+    "next_hop": None,
+    "share": None,
+}
 
-def period_rows(curve: Curve) -> list[dict[str, float | int | bool | None]]:
-    """The periods, without the columns that this curve cannot fill."""
-    rows = [
+
+def period_rows(problem: Problem, periods: Sequence[Period]) -> list[Row]:
+    """The periods, without the columns that none of them can fill."""
+    rows: list[Row] = [
         {
             "precision": period.precision,
             "start": period.start,
             "duration": period.duration,
             "end": period.end,
-            "days": days(period.duration, curve.problem.time_unit),
+            "days": days(period.duration, problem.time_unit),
             "error": period.error,
             "gap": period.gap,
             "slack": period.slack,
             "fragile": None if period.sensitivity is None else period.fragile,
         }
-        for period in curve.periods
+        for period in periods
     ]
+    filled = {name for row in rows for name, value in row.items() if value is not None}
+    return [{name: value for name, value in row.items() if name in filled} for row in rows]
+
+
+def period_frame(problem: Problem, periods: Sequence[Period]) -> "pd.DataFrame":
+    import pandas as pd
+
+    if not periods:
+        return pd.DataFrame([], columns=["precision", "start", "duration", "end"])
+    return pd.DataFrame(period_rows(problem, periods))
+
+
+def plan_frame(timeline: Timeline) -> "pd.DataFrame":
+    import pandas as pd
+
+    rows = []
+    for period, turns in zip(timeline.periods, timeline.turns, strict=True):
+        for route, start, end, _ in turns:
+            sensor = route.path[0]
+            rows.append(
+                (period.precision, start, end, route.point, sensor, route.path, route.share)
+            )
+    return pd.DataFrame(rows, columns=_PLAN_COLUMNS)
+
+
+def time_column(problem: Problem, name: str) -> str:
+    """What the routing table calls its column "start", "end" or "empty_at" for this problem."""
+    return name if problem.time_unit is None else _NAMES_IN_DAYS[name]
+
+
+def node_rows(timeline: Timeline) -> list[Row]:
+    """The routing table: a row for each next hop of each duty, or one row for an unused node."""
+    problem = timeline.problem
+    rows = []
+    for node, empty_at in zip(problem.network.ids, timeline.empty_at.tolist(), strict=True):
+        own_rows = []
+        for duty in timeline.duties.get(node, []):
+            own_rows += _duty_rows(duty, problem.rate)
+        battery = {"empty_at": empty_at if empty_at < math.inf else None}
+        rows += [{"node": node} | row | battery for row in own_rows or [_NO_WORK]]
+    days_per_time_unit = days(1, problem.time_unit)
+    if days_per_time_unit is None:
+        return rows
+    return [_in_days(row, days_per_time_unit) for row in rows]
+
+
+def _duty_rows(duty: Duty, rate: float) -> list[Row]:
+    work = duty.work
+    sent = sum(work.sends.values())
     return [
-        {name: value for name, value in row.items() if any(r[name] is not None for r in rows)}
-        for row in rows
+        {
+            "precision": duty.precision,
+            "start": duty.start,
+            "end": duty.end,
+            "points": "; ".join(map(str, work.points)) or None,
+            "senses": work.senses * rate,
+            "sends": sent * rate,
+            "next_hop": next_hop,
+            "share": traffic / sent,
+        }
+        for next_hop, traffic in work.sends.items()
     ]
 
 
-def period_frame(curve: Curve) -> "pd.DataFrame":
+def _in_days(row: Row, days_per_time_unit: float) -> Row:
+    converted = {}
+    for name, value in row.items():
+        if name in _NAMES_IN_DAYS and value is not None:
+            value *= days_per_time_unit
+        converted[_NAMES_IN_DAYS.get(name, name)] = value
+    return converted
+
+
+def node_frame(timeline: Timeline) -> "pd.DataFrame":
     import pandas as pd
 
-    rows = period_rows(curve)
-    return pd.DataFrame(rows, columns=None if rows else ["precision", "start", "duration", "end"])
-
-
-def plan_frame(curve: Curve) -> "pd.DataFrame":
-    import pandas as pd
-
-    rows = [
-        (period.precision, start, end, route.point, route.path[0], route.path, route.share)
-        for period, turns in zip(curve.periods, rota(curve.problem, curve.periods), strict=True)
-        for route, start, end, _ in turns
-    ]
-    return pd.DataFrame(
-        rows, columns=["precision", "start", "end", "point", "sensor", "path", "share"]
-    )
+    times = [time_column(timeline.problem, name) for name in _NAMES_IN_DAYS]
+    frame = pd.DataFrame(node_rows(timeline))
+    return frame.astype({"precision": "Int64", **dict.fromkeys(times, float)})

@@ -1,57 +1,20 @@
-"""How a curve prints itself, as text and as HTML: its lifetime, its periods, and what to know."""
+"""How a curve is printed, as text and as HTML. Nothing is worked out here, only formatted."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from html import escape
 from itertools import groupby
-from typing import TYPE_CHECKING
 
-from mplc_lib.curve import Curve
 from mplc_lib.curve.frames import period_rows
-from mplc_lib.model.periods import Period
-from mplc_lib.planning.findings import error_of, findings, offer_of_zones, warnings
-from mplc_lib.wording import amount, in_unit_of, span, unit_for
+from mplc_lib.model.notes import Kind, Note
+from mplc_lib.model.periods import Period, Skipped
+from mplc_lib.model.problem import Problem
+from mplc_lib.wording import amount, error_size, in_unit_of, span
 
-if TYPE_CHECKING:
-    import pandas as pd
-
-    from mplc_lib.methods.starts import Comparison
-
-FRAGILE_NOTE = (
+_FRAGILE_NOTE = (
     "A period is marked fragile if its duration changes a lot when an earlier period is shortened "
     "a little."
 )
-
-
-def _cell(name: str, value: float | int | bool | None) -> str:
-    if value is None:
-        return ""
-    if name == "fragile":
-        return "fragile" if value else ""
-    if name in ("gap", "slack"):
-        return f"{value:.0e}"
-    return str(value) if name == "precision" else amount(value)
-
-
-def _table(curve: Curve) -> list[list[str]]:
-    rows, periods, time_unit = period_rows(curve), curve.periods, curve.problem.time_unit
-    hidden = {"start", "days", *(["gap", "slack"] if time_unit else [])}
-    names = [name for name in (rows[0] if rows else ()) if name not in hidden]
-    if not any(period.fragile for period in periods) and "fragile" in names:
-        names.remove("fragile")
-
-    in_one_unit = in_unit_of(curve.lifetime, time_unit)
-
-    def cell(period: Period, name: str, value: float | None) -> str:
-        if name == "error":
-            return error_of(period) if value else "all report"
-        in_words = time_unit and name in ("duration", "end")
-        return in_one_unit(value or 0) if in_words else _cell(name, value)
-
-    heading = ["note" if name == "fragile" else name for name in names]
-    body = [
-        [cell(p, name, row[name]) for name in names] for p, row in zip(periods, rows, strict=True)
-    ]
-    return [heading, *body] if rows else []
 
 
 @dataclass(frozen=True)
@@ -71,14 +34,12 @@ class Summary:
         return ["  ".join(map(str.rjust, row, widths)).rstrip() for row in self.table]
 
     def as_html(self) -> str:
-        def row(tag: str, cells: list[str]) -> str:
-            return "<tr>" + "".join(f"<{tag}>{escape(cell)}</{tag}>" for cell in cells) + "</tr>"
-
         parts = [f"<p><strong>{escape(self.headline)}</strong></p>"]
-        parts += (f"<p>{escape(warning)}</p>" for warning in self.warnings)
+        for warning in self.warnings:
+            parts.append(f"<p>{escape(warning)}</p>")
         if self.table:
-            body = "".join(row("td", cells) for cells in self.table[1:])
-            head = row("th", self.table[0])
+            head = _html_row("th", self.table[0])
+            body = "".join(_html_row("td", cells) for cells in self.table[1:])
             parts.append(
                 f'<table class="dataframe"><thead>{head}</thead><tbody>{body}</tbody></table>'
             )
@@ -87,39 +48,76 @@ class Summary:
         return "<div>" + "".join(parts) + "</div>"
 
 
-def summarise(curve: Curve, patient: bool = False) -> Summary:
-    problem, method, periods, skipped = curve.problem, curve.method, curve.periods, curve.skipped
-    headline = f"Empty curve ({method}): the network cannot run at any precision"
-    unit = problem.time_unit
+def _html_row(tag: str, cells: list[str]) -> str:
+    return "<tr>" + "".join(f"<{tag}>{escape(cell)}</{tag}>" for cell in cells) + "</tr>"
+
+
+def summarise(
+    problem: Problem,
+    method: str,
+    periods: Sequence[Period],
+    skipped: Sequence[Skipped],
+    notes: Sequence[Note],
+) -> Summary:
+    warnings = [str(note) for note in notes if note.beside_the_lifetime]
+    background = [note for note in notes if not note.beside_the_lifetime]
+
     remarks = []
     if any(period.fragile for period in periods):
-        remarks.append(FRAGILE_NOTE)
-    if periods:
-        also = f" ({amount(periods[-1].end)} time units)" if unit else ""
-        headline = f"Lifetime ({method}): {span(periods[-1].end, unit)}{also}"
-        remarks += findings(curve)
+        remarks.append(_FRAGILE_NOTE)
+    # How the files were read is left to `Problem.notes`, and a remedy follows what it remedies.
+    remarks += [str(note) for note in background if note.kind not in (Kind.INPUT, Kind.TRY_ZONES)]
+    remarks += _reasons_for_skipping(skipped)
+    remarks += [str(note) for note in background if note.kind is Kind.TRY_ZONES]
+    return Summary(_headline(problem, method, periods), warnings, _table(problem, periods), remarks)
+
+
+def _headline(problem: Problem, method: str, periods: Sequence[Period]) -> str:
+    if not periods:
+        return f"Empty curve ({method}): the network cannot run at any precision"
+    lifetime = periods[-1].end
+    headline = f"Lifetime ({method}): {span(lifetime, problem.time_unit)}"
+    if problem.time_unit:
+        headline += f" ({amount(lifetime)} time units)"
+    return headline
+
+
+def _reasons_for_skipping(skipped: Sequence[Skipped]) -> list[str]:
+    """Neighbouring levels that have the same reason share a sentence."""
+    sentences = []
     for reason, levels in groupby(skipped, lambda level: level.reason):
         precisions = [str(level.precision) for level in levels]
         noun = "precisions" if len(precisions) > 1 else "precision"
-        remarks.append(f"Skipped {noun} {', '.join(precisions)}: {reason}.")
-    remarks += offer_of_zones(curve)
-    return Summary(headline, warnings(curve, patient), _table(curve), remarks)
+        sentences.append(f"Skipped {noun} {', '.join(precisions)}: {reason}.")
+    return sentences
 
 
-def starts_table(comparison: "Comparison") -> "pd.DataFrame":
-    """In days or years throughout, where the time unit is known."""
-    frame, first = comparison.to_frame(), next(iter(comparison.curves.values()))
-    if first.problem.time_unit is not None:
-        name, size = unit_for(frame["lifetime"].max(), first.problem.time_unit)
-        scaled = frame.drop(columns="days").set_index("start") * size
-        frame = (
-            scaled.add_prefix(f"{name} ")
-            .rename(columns={f"{name} lifetime": f"{name} in all"})
-            .reset_index()
-        )
-    if first.problem.readings:
-        frame["first error"] = [
-            error_of(curve.periods[0]) if curve.periods else ""
-            for curve in comparison.curves.values()
-        ]
-    return frame
+def _table(problem: Problem, periods: Sequence[Period]) -> list[list[str]]:
+    if not periods:
+        return []
+    rows = period_rows(problem, periods)
+    hidden = {"start", "days"}
+    if problem.time_unit:  # A planner's figures are far less exact than these two.
+        hidden |= {"gap", "slack"}
+    if not any(period.fragile for period in periods):
+        hidden.add("fragile")
+    columns = [name for name in rows[0] if name not in hidden]
+    in_one_unit = in_unit_of(periods[-1].end, problem.time_unit)
+
+    def cell(period: Period, column: str, value: float | None) -> str:
+        if column == "error":
+            return error_size(value, period.error_unit) if value else "all report"
+        if value is None:
+            return ""
+        if column == "precision":
+            return str(value)
+        if column == "fragile":
+            return "fragile" if value else ""
+        if column in ("gap", "slack"):
+            return f"{value:.0e}"
+        return in_one_unit(value) if problem.time_unit else amount(value)
+
+    table = [["note" if column == "fragile" else column for column in columns]]
+    for period, row in zip(periods, rows, strict=True):
+        table.append([cell(period, column, row[column]) for column in columns])
+    return table

@@ -4,6 +4,7 @@ No algorithm lives here. Each is imported only when it is chosen, so that `impor
 for no compiler and no solver.
 """
 
+from collections.abc import Callable, Mapping
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
@@ -22,15 +23,16 @@ from mplc_lib.model.extensions import (
 )
 from mplc_lib.model.problem import Problem, idle_drain, takes_turns
 from mplc_lib.numerics import DEFAULT_SLACK
-from mplc_lib.planning.coverage import explain_holes
-from mplc_lib.planning.estimation import check_enough, with_errors
-from mplc_lib.planning.hardware.airtime import refuse_impossible
+from mplc_lib.planning.estimation import check_enough
+from mplc_lib.planning.finishing import finished
 from mplc_lib.planning.hardware.deployment import as_deployed
-from mplc_lib.planning.hardware.mains_routes import with_fewest_attempts
 from mplc_lib.progress import status_line
 
 if TYPE_CHECKING:
     from mplc_lib.routing.instance import Instance
+
+# `solve` with its method and options already chosen.
+Solver = Callable[[Problem], Curve]
 
 
 def solve(
@@ -85,17 +87,14 @@ def solve(
     expect(problem, Problem, "solve")
     kind = _kind_of(method)
     given = {"slack": slack, "solver": solver, "delta": delta, "update_interval": update_interval}
-    for name, value in given.items():
-        if value is not None and name not in (METHODS | FUNCTIONS)[kind].options:
-            raise InputError(f"{name} does not apply to {in_words(kind)}")
-    slack = number("slack", DEFAULT_SLACK if slack is None else slack, zero=True)
-    if slack >= 1:
-        raise InputError(f"slack is a fraction of a period and must be below 1, not {slack:g}")
-    rule_options = {
-        name: number(name, given[name], zero=name == "delta")
-        for name in ("delta", "update_interval")
-        if given[name] is not None
-    }
+    _refuse_foreign_options(kind, given)
+    slack = _checked_slack(slack)
+    rule_options = {}
+    if delta is not None:
+        rule_options["delta"] = number("delta", delta, zero=True)
+    if update_interval is not None:
+        rule_options["update_interval"] = number("update_interval", update_interval)
+
     deployed = as_deployed(problem)
     refuse_extensions(deployed, kind)
     check_enough(problem)
@@ -110,9 +109,23 @@ def solve(
             curve = _paper_lp(instance, slack, solver)
         else:
             curve = _online(instance, method, rule_options)
-        curve = with_fewest_attempts(curve)
-        refuse_impossible(curve)
-        return with_errors(explain_holes(curve, instance, problem.network))
+        return finished(curve, instance, problem.network)
+
+
+def _refuse_foreign_options(kind: str, given: Mapping[str, object]) -> None:
+    own_options = (METHODS | FUNCTIONS)[kind].options
+    for name, value in given.items():
+        if value is not None and name not in own_options:
+            raise InputError(f"{name} does not apply to {in_words(kind)}")
+
+
+def _checked_slack(slack: float | None) -> float:
+    if slack is None:
+        return DEFAULT_SLACK
+    slack = number("slack", slack, zero=True)
+    if slack >= 1:
+        raise InputError(f"slack is a fraction of a period and must be below 1, not {slack:g}")
+    return slack
 
 
 def _kind_of(method: object) -> str:
@@ -138,19 +151,28 @@ def _exact(instance: "Instance", slack: float) -> Curve:
     if takes_turns(problem):
         return solve_in_turns(instance, slack)
     if problem.last is not None:
-        return explain_spending(solve_to_last(instance, slack), partial(lasts_alone, instance))
-    curve = (solve_steady if idle_drain(problem).any() else solve_lexicographic)(instance, slack)
-    return with_minimum_energy(instance, curve) if describes_a_site(problem) else curve
+        curve = solve_to_last(instance, slack)
+        return explain_spending(curve, partial(lasts_alone, instance))
+    if idle_drain(problem).any():
+        curve = solve_steady(instance, slack)
+    else:
+        curve = solve_lexicographic(instance, slack)
+    if describes_a_site(problem):
+        curve = with_minimum_energy(instance, curve)
+    return curve
 
 
 def _paper_lp(instance: "Instance", slack: float, solver: str | None) -> Curve:
     from mplc_lib.paper.procedure import solve_paper_lp
     from mplc_lib.solvers.column_generation.path_search import balance
 
-    typical_flow, energy = 1.0, instance.problem.network.energy
+    # The models are rescaled by a rough estimate of the first period's flow.
+    typical_flow = 1.0
     if instance.candidates:
-        sets, energy = instance.sets(max(instance.candidates)), np.where(energy > 0, energy, 1)
-        typical_flow, _ = balance(instance.graph, sets, energy, 1 / energy)
+        finest_sets = instance.sets(max(instance.candidates))
+        energy = instance.problem.network.energy
+        never_zero = np.where(energy > 0, energy, 1)
+        typical_flow, _ = balance(instance.graph, finest_sets, never_zero, 1 / never_zero)
     return solve_paper_lp(instance, slack, solver, typical_flow)
 
 

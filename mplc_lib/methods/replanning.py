@@ -10,9 +10,11 @@ from mplc_lib.curve import Curve
 from mplc_lib.errors import InfeasibleError, InputError, expect, number
 from mplc_lib.methods import solve
 from mplc_lib.model.arrays import Floats
+from mplc_lib.model.cells import with_usable_batteries
 from mplc_lib.model.extensions import Rule
 from mplc_lib.model.links import on_battery
 from mplc_lib.model.network import by_id_if_labelled
+from mplc_lib.model.notes import Kind, warning, with_notes
 from mplc_lib.model.problem import Problem
 from mplc_lib.wording import argument, span
 
@@ -33,7 +35,8 @@ def replan(
         problem: The `Problem` as it was at the start.
         precision: The precision at which the network is running. Higher levels are left out.
         energy: The joules that the nodes have left. Give one value for every node in the network's
-            order, or a dict by id that covers every node that still works.
+            order, or a dict by id that covers every node that still works. If a board can use only
+            a part of each battery, give the usable joules, as `Curve.remaining_energy` does.
         failed: The ids of any nodes that have broken down. The new plan does not use them.
         method: The method or routing rule, as in `solve`.
         elapsed: How many time units have passed since the start. This matters only if the problem
@@ -47,7 +50,11 @@ def replan(
         The `Curve` from now on. Its times start again from zero.
     """
     expect(problem, Problem, "replan")
-    dead = dict.fromkeys([failed] if isinstance(failed, str) else failed, 0.0)
+    # The usable share and the self-discharge go by the full batteries, not by what is left now.
+    problem = with_usable_batteries(problem)
+    if isinstance(failed, str):
+        failed = [failed]
+    dead = dict.fromkeys(failed, 0.0)
     energy = by_id_if_labelled(energy)
     if isinstance(energy, Mapping):
         for node, joules in zip(problem.network.ids, problem.network.energy, strict=True):
@@ -61,36 +68,38 @@ def replan(
     return solve(now, method, **options)
 
 
-def _for_the_rest(problem: Problem, now: Problem, life: float, elapsed: float | None) -> Problem:
+def _for_the_rest(original: Problem, now: Problem, life: float, elapsed: float | None) -> Problem:
+    """The present problem, required to last for what is left of the original required life."""
     if elapsed is None:
-        elapsed = _elapsed_by_plan(problem, now.network.energy)
-        doubt = []
+        elapsed = _elapsed_by_plan(original, now.network.energy)
         if elapsed:
-            doubt.append(
-                f"Warning: the batteries suggest that the first {span(elapsed, problem.time_unit)} "
-                "of the required life are over. If the batteries drained faster than planned, less "
-                f"time has really passed: give the true time with {argument('elapsed')}."
+            doubt = (
+                f"the batteries suggest that the first {span(elapsed, original.time_unit)} of the "
+                "required life are over. If the batteries drained faster than planned, less time "
+                f"has really passed: give the true time with {argument('elapsed')}."
             )
-        now = replace(now, notes=(*now.notes, *doubt), warnings=(*now.warnings, *doubt))
+            now = with_notes(now, [warning(Kind.INPUT, doubt)])
     if elapsed >= life:
-        raise InputError(f"the required life of {span(life, problem.time_unit)} is already over")
+        raise InputError(f"the required life of {span(life, original.time_unit)} is already over")
     return replace(now, last=life - elapsed)
 
 
-def _elapsed_by_plan(problem: Problem, measured: Floats) -> float:
-    """By the nodes that still work. One that holds more than at first has a new battery."""
+def _elapsed_by_plan(original: Problem, measured: Floats) -> float:
+    """The time at which the first plan would have left as much energy as was measured."""
     from scipy.optimize import brentq
 
-    telling = (measured > 0) & (measured <= problem.network.energy) & on_battery(problem.network)
-    if not (problem.network.energy - measured)[telling].any():
+    # A node tells us nothing if it has failed, is on mains, or has been given a new battery.
+    at_first = original.network.energy
+    informative = (measured > 0) & (measured <= at_first) & on_battery(original.network)
+    if (measured[informative] == at_first[informative]).all():
         return 0.0
     try:
-        plan = solve(problem)
+        plan = solve(original)
     except InfeasibleError:  # Then there was no first plan to be part of the way through.
         return 0.0
 
     def surplus(time: float) -> float:
-        return float((plan.remaining_energy(time) - measured)[telling].sum())
+        return float((plan.remaining_energy(time) - measured)[informative].sum())
 
     if surplus(plan.lifetime) >= 0:
         raise InputError(

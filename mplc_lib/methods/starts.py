@@ -1,15 +1,17 @@
 """Which precision to start at."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from mplc_lib.curve import Curve
 from mplc_lib.errors import InfeasibleError, expect
-from mplc_lib.methods import solve
+from mplc_lib.methods import Solver, solve
 from mplc_lib.model.extensions import Rule
 from mplc_lib.model.problem import Problem
-from mplc_lib.wording import amount, days
+from mplc_lib.planning.findings import explained_afresh
+from mplc_lib.wording import amount, days, error_size, unit_for
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -34,29 +36,45 @@ class Comparison:
         """
         import pandas as pd
 
-        running = sorted(
-            {k for curve in self.curves.values() for k in curve.durations}, reverse=True
-        )
-        rows = [
-            {
+        precisions = {precision for curve in self.curves.values() for precision in curve.durations}
+        rows = []
+        for start, curve in self.curves.items():
+            row = {
                 "start": start,
                 "lifetime": curve.lifetime,
                 "days": days(curve.lifetime, curve.problem.time_unit),
-                **{f"at {k}": curve.durations.get(k, 0.0) for k in running},
             }
-            for start, curve in self.curves.items()
-        ]
+            for precision in sorted(precisions, reverse=True):
+                row[f"at {precision}"] = curve.durations.get(precision, 0.0)
+            rows.append(row)
         return pd.DataFrame(rows).dropna(axis="columns")
 
-    def __repr__(self) -> str:
-        from mplc_lib.curve.summary import starts_table
+    def _for_reading(self) -> "pd.DataFrame":
+        """The table with all its times in days or in years, where the time unit is known."""
+        frame = self.to_frame()
+        curves = list(self.curves.values())
+        problem = curves[0].problem
+        if problem.time_unit is not None:
+            unit, size = unit_for(frame["lifetime"].max(), problem.time_unit)
+            times = frame.drop(columns="days").set_index("start") * size
+            times = times.rename(columns={"lifetime": "in all"})
+            frame = times.add_prefix(f"{unit} ").reset_index()
+        if problem.readings:
+            frame["first error"] = [_first_error(curve) for curve in curves]
+        return frame
 
-        return starts_table(self).to_string(index=False, float_format=amount)
+    def __repr__(self) -> str:
+        return self._for_reading().to_string(index=False, float_format=amount)
 
     def _repr_html_(self) -> str:
-        from mplc_lib.curve.summary import starts_table
+        return self._for_reading().to_html(index=False, float_format=amount, border=0)
 
-        return starts_table(self).to_html(index=False, float_format=amount, border=0)
+
+def _first_error(curve: Curve) -> str:
+    if not curve.periods:
+        return ""
+    first = curve.periods[0]
+    return error_size(first.error or 0, first.error_unit)
 
 
 def compare_starts(problem: Problem, method: str | Rule = "exact", **options: Any) -> Comparison:
@@ -74,20 +92,25 @@ def compare_starts(problem: Problem, method: str | Rule = "exact", **options: An
         life.
     """
     expect(problem, Problem, "compare_starts")
-    curves: dict[int, Curve] = {}
-    above = None
-    for level in problem.levels:
-        lower = problem.starting_at(level.precision)
-        if above and above.skipped and above.skipped[0].precision > level.precision:
-            # The start above skipped its own level, so it has already solved this one.
-            lower = above.problem.starting_at(level.precision)
-            above = Curve(lower, above.method, above.periods, above.skipped[1:])
+    solver: Solver = partial(solve, method=method, **options)
+    highest = solver(problem)
+    curves = {problem.levels[0].precision: highest}
+    curves.update(lower_starts(problem, highest, solver))
+    return Comparison(curves)
+
+
+def lower_starts(problem: Problem, highest: Curve, solver: Solver) -> Iterator[tuple[int, Curve]]:
+    """Each start below the problem's own, whose curve is `highest`, with the curve from there."""
+    curve = highest
+    for level in problem.levels[1:]:
+        start = level.precision
+        if curve.skipped and curve.skipped[0].precision > start:
+            # The start above skipped its own level, so its curve is this start's curve too.
+            lower = curve.problem.starting_at(start)
+            curve = explained_afresh(Curve(lower, curve.method, curve.periods, curve.skipped[1:]))
         else:
             try:
-                above = solve(lower, method, **options)
+                curve = solver(problem.starting_at(start))
             except InfeasibleError:
-                if not curves:
-                    raise
-                break  # With still fewer levels, the required life is no nearer.
-        curves[level.precision] = above
-    return Comparison(curves)
+                return  # With still fewer levels, the required life is no nearer.
+        yield start, curve

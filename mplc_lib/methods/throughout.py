@@ -1,29 +1,32 @@
 """The most zones that last a required life with no drop, between the counts that were asked for."""
 
-from collections.abc import Callable
 from dataclasses import replace
 
 from mplc_lib.curve import Curve
-from mplc_lib.model.problem import Problem
+from mplc_lib.methods import Solver
 from mplc_lib.planning.zones import zone_levels
 
-_MOST_NODES = 500  # Beyond that, the solves take too long for a hint.
 
+def most_zones_throughout(curve: Curve, known: int, solver: Solver) -> int:
+    """Bisect between the count that is `known` to last and the one with which the curve starts.
 
-def most_zones_throughout(curve: Curve, known: int, solver: Callable[[Problem], Curve]) -> int:
-    """A count above the `known` one if bisection finds any. Each count groups the nodes afresh, so
-    a still higher one might last too. A planner's own zones have no counts between them."""
-    problem, network = replace(curve.problem, readings=None), curve.problem.network
-    top = problem.level(curve.periods[0].precision)
-    if not (problem.last and top.zones and len(network) <= _MOST_NODES):
+    Each count groups the nodes afresh, so a still higher count might last too.
+    """
+    problem = replace(curve.problem, readings=None)
+    network = problem.network
+    finest = problem.level(curve.periods[0].precision)
+    if not problem.last or not finest.zones:
         return known
-    if zone_levels(network, [top.precision])[0].zones != top.zones:
+    (grouped_by_us,) = zone_levels(network, [finest.precision])
+    if grouped_by_us.zones != finest.zones:  # A planner's own zones have no counts between them.
         return known
-    too_many = top.precision
+
+    too_many = finest.precision
     while too_many - known > 1:
         count = (known + too_many) // 2
         alone = replace(problem, levels=zone_levels(network, [count]), last=None)
-        known, too_many = (
-            (count, too_many) if solver(alone).lifetime >= problem.last else (known, count)
-        )
+        if solver(alone).lifetime >= problem.last:
+            known = count
+        else:
+            too_many = count
     return known

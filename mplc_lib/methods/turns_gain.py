@@ -1,68 +1,71 @@
-"""What a curve under idle drain says of turns: what is known with them, or what they gain."""
+"""What a curve with steady shares would gain if its nodes took turns.
+
+`solve` can say only that turns might help, because finding out means solving again. The command
+line and the report do that, and put the figures in place of the hint.
+"""
 
 from dataclasses import replace
 
-from mplc_lib.curve import Curve
+from mplc_lib.curve import Curve, findings_of, with_findings
 from mplc_lib.errors import InputError, SolverError
-from mplc_lib.methods import solve
+from mplc_lib.methods import Solver
+from mplc_lib.model.notes import Kind, Note, Severity
 from mplc_lib.model.periods import Period
+from mplc_lib.model.problem import Problem
 from mplc_lib.wording import argument, span
 
-_WORTH_A_WORD = 1.03
-# The most nodes for which we solve again in turns: about a second, or ten for the patient.
-_MOST_NODES, _MOST_NODES_IF_PATIENT = 200, 1_000
-_latest: list[tuple[Curve, Period | None]] = []  # A notebook asks for text and for HTML.
+_WORTH_A_WORD = 1.03  # Turns must make the first period this many times as long to be mentioned.
+_MOST_NODES = 1_000  # A mesh of this size takes about ten seconds in turns.
 
 
-def what_is_known(curve: Curve) -> str:
-    """Of a curve in turns."""
-    first, unit = curve.periods[0], curve.problem.time_unit
-    level = f"precision {first.precision}"
-    if first.ceiling:
-        known = (
-            "Nodes take turns. The first period is not proven optimal, but no schedule of turns "
-            f"can keep {level} running for more than {span(first.ceiling.bound, unit)}. That "
-            "figure is an upper bound: the best schedule may fall short of it."
-        )
-    elif curve.problem.last and len(curve.periods) == 1:
-        known = "In this plan the nodes take turns, working one after another."
-    else:
-        known = f"Nodes take turns, and no other schedule can keep {level} running for longer."
-    if len(curve.periods) > 1:
-        known += " The later periods are the best that a search found, and are not proven optimal."
-    return known
+def with_gain_from_turns(curve: Curve, solver: Solver) -> Curve:
+    """The curve with a measured gain in place of the hint, or with neither if the gain is small."""
+    findings = [note for note in findings_of(curve) if note.kind is not Kind.GAIN_FROM_TURNS]
+    has_the_hint = len(findings) < len(findings_of(curve))
+    if not has_the_hint or not _is_quick_in_turns(curve.problem):
+        return curve
+    steady = curve.periods[0]
+    in_turns = _first_period_in_turns(curve, solver)
+    if in_turns and _is_much_better(in_turns, steady):
+        findings.append(_advice(in_turns, steady, curve.problem.time_unit))
+    return with_findings(curve, findings)
 
 
-def what_turns_gain(curve: Curve, patient: bool) -> list[str]:
-    """Over a steady curve's first period, if that is more than a little."""
-    problem, first, flag = curve.problem, curve.periods[0], argument("turns", True)
-    top = problem.levels[0]
-    if first.duration == problem.last and top.precision == first.precision:
-        return []
+def _is_quick_in_turns(problem: Problem) -> bool:
+    """A star in zones is quick at any size, since a formula gives its longest period."""
     relays = problem.network.relays
-    quick = relays is not None and not relays.any() and top.zones and not problem.last
-    if not quick and len(problem.network) > (_MOST_NODES_IF_PATIENT if patient else _MOST_NODES):
-        return [f"If the nodes take turns ({flag}), the highest precision may last much longer."]
-    turns = _first_in_turns(curve)
-    if not turns or (turns.precision, turns.duration) < (
-        first.precision,
-        first.duration * _WORTH_A_WORD,
-    ):
-        return []
-    longer = span(turns.duration, problem.time_unit)
-    advice = f"If the nodes take turns ({flag}), precision {turns.precision} lasts {longer}"
-    if turns.precision == first.precision:
-        return [f"{advice} instead of {span(first.duration, problem.time_unit)}."]
-    return [f"{advice}. Without turns, it is skipped."]
+    is_a_star = relays is not None and not relays.any()
+    if is_a_star and problem.levels[0].zones and not problem.last:
+        return True
+    return len(problem.network) <= _MOST_NODES
 
 
-def _first_in_turns(curve: Curve) -> Period | None:
-    if not (_latest and _latest[0][0] is curve):
-        problem, lowest = curve.problem, curve.periods[0].precision
-        levels = tuple(lv for lv in problem.levels if problem.last or lv.precision >= lowest)
-        try:
-            periods = solve(replace(problem, levels=levels, turns=True, readings=None)).periods
-        except (InputError, SolverError):  # Advice must never keep a result from printing.
-            periods = ()
-        _latest[:] = [(curve, periods[0] if periods else None)]
-    return _latest[0][1]
+def _first_period_in_turns(curve: Curve, solver: Solver) -> Period | None:
+    problem = replace(curve.problem, turns=True, readings=None)
+    if not problem.last:  # Then the lower levels cannot change the first period.
+        lowest = curve.periods[0].precision
+        levels = tuple(level for level in problem.levels if level.precision >= lowest)
+        problem = replace(problem, levels=levels)
+    try:
+        periods = solver(problem).periods
+    except (InputError, SolverError):  # Advice must never cost the user the answer.
+        return None
+    return periods[0] if periods else None
+
+
+def _is_much_better(in_turns: Period, steady: Period) -> bool:
+    if in_turns.precision != steady.precision:
+        return in_turns.precision > steady.precision
+    return in_turns.duration >= steady.duration * _WORTH_A_WORD
+
+
+def _advice(in_turns: Period, steady: Period, time_unit: float | None) -> Note:
+    text = (
+        f"If the nodes take turns ({argument('turns', True)}), precision {in_turns.precision} "
+        f"lasts {span(in_turns.duration, time_unit)}"
+    )
+    if in_turns.precision == steady.precision:
+        text += f" instead of {span(steady.duration, time_unit)}."
+    else:
+        text += ". Without turns, it is skipped."
+    return Note(Kind.GAIN_FROM_TURNS, Severity.ADVICE, text)

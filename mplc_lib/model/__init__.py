@@ -1,5 +1,6 @@
-"""Section III's system model: what a problem and its answer are.
+"""Section III's system model: what a problem is, and what its answer is made of.
 
-Read `levels`, `radio` and `network`, which make a `problem`; then `periods`, which make a `curve`.
+Read `levels`, `radio` and `network`, which make a `problem`.
+Then read `periods`, the steps of a curve.
 Nothing here knows how a problem is read or solved.
 """

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from mplc_lib.model.arrays import Flags, Floats
 from mplc_lib.model.network import Link, Network
-from mplc_lib.model.radio import Radio
+from mplc_lib.model.radio import EDGE, Radio
 
 SINK = -1
 _CLOSEST = 4  # So many gateways are equally far from the middle of a square.
@@ -101,3 +101,44 @@ def hop_costs(network: Network, senders: Rows, receivers: Rows) -> Floats:
         pairs = zip(senders.tolist(), receivers.tolist(), strict=True)
         between = np.array([costs.get((ids[i], ids[j]), np.inf) for i, j in pairs])
     return np.where(receivers == SINK, best_gateways(network)[0][senders], between)
+
+
+def reaches_a_gateway(network: Network) -> Flags:
+    """Which nodes are alive and have a route, found by spreading outwards from the gateways.
+
+    The solvers learn the same from their tree of shortest paths, but that needs compiled loops.
+    """
+    live = network.energy > 0
+    relays = live if network.relays is None else live & network.relays
+    direct_costs, _ = best_gateways(network)
+    reached = live & np.isfinite(direct_costs)
+
+    heard_by: dict[str, list[str]] = defaultdict(list)
+    for sender, receiver in measured(network.links or ()):
+        heard_by[receiver].append(sender)
+    gateways = gateways_of(network)
+
+    frontier: Rows = np.flatnonzero(reached & relays)
+    while len(frontier) and (waiting := live & ~reached).any():
+        if network.links is None:
+            heard = _within_reach(network, np.flatnonzero(waiting), frontier)
+        else:
+            senders = {sender for row in frontier for sender in heard_by[network.ids[row]]}
+            heard = np.array([network.index(node) for node in senders.difference(gateways)], int)
+        joined = heard[waiting[heard]]
+        reached[joined] = True
+        frontier = joined[relays[joined]]
+    return reached
+
+
+def _within_reach(network: Network, senders: Rows, receivers: Rows) -> Rows:
+    """Those of the senders that one of the receivers can hear."""
+    from scipy.spatial import KDTree
+
+    reach = network.radio.reach * EDGE
+    tree = KDTree(network.positions[receivers])
+    # A network of many hops takes many rounds, so rule out the distant senders cheaply.
+    places = network.positions[senders]
+    nearby = ((places >= tree.mins - reach) & (places <= tree.maxes + reach)).all(axis=1)
+    distances, _ = tree.query(places[nearby], distance_upper_bound=reach * EDGE)
+    return np.asarray(senders[nearby][distances <= reach])

@@ -93,6 +93,8 @@ class Hardware:
     upkeep: tuple[float, float] | None = None
     usable: float = 1.0
     self_discharge: float = 0.0  # The part of a full battery that is lost in a second.
+    # The usable share and the self-discharge, once the batteries and drains allow for them.
+    counted: tuple[float, float] | None = None
 
 
 @dataclass(frozen=True)

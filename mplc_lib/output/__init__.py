@@ -1,1 +1,1 @@
-"""Answers for people to read: a curve's summary and tables, the report and the command line."""
+"""Answers for people to read: the report and the command line."""

@@ -25,6 +25,7 @@ from typing import Any
 import numpy as np
 
 from mplc_lib.errors import InputError, require
+from mplc_lib.model.cells import with_usable_batteries
 from mplc_lib.model.extensions import refuse_extensions
 from mplc_lib.model.network import Network
 from mplc_lib.model.periods import shortest_period
@@ -51,6 +52,7 @@ def ttp_lp(problem: Problem, precision: int, earlier: Mapping[int, float] | None
         The Pyomo model, not yet solved. Once you solve it, its variable `duration` holds the
         longest duration of the new period, in time units.
     """
+    problem = with_usable_batteries(problem)
     refuse_extensions(problem, "ttp_lp")
     model = _circulation(problem, "TTP-LP", earlier or {}, [precision])
     model.duration = pyo.Var(domain=pyo.NonNegativeReals, doc="q_M, (6)")
@@ -86,6 +88,7 @@ def mp_ip(
         The Pyomo model, not yet solved. Once you solve it, its variable `chosen[precision]` is 1
         for the precision that runs next, and 0 for the others.
     """
+    problem = with_usable_batteries(problem)
     refuse_extensions(problem, "mp_ip")
     if precisions is None:
         precisions = [

@@ -8,7 +8,9 @@ import numpy as np
 from mplc_lib.curve import Curve
 from mplc_lib.errors import InputError, expect, number, whole_number
 from mplc_lib.model.arrays import Floats
+from mplc_lib.model.cells import usable_share, with_usable_batteries
 from mplc_lib.model.extensions import refuse_extensions
+from mplc_lib.model.periods import Period
 from mplc_lib.model.problem import Problem, idle_drain, takes_turns
 from mplc_lib.numerics import TRACE
 from mplc_lib.planning.coverage import find_holes
@@ -18,20 +20,29 @@ from mplc_lib.progress import status_line
 if TYPE_CHECKING:
     import pandas as pd
 
-_NOTHING = 1e-12  # Of a budget: what the solver's tolerance may leave at any node.
+_NOTHING = 1e-12  # The part of a budget that the solver's tolerance may leave at any node.
 
 
 def _by_shadow_price(prices: tuple[float, ...], energy: Floats) -> list[int]:
-    """The rows of the nodes that have a price, the highest first."""
-    value = np.array(prices) * energy
-    priced = np.flatnonzero(value > TRACE * value.sum()).tolist()
+    """The rows of the nodes whose energy is worth more than a trace, the highest price first."""
+    worth = np.array(prices) * energy
+    priced = np.flatnonzero(worth > TRACE * worth.sum()).tolist()
     return sorted(priced, key=lambda node: -prices[node])
 
 
-def _offered(problem: Problem, until: float) -> Floats:
+def _offered(problem: Problem, period: Period) -> Floats:
+    """The energy that each node can give to traffic, if it must live as long as the plan asks."""
     if takes_turns(problem):
         return problem.network.energy
-    return np.maximum(problem.network.energy - idle_drain(problem) * (problem.last or until), 0)
+    must_live = problem.last or period.end
+    return np.maximum(problem.network.energy - idle_drain(problem) * must_live, 0)
+
+
+def limiting_nodes(problem: Problem, period: Period) -> list[int]:
+    """The rows of the nodes that have a shadow price in the period's proof, the highest first."""
+    if not period.certificate or not period.certificate.prices:
+        return []
+    return _by_shadow_price(period.certificate.prices, _offered(problem, period))
 
 
 def bottlenecks(curve: Curve) -> "pd.DataFrame":
@@ -48,24 +59,24 @@ def bottlenecks(curve: Curve) -> "pd.DataFrame":
         `precision`, the node's `id`, its initial `energy` in joules, and its shadow `price`. The
         price is the most time units that one more joule at this node could add to the period, while
         the earlier periods keep their durations. Within a period, the highest price comes first.
+        If a board can use only a part of each battery, these joules are the usable ones.
     """
     import pandas as pd
 
     expect(curve, Curve, "bottlenecks")
-    network, rows = curve.problem.network, []
     if curve.periods and curve.method != "exact":
         raise InputError(
             "bottlenecks needs a curve from the method exact, but this one comes from "
             f"{curve.method}"
         )
+    network = curve.problem.network
+    rows = []
     for period in curve.periods:
-        if not (period.certificate and period.certificate.prices):
+        if not period.certificate:
             continue
-        prices = period.certificate.prices
-        rows += [
-            (period.precision, network.ids[node], network.energy[node], prices[node])
-            for node in _by_shadow_price(prices, _offered(curve.problem, period.end))
-        ]
+        for node in limiting_nodes(curve.problem, period):
+            price = period.certificate.prices[node]
+            rows.append((period.precision, network.ids[node], network.energy[node], price))
     return pd.DataFrame(rows, columns=["precision", "id", "energy", "price"])
 
 
@@ -95,16 +106,22 @@ def rank_batteries(
     import pandas as pd
 
     expect(problem, Problem, "rank_batteries")
-    refuse_extensions(problem, "rank_batteries")
-    joules, top = number("joules", joules), whole_number("top", top)
-    values, network = _goal(problem, utility), problem.network
+    refuse_extensions(with_usable_batteries(problem), "rank_batteries")
+    joules = number("joules", joules)
+    top = whole_number("top", top)
+    values = _goal(problem, utility)
     curve = solve_utility(problem, values)
     assert curve.certificate is not None
-    prices, before, rows = curve.certificate.prices, earned(curve, values), []
-    for node in _by_shadow_price(prices, network.energy)[:top]:
+    before = earned(curve, values)
+
+    network = problem.network
+    rows = []
+    for node in _by_shadow_price(curve.certificate.prices, network.energy)[:top]:
+        # The certificate prices a usable joule, but a planner buys the joules on the label.
+        price = curve.certificate.prices[node] * usable_share(problem)
         richer = problem.with_energy({network.ids[node]: network.energy[node] + joules})
         gain = earned(solve_utility(richer, values), values) - before
-        rows.append((network.ids[node], network.energy[node], prices[node], max(gain, 0.0)))
+        rows.append((network.ids[node], network.energy[node], price, max(gain, 0.0)))
     return pd.DataFrame(rows, columns=["id", "energy", "price", "gain"])
 
 
@@ -153,23 +170,33 @@ def place_energy(problem: Problem, budget: float, utility: Utility | None = None
     from mplc_lib.routing.instance import Instance
 
     expect(problem, Problem, "place_energy")
-    refuse_extensions(problem, "place_energy")
-    budget, values = number("budget", budget), _goal(problem, utility)
+    usable = with_usable_batteries(problem)
+    refuse_extensions(usable, "place_energy")
+    budget = number("budget", budget)
+    values = _goal(problem, utility)
+    share = usable_share(problem)
     with status_line():
-        extra, promised = best_extra_energy(Instance(problem), values, budget)
+        usable_extra, promised = best_extra_energy(Instance(usable), values, budget * share)
+    extra = usable_extra / share
     extra[extra < _NOTHING * budget] = 0
+
     richer = problem.with_energy(problem.network.energy + extra)
-    before, after = (earned(solve_utility(p, values), values) for p in (problem, richer))
-    ids = problem.network.ids
-    by_id = {ids[n]: float(extra[n]) for n in np.argsort(-extra, kind="stable") if extra[n]}
+    before = earned(solve_utility(problem, values), values)
+    after = earned(solve_utility(richer, values), values)
+    largest_first = np.argsort(-extra, kind="stable")
+    by_id = {problem.network.ids[node]: float(extra[node]) for node in largest_first if extra[node]}
     return Placement(by_id, before, after, float(promised), richer)
 
 
 def _goal(problem: Problem, utility: Utility | None) -> dict[int, float]:
-    whole = {lv.precision for lv in problem.levels} - {h.precision for h in find_holes(problem)}
-    if whole:
-        values = utility_table(problem, {max(whole): 1.0} if utility is None else utility)
-        if any(values[precision] for precision in whole):
+    """What a time unit is worth at each precision. By default, only the highest that can run."""
+    with_holes = {holes.precision for holes in find_holes(problem)}
+    can_run = {level.precision for level in problem.levels} - with_holes
+    if can_run:
+        if utility is None:
+            utility = {max(can_run): 1.0}
+        values = utility_table(problem, utility)
+        if any(values[precision] for precision in can_run):
             return values
     raise InputError(
         "every precision with a utility above zero has a coverage hole, and extra energy cannot "

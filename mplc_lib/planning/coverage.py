@@ -3,16 +3,15 @@
 import math
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from itertools import compress
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from mplc_lib.curve import Curve
 from mplc_lib.errors import expect
-from mplc_lib.model.arrays import Flags, Ints
+from mplc_lib.model.arrays import Flags, Floats, Ints
 from mplc_lib.model.levels import Level
-from mplc_lib.model.links import Rows, best_gateways
+from mplc_lib.model.links import Rows, reaches_a_gateway
 from mplc_lib.model.network import Network
 from mplc_lib.model.problem import Problem
 from mplc_lib.numerics import NEGLIGIBLE
@@ -23,8 +22,10 @@ from mplc_lib.wording import counted, some_of
 if TYPE_CHECKING:
     from mplc_lib.routing.instance import Instance
 
-_POINTS_NAMED, _RELAYS_NAMED = 6, 4
-_WITHIN_REACH = 0.98  # Relays stand a little closer than they must, so that places may be rounded.
+_POINTS_NAMED = 6
+_RELAYS_NAMED = 4
+# Relays stand a little closer together than the radio's reach, so that their places may be rounded.
+_WITHIN_REACH = 0.98
 
 
 @dataclass(frozen=True)
@@ -52,15 +53,14 @@ class Holes:
     advice: str = field(default="", compare=False)
 
     def __str__(self) -> str:
-        causes = [
-            f"{lack} {_name_points(points)}"
-            for lack, points in (
-                ("no live node can measure", self.no_candidate),
-                ("there is no route to the sink from", self.no_route),
-            )
-            if points
-        ]
-        return "; ".join(filter(None, [*causes, self.advice]))
+        parts = []
+        if self.no_candidate:
+            parts.append(f"no live node can measure {_name_points(self.no_candidate)}")
+        if self.no_route:
+            parts.append(f"there is no route to the sink from {_name_points(self.no_route)}")
+        if self.advice:
+            parts.append(self.advice)
+        return "; ".join(parts)
 
 
 def find_holes(problem: Problem) -> tuple[Holes, ...]:
@@ -77,127 +77,135 @@ def find_holes(problem: Problem) -> tuple[Holes, ...]:
     """
     expect(problem, Problem, "find_holes")
     deployed = as_deployed(problem).network
-    survey = _survey(deployed, problem.network, _reaches_sink(deployed))
-    found = (survey.holes(level, problem.candidates(level.precision)) for level in problem.levels)
+    survey = _Survey(deployed, problem.network, reaches_a_gateway(deployed))
+    found = [survey.holes(level, problem.candidates(level.precision)) for level in problem.levels]
     return tuple(holes for holes in found if holes)
 
 
-def cut_off_nodes(network: Network) -> list[str]:
-    """The live nodes that have no route to any gateway."""
-    if np.isfinite(best_gateways(network)[0]).all():
-        return []
-    return list(compress(network.ids, (network.energy > 0) & ~_reaches_sink(network)))
+def cut_off_nodes(network: Network, reaches_sink: Flags) -> list[str]:
+    """The ids of the live nodes that have no route to any gateway."""
+    rows = np.flatnonzero((network.energy > 0) & ~reaches_sink)
+    return [network.ids[row] for row in rows]
 
 
-def _reaches_sink(network: Network) -> Flags:
-    from mplc_lib.routing.graph import build_graph
-    from mplc_lib.routing.trees import plain_costs
-
-    return np.isfinite(plain_costs(build_graph(network)))
-
-
-def explain_holes(curve: Curve, instance: "Instance", network: Network) -> Curve:
-    """Say where each skipped level's hole is, and what would fill it in the `network` as given."""
-    survey = _survey(curve.problem.network, network, instance.reaches_sink)
-
-    def where(precision: int) -> str:
-        return str(survey.holes(curve.problem.level(precision), instance.holes[precision]))
-
-    skipped = (
-        replace(level, reason=where(level.precision))
-        if level.precision in instance.holes
-        else level
-        for level in curve.skipped
-    )
+def explain_holes(curve: Curve, instance: "Instance", given: Network) -> Curve:
+    """Say where each skipped level's hole is, and what would fill it in the `given` network."""
+    if not instance.holes:
+        return curve
+    survey = _Survey(curve.problem.network, given, instance.reaches_sink)
+    skipped = []
+    for record in curve.skipped:
+        if record.precision in instance.holes:
+            level = curve.problem.level(record.precision)
+            holes = survey.holes(level, instance.holes[record.precision])
+            record = replace(record, reason=str(holes))
+        skipped.append(record)
     return replace(curve, skipped=tuple(skipped))
 
 
-def _survey(deployed: Network, given: Network, reaches_sink: Flags) -> "Survey":
-    """A routing tree leaves the same holes as the links it came from, which tell more."""
-    return Survey(
-        deployed if deployed is given else replace(deployed, links=given.links), reaches_sink
-    )
+class _Survey:
+    """Finds the holes of a network's levels, and works out what would fill them."""
 
-
-class Survey:
-    """Finds the holes of a network's levels."""
-
-    def __init__(self, network: Network, reaches_sink: Flags) -> None:
-        self._network, self._reaches_sink = network, reaches_sink
-        self._live = np.flatnonzero(network.energy > 0).astype(np.int32)
+    def __init__(self, deployed: Network, given: Network, reaches_sink: Flags) -> None:
+        self._network = deployed
+        if deployed.links is not given.links:
+            # A routing tree leaves the same holes as the links that it was chosen from, and those
+            # links tell us more about a remedy.
+            self._network = replace(deployed, links=given.links)
+        self._reaches_sink = reaches_sink
+        self._live = np.flatnonzero(deployed.energy > 0).astype(np.int32)
 
     @cached_property
     def _gaps(self) -> Gaps | None:
         return find_gaps(self._network, self._reaches_sink)
 
     def holes(self, level: Level, candidates: list[Ints]) -> Holes | None:
-        reaches_sink, all_reach = self._reaches_sink, self._reaches_sink.all()
-        empty = [point for point, nodes in enumerate(candidates) if not len(nodes)]
-        cut_off = [
-            point
-            for point, nodes in enumerate(candidates)
-            if not all_reach and len(nodes) and not reaches_sink[nodes].any()
-        ]
+        empty = [point for point, nodes in enumerate(candidates) if len(nodes) == 0]
+        cut_off = []
+        if not self._reaches_sink.all():
+            for point, nodes in enumerate(candidates):
+                if len(nodes) and not self._reaches_sink[nodes].any():
+                    cut_off.append(point)
         if not empty and not cut_off:
             return None
-        radius = tolerance = None
-        if reaches_sink.any() and level.zones is None:
-            radius = self._nearest(level, empty + cut_off, np.flatnonzero(reaches_sink))[0]
-            tolerance = None if level.spacing is None else radius / level.spacing
 
-        cures, needed = [], [candidates[point] for point in cut_off]
-        if empty and len(self._live) and level.zones is None:
-            wider, nearest = self._nearest(level, empty, self._live)
-            needed += [self._live[[node]] for node in nearest if not reaches_sink[self._live[node]]]
-            size = (
-                f"a tolerance of {_round_up(wider / level.spacing)}"
-                if level.spacing
-                else f"a radius of {_round_up(wider)} m"
-            )
-            cure = f"{size} would bring a node close enough to every point"
-            if needed:
+        radius = None
+        tolerance = None
+        if self._reaches_sink.any() and level.zones is None:
+            connected = np.flatnonzero(self._reaches_sink)
+            radius, _ = self._nearest(level, empty + cut_off, connected)
+            if level.spacing is not None:
+                tolerance = radius / level.spacing
+        advice = self._advice(level, empty, [candidates[point] for point in cut_off])
+        return Holes(level.precision, tuple(empty), tuple(cut_off), radius, tolerance, advice)
+
+    def _advice(self, level: Level, empty: list[int], cut_off_sets: list[Ints]) -> str:
+        """How to serve the `empty` points, and to connect one node from each cut-off set."""
+        cures = []
+        to_join = list(cut_off_sets)
+        if empty and level.zones is not None:
+            dead = [node for point in empty for node in level.zones[point]]
+            cures.append(f"the nodes there are dead ({some_of(dead, 6)})")
+        elif empty and len(self._live):
+            radius, nearest = self._nearest(level, empty, self._live)
+            to_join += [np.array([node]) for node in nearest if not self._reaches_sink[node]]
+            if level.spacing:
+                wider = f"a tolerance of {_round_up(radius / level.spacing)}"
+            else:
+                wider = f"a radius of {_round_up(radius)} m"
+            cure = f"{wider} would bring a node close enough to every point"
+            if to_join:
                 cure += ", but that node also needs a route"
             cures.append(cure)
-        elif empty and level.zones:
-            ids = [node for point in empty for node in level.zones[point]]
-            cures.append(f"the nodes there are dead ({some_of(ids, 6)})")
-        cures += [self._how_to_join(needed)] if needed else []
-        return Holes(
-            level.precision, tuple(empty), tuple(cut_off), radius, tolerance, "; ".join(cures)
-        )
+        if to_join:
+            cures.append(self._how_to_join(to_join))
+        return "; ".join(cures)
 
     def _nearest(self, level: Level, points: list[int], nodes: Rows) -> tuple[float, list[int]]:
-        """The furthest that any of these points is from all the nodes, and each one's nearest."""
-        places, furthest, nearest = self._network.positions[nodes, :2], 0.0, []
+        """The radius that gives every point one of these nodes, and each point's nearest node."""
+        places = self._network.positions[nodes, :2]
+        radius = 0.0
+        nearest = []
         for point in points:
-            apart = np.linalg.norm(places - level.points[point], axis=1)
-            furthest = max(furthest, float(apart.min()))
-            nearest.append(int(apart.argmin()))
-        return furthest, nearest
+            distances = np.linalg.norm(places - level.points[point], axis=1)
+            radius = max(radius, float(distances.min()))
+            nearest.append(int(nodes[distances.argmin()]))
+        return radius, nearest
 
     def _how_to_join(self, sets: list[Ints]) -> str:
-        network, lost = self._network, self._live[~self._reaches_sink[self._live]]
-        names = some_of([network.ids[node] for node in lost], 3)
+        """The reach, or the relays, that would connect one node from each of these sets."""
+        network = self._network
+        lost = cut_off_nodes(network, self._reaches_sink)
+        names = some_of(lost, 3)
         who = f"{len(lost):,} of {len(self._live):,} nodes ({names}) are cut off"
-        if not (gaps := self._gaps):
-            return who + (
-                "" if network.links is None else ", as no measured links lead to a gateway"
-            )
+        if network.links is not None:
+            return f"{who}, as no measured links lead to a gateway"
+        gaps = self._gaps
+        if gaps is None:
+            return who
+
         easiest = np.array([nodes[gaps.reach[nodes].argmin()] for nodes in sets])
-        reach, gap = network.radio.reach, _round_up(float(gaps.reach[easiest].max()))
-        words = (
-            f"{who} by gaps of up to {gap} m, but the radio reaches only {reach:.4g} m: a reach of "
-            f"{gap} m would connect the nodes that this precision needs"
+        widest_gap = _round_up(float(gaps.reach[easiest].max()))
+        reach = network.radio.reach
+        advice = (
+            f"{who} by gaps of up to {widest_gap} m, but the radio reaches only {reach:.4g} m: a "
+            f"reach of {widest_gap} m would connect the nodes that this precision needs"
         )
         if network.relays is not None and not network.relays.any():
-            return words
+            return advice
         relays = gaps.relays(easiest, _WITHIN_REACH * reach)
-        digits = 3 - math.floor(math.log10(reach))
-        places = ", ".join(
-            f"({', '.join(f'{v:.10g}' for v in place.round(digits))})" for place in relays
-        )
-        where = f"at {places}" if len(relays) <= _RELAYS_NAMED else "in the gaps"
-        return f"{words}, as would {counted(len(relays), 'relay')} placed {where}"
+        return f"{advice}, as would {counted(len(relays), 'relay')} placed {_where(relays, reach)}"
+
+
+def _where(relays: list[Floats], reach: float) -> str:
+    if len(relays) > _RELAYS_NAMED:
+        return "in the gaps"
+    decimals = 3 - math.floor(math.log10(reach))
+    places = []
+    for relay in relays:
+        coordinates = ", ".join(f"{value:.10g}" for value in relay.round(decimals))
+        places.append(f"({coordinates})")
+    return f"at {', '.join(places)}"
 
 
 def _name_points(points: tuple[int, ...]) -> str:

@@ -1,147 +1,240 @@
-"""What a planner should know of a curve, beyond its periods."""
+"""What a planner should know about a curve, beyond its periods.
 
-from collections.abc import Sequence
+`solve` and `load` attach these findings to the curve, so that printing it has only to format them.
+Nothing here calls a solver or a compiled loop.
+"""
+
+from collections.abc import Iterator, Mapping
 
 import numpy as np
 
-from mplc_lib.curve import Curve
-from mplc_lib.methods.turns_gain import what_is_known, what_turns_gain
+from mplc_lib.curve import Curve, timeline_of, with_findings
+from mplc_lib.model.arrays import Flags, Ints
 from mplc_lib.model.extensions import describes_a_site
+from mplc_lib.model.links import reaches_a_gateway
+from mplc_lib.model.network import Network
+from mplc_lib.model.notes import Kind, Note, Severity, remark, warning
 from mplc_lib.model.periods import Period
 from mplc_lib.model.problem import Problem, idle_drain, takes_turns
-from mplc_lib.model.spending import power_draw
 from mplc_lib.numerics import TRACE
-from mplc_lib.planning.accounts import empty_times, energy_by_use, time_to_spare
+from mplc_lib.planning.accounts import energy_by_use, time_to_spare
 from mplc_lib.planning.coverage import cut_off_nodes
-from mplc_lib.planning.hardware.channel import channel_findings
-from mplc_lib.wording import NAMED, argument, percent, significant, some_of, span
+from mplc_lib.planning.hardware.airtime import Airtime, airtime
+from mplc_lib.planning.hardware.channel import channel_notes
+from mplc_lib.wording import NAMED, argument, error_size, percent, some_of, span
 
-_REAL_BATTERY = 500  # Joules. A small coin cell holds more, and the paper's batteries about 2.
-_MOSTLY_IDLE = 0.9  # Of what even the busiest node spends.
-_NO_BETTER = 0.95  # Of the error with no sensors.
-_LAST_MOMENT = 1e-3  # Of the lifetime.
-
-
-def error_of(period: Period, *, baseline: bool = False) -> str:
-    error = period.baseline_error if baseline else period.error
-    return f"{significant(error or 0, 2)} {period.error_unit}".rstrip()
-
-
-def accuracy(period: Period) -> str:
-    """A period's error in words, with what it would be with no sensors."""
-    if not period.error:
-        return "every node reports, so nothing is estimated"
-    words = f"the typical error is {error_of(period)}"
-    if period.baseline_error:
-        words += f", against {error_of(period, baseline=True)} with no sensors"
-    return words
+# In joules. A small coin cell holds more than this, and the paper's batteries hold about 2 J.
+_REAL_BATTERY = 500
+# Idle drain dominates if it is this share of what even the busiest node spends.
+_MOSTLY_IDLE = 0.9
+# Sensors are of little use if they leave this share of the error that there is with none.
+_NO_BETTER = 0.95
+# A battery that runs out within this part of the lifetime from its end has not run out early.
+_LAST_MOMENT = 1e-3
+_LATER_PERIODS = " The later periods are the best that a search found, and are not proven optimal."
 
 
-def offer_of_zones(curve: Curve) -> list[str]:
-    """For a grid with an empty point, unless the nodes are too few for that to help."""
+def explained(
+    curve: Curve, reaches_sink: Flags, holes: Mapping[int, list[Ints]], on_air: Airtime | None
+) -> Curve:
+    """The curve with its findings, for a caller that has just solved it.
+
+    Args:
+        curve: The curve.
+        reaches_sink: Whether each node has a route to a gateway.
+        holes: The candidate sets of every level that may have a coverage hole, by precision.
+        on_air: The plan's airtime, if it runs on real hardware.
+    """
     problem = curve.problem
-    live = int((problem.network.energy > 0).sum())
-    fitting = [level for level in problem.levels if len(level.points) <= live]
-    unproven = {level.precision for level in curve.skipped if level.certificate is None}
-    grids = (level.precision for level in fitting if level.spacing and level.precision in unproven)
-    if all(len(nodes) for precision in grids for nodes in problem.candidates(precision)):
-        return []
-    zones = argument("zones", [len(level.points) for level in fitting])
-    return [
-        "A grid needs a node near every point. Zones group the nodes wherever they are, so try "
-        f"{zones} in place of the grid."
-    ]
+    findings: list[Note] = []
+    if curve.periods:
+        findings += _cut_off(problem.network, reaches_sink)
+        findings += _accuracy(curve.periods)
+        findings += _no_idle_drain(problem)
+    # The paper's own problems have no hardware and no clock, and need none of the rest.
+    if curve.periods and (problem.time_unit or describes_a_site(problem)):
+        findings += _time_to_spare(curve)
+        findings += _where_the_energy_goes(curve)
+        if on_air:
+            findings += channel_notes(on_air)
+        if idle_drain(problem).any():
+            findings += _under_idle_drain(curve)
+    findings += _zones_for_a_grid(problem, holes)
+    return with_findings(curve, findings)
 
 
-def warnings(curve: Curve, patient: bool = False) -> list[str]:
-    """What belongs beside the lifetime. A `patient` caller waits longer for what turns gain."""
+def explained_afresh(curve: Curve) -> Curve:
+    """The curve with its findings, where no solver is at hand. The plan must be feasible."""
     problem = curve.problem
-    network, said = problem.network, list(problem.warnings)
-    if not curve.periods:
-        return said
-    if lost := cut_off_nodes(network):
-        said.append(
-            f"Warning: {len(lost):,} of {len(network):,} nodes are cut off from every gateway, so "
-            f"the plan leaves them out: {some_of(lost, NAMED)}."
+    unproven = [level.precision for level in curve.skipped if level.certificate is None]
+    holes = {precision: problem.candidates(precision) for precision in unproven}
+    on_air = airtime(timeline_of(curve))
+    return explained(curve, reaches_a_gateway(problem.network), holes, on_air)
+
+
+def _cut_off(network: Network, reaches_sink: Flags) -> Iterator[Note]:
+    lost = cut_off_nodes(network, reaches_sink)
+    if lost:
+        yield warning(
+            Kind.CUT_OFF,
+            f"{len(lost):,} of {len(network):,} nodes are cut off from every gateway, so the plan "
+            f"leaves them out: {some_of(lost, NAMED)}.",
         )
-    said += (
-        f"Warning: at precision {p.precision} the nodes that report tell almost nothing about the "
-        f"others: the error of the estimates is {error_of(p)}, against "
-        f"{error_of(p, baseline=True)} with no sensors at all."
-        for p in curve.periods
-        if p.error and p.baseline_error and p.error > _NO_BETTER * p.baseline_error
+
+
+def _accuracy(periods: tuple[Period, ...]) -> Iterator[Note]:
+    if periods[0].error is None:
+        return
+    sentences = []
+    for period in periods:
+        if not period.error:
+            sentences.append(
+                f"At precision {period.precision}, every node reports, so nothing is estimated."
+            )
+            continue
+        error = error_size(period.error, period.error_unit)
+        if not period.baseline_error:  # Early saved results do not have this figure.
+            sentences.append(f"At precision {period.precision}, the typical error is {error}.")
+            continue
+        comparison = f"{error}, against {error_size(period.baseline_error, period.error_unit)}"
+        sentences.append(
+            f"At precision {period.precision}, the typical error is {comparison} with no sensors."
+        )
+        if period.error > _NO_BETTER * period.baseline_error:
+            yield warning(
+                Kind.ACCURACY,
+                f"at precision {period.precision} the nodes that report tell almost nothing about "
+                f"the others: the error of the estimates is {comparison} with no sensors at all.",
+            )
+    yield remark(
+        Kind.ACCURACY,
+        "Values at the nodes that do not report are estimated from those that do. "
+        f"{' '.join(sentences)} Each error is a root mean square, measured on readings that were "
+        "set aside for testing.",
     )
-    physical = problem.time_unit or np.median(network.energy) >= _REAL_BATTERY
-    if physical and network.idle is None:
-        said.append(
-            "Warning: no idle drain was given. This is the power that a node uses while it sleeps "
-            "or listens, and it usually limits a real network far more than sending data does. "
-            f"Give {argument('idle')}, or a radio that includes it, such as 802.15.4."
+
+
+def _no_idle_drain(problem: Problem) -> Iterator[Note]:
+    network = problem.network
+    if network.idle is not None:
+        return
+    large_batteries = np.count_nonzero(network.energy >= _REAL_BATTERY)
+    if problem.time_unit or 2 * large_batteries >= len(network):
+        yield warning(
+            Kind.ENERGY,
+            "no idle drain was given. This is the power that a node uses while it sleeps or "
+            "listens, and it usually limits a real network far more than sending data does. "
+            f"Give {argument('idle')}, or a radio that includes it, such as 802.15.4.",
         )
-    said += channel_findings(curve)[0]
-    if curve.method == "exact" and idle_drain(problem).any() and not problem.turns:
-        said += what_turns_gain(curve, patient)
-    return said
 
 
-def other_notes(problem: Problem) -> list[str]:
-    return [note for note in problem.notes if note not in problem.warnings]
+def _time_to_spare(curve: Curve) -> Iterator[Note]:
+    problem = curve.problem
+    if not problem.last or len(curve.periods) > 1:
+        return
+    spare = time_to_spare(timeline_of(curve))
+    lasts = f"Precision {curve.periods[0].precision} lasts for the whole required life"
+    if spare == np.inf:
+        yield remark(Kind.ENERGY, f"{lasts}, on mains power alone.")
+    elif spare > TRACE * problem.last:
+        yield remark(Kind.ENERGY, f"{lasts}, with {span(spare, problem.time_unit)} to spare.")
 
 
-def findings(curve: Curve) -> list[str]:
-    """For a curve that runs."""
-    problem, method, periods = curve.problem, curve.method, curve.periods
-    said = []
-    if periods[0].error is not None:
-        steps = (f"At precision {p.precision}, {accuracy(p)}." for p in periods)
-        said.append(
-            "Values at the nodes that do not report are estimated from those that do. "
-            f"{' '.join(steps)} Each error is a root mean square, measured on readings that were "
-            "set aside for testing."
-        )
-    if not (problem.time_unit or describes_a_site(problem)):
-        return said
-    uses = energy_by_use(problem, periods)
-    if problem.last and len(periods) == 1:
-        spare = time_to_spare(problem, periods[0])
-        if spare > TRACE * problem.last:
-            if spare == np.inf:
-                rest = "on mains power alone"
-            else:
-                rest = f"with {span(spare, problem.time_unit)} to spare"
-            said.append(
-                f"Precision {periods[0].precision} lasts for the whole required life, {rest}."
-            )
-    if total := sum(uses.values()):
-        parts = (f"{use} {percent(joules / total)}" for use, joules in uses.items() if joules)
-        said.append(f"Where the energy goes: {', '.join(parts)}.")
-    said += channel_findings(curve)[1]
-    traffic, idle = power_draw(problem, periods[0].routes), idle_drain(problem)
+def _where_the_energy_goes(curve: Curve) -> Iterator[Note]:
+    uses = energy_by_use(timeline_of(curve))
+    total = sum(uses.values())
+    if total:
+        parts = [f"{use} {percent(joules / total)}" for use, joules in uses.items() if joules]
+        yield remark(Kind.ENERGY, f"Where the energy goes: {', '.join(parts)}.")
+
+
+def _under_idle_drain(curve: Curve) -> Iterator[Note]:
+    problem = curve.problem
+    timeline = timeline_of(curve)
+    idle = idle_drain(problem)
+    traffic = timeline.powers[0]
     if traffic.any() and (idle >= _MOSTLY_IDLE * (idle + traffic)).all():
-        said.append(
+        yield remark(
+            Kind.ENERGY,
             "Nearly all the energy goes on idle drain, so a lower precision saves almost none. It "
-            "adds life only if it can do without the nodes that run empty first."
+            "adds life only if it can do without the nodes that run empty first.",
         )
-    if idle.any():
-        said += _early_deaths(problem, periods)
-    if method == "exact" and takes_turns(problem):
-        said.append(what_is_known(curve))
-    elif method == "exact" and idle.any() and not problem.last:
-        known = "The first period is proven to be the longest possible if nodes do not take turns."
-        if len(periods) > 1:
-            known += (
-                " The later periods are the best that a search found, and are not proven optimal."
-            )
-        said.append(known)
-    return said
+
+    empty_at = timeline.empty_at
+    early = empty_at[(empty_at > 0) & (empty_at < curve.lifetime * (1 - _LAST_MOMENT))]
+    if len(early):
+        yield remark(
+            Kind.ENERGY,
+            f"{len(early):,} of {len(empty_at):,} batteries run out before the plan ends, the "
+            f"first after {span(early.min(), problem.time_unit)}.",
+        )
+
+    if curve.method != "exact":
+        return
+    if takes_turns(problem):
+        yield _what_is_proven(curve, _about_turns(curve))
+        return
+    if not problem.last:
+        yield _what_is_proven(
+            curve,
+            "The first period is proven to be the longest possible if nodes do not take turns.",
+        )
+    if _turns_might_help(curve):
+        yield Note(
+            Kind.GAIN_FROM_TURNS,
+            Severity.ADVICE,
+            f"If the nodes take turns ({argument('turns', True)}), the highest precision may last "
+            "longer.",
+        )
 
 
-def _early_deaths(problem: Problem, periods: Sequence[Period]) -> list[str]:
-    empty = empty_times(problem, periods)
-    early = empty[(empty > 0) & (empty < periods[-1].end * (1 - _LAST_MOMENT))]
-    if not len(early):
-        return []
-    return [
-        f"{len(early):,} of {len(empty):,} batteries run out before the plan ends, the first after "
-        f"{span(early.min(), problem.time_unit)}."
-    ]
+def _what_is_proven(curve: Curve, of_the_first_period: str) -> Note:
+    if len(curve.periods) > 1:
+        return remark(Kind.PROOF, of_the_first_period + _LATER_PERIODS)
+    return remark(Kind.PROOF, of_the_first_period)
+
+
+def _about_turns(curve: Curve) -> str:
+    first = curve.periods[0]
+    level = f"precision {first.precision}"
+    if first.ceiling:
+        ceiling = span(first.ceiling.bound, curve.problem.time_unit)
+        return (
+            "Nodes take turns. The first period is not proven optimal, but no schedule of turns "
+            f"can keep {level} running for more than {ceiling}. That figure is an upper bound: "
+            "the best schedule may fall short of it."
+        )
+    if curve.problem.last and len(curve.periods) == 1:
+        return "In this plan the nodes take turns, working one after another."
+    return f"Nodes take turns, and no other schedule can keep {level} running for longer."
+
+
+def _turns_might_help(curve: Curve) -> bool:
+    """False only where it is plain, without solving again, that turns would gain nothing."""
+    problem = curve.problem
+    first = curve.periods[0]
+    if first.precision != problem.levels[0].precision:
+        return True
+    if first.duration == problem.last:
+        return False
+    network = problem.network
+    nobody_relays = len(network) == 1 or (network.relays is not None and not network.relays.any())
+    if nobody_relays and not problem.last:
+        return any(len(nodes) > 1 for nodes in problem.candidates(first.precision))
+    return True
+
+
+def _zones_for_a_grid(problem: Problem, holes: Mapping[int, list[Ints]]) -> Iterator[Note]:
+    """Suggest zones for a grid that has an empty point, unless the nodes are too few for them."""
+    if not holes:
+        return
+    live_nodes = np.count_nonzero(problem.network.energy)
+    possible = [level for level in problem.levels if len(level.points) <= live_nodes]
+    grids = [level for level in possible if level.spacing and level.precision in holes]
+    if any(len(nodes) == 0 for level in grids for nodes in holes[level.precision]):
+        zones = argument("zones", [len(level.points) for level in possible])
+        yield remark(
+            Kind.TRY_ZONES,
+            "A grid needs a node near every point. Zones group the nodes wherever they are, so try "
+            f"{zones} in place of the grid.",
+        )

@@ -6,11 +6,8 @@ from mplc_lib.curve import Curve
 from mplc_lib.errors import InputError, expect, number
 from mplc_lib.model.extensions import refuse_extensions
 from mplc_lib.model.problem import Problem
-from mplc_lib.planning.coverage import explain_holes
-from mplc_lib.planning.estimation import with_errors
-from mplc_lib.planning.hardware.airtime import refuse_impossible
+from mplc_lib.planning.finishing import finished
 from mplc_lib.planning.hardware.deployment import as_deployed
-from mplc_lib.planning.hardware.mains_routes import with_fewest_attempts
 from mplc_lib.progress import report, status_line
 
 Utility = Mapping[int, float] | Callable[[int], float]
@@ -45,36 +42,42 @@ def solve_utility(
     problem = as_deployed(problem)
     refuse_extensions(problem, "solve_utility")
     values = utility_table(problem, utility)
-    demands = {
-        problem.level(k).precision: number(
-            f"the minimum duration at precision {k}", least, zero=True
-        )
-        for k, least in (min_durations or {}).items()
-    }
-    binding = {k: demands[k] for k in sorted(demands, reverse=True) if demands[k] > 0}
+    demands = _demands(problem, min_durations or {})
     with status_line():
         instance = Instance(problem)
         report("all levels at once")
-        curve = with_fewest_attempts(solve_utility_lp(instance, values, binding))
-        refuse_impossible(curve)
-        return with_errors(explain_holes(curve, instance, problem.network))
+        curve = solve_utility_lp(instance, values, demands)
+        return finished(curve, instance, problem.network)
+
+
+def _demands(problem: Problem, min_durations: Mapping[int, float]) -> dict[int, float]:
+    """The minimum durations that are above zero, checked, with the highest precision first."""
+    demands = {}
+    for given_precision, duration in min_durations.items():
+        precision = problem.level(given_precision).precision
+        least = number(f"the minimum duration at precision {precision}", duration, zero=True)
+        if least > 0:
+            demands[precision] = least
+    return dict(sorted(demands.items(), reverse=True))
 
 
 def utility_table(problem: Problem, utility: Utility) -> dict[int, float]:
     """U(K) for each of the problem's levels, checked."""
     precisions = [level.precision for level in problem.levels]
     if callable(utility):
-        given = {k: utility(k) for k in precisions}
+        given = {precision: utility(precision) for precision in precisions}
     else:
         expect(utility, Mapping, "a utility that is not a function")
-        given = {problem.level(k).precision: value for k, value in utility.items()}
-    table = {
-        k: number(f"the utility of precision {k}", given.get(k, 0), zero=True) for k in precisions
-    }
+        given = {problem.level(precision).precision: value for precision, value in utility.items()}
+    table = {}
+    for precision in precisions:
+        value = given.get(precision, 0)
+        table[precision] = number(f"the utility of precision {precision}", value, zero=True)
     if not any(table.values()):
         raise InputError("the utility is zero at every precision")
     return table
 
 
 def earned(curve: Curve, utility: Mapping[int, float]) -> float:
-    return sum((utility[k] * duration for k, duration in curve.durations.items()), 0.0)
+    """The curve's total utility."""
+    return sum((utility[period.precision] * period.duration for period in curve.periods), 0.0)

@@ -10,15 +10,14 @@ from matplotlib.collections import LineCollection, PatchCollection
 from matplotlib.colors import to_rgb
 from matplotlib.patches import Circle
 
-from mplc_lib.curve import Curve
-from mplc_lib.curve.rota import rota
+from mplc_lib.curve import Curve, timeline_of
 from mplc_lib.errors import InputError, expect
 from mplc_lib.model.arrays import Floats
 from mplc_lib.model.links import SINK, best_gateways, gateways_of
 from mplc_lib.model.periods import Period
 from mplc_lib.model.problem import Problem, takes_turns
 from mplc_lib.palette import ALARM, FAINT, INK, level_colour
-from mplc_lib.planning.accounts import empty_times, link_traffic
+from mplc_lib.planning.accounts import link_traffic
 from mplc_lib.planning.batteries import bottlenecks as bottleneck_table
 from mplc_lib.planning.coverage import find_holes
 from mplc_lib.plots.style import EMPTY, RAMP, axes, legend
@@ -90,7 +89,8 @@ def flows(
     ax.add_collection(LineCollection(links, linewidths=widths, color=INK, alpha=0.45, zorder=1))
     others, label = np.ones(len(nodes), np.bool_), "unused"
     if takes_turns(curve.problem):
-        others, label = empty_times(curve.problem, curve.periods) > period.start, "off duty"
+        others = timeline_of(curve).empty_at > period.start
+        label = "off duty"
         _dots(ax, places, ~others, label="empty", **EMPTY)
     _dots(ax, places, others, color=FAINT, label=label)
     _dots(ax, places, list(relays - sensors), color="white", edgecolor=INK, label="relay")
@@ -199,10 +199,8 @@ def _in_use(curve: Curve, precision: int | None, time: float | None) -> Period:
                 f"time must be from {chosen[0].start:g} up to {chosen[-1].end:g}, not {time:g}"
             )
         period = running[0]
-    now, turns = (
-        period.start if time is None else time,
-        rota(curve.problem, curve.periods)[curve.periods.index(period)],
-    )
+    now = period.start if time is None else time
+    turns = timeline_of(curve).turns[curve.periods.index(period)]
     routes = (replace(t.route, share=t.load) for t in turns if t.start <= now < t.end)
     return replace(period, start=now, routes=tuple(routes))
 

@@ -11,6 +11,7 @@ import numpy as np
 
 from mplc_lib.curve import Curve
 from mplc_lib.errors import expect
+from mplc_lib.model.arrays import Floats
 from mplc_lib.model.extensions import RULE_PREFIX
 from mplc_lib.verification.bounds import check_periods, check_utility
 from mplc_lib.verification.dual_bound import DualBound
@@ -136,24 +137,10 @@ def verify(curve: Curve) -> Verdict:
         A `Verdict`, which is true if the curve has no faults. Print it to read what was proven.
     """
     expect(curve, Curve, "verify")
-    network = curve.problem.network
     faults = list(check_order(curve))
     if faults:
         return Verdict(tuple(faults), None, 0.0)
-    spent = np.zeros(len(network))
-    online = curve.method in _ONLINE or curve.method.startswith(RULE_PREFIX)
-    for period in curve.periods:
-        faults += (
-            f"precision {period.precision}: {fault}"
-            for fault in replay(curve.problem, period, spent, online)
-        )
-    excess = np.where(spent == 0, 0, spent / network.energy - 1)
-    faults += (
-        f"node {network.ids[node]} spends {spent[node]:.10g} J, but its battery holds only "
-        f"{network.energy[node]:.10g} J"
-        for node in np.flatnonzero(~(excess <= ROUNDING))
-    )
-    overdraft = max(0.0, float(excess.max()))
+    faults, spent, overdraft = _replay_all(curve)
     if curve.certificate and curve.method != "utility":
         faults.append(
             "the curve has a certificate for a utility, which proves nothing for the method "
@@ -190,6 +177,35 @@ def verify(curve: Curve) -> Verdict:
         condition += " and every node in use alive to the end"
     ceiling = math.inf if first and not faults and not turns_cannot_gain(curve, duals) else None
     return Verdict(tuple(faults), max(gaps), overdraft, unproven, condition * idles, ceiling)
+
+
+@np.errstate(all="ignore")
+def is_feasible(curve: Curve) -> bool:
+    """The first half of `verify` alone: whether the network could follow the plan."""
+    if any(check_order(curve)):
+        return False
+    faults, _, _ = _replay_all(curve)
+    return not faults
+
+
+def _replay_all(curve: Curve) -> tuple[list[str], Floats, float]:
+    """The plan's faults, the joules that it takes from each node, and its largest overdraft."""
+    network = curve.problem.network
+    faults: list[str] = []
+    spent = np.zeros(len(network))
+    online = curve.method in _ONLINE or curve.method.startswith(RULE_PREFIX)
+    for period in curve.periods:
+        faults += (
+            f"precision {period.precision}: {fault}"
+            for fault in replay(curve.problem, period, spent, online)
+        )
+    excess = np.where(spent == 0, 0, spent / network.energy - 1)
+    faults += (
+        f"node {network.ids[node]} spends {spent[node]:.10g} J, but its battery holds only "
+        f"{network.energy[node]:.10g} J"
+        for node in np.flatnonzero(~(excess <= ROUNDING))
+    )
+    return faults, spent, max(0.0, float(excess.max()))
 
 
 def _verdict_on_turns(curve: Curve, duals: DualBound, overdraft: float) -> Verdict:

@@ -38,7 +38,7 @@ def test_an_interrupted_report_leaves_the_earlier_one(mplc_command, monkeypatch)
         raise KeyboardInterrupt
 
     Path("report.html").write_text("earlier")
-    monkeypatch.setattr(report, "compare_starts", interrupt)
+    monkeypatch.setattr(report, "assess", interrupt)
     assert mplc_command("report", *REPLAN)[0] == 130
     assert [path.read_text() for path in Path().iterdir()] == ["earlier"]
 
@@ -111,9 +111,9 @@ def test_a_count_of_zones_between_those_asked_for_is_offered_if_it_lasts(tmp_pat
 def test_every_tied_bottleneck_is_named_and_its_gain_is_real(turns, count):
     energy = [8] * count + [9, 12]
     problem = zones(energy, range(len(energy)), turns=turns)
-    limits = find_limits(mplc.solve(problem), mplc.solve)
-    assert np.flatnonzero(limits.tied).tolist() == list(range(count))
-    lasts = {(each.nodes.sum(), each.factor): each.lasts for each in limits.upgrades}
+    limits = find_limits(mplc.solve(problem), mplc.solve, mplc.solve)
+    assert limits.tied == problem.network.ids[:count]
+    lasts = {(len(each.nodes), each.factor): each.lasts for each in limits.upgrades}
     assert lasts[count, None] == pytest.approx(9 / 4) and lasts[count + 1, None] == pytest.approx(3)
 
 

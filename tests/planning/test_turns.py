@@ -16,6 +16,7 @@ from benchmarks.turns import (
     orchard,
     tiny_mesh,
 )
+from mplc_lib.methods.turns_gain import with_gain_from_turns
 from mplc_lib.model.problem import idle_drain
 from tests.problems import METHODS, idle_pair, small_problem, unit_problem, with_network
 
@@ -26,7 +27,9 @@ def test_two_nodes_last_24_together_and_26_and_a_quarter_in_turns():
     steady, turns = mplc.solve(idle_pair()), mplc.solve(idle_pair(turns=True))
     assert (steady.lifetime, turns.lifetime) == pytest.approx((24, 26.25))
     assert mplc.verify(turns).optimal and not mplc.verify(steady).optimal
-    assert "precision 1 lasts 26.2 seconds instead of 24 seconds" in str(steady)
+    measured = with_gain_from_turns(steady, mplc.solve)
+    assert "precision 1 lasts 26.2 seconds instead of 24 seconds" in str(measured)
+    assert "may last longer" in str(steady) and "may last longer" not in str(measured)
     assert "turns=True" in str(steady) and "turns=True" not in str(turns)
 
 
@@ -55,7 +58,8 @@ def test_the_readmes_orchard_keeps_all_its_zones_for_ten_years():
     curve = mplc.solve(orchard(last="10y", turns=True))
     assert curve.durations == {36: 10 * YEAR} and mplc.verify(curve).optimal
     assert "466 days to spare" in str(curve)
-    assert "lasts 10 years instead of 5.66 years" in str(mplc.solve(orchard(last="10y")))
+    steady = with_gain_from_turns(mplc.solve(orchard(last="10y")), mplc.solve)
+    assert "lasts 10 years instead of 5.66 years" in str(steady)
 
 
 def test_the_orchards_poorest_zone_by_hand():

@@ -23,7 +23,7 @@ from mplc_lib.files.tables.headings import role_of
 from mplc_lib.files.tables.pieces import Pieces, as_numbers, by_cell, read_in_pieces
 from mplc_lib.files.tables.table import Table
 from mplc_lib.model.arrays import Flags, Floats
-from mplc_lib.model.links import measured
+from mplc_lib.model.links import measured, reaches_a_gateway
 from mplc_lib.model.network import Link, Network
 from mplc_lib.model.radio import EDGE, Hardware, Radio
 from mplc_lib.planning.coverage import cut_off_nodes
@@ -441,8 +441,12 @@ def without_weak_links(network: Network, max_attempts: float | None, notes: Note
         f"{len(weak) // 2:,} of {len(by_direction) // 2:,} links need more than {limit:g} attempts "
         f"per packet, and were dropped ({argument('max_attempts', 'inf')} keeps them)"
     )
-    already_cut_off = set(cut_off_nodes(network))
-    cut_off = [node for node in cut_off_nodes(pruned) if node not in already_cut_off]
+    already_cut_off = set(cut_off_nodes(network, reaches_a_gateway(network)))
+    cut_off = [
+        node
+        for node in cut_off_nodes(pruned, reaches_a_gateway(pruned))
+        if node not in already_cut_off
+    ]
     if cut_off:
         notes.warn(
             f"{dropped}. That cuts off {counted(len(cut_off), 'node')}: {some_of(cut_off, NAMED)}."

@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 
 from mplc_lib.files.tables.columns import Columns
 from mplc_lib.files.tables.table import Table
+from mplc_lib.model.notes import Kind, Note, Severity, remark, warning
 from mplc_lib.wording import counted, some_of
 
 _COLUMNS_NAMED = 40  # A note lists this many unused columns, and counts the rest.
@@ -36,23 +37,24 @@ class Notes:
     """Collects what the steps of the reading have to tell the user.
 
     Attributes:
-        said: Every note so far, in order, including the warnings.
-        warnings: The notes about something that may make the answer wrong.
+        said: Every note so far, in order.
         defaults: A phrase for each default that was taken.
     """
 
     def __init__(self) -> None:
-        self.said: list[str] = []
-        self.warnings: list[str] = []
+        self.said: list[Note] = []
         self.defaults: list[str] = []
 
     def say(self, *texts: str) -> None:
-        self.said += texts
+        self.said += [remark(Kind.INPUT, text) for text in texts]
 
     def warn(self, text: str) -> None:
-        warning = f"Warning: {text}"
-        self.warnings.append(warning)
-        self.say(warning)
+        """Tell of something that may make the answer wrong."""
+        self.said.append(warning(Kind.INPUT, text))
+
+    @property
+    def warnings(self) -> list[str]:
+        return [str(note) for note in self.said if note.severity is Severity.WARNING]
 
     def or_default(self, name: str, value: Any) -> Any:
         """Return `value`, or if it is None, note and return the default of the argument `name`."""
@@ -64,7 +66,7 @@ class Notes:
 
     def in_order(self, nodes: Columns) -> list[str]:
         """The whole account: the node file first, then what was said, and the defaults last."""
-        notes = [*describe(nodes), *self.said]
+        notes = [*describe(nodes), *map(str, self.said)]
         if self.defaults:
             notes.append(f"Defaults used: {'; '.join(self.defaults)}.")
         return notes
@@ -103,7 +105,7 @@ def account(
         headings = [repr(table.heading(at)) for at in unused]
         summary += f" Columns not used: {some_of(headings, _COLUMNS_NAMED)}."
     distinct_remarks = dict.fromkeys([*table.notes, *remarks])
-    return [summary, *(f"{table.name} {remark}." for remark in distinct_remarks)]
+    return [summary, *(f"{table.name} {each}." for each in distinct_remarks)]
 
 
 def as_point(values: ArrayLike) -> str:

@@ -42,7 +42,6 @@ from mplc_lib.model.network import Link, Network
 from mplc_lib.model.problem import Problem
 from mplc_lib.model.radio import Radio
 from mplc_lib.planning.estimation import check_enough
-from mplc_lib.planning.hardware.deployment import with_real_batteries
 from mplc_lib.planning.hardware.presets import HARDWARE
 from mplc_lib.wording import NAMED, argument, some_of
 
@@ -215,7 +214,7 @@ def read_problem(
             levels = read_zones(zones, network, site.columns)
         levels = levels_between(levels, precision, min_precision)
 
-    network = with_real_batteries(without_weak_links(network, max_attempts, notes))
+    network = without_weak_links(network, max_attempts, notes)
 
     # 6. What the nodes have measured before.
     past_readings = None

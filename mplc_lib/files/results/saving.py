@@ -7,11 +7,14 @@ import os
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from mplc_lib.curve import Curve
+from mplc_lib.curve import Curve, with_findings
 from mplc_lib.errors import InputError, expect
 from mplc_lib.files.disk import check_writable, decode, read_bytes, write_whole
 from mplc_lib.files.results.format import curve_from_dict, curve_to_dict
 from mplc_lib.files.results.geojson import plan_as_geojson
+from mplc_lib.model.notes import Kind, warning
+from mplc_lib.planning.findings import explained_afresh
+from mplc_lib.verification import is_feasible
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -43,12 +46,8 @@ def save(curve: Curve, path: str | os.PathLike[str]) -> None:
     elif target.suffix.lower() == ".csv":
         write_whole(target, as_csv(curve.to_frame()))
     else:
-        write_whole(
-            target,
-            _workbook(
-                {"curve": curve.to_frame(), "plan": _plan(curve), "nodes": curve.node_frame()}
-            ),
-        )
+        sheets = {"curve": curve.to_frame(), "plan": _plan(curve), "nodes": curve.node_frame()}
+        write_whole(target, _workbook(sheets))
 
 
 def save_plan(curve: Curve, path: str | os.PathLike[str], *, by_node: bool = False) -> None:
@@ -67,10 +66,16 @@ def save_plan(curve: Curve, path: str | os.PathLike[str], *, by_node: bool = Fal
     if target.suffix.lower() == ".geojson":
         write_whole(target, plan_as_geojson(curve))
         return
-    title, plan = ("nodes", curve.node_frame()) if by_node else ("plan", _plan(curve))
-    write_whole(
-        target, as_csv(plan) if target.suffix.lower() == ".csv" else _workbook({title: plan})
-    )
+    if by_node:
+        title = "nodes"
+        table = curve.node_frame()
+    else:
+        title = "plan"
+        table = _plan(curve)
+    if target.suffix.lower() == ".csv":
+        write_whole(target, as_csv(table))
+    else:
+        write_whole(target, _workbook({title: table}))
 
 
 def load(path: str | os.PathLike[str]) -> Curve:
@@ -87,10 +92,16 @@ def load(path: str | os.PathLike[str]) -> Curve:
         raise InputError(f"cannot load {source}: only a result saved as .json holds everything")
     text = decode(read_bytes(source, _MAX_MEGABYTES), source.name)[0]
     try:
-        return curve_from_dict(json.loads(text))
+        curve = curve_from_dict(json.loads(text))
+    except InputError as error:
+        raise InputError(f"cannot load {source}: {error}") from None
     except (ValueError, RecursionError) as error:
-        cause = error if isinstance(error, InputError) else f"it is not valid JSON ({error})"
-        raise InputError(f"cannot load {source}: {cause}") from None
+        raise InputError(f"cannot load {source}: it is not valid JSON ({error})") from None
+    if is_feasible(curve):
+        return explained_afresh(curve)
+    # An edited file must still open, so that `verify` can say what is wrong with it.
+    doubt = "the network could not follow the plan in this file. Verify it to see why."
+    return with_findings(curve, [warning(Kind.PROOF, doubt)])
 
 
 def check_target(path: str | os.PathLike[str], suffixes: tuple[str, ...]) -> Path:
@@ -107,24 +118,26 @@ def _plan(curve: Curve) -> "pd.DataFrame":
 
 
 def _rows(frame: "pd.DataFrame") -> list[list[Any]]:
-    return [
-        list(frame.columns),
-        *frame.astype(object).where(frame.notna(), None).to_numpy().tolist(),
-    ]
+    """The headings and then the rows, with None in each empty cell."""
+    cells = frame.astype(object).where(frame.notna(), None)
+    return [list(frame.columns), *cells.to_numpy().tolist()]
 
 
 def as_csv(frame: "pd.DataFrame") -> bytes:
-    """An apostrophe keeps a spreadsheet from running an id as a formula."""
-    text = io.StringIO()
-    csv.writer(text).writerows(
-        [
-            f"'{cell}" if isinstance(cell, str) and cell.startswith(_FORMULA_STARTS) else cell
-            for cell in row
-        ]
-        for row in _rows(frame)
-    )
+    buffer = io.StringIO()
+    writer = csv.writer(buffer)
+    for row in _rows(frame):
+        writer.writerow(_never_a_formula(cell) for cell in row)
+    text = buffer.getvalue()
     # Excel needs the byte-order mark to read anything beyond ASCII.
-    return text.getvalue().encode("ascii" if text.getvalue().isascii() else "utf-8-sig")
+    return text.encode("ascii" if text.isascii() else "utf-8-sig")
+
+
+def _never_a_formula(cell: Any) -> Any:
+    """An apostrophe keeps a spreadsheet from running an id as a formula."""
+    if isinstance(cell, str) and cell.startswith(_FORMULA_STARTS):
+        return f"'{cell}"
+    return cell
 
 
 def _workbook(frames: dict[str, "pd.DataFrame"]) -> bytes:
@@ -140,9 +153,11 @@ def _workbook(frames: dict[str, "pd.DataFrame"]) -> bytes:
                 sheet.append(row)
         except IllegalCharacterError:
             raise InputError("an id holds a control character, which .xlsx cannot store") from None
-        for cell in (cell for row in sheet.iter_rows() for cell in row):
-            if isinstance(cell.value, str):
-                cell.data_type, cell.number_format = "s", "@"
+        for cells in sheet.iter_rows():
+            for cell in cells:
+                if isinstance(cell.value, str):  # Text stays text, whatever it begins with.
+                    cell.data_type = "s"
+                    cell.number_format = "@"
     content = io.BytesIO()
     book.save(content)
     return content.getvalue()

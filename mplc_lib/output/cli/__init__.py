@@ -11,22 +11,23 @@ import sys
 import textwrap
 from argparse import Namespace
 from collections.abc import Callable, Sequence
-from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
-from mplc_lib.curve.summary import summarise
+from mplc_lib.curve import Curve, notes_on, summary_of
 from mplc_lib.errors import InputError, SolverError
 from mplc_lib.files.deployment.nodes import Ids
 from mplc_lib.files.deployment.problem import MissingArgumentsError, read_problem
 from mplc_lib.files.disk import same_file
 from mplc_lib.files.results import saving as results
-from mplc_lib.methods import solve
+from mplc_lib.methods import Solver, solve
 from mplc_lib.methods.starts import compare_starts
+from mplc_lib.methods.turns_gain import with_gain_from_turns
+from mplc_lib.model.notes import Kind, notes_of, remark, with_notes
 from mplc_lib.model.problem import Problem
 from mplc_lib.output.cli.flags import build_parser
 from mplc_lib.output.report import report_on
-from mplc_lib.planning.findings import other_notes, warnings
 from mplc_lib.verification import verify
 from mplc_lib.wording import argument, arguments_as_flags
 
@@ -56,11 +57,7 @@ def main(argv: Sequence[str] | None = None) -> int:
             status = commands[flags.command](flags)
         sys.stdout.flush()
     except (InputError, SolverError) as error:
-        message = f"mplc: error: {error}"
-        # A script may look for a phrase in an error, so only a terminal gets it wrapped.
-        print(_wrapped(*message.split("\n")) if sys.stderr.isatty() else message, file=sys.stderr)
-        if isinstance(error, MissingArgumentsError):
-            print(f"\nFor example:\n  {_command_with(argv, error.examples)}", file=sys.stderr)
+        _print_error(error, argv)
         return 2 if isinstance(error, InputError) else 1
     except KeyboardInterrupt:
         print("mplc: interrupted", file=sys.stderr)
@@ -71,10 +68,22 @@ def main(argv: Sequence[str] | None = None) -> int:
     return status
 
 
+def _print_error(error: InputError | SolverError, argv: Sequence[str] | None) -> None:
+    message = f"mplc: error: {error}"
+    # A script may look for a phrase in an error, so only a terminal gets it wrapped.
+    if sys.stderr.isatty():
+        message = _wrapped(*message.split("\n"))
+    print(message, file=sys.stderr)
+    if isinstance(error, MissingArgumentsError):
+        print(f"\nFor example:\n  {_command_with(argv, error.examples)}", file=sys.stderr)
+
+
 def _command_with(argv: Sequence[str] | None, examples: dict[str, Any]) -> str:
+    """The command that was typed, with these examples added as flags."""
+    typed = sys.argv[1:] if argv is None else argv
     with arguments_as_flags():
         added = [argument(name, value) for name, value in examples.items()]
-    words = ["mplc", *(sys.argv[1:] if argv is None else argv), *added]
+    words = ["mplc", *typed, *added]
     if sys.platform == "win32":  # Its Command Prompt knows only double quotes.
         return subprocess.list2cmdline(words)
     return shlex.join(words)
@@ -103,17 +112,28 @@ def problem_from_flags(flags: Namespace) -> Problem:
     problem = read_problem(**_arguments_for(read_problem, flags))
     if not flags.failed:
         return problem
-    failed = dict.fromkeys(map(Ids(problem.network.ids).match, map(str.strip, flags.failed)), 0.0)
-    note = f"These nodes have failed, and were left out: {', '.join(failed)}."
-    return replace(problem.with_energy(failed), notes=(*problem.notes, note))
+    ids = Ids(problem.network.ids)
+    failed = {ids.match(name.strip()): 0.0 for name in flags.failed}
+    text = f"These nodes have failed, and were left out: {', '.join(failed)}."
+    return with_notes(problem.with_energy(failed), [remark(Kind.INPUT, text)])
+
+
+def _solver_from(flags: Namespace) -> Solver:
+    return partial(solve, **_arguments_for(solve, flags))
+
+
+def _how_it_was_read(problem: Problem) -> str:
+    return _wrapped(*(str(note) for note in notes_of(problem) if not note.beside_the_lifetime))
+
+
+def _warnings_about(curve: Curve) -> str:
+    return _wrapped(*(str(note) for note in notes_on(curve) if note.beside_the_lifetime))
 
 
 def _check_outputs(flags: Namespace, *outputs: str | None) -> None:
-    taken = [
-        Path(name)
-        for name in (flags.nodes, flags.points, flags.radio, flags.links, flags.readings)
-        if name
-    ]
+    """Refuse an output that would overwrite an input, or another output."""
+    inputs = (flags.nodes, flags.points, flags.radio, flags.links, flags.readings)
+    taken = [Path(name) for name in inputs if name]
     for output in filter(None, outputs):
         if any(same_file(Path(output), other) for other in taken):
             raise InputError(
@@ -124,14 +144,14 @@ def _check_outputs(flags: Namespace, *outputs: str | None) -> None:
 
 def _solve(flags: Namespace) -> int:
     _check_outputs(flags, flags.output, flags.plan, flags.node_plan)
-    for name, suffixes in (
-        (flags.output, results.RESULT_SUFFIXES),
-        (flags.plan, results.PLAN_SUFFIXES),
-        (flags.node_plan, results.PLAN_SUFFIXES),
-    ):
-        if name:
-            results.check_target(name, suffixes)
-    curve = solve(problem_from_flags(flags), **_arguments_for(solve, flags))
+    # A name that cannot be written is refused now, and not after a long solve.
+    if flags.output:
+        results.check_target(flags.output, results.RESULT_SUFFIXES)
+    for plan in filter(None, [flags.plan, flags.node_plan]):
+        results.check_target(plan, results.PLAN_SUFFIXES)
+
+    solver = _solver_from(flags)
+    curve = solver(problem_from_flags(flags))
     if flags.output:
         results.save(curve, flags.output)
     if flags.plan:
@@ -140,14 +160,16 @@ def _solve(flags: Namespace) -> int:
         results.save_plan(curve, flags.node_plan, by_node=True)
     if flags.json:
         print(results.as_json(curve))
-    else:
-        summary = summarise(curve, patient=True)
-        _print(
-            _wrapped(*other_notes(curve.problem)),
-            _wrapped(*summary.remarks, *_key_to(summary.table)),
-            _wrapped(*summary.warnings),
-            "\n".join([*summary.table_lines(), summary.headline]),
-        )
+        return 0
+
+    curve = with_gain_from_turns(curve, solver)
+    summary = summary_of(curve)
+    _print(
+        _how_it_was_read(curve.problem),
+        _wrapped(*summary.remarks, *_key_to(summary.table)),
+        _warnings_about(curve),
+        "\n".join([*summary.table_lines(), summary.headline]),
+    )
     return 0
 
 
@@ -165,39 +187,39 @@ def _compare(flags: Namespace) -> int:
     problem = problem_from_flags(flags)
     comparison = compare_starts(problem, **_arguments_for(solve, flags))
     if flags.json:
-        starts = [
-            {
-                "start": start,
-                "lifetime": curve.lifetime,
-                "curve": [
-                    {"precision": p.precision, "duration": p.duration, "end": p.end}
-                    for p in curve.periods
-                ],
-            }
-            for start, curve in comparison.curves.items()
-        ]
+        starts = [_start_as_json(start, curve) for start, curve in comparison.curves.items()]
         print(json.dumps({"format": 1, "starts": starts, "notes": problem.notes}))
-    else:
-        first = comparison.curves[problem.levels[0].precision]
-        _print(
-            _wrapped(*other_notes(problem)),
-            _wrapped(*warnings(first, patient=True)),
-            _wrapped(_STARTS),
-            str(comparison),
-        )
+        return 0
+
+    highest = comparison.curves[problem.levels[0].precision]
+    _print(
+        _how_it_was_read(problem),
+        _warnings_about(with_gain_from_turns(highest, _solver_from(flags))),
+        _wrapped(_STARTS),
+        str(comparison),
+    )
     return 0
 
 
+def _start_as_json(start: int, curve: Curve) -> dict[str, Any]:
+    periods = [
+        {"precision": period.precision, "duration": period.duration, "end": period.end}
+        for period in curve.periods
+    ]
+    return {"start": start, "lifetime": curve.lifetime, "curve": periods}
+
+
 def _report(flags: Namespace) -> int:
-    from mplc_lib.output.report.decision import decision
+    from mplc_lib.output.report.rendering import as_paragraphs  # Only a report needs Jinja.
 
     _check_outputs(flags, flags.output)
-    problem, title = problem_from_flags(flags), flags.title or Path(flags.nodes).name
-    curve = report_on(problem, flags.output, title, **_arguments_for(solve, flags))
+    problem = problem_from_flags(flags)
+    title = flags.title or Path(flags.nodes).name
+    assessment = report_on(problem, flags.output, title, _solver_from(flags))
     _print(
-        _wrapped(*other_notes(curve.problem)),
-        _wrapped(*warnings(curve, patient=True)),
-        _wrapped(decision(curve), f"Wrote {flags.output}"),
+        _how_it_was_read(assessment.curve.problem),
+        _warnings_about(assessment.curve),
+        _wrapped(*as_paragraphs(assessment), f"Wrote {flags.output}"),
     )
     return 0
 

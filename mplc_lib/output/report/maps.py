@@ -1,154 +1,252 @@
-"""The report's maps, as SVG, so that each node can tell its name on hover and on focus."""
+"""Where everything goes on the report's maps. The template `map.html` draws them as SVG.
+
+Coordinates are in the picture's own units, in which y runs downwards.
+"""
 
 from collections.abc import Collection, Iterator, Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
-from mplc_lib.curve import Curve
+from mplc_lib.curve.timeline import Timeline
 from mplc_lib.model.arrays import Floats
 from mplc_lib.model.links import SINK, best_gateways, gateways_of
 from mplc_lib.model.periods import Period
-from mplc_lib.model.problem import Problem, takes_turns
+from mplc_lib.model.problem import Problem
 from mplc_lib.numerics import TRACE
-from mplc_lib.output.report.parts import Html, element, level_name, point_word
-from mplc_lib.palette import level_colour
-from mplc_lib.planning.accounts import empty_times, link_traffic
+from mplc_lib.planning.accounts import link_traffic
 from mplc_lib.planning.coverage import Holes
-from mplc_lib.wording import in_unit_of, significant
 
-_WIDTH, _MARGIN, _LANE, _LETTER = 480, 34, 17, 6  # In the picture's units.
-_MOST_NAMES, _MOST_ZONE_NUMBERS = 60, 40
+_WIDTH = 480
+_MARGIN = 34
+_LETTER_WIDTH = 6
+_LINE_HEIGHT = 9
+# The nodes of a line would hide one another, so they are spread over lanes above it.
+_LANE_HEIGHT = 17
 _MOST_LANES = 12
-_FAINTEST_LINK = 0.01  # Of one point's traffic.
-_KEY = {"sensor": "reports", "relay": "only relays", "off": "off", "empty": "empty", "node": "node"}
+_MOST_NAMES = 60
+_MOST_NUMBERED_POINTS = 40
+_FAINTEST_LINK = 0.01  # A link that carries less than this part of a point's traffic is not drawn.
 
 
-class _Canvas:
-    """Where each node and gateway is drawn. A line's nodes are spread over lanes."""
+class Place(NamedTuple):
+    x: float
+    y: float
+
+
+class Region(NamedTuple):
+    """Where a point's candidates lie: within the `outline` of a zone, or within a `radius`."""
+
+    centre: Place
+    radius: float
+    outline: list[Place]
+    number: int | None
+
+
+class Link(NamedTuple):
+    start: Place
+    end: Place
+    width: float
+
+
+class Mark(NamedTuple):
+    """A node. If there is no room for its name, the name shows only on hover and on focus."""
+
+    node: str
+    place: Place
+    role: str
+    ringed: bool
+    name_fits: bool
+    name_offset: float
+    name_anchor: str
+
+
+class _Box(NamedTuple):
+    """Room on the map that a mark or a name has taken."""
+
+    x: float
+    y: float
+    half_width: float
+
+
+@dataclass(frozen=True)
+class Map:
+    precision: int
+    regions: list[Region]
+    marks: list[Mark]
+    links: list[Link] = field(default_factory=list)
+    holes: list[Place] = field(default_factory=list)
+    has_relaying: bool = False
+
+
+class Site:
+    """What all the maps of a problem share: the scale, and the places of nodes and gateways."""
+
+    width = _WIDTH
 
     def __init__(self, problem: Problem) -> None:
-        self.problem, network = problem, problem.network
-        self.gateways = gateways_of(network)
-        places = np.vstack([network.positions, *self.gateways.values()])[:, :2]
-        points = np.vstack([places, *(level.points for level in problem.levels)])
-        self.on_a_line, self._low, self._span = (
-            places.shape[1] == 1,
-            points.min(axis=0),
-            np.ptp(points, axis=0),
-        )
-        self.scale = (_WIDTH - 2 * _MARGIN) / (self._span.max() or 1)
+        self._problem = problem
+        network = problem.network
+        gateways = gateways_of(network)
+        node_metres = network.positions[:, :2]
+        gateway_metres = np.array(list(gateways.values()))[:, :2]
+        point_metres = [level.points for level in problem.levels]
+        everything = np.vstack([node_metres, gateway_metres, *point_metres])
+
+        self.on_a_line = everything.shape[1] == 1
+        self._corner = everything.min(axis=0)
+        extent = np.ptp(everything, axis=0)
+        longest_side = float(extent.max()) or 1.0
+        self._scale = (_WIDTH - 2 * _MARGIN) / longest_side
         lanes = min(_MOST_LANES, len(network))
-        self.height = 2 * _MARGIN + (
-            lanes * _LANE if self.on_a_line else self._span[1] * self.scale
-        )
-        drawn = self.at(places)
         if self.on_a_line:
-            drawn[: len(network), 1] -= _LANE * (
-                1 + places[: len(network), 0].argsort().argsort() % lanes
-            )
-        self.nodes, self.sinks = drawn[: len(network)], drawn[len(network) :]
-        self.radius = float(np.clip(55 / np.sqrt(len(network)), 2, 5.5))
+            self.height = 2.0 * _MARGIN + lanes * _LANE_HEIGHT
+        else:
+            self.height = 2.0 * _MARGIN + float(extent[1]) * self._scale
 
-    def at(self, metres: Floats) -> Floats:
-        offsets = (metres - self._low) * self.scale
-        up = np.zeros(len(metres)) if self.on_a_line else offsets[:, 1]
-        return np.column_stack([_MARGIN + offsets[:, 0], self.height - _MARGIN - up]).round(1)
+        self._nodes = self._drawn_at(node_metres)
+        if self.on_a_line:
+            rank_along_the_line = node_metres[:, 0].argsort().argsort()
+            self._nodes[:, 1] -= _LANE_HEIGHT * (1 + rank_along_the_line % lanes)
+        self.gateways = dict(zip(gateways, _places(self._drawn_at(gateway_metres)), strict=True))
+        self.names_gateways = len(gateways) <= _MOST_NAMES
+        self.node_radius = float(np.clip(55 / np.sqrt(len(network)), 2, 5.5))
+        # The ruler is about a fifth of the map, rounded to one digit.
+        self.ruler_metres = float(f"{longest_side / 5:.1g}")
+        self.ruler_length = self.ruler_metres * self._scale
 
-    def regions(self, precision: int) -> Iterator[Html]:
-        """A zone is the outline of its nodes, with a stroke so wide that it rounds them off."""
-        level, network = self.problem.level(precision), self.problem.network
-        fill = level_colour(precision, self.problem.levels)
+    def _drawn_at(self, metres: Floats) -> Floats:
+        offsets = (metres - self._corner) * self._scale
+        x = _MARGIN + offsets[:, 0]
+        y = np.full(len(metres), self.height - _MARGIN)
+        if not self.on_a_line:
+            y -= offsets[:, 1]
+        return np.column_stack([x, y]).round(1)
+
+    # The three kinds of map.
+
+    def period_map(self, timeline: Timeline, period: Period) -> Map:
+        """Who works in a period, and over which links."""
+        is_empty = timeline.empty_at <= period.start * (1 + TRACE)
+        roles = {}
+        for node, empty in zip(self._problem.network.ids, is_empty, strict=True):
+            roles[node] = "empty" if empty else "off"
+        roles |= timeline.roles(period.precision)
+        has_relaying = any(len(route.path) > 1 for route in period.routes if route.share >= TRACE)
+        return Map(
+            period.precision,
+            self._regions(period.precision),
+            self._marks(roles),
+            links=list(self._links(period)) if has_relaying else [],
+            has_relaying=has_relaying,
+        )
+
+    def holes_map(self, holes: Holes) -> Map:
+        points = self._problem.level(holes.precision).points
+        unserved = points[[*holes.no_candidate, *holes.no_route]]
+        regions = self._regions(holes.precision)
+        crosses = _places(self._drawn_at(unserved))
+        return Map(holes.precision, regions, self._marks({}), holes=crosses)
+
+    def limits_map(self, precision: int, limiting: Collection[str]) -> Map:
+        return Map(precision, self._regions(precision), self._marks({}, ringed=set(limiting)))
+
+    # Their parts.
+
+    def _regions(self, precision: int) -> list[Region]:
+        level = self._problem.level(precision)
         if level.zones and all(len(zone) == 1 for zone in level.zones):
-            return
-        for point, (x, y) in enumerate(self.at(level.points)):
-            radius = round(level.radius[point] * self.scale, 1)
+            return []
+        is_numbered = len(level.points) <= _MOST_NUMBERED_POINTS
+        regions = []
+        for point, centre in enumerate(_places(self._drawn_at(level.points))):
+            outline = []
             if level.zones:
-                corners = _outline(self.nodes[[network.index(node) for node in level.zones[point]]])
-                path = "M" + "L".join(f"{x},{y}" for x, y in corners) + "Z"
-                yield element(
-                    "path",
-                    d=path,
-                    kind="zone",
-                    fill=fill,
-                    stroke=fill,
-                    stroke_width=3.2 * self.radius,
-                )
-            elif self.on_a_line:
-                yield element(
-                    "rect", x=x - radius, y=0, width=2 * radius, height=y, kind="zone", fill=fill
-                )
-            else:
-                yield element("circle", cx=x, cy=y, r=radius, kind="zone", fill=fill)
-            if len(level.points) <= _MOST_ZONE_NUMBERS:
-                yield element("text", point, x=x, y=14 if self.on_a_line else y + 5, kind="number")
+                members = [self._problem.network.index(node) for node in level.zones[point]]
+                outline = _places(_outline(self._nodes[members]))
+            radius = round(float(level.radius[point]) * self._scale, 1)
+            regions.append(Region(centre, radius, outline, point if is_numbered else None))
+        return regions
 
-    def _room_for_names(self) -> list[float]:
-        """How far below its node each name fits, or 0 where it shows only on hover and focus."""
-        if len(self.nodes) > _MOST_NAMES:
-            return [0] * len(self.nodes)
-        taken, sides = [(x, y, self.radius) for x, y in (*self.nodes, *self.sinks)], []
-        for node, (x, y) in zip(self.problem.network.ids, self.nodes, strict=True):
-            half, free = _LETTER * len(node) / 2, 0.0
-            for side in (-self.radius - 4, self.radius + 11):
-                middle = y + side - 3.5
-                if all(abs(x - a) > half + w or abs(middle - b) > 9 for a, b, w in taken):
-                    taken.append((x, middle, half))
-                    free = side
-                    break
-            sides.append(free)
-        return sides
+    def _links(self, period: Period) -> Iterator[Link]:
+        traffic = {}
+        for (sender, receiver), load in link_traffic(self._problem, period.routes).items():
+            # On a line, the last hops would be a fan that hides all the others.
+            is_hidden = self.on_a_line and receiver == SINK
+            if load >= _FAINTEST_LINK and not is_hidden:
+                traffic[sender, receiver] = load
+        heaviest = max(traffic.values(), default=1.0)
+        nodes = _places(self._nodes)
+        gateways = list(self.gateways.values())
+        _, gateway_of = best_gateways(self._problem.network)
+        for (sender, receiver), load in traffic.items():
+            end = gateways[gateway_of[sender]] if receiver == SINK else nodes[receiver]
+            width = 0.3 + 2.7 * (load / heaviest) ** 0.5
+            yield Link(nodes[sender], end, round(width, 1))
 
-    def figure(
-        self,
-        beneath: list[Html],
-        roles: Mapping[str, str],
-        fill: str,
-        caption: str,
-        ringed: Collection[str] = (),
-    ) -> Html:
-        marks, sides = [], self._room_for_names()
-        for node, (x, y), side in zip(self.problem.network.ids, self.nodes, sides, strict=True):
-            ring = [element("circle", r=self.radius + 3, kind="ring")] * (node in ringed)
-            edge = (
-                "start"
-                if x < _MARGIN + _LETTER
-                else "end"
-                if x > _WIDTH - _MARGIN - _LETTER
-                else ""
+    def _marks(self, roles: Mapping[str, str], ringed: Collection[str] = ()) -> list[Mark]:
+        marks = []
+        for node, place in zip(self._problem.network.ids, _places(self._nodes), strict=True):
+            name_fits = node in self._name_offsets
+            marks.append(
+                Mark(
+                    node,
+                    place,
+                    role=roles.get(node, "node"),
+                    ringed=node in ringed,
+                    name_fits=name_fits,
+                    name_offset=self._name_offsets.get(node, self._above),
+                    name_anchor="" if name_fits else _anchor_within_the_map(place),
+                )
             )
-            label = element("text", node, y=side or -self.radius - 4, kind="" if side else edge)
-            dot = element("circle", r=self.radius, kind=roles[node])
-            shy = {} if side else {"tabindex": 0, "kind": "shy"}
-            marks.append(element("g", *ring, dot, label, transform=f"translate({x} {y})", **shy))
-        for name, (x, y) in zip(self.gateways, self.sinks, strict=True):
-            marks.append(element("rect", x=x - 6, y=y - 6, width=12, height=12, kind="gateway"))
-            if len(self.gateways) <= _MOST_NAMES:
-                marks.append(element("text", name, x=x, y=y + 19))
-        ruler = float(significant((self._span.max() or 1) / 5, 1).replace(",", ""))
-        right, base = _WIDTH - 4, self.height - 3
-        marks.append(element("path", d=f"M{right},{base}h{-ruler * self.scale:.1f}", kind="ruler"))
-        marks.append(element("text", f"{ruler:,g} m", x=right, y=base - 4, kind="end"))
-        size = f"0 0 {_WIDTH} {self.height:.0f}"
-        picture = element(
-            "svg", *beneath, *marks, viewBox=size, kind="map", role="group", aria_label=caption
-        )
-        key = [(role, words) for role, words in _KEY.items() if role in roles.values()]
-        if ringed:
-            key.append(("ring", "limiting battery"))
-        key.append(("gateway", "gateway"))
-        legend = element(
-            "p", *(element("span", element("i", kind=k), words) for k, words in key), kind="key"
-        )
-        hint = ""
-        if not all(sides):
-            hint = " Point at a node, or tap it, to see its name."
-        return element(
-            "figure",
-            element("figcaption", caption, element("span", hint, kind="on-screen aside")),
-            picture,
-            legend,
-            style=f"--level:{fill}",
-        )
+        return marks
+
+    @property
+    def _above(self) -> float:
+        return -self.node_radius - 4
+
+    @property
+    def _below(self) -> float:
+        return self.node_radius + 11
+
+    @cached_property
+    def _name_offsets(self) -> dict[str, float]:
+        """For each name that finds room above or below its node, the offset of its baseline."""
+        if len(self._nodes) > _MOST_NAMES:
+            return {}
+        nodes = _places(self._nodes)
+        taken = [_Box(x, y, self.node_radius) for x, y in [*nodes, *self.gateways.values()]]
+        offsets = {}
+        for node, (x, y) in zip(self._problem.network.ids, nodes, strict=True):
+            for offset in (self._above, self._below):
+                middle_of_the_letters = y + offset - 3.5
+                box = _Box(x, middle_of_the_letters, _LETTER_WIDTH * len(node) / 2)
+                if not any(_overlap(box, other) for other in taken):
+                    taken.append(box)
+                    offsets[node] = offset
+                    break
+        return offsets
+
+
+def _places(coordinates: Floats) -> list[Place]:
+    return [Place(x, y) for x, y in coordinates.tolist()]
+
+
+def _overlap(one: _Box, other: _Box) -> bool:
+    side_by_side = abs(one.x - other.x) > one.half_width + other.half_width
+    on_different_lines = abs(one.y - other.y) > _LINE_HEIGHT
+    return not side_by_side and not on_different_lines
+
+
+def _anchor_within_the_map(place: Place) -> str:
+    """A name near the left or the right edge must run inwards."""
+    if place.x < _MARGIN + _LETTER_WIDTH:
+        return "start"
+    if place.x > _WIDTH - _MARGIN - _LETTER_WIDTH:
+        return "end"
+    return ""
 
 
 def _outline(places: Floats) -> Floats:
@@ -156,68 +254,5 @@ def _outline(places: Floats) -> Floats:
 
     try:
         return np.asarray(places[ConvexHull(places).vertices])
-    except QhullError:  # One node, or several in a row.
+    except QhullError:  # The zone is one node, or several in a row.
         return places[np.lexsort(places.T[::-1])]
-
-
-def period_map(curve: Curve, period: Period) -> Html:
-    problem, network = curve.problem, curve.problem.network
-    canvas, routes = (
-        _Canvas(problem),
-        tuple(route for route in period.routes if route.share >= TRACE),
-    )
-    empty = empty_times(problem, curve.periods) <= period.start * (1 + TRACE)
-    roles = {
-        node: "empty" if gone else "off" for node, gone in zip(network.ids, empty, strict=True)
-    }
-    roles |= {node: "relay" for route in routes for node in route.path[1:]}
-    roles |= {route.path[0]: "sensor" for route in routes}
-    time = in_unit_of(curve.lifetime, problem.time_unit)
-    start = time(period.start).split()[0]
-    caption = f"{start} to {time(period.end)}: {level_name(problem, period.precision)}."
-    if takes_turns(problem):
-        caption += " The reporting nodes take turns."
-    shapes = list(canvas.regions(period.precision))
-    if all(len(route.path) == 1 for route in routes):
-        caption += " Each node sends straight to a gateway."
-    else:
-        caption += " A wider line carries more traffic."
-        gateway = canvas.sinks[best_gateways(network)[1]]
-        traffic = {
-            hop: load
-            for hop, load in link_traffic(problem, routes).items()
-            if load >= _FAINTEST_LINK
-        }
-        if canvas.on_a_line:  # The last hops would be a fan that hides the rest.
-            traffic = {hop: load for hop, load in traffic.items() if hop[1] != SINK}
-            caption += " The last hop, to the gateway, is not drawn."
-        for (i, j), load in traffic.items():
-            (x, y), (to_x, to_y) = canvas.nodes[i], gateway[i] if j == SINK else canvas.nodes[j]
-            width = round(0.3 + 2.7 * (load / max(traffic.values())) ** 0.5, 1)
-            shapes.append(
-                element("path", d=f"M{x},{y}L{to_x},{to_y}", kind="link", stroke_width=width)
-            )
-    fill = level_colour(period.precision, canvas.problem.levels)
-    return canvas.figure(shapes, roles, fill, caption)
-
-
-def holes_map(problem: Problem, holes: Holes) -> Html:
-    canvas, level = _Canvas(problem), problem.level(holes.precision)
-    places = canvas.at(level.points[[*holes.no_candidate, *holes.no_route]])
-    crosses = [
-        element("path", d=f"M{x - 6},{y - 6}l12,12m0,-12l-12,12", kind="hole") for x, y in places
-    ]
-    name, word = level_name(problem, holes.precision), point_word(problem, holes.precision)
-    caption = (
-        f"Coverage holes of {name}. Each cross marks a {word} that no node can measure and report "
-        "to a gateway."
-    )
-    shapes = [*canvas.regions(holes.precision), *crosses]
-    return canvas.figure(shapes, dict.fromkeys(problem.network.ids, "node"), "", caption)
-
-
-def limits_map(problem: Problem, precision: int, tied: Collection[str]) -> Html:
-    canvas = _Canvas(problem)
-    caption = f"Rings mark the batteries that limit the time at {level_name(problem, precision)}."
-    roles = dict.fromkeys(problem.network.ids, "node")
-    return canvas.figure(list(canvas.regions(precision)), roles, "", caption, set(tied))

@@ -1,96 +1,147 @@
 """How much of the time a plan keeps each radio on the air. The programmes know only of energy."""
 
 from collections import defaultdict
-from dataclasses import dataclass, field
-from itertools import pairwise
-from typing import Any
+from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
-from mplc_lib.curve import Curve
-from mplc_lib.curve.rota import rota
+from mplc_lib.curve.rota import Turn
+from mplc_lib.curve.timeline import Timeline
 from mplc_lib.errors import InputError
-from mplc_lib.model.arrays import Floats
-from mplc_lib.model.links import best_gateways, gateways_of, measured
+from mplc_lib.model.links import gateways_of, measured
 from mplc_lib.model.network import Network
-from mplc_lib.model.radio import EDGE
+from mplc_lib.model.radio import EDGE, Hardware
 from mplc_lib.numerics import TRACE
 
+_HIGHEST_POWER = -1
 
-@dataclass
+
+class Channel(NamedTuple):
+    """What a gateway hears at one setting of the radio, such as a spreading factor."""
+
+    gateway: str
+    setting: str
+
+
+@dataclass(frozen=True)
 class Airtime:
-    """Peak shares of the time: each node's `sending`, and with receiving how `busy` it is.
+    """The highest shares of the time that a plan asks of its radios.
 
-    A gateway's load is by setting, such as a spreading factor. `settings` has who uses each.
+    Args:
+        board: The hardware to which the figures apply.
+        sending: The share for which each node sends.
+        busy: The share for which each node sends or receives.
+        channels: The share for which packets arrive on each gateway's channel.
+        users: The nodes that use each of the radio's settings.
     """
 
-    sending: dict[str, float] = field(default_factory=dict)
-    busy: dict[str, float] = field(default_factory=dict)
-    gateways: dict[tuple[str, str], float] = field(default_factory=dict)
-    settings: dict[str, set[str]] = field(default_factory=lambda: defaultdict(set))
+    board: Hardware
+    sending: dict[str, float]
+    busy: dict[str, float]
+    channels: dict[Channel, float]
+    users: dict[str, set[str]]
 
 
-def airtime(curve: Curve) -> Airtime | None:
-    """None unless the radio is real hardware."""
-    problem, network = curve.problem, curve.problem.network
-    if not (board := network.radio.hardware) or not problem.time_unit or not curve.periods:
+class _Load:
+    """A share of the time on air, which rises and falls as turns begin and end."""
+
+    def __init__(self) -> None:
+        self._steps: list[tuple[float, float]] = []
+
+    def add(self, turn: Turn, share: float) -> None:
+        self._steps.append((turn.start, share))
+        self._steps.append((turn.end, -share))
+
+    def peak(self, moment: float) -> float:
+        """The highest share that holds for more than a `moment`."""
+        times, changes = np.array(sorted(self._steps)).T
+        shares = changes.cumsum()[:-1]
+        lasting = np.diff(times) > moment
+        return float(shares[lasting].max(initial=0))
+
+
+class _Links:
+    """How a packet crosses each link: with how many attempts, and at which power level."""
+
+    def __init__(self, network: Network, board: Hardware) -> None:
+        self._network = network
+        self._measured = measured(network.links or ())
+        self._gateways = gateways_of(network)
+        # The last level may be the one before it with no fade margin. Over a measured link the
+        # margin is not in question, so the first level with that airtime stands for both.
+        self._highest_measured = board.airtime.index(board.airtime[-1])
+
+    def attempts_and_level(self, sender: str, receiver: str) -> tuple[float, int]:
+        if not self._measured:
+            return 1.0, self._level_that_reaches(sender, receiver)
+        link = self._measured[sender, receiver]
+        if link.level == _HIGHEST_POWER:
+            return link.attempts, self._highest_measured
+        return link.attempts, link.level
+
+    def _level_that_reaches(self, sender: str, receiver: str) -> int:
+        """The first such level is the cheapest, since a preset's costs rise with their reach."""
+        network = self._network
+        destination = self._gateways.get(receiver)
+        if destination is None:
+            destination = network.positions[network.index(receiver)]
+        distance = np.linalg.norm(network.positions[network.index(sender)] - destination)
+        for number, level in enumerate(network.radio.power_levels):
+            if distance <= level.reach * EDGE:
+                return number
+        return _HIGHEST_POWER
+
+
+def airtime(timeline: Timeline) -> Airtime | None:
+    """None unless the plan runs on real hardware, and its time unit has a known length."""
+    problem = timeline.problem
+    board = problem.network.radio.hardware
+    if not board or not problem.time_unit or not timeline.periods:
         return None
-    places, best = gateways_of(network), best_gateways(network)[1]
-    names, working = list(places), measured(network.links or ())
-    found = Airtime()
-    changes: dict[tuple[str, Any], list[tuple[float, float]]] = defaultdict(list)
-    for turn in (
-        t for turns in rota(problem, curve.periods) for t in turns if t.route.share >= TRACE
-    ):
-        path = turn.route.path
-        for hop in pairwise([*path, names[best[network.index(path[-1])]]]):
-            attempts, level = working[hop] if working else (1.0, _level_for(network, places, *hop))
-            if working and level < 0:  # Over a measured link, the margin is not in question.
-                level = board.airtime.index(board.airtime[-1])
+    gateways = gateways_of(problem.network)
+    links = _Links(problem.network, board)
+    sending: dict[str, _Load] = defaultdict(_Load)
+    busy: dict[str, _Load] = defaultdict(_Load)
+    channels: dict[Channel, _Load] = defaultdict(_Load)
+    users: dict[str, set[str]] = defaultdict(set)
+
+    turns = [turn for own in timeline.turns for turn in own if turn.route.share >= TRACE]
+    for turn in turns:
+        for sender, receiver in timeline.hops(turn.route):
+            attempts, level = links.attempts_and_level(sender, receiver)
             share = turn.load * attempts * board.airtime[level] * problem.rate / problem.time_unit
             setting = board.settings[level]
-            found.settings[setting].add(hop[0])
-            hears = (
-                ("gateways", (hop[1], setting.split(" ")[0]))
-                if hop[1] in places
-                else ("busy", hop[1])
-            )
-            for key in ("sending", hop[0]), ("busy", hop[0]), hears:
-                changes[key] += (turn.start, share), (turn.end, -share)
-    for (table, who), steps in changes.items():
-        getattr(found, table)[who] = _peak(steps, TRACE * curve.lifetime)
-    return found
+            users[setting].add(sender)
+            sending[sender].add(turn, share)
+            busy[sender].add(turn, share)
+            if receiver in gateways:
+                # "SF12 with no fade margin" shares its channel with "SF12".
+                channels[Channel(receiver, setting.split(" ")[0])].add(turn, share)
+            else:
+                busy[receiver].add(turn, share)
 
-
-def _level_for(network: Network, gateways: dict[str, Floats], sender: str, receiver: str) -> int:
-    """The first level that reaches. A preset's levels rise in cost with their reach."""
-    there = gateways.get(receiver)
-    there = network.positions[network.index(receiver)] if there is None else there
-    apart = np.linalg.norm(network.positions[network.index(sender)] - there)
-    levels = network.radio.power_levels
-    return next((at for at, level in enumerate(levels) if apart <= level.reach * EDGE), -1)
-
-
-def _peak(steps: list[tuple[float, float]], moment: float) -> float:
-    """The highest sum that holds for more than a moment."""
-    times, changes = np.array(sorted(steps)).T
-    return float(changes.cumsum()[:-1][np.diff(times) > moment / 2].max(initial=0))
-
-
-def refuse_impossible(curve: Curve) -> None:
-    if not (found := airtime(curve)):
-        return
-    board = curve.problem.network.radio.hardware
-    # A LoRaWAN gateway has several channels, so there a high load only means collisions.
-    one_channel = (
-        {}
-        if board and board.preset == "lorawan"
-        else {g: x for (g, _), x in found.gateways.items()}
+    moment = TRACE * timeline.lifetime / 2
+    return Airtime(
+        board,
+        sending={node: load.peak(moment) for node, load in sending.items()},
+        busy={node: load.peak(moment) for node, load in busy.items()},
+        channels={channel: load.peak(moment) for channel, load in channels.items()},
+        users=dict(users),
     )
-    who, share = max((found.busy | one_channel).items(), key=lambda item: item[1], default=("", 0))
+
+
+def refuse_impossible(on_air: Airtime) -> None:
+    """Raise if some radio would have to be busy for more than all of the time."""
+    busy = dict(on_air.busy)
+    # A LoRaWAN gateway has several channels, so there a high load only means collisions.
+    if on_air.board.preset != "lorawan":
+        for channel, share in on_air.channels.items():
+            busy[channel.gateway] = share
+    name, share = max(busy.items(), key=lambda item: item[1], default=("", 0))
     if share > 1:
         raise InputError(
-            f"the plan would keep {who}'s radio busy for {share:.3g} s in every second, which is "
+            f"the plan would keep {name}'s radio busy for {share:.3g} s in every second, which is "
             "impossible: send less often, send smaller packets, or add a gateway nearer to the "
             "nodes"
         )

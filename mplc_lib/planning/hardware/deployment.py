@@ -2,15 +2,17 @@
 
 from dataclasses import replace
 
-from mplc_lib.model.network import Network
+import numpy as np
+
+from mplc_lib.model.cells import with_usable_batteries
+from mplc_lib.model.notes import IDEAL_SCHEDULE_OPENING, Kind, notes_of, warning, with_notes
 from mplc_lib.model.problem import Problem
 from mplc_lib.wording import argument
 
 # The book's chapter on trust measures these, and a test holds them to its data.
 TSCH_CAVEAT = (
-    "tsch is an ideal schedule with no upkeep. In simulation, RPL meshes with the same routing "
-    "tree lived only 19% to 60% as long as it predicts. Use {} to include the traffic that "
-    "maintains the network."
+    IDEAL_SCHEDULE_OPENING + " In simulation, RPL meshes with the same routing tree lived only "
+    "19% to 60% as long as it predicts. Use {} to include the traffic that maintains the network."
 )
 GUESS_CAVEAT = (
     "the routing tree is our guess. In simulated RPL meshes, such a guess made the predicted "
@@ -18,37 +20,43 @@ GUESS_CAVEAT = (
 )
 
 
-def with_real_batteries(network: Network) -> Network:
-    """Count the usable share of each battery and its self-discharge, once."""
-    board = network.radio.hardware
-    if not board or (board.usable, board.self_discharge) == (1, 0):
-        return network
-    return replace(
-        network,
-        energy=network.energy * board.usable,
-        idle=network.energy * board.self_discharge + (0 if network.idle is None else network.idle),
-        radio=replace(network.radio, hardware=replace(board, usable=1.0, self_discharge=0.0)),
-    )
-
-
 def as_deployed(problem: Problem) -> Problem:
     """Applying this again changes nothing, so a curve's own problem can be solved again."""
-    if not (board := problem.network.radio.hardware):
+    board = problem.network.radio.hardware
+    if not board:
         return problem
-    network, said = with_real_batteries(problem.network), []
-    if board.preset == "lorawan" and network.relays is not None and network.relays.any():
-        said.append("LoRaWAN never relays, so the nodes that are marked as relays do not.")
-        network = replace(network, relays=False)  # type: ignore[arg-type]
+    problem = with_usable_batteries(problem)
+    if board.preset == "lorawan":
+        problem = _without_relays(problem)
     if board.preset == "tsch":
-        said.append(TSCH_CAVEAT.format(argument("radio", "6tisch")))
+        problem = _with_ideal_schedule(problem)
     if board.upkeep:
-        from mplc_lib.planning.hardware.tree import on_one_tree
+        problem = _on_its_tree(problem)
+    return problem
 
-        network, given = on_one_tree(network)
-        said += [] if given else [GUESS_CAVEAT.format(argument("links"))]
-    # A saved result may have said the same in its caller's terms, so only the start is compared.
-    known = {warning.split(".")[0] for warning in problem.warnings}
-    new = [text for each in said if (text := f"Warning: {each}").split(".")[0] not in known]
-    return replace(
-        problem, network=network, notes=(*problem.notes, *new), warnings=(*problem.warnings, *new)
-    )
+
+def _without_relays(problem: Problem) -> Problem:
+    network = problem.network
+    if network.relays is None or not network.relays.any():
+        return problem
+    star = replace(network, relays=np.zeros(len(network), np.bool_))
+    text = "LoRaWAN never relays, so the nodes that are marked as relays do not."
+    return with_notes(replace(problem, network=star), [warning(Kind.HARDWARE, text)])
+
+
+def _with_ideal_schedule(problem: Problem) -> Problem:
+    if any(note.kind is Kind.IDEAL_SCHEDULE for note in notes_of(problem)):
+        return problem
+    text = TSCH_CAVEAT.format(argument("radio", "6tisch"))
+    return with_notes(problem, [warning(Kind.IDEAL_SCHEDULE, text)])
+
+
+def _on_its_tree(problem: Problem) -> Problem:
+    from mplc_lib.planning.hardware.tree import on_one_tree  # This loads the compiled loops.
+
+    network, tree_was_given = on_one_tree(problem.network)
+    problem = replace(problem, network=network)
+    if tree_was_given:
+        return problem
+    text = GUESS_CAVEAT.format(argument("links"))
+    return with_notes(problem, [warning(Kind.HARDWARE, text)])

@@ -5,8 +5,8 @@ import numpy as np
 import pytest
 
 import mplc_lib as mplc
-from mplc_lib import methods
 from mplc_lib.model.spending import power_draw
+from mplc_lib.planning import finishing
 from tests.exports import AWKWARD
 
 MESH = {"radio": "tsch", "packet_size": "50B", "every": "1min", "gateway": "gw", "zones": "zone"}
@@ -50,7 +50,7 @@ def test_the_tie_break_costs_no_battery_anything(seed, monkeypatch):
     )
     problem = mplc.Problem(network, mplc.zone_levels(network, [9]))
     broken = mplc.solve(problem)
-    monkeypatch.setattr(methods, "with_fewest_attempts", lambda curve: curve)
+    monkeypatch.setattr(finishing, "with_fewest_attempts", lambda curve: curve)
     plain = mplc.solve(problem)
 
     def attempts(curve):

@@ -1,0 +1,288 @@
+"""Who does what and when, under a plan. The tables, the maps and the report all read this.
+
+The timeline gives the same schedule at four levels of detail, each made from the one before:
+
+    turns      when each route is in use;
+    duties     the stretches in which a node's work, down to its next hops, stays the same;
+    shifts     the stretches in which a node reports for the same points, or only relays;
+    switches   the times at which a node must be switched on or off.
+
+It also follows the batteries. All times are in time units, and each part is worked out when it is
+first asked for.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from mplc_lib.curve.rota import Turn, all_together, one_after_another
+from mplc_lib.model.arrays import Floats
+from mplc_lib.model.links import best_gateways, gateways_of
+from mplc_lib.model.periods import Period, Route
+from mplc_lib.model.problem import Problem, idle_drain, takes_turns
+from mplc_lib.model.spending import power_by_use, power_draw
+from mplc_lib.numerics import TRACE
+
+# As a part of the lifetime. A shorter pause between two shifts is only rounding.
+MOMENT = 1e-4
+
+
+class Work(NamedTuple):
+    """What a node does at one moment. Traffic is counted in whole points' worth of packets.
+
+    The node measures its `points`, which makes `senses` of traffic. `sends` has the traffic for
+    each next hop, and includes what the node relays.
+    """
+
+    points: tuple[int, ...]
+    senses: float
+    sends: dict[str, float]
+
+
+class Duty(NamedTuple):
+    precision: int
+    start: float
+    end: float
+    work: Work
+
+
+@dataclass(frozen=True)
+class Shift:
+    """A node with no `points` only relays. `senses` is in whole points' worth of packets."""
+
+    precision: int
+    start: float
+    end: float
+    points: tuple[int, ...]
+    senses: float
+    next_hops: tuple[str, ...]
+
+
+class Switch(NamedTuple):
+    time: float
+    node: str
+    on: bool
+
+
+class _Leg(NamedTuple):
+    """One node's part in a turn."""
+
+    turn: Turn
+    is_sensor: bool
+    next_hop: str
+
+
+class Timeline:
+    def __init__(self, problem: Problem, periods: Sequence[Period]) -> None:
+        self.problem = problem
+        self.periods = periods
+        self.lifetime = periods[-1].end if periods else 0.0
+
+    # Who does what.
+
+    @cached_property
+    def turns(self) -> list[list[Turn]]:
+        """The turns of each period, by point and then by time."""
+        if takes_turns(self.problem):
+            return one_after_another(self.problem, self.periods, self.powers)
+        return [all_together(period) for period in self.periods]
+
+    def hops(self, route: Route) -> list[tuple[str, str]]:
+        """The sender and the receiver of each hop. The last receiver is a gateway."""
+        gateway = self._gateway_of[route.path[-1]]
+        return list(pairwise([*route.path, gateway]))
+
+    @cached_property
+    def _gateway_of(self) -> dict[str, str]:
+        network = self.problem.network
+        names = list(gateways_of(network))
+        _, best = best_gateways(network)
+        return {node: names[number] for node, number in zip(network.ids, best, strict=True)}
+
+    @cached_property
+    def duties(self) -> dict[str, list[Duty]]:
+        """Each working node's duties, in order of time. Mere traces of a route are left out."""
+        duties: dict[str, list[Duty]] = defaultdict(list)
+        for period, turns in zip(self.periods, self.turns, strict=True):
+            legs: dict[str, list[_Leg]] = defaultdict(list)
+            for turn in turns:
+                if turn.route.share < TRACE:
+                    continue
+                for position, (node, next_hop) in enumerate(self.hops(turn.route)):
+                    legs[node].append(_Leg(turn, position == 0, next_hop))
+            for node, own_legs in legs.items():
+                for duty in _duties_from(own_legs, period):
+                    duties[node].append(duty)
+        return dict(duties)
+
+    @cached_property
+    def shifts(self) -> dict[str, list[Shift]]:
+        """Each working node's shifts, in order of time."""
+        moment = MOMENT * self.lifetime
+        return {node: _shifts_from(duties, moment) for node, duties in self.duties.items()}
+
+    @cached_property
+    def switches(self) -> list[Switch]:
+        """In order of time. Those at the very start and at the very end are left out."""
+        moment = MOMENT * self.lifetime
+        switches = []
+        for node, shifts in self.shifts.items():
+            if shifts[0].start > moment:
+                switches.append(Switch(shifts[0].start, node, on=True))
+            for before, after in pairwise(shifts):
+                if after.start - before.end > moment:
+                    switches.append(Switch(before.end, node, on=False))
+                    switches.append(Switch(after.start, node, on=True))
+            if self.lifetime - shifts[-1].end > moment:
+                switches.append(Switch(shifts[-1].end, node, on=False))
+        return sorted(switches)
+
+    def roles(self, precision: int | None = None) -> dict[str, str]:
+        """Whether each working node is a "sensor" or only a "relay", in one period or in all."""
+        roles = {}
+        for node, duties in self.duties.items():
+            chosen = [duty for duty in duties if precision in (None, duty.precision)]
+            if any(duty.work.points for duty in chosen):
+                roles[node] = "sensor"
+            elif chosen:
+                roles[node] = "relay"
+        return roles
+
+    # The batteries.
+
+    @cached_property
+    def powers_by_use(self) -> list[dict[str, Floats]]:
+        """For each period, what each node spends on sensing, sending and relaying."""
+        return [power_by_use(self.problem, period.routes) for period in self.periods]
+
+    @cached_property
+    def powers(self) -> list[Floats]:
+        """For each period, the joules that each node spends on traffic in an average time unit."""
+        return [np.asarray(sum(uses.values()), np.float64) for uses in self.powers_by_use]
+
+    @cached_property
+    def spent_on_traffic(self) -> Floats:
+        """The joules that each node spends on traffic over the whole plan."""
+        spent = np.zeros(len(self.problem.network))
+        for period, power in zip(self.periods, self.powers, strict=True):
+            spent += period.duration * power
+        return spent
+
+    @cached_property
+    def end_of_work(self) -> Floats:
+        """When each node's last turn ends. It is zero for a node that never works."""
+        network = self.problem.network
+        ends = [0.0] * len(network)
+        for turns in self.turns:
+            for turn in turns:
+                for row in map(network.index, turn.route.path):
+                    ends[row] = max(ends[row], turn.end)
+        return np.array(ends)
+
+    def remaining_energy(self, time: float) -> Floats:
+        energy = self.problem.network.energy - idle_drain(self.problem) * time
+        for number, period in enumerate(self.periods):
+            if time >= period.end:
+                energy -= period.duration * self.powers[number]
+            elif time > period.start:
+                energy -= self._spent_until(time, self.turns[number])
+        return np.maximum(energy, 0)
+
+    def _spent_until(self, time: float, turns: list[Turn]) -> Floats:
+        # Using a route for some time costs what a share of that size would cost in one time unit.
+        routes = []
+        for turn in turns:
+            if turn.start < time:
+                time_in_use = min(turn.end, time) - turn.start
+                routes.append(replace(turn.route, share=turn.load * time_in_use))
+        return power_draw(self.problem, tuple(routes))
+
+    @cached_property
+    def empty_at(self) -> Floats:
+        """When each battery runs out, if it idles once the plan is over. Infinity means never."""
+        with np.errstate(divide="ignore", invalid="ignore"):
+            if takes_turns(self.problem):
+                return self._empty_in_turns()
+            return self._empty_with_steady_shares()
+
+    def _empty_in_turns(self) -> Floats:
+        """The order of the turns makes sure that no node is empty before its work is done."""
+        energy = self.problem.network.energy
+        idle = idle_drain(self.problem)
+        left_for_idling = energy - self.spent_on_traffic
+        left_after_work = left_for_idling - idle * self.end_of_work
+        emptied_by_work = left_after_work <= TRACE * energy
+        return np.where(emptied_by_work, self.end_of_work, left_for_idling / idle)
+
+    def _empty_with_steady_shares(self) -> Floats:
+        energy = self.problem.network.energy
+        idle = idle_drain(self.problem)
+        empty_at = np.where(energy > 0, np.inf, 0)
+        left = energy
+        for period, power in zip(self.periods, self.powers, strict=True):
+            drain = idle + power
+            left_at_end = left - drain * period.duration
+            runs_out = np.isinf(empty_at) & (left_at_end < TRACE * energy)
+            lasts = np.minimum(left / drain, period.duration)
+            empty_at[runs_out] = period.start + lasts[runs_out]
+            left = left_at_end
+        return np.where(np.isinf(empty_at), self.lifetime + left / idle, empty_at)
+
+
+def _duties_from(legs: list[_Leg], period: Period) -> Iterator[Duty]:
+    """One node's duties in a period. A change that lasts for only a trace of time is ignored."""
+    shortest = TRACE * period.duration / 2
+    changes = sorted({time for leg in legs for time in (leg.turn.start, leg.turn.end)})
+    present = Duty(period.precision, period.start, period.start, _work_of([]))
+    for start, end in pairwise(changes):
+        if end - start < shortest:
+            continue
+        work = _work_of([leg for leg in legs if leg.turn.start <= start < leg.turn.end])
+        if work == present.work:
+            present = present._replace(end=end)
+            continue
+        if present.work.sends:
+            yield present
+        present = Duty(period.precision, start, end, work)
+    if present.work.sends:
+        yield present
+
+
+def _work_of(legs: list[_Leg]) -> Work:
+    points = set()
+    senses = 0.0
+    sends: dict[str, float] = defaultdict(float)
+    for leg in legs:
+        sends[leg.next_hop] += leg.turn.load
+        if leg.is_sensor:
+            points.add(leg.turn.route.point)
+            senses += leg.turn.load
+    busiest_first = sorted(sends, key=lambda hop: -sends[hop])
+    return Work(tuple(sorted(points)), senses, {hop: sends[hop] for hop in busiest_first})
+
+
+def _shifts_from(duties: list[Duty], moment: float) -> list[Shift]:
+    """Join the duties that differ only in their next hops and in how much they relay."""
+    shifts: list[Shift] = []
+    for precision, start, end, work in duties:
+        shift = Shift(precision, start, end, work.points, work.senses, tuple(work.sends))
+        if shifts and _carries_on(shifts[-1], shift, moment):
+            earlier = shifts.pop()
+            next_hops = tuple(dict.fromkeys([*earlier.next_hops, *shift.next_hops]))
+            shift = replace(earlier, end=end, next_hops=next_hops)
+        shifts.append(shift)
+    return shifts
+
+
+def _carries_on(earlier: Shift, later: Shift, moment: float) -> bool:
+    return (
+        later.precision == earlier.precision
+        and later.points == earlier.points
+        and later.senses == earlier.senses
+        and later.start < earlier.end + moment
+    )
