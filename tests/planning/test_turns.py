@@ -195,3 +195,11 @@ def test_a_steady_plan_is_optimal_where_nobody_could_take_turns():
     verdict = mplc.verify(mplc.solve(case_problem("idle-relay")))
     assert verdict.optimal and "steady shares" in str(verdict)
     assert "alive to the end" in str(mplc.verify(mplc.solve(idle_pair(last=20))))
+
+
+@pytest.mark.parametrize("last", [1e9, 1e15])
+def test_a_required_life_far_beyond_reach_is_refused_although_one_node_never_idles(last):
+    levels = {2: ([1, 1.2], 0), 1: ([1], 0)}
+    problem = with_network(unit_problem([1, 1.2], 60, levels, last=last, turns=True), idle=[0, 1])
+    with pytest.raises(mplc.InfeasibleError, match="no plan lasts"):
+        mplc.solve(problem)

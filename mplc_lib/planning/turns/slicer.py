@@ -237,6 +237,8 @@ class Slicer:
 
         The result is feasible. It is an empty list if the exact LP finds nothing.
         """
+        if not slices:  # The roll found nothing that could run.
+            return []
         best: list[Slice] = []
         retirements = last_used(spending(self._instance, slices))
         with on_failure("keeping the slices so far"):
