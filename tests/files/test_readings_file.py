@@ -260,3 +260,10 @@ def test_a_hobo_export_may_end_in_columns_of_events(tmp_path):
     assert ours.readings.unit == "°C" and np.array_equal(
         ours.readings.values, plain.readings.values
     )
+
+
+@pytest.mark.parametrize("times", [60, 1000])
+def test_a_log_of_any_length_says_that_its_encoding_was_guessed(tmp_path, times):
+    log = long_log(times).rename(columns={"stamp": "time", "value": "value (°C)"})
+    (tmp_path / "log.csv").write_bytes(log.to_csv(index=False).encode("cp1252"))
+    assert "was read as Windows-1252" in " ".join(read(tmp_path / "log.csv").notes)

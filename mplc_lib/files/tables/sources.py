@@ -110,12 +110,16 @@ def from_content(
     else:
         table = from_text(path.name, text, wanted)
     if encoding_was_guessed:
-        sample = _WORD_BEYOND_ASCII.findall(text)[0]
-        table.notes.append(
-            f"is not UTF-8, and was read as Windows-1252: if {sample!r} looks wrong, name the "
-            f"right encoding with {argument('encoding')}"
-        )
+        table.notes.append(guessed_encoding_note(text))
     return table
+
+
+def guessed_encoding_note(text: str) -> str:
+    sample = _WORD_BEYOND_ASCII.findall(text)[0]
+    return (
+        f"is not UTF-8, and was read as Windows-1252: if {sample!r} looks wrong, name the right "
+        f"encoding with {argument('encoding')}"
+    )
 
 
 def is_json(path: Path, text: str) -> bool:
