@@ -30,21 +30,21 @@ class Allowance:
         self.solves = 0
         self._clock = clock
         self._began = clock()
-        self._seconds_for_the_plan = 0.0
+        self._allowed = _SECONDS
+        self._slowest = 0.0  # The slowest solve so far is our guess at how long the next will take.
 
     def solve_the_plan(self, solver: Solver, problem: Problem) -> Curve:
-        """This solve is never refused. Its time is our guess for that of each later one."""
+        """This solve is never refused, and its time sets the allowance."""
         curve = self._solve(solver, problem, "the plan")
-        self._seconds_for_the_plan = self._clock() - self._began
+        self._allowed = max(_SECONDS, _MULTIPLE_OF_THE_PLAN * self._slowest)
         return curve
 
     def limited(self, solver: Solver, purpose: str) -> Solver:
         """The same solver, which shows its `purpose` as it works, and may run out of time."""
 
         def solve_if_there_is_time(problem: Problem) -> Curve:
-            allowed = max(_SECONDS, _MULTIPLE_OF_THE_PLAN * self._seconds_for_the_plan)
             spent = self._clock() - self._began
-            if spent + self._seconds_for_the_plan > allowed:
+            if spent + self._slowest > self._allowed:
                 raise OutOfTimeError
             return self._solve(solver, problem, purpose)
 
@@ -52,5 +52,8 @@ class Allowance:
 
     def _solve(self, solver: Solver, problem: Problem, purpose: str) -> Curve:
         self.solves += 1
+        began = self._clock()
         with step(f"solve {self.solves}, for {purpose}"):
-            return solver(problem)
+            curve = solver(problem)
+        self._slowest = max(self._slowest, self._clock() - began)
+        return curve
