@@ -71,6 +71,7 @@ bench: $(READY)
 	$(BIN)/python -m benchmarks.explorer
 	$(BIN)/python -m benchmarks.idle_mip
 	$(BIN)/python -m benchmarks.turns
+	$(BIN)/python -m benchmarks.report
 	$(BIN)/python -m benchmarks.season
 
 soak: $(READY)
