@@ -47,7 +47,9 @@ roll
 polish
     The step that makes the rolled plan feasible, and as long as its retirements allow. We read off
     the last slice in which each node works, and solve the *exact LP* for those retirements, in
-    which the slices' lengths are free. We repeat that while it gains.
+    which the slices' lengths are free. Then we let each node retire as late as it can afford to,
+    and solve again while that gains. Last, we scale the slices until the tightest battery is just
+    empty, so that plain arithmetic, and not the LP's tolerances, vouches for the plan.
 
 ceiling
     A proven length that the first period cannot pass, however the nodes take turns. Rolling and

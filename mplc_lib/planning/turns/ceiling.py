@@ -12,8 +12,8 @@ where C is the least that a time unit of the level can cost at the given charges
 T at which the two sides are equal. C only rises with t, so a sum over steps that takes C at the
 start of each step stays below the integral, and still gives a true bound.
 
-The bound is valid for any y. It is loose, because it lets a node work late on the strength of what
-the node offered early.
+The bound is valid for any y. It is loose, because a node that retires late is undercharged for its
+early work: those joules are divided by an offer that is larger than its final one.
 """
 
 import math

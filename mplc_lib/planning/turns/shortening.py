@@ -40,7 +40,8 @@ def shortened_curve(instance: Instance, life: float) -> list[Period]:
         if precision not in remaining.candidates:
             continue
         start = life - time_left
-        # Before the first period there is no need to ask, as the free curve has fallen short.
+        # A lower level that lasts by itself from the very start is left to the last resort, which
+        # is `curve_from_a_lower_start`, unless the slices below find it.
         if periods:
             alone = period_that_lasts(remaining, precision, time_left)
             if alone is not None:
@@ -88,7 +89,11 @@ def _fill(instance: Instance, precision: int, time_left: float, known: list[Slic
 def _guess(
     precision: int, lower_levels: list[int], time_left: float, known: list[Slice]
 ) -> list[Slice]:
-    """A slice for each level. The lower levels share their time as in `known`, or else equally."""
+    """A rough slice for each level. The lengths need not add up to the time that is left.
+
+    A lower level gets half of its length in `known`. With nothing known, the lower levels share the
+    other half of the time equally.
+    """
     guess = [Slice(precision, _FIRST_GUESS * time_left)]
     for lower in lower_levels:
         part = 1 / len(lower_levels)
