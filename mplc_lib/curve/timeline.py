@@ -28,7 +28,8 @@ from mplc_lib.model.problem import Problem, idle_drain, takes_turns
 from mplc_lib.model.spending import power_by_use, power_draw
 from mplc_lib.numerics import TRACE
 
-# As a part of the lifetime. A shorter pause between two shifts is only rounding.
+# A node is not switched off for a pause shorter than this part of the lifetime, which is about nine
+# hours in ten years.
 MOMENT = 1e-4
 
 

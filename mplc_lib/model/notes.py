@@ -1,8 +1,9 @@
 """A note is one thing that the library has to say about a problem or about its answer.
 
-Code chooses among notes by their kind and their severity, and never by their words. A `Problem`
-keeps its notes as plain strings, because programs and saved files have always had them in that
-form. `notes_of` and `with_notes` are the only ways from the strings to the records and back.
+Code chooses among notes by their kind and their severity. A `Problem`, however, keeps its notes as
+plain strings, because programs and saved files have always had them in that form. `with_notes` and
+`notes_of` are the only ways into those strings and back, and so the only code that looks at a
+note's words.
 """
 
 from collections.abc import Iterable
@@ -17,8 +18,7 @@ _WARNING_PREFIX = "Warning: "
 class Kind(Enum):
     """What a note is about."""
 
-    INPUT = auto()  # How the user's files and arguments were understood.
-    HARDWARE = auto()  # What the hardware does of its own accord.
+    INPUT = auto()  # How the user's files, arguments and hardware were understood.
     IDEAL_SCHEDULE = auto()  # The radio's costs leave out the upkeep of a mesh.
     CUT_OFF = auto()  # Some nodes have no route to a gateway.
     ACCURACY = auto()  # How well the nodes that report tell the values at the others.
@@ -63,8 +63,8 @@ def remark(kind: Kind, text: str) -> Note:
     return Note(kind, Severity.REMARK, text)
 
 
-# A string does not record its kind. This is the only note that solving a problem a second time
-# would repeat, so it is the only one to recognise. Every release has begun it with these words.
+# A string does not record its kind, so a problem's notes come back as `Kind.INPUT`. The exception
+# is the one note that solving again would repeat. Every release begins it with these words.
 IDEAL_SCHEDULE_OPENING = "tsch is an ideal schedule with no upkeep."
 
 

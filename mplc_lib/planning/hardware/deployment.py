@@ -41,7 +41,7 @@ def _without_relays(problem: Problem) -> Problem:
         return problem
     star = replace(network, relays=np.zeros(len(network), np.bool_))
     text = "LoRaWAN never relays, so the nodes that are marked as relays do not."
-    return with_notes(replace(problem, network=star), [warning(Kind.HARDWARE, text)])
+    return with_notes(replace(problem, network=star), [warning(Kind.INPUT, text)])
 
 
 def _with_ideal_schedule(problem: Problem) -> Problem:
@@ -59,4 +59,4 @@ def _on_its_tree(problem: Problem) -> Problem:
     if tree_was_given:
         return problem
     text = GUESS_CAVEAT.format(argument("links"))
-    return with_notes(problem, [warning(Kind.HARDWARE, text)])
+    return with_notes(problem, [warning(Kind.INPUT, text)])
