@@ -25,6 +25,7 @@
 # | How the exact method compares with the paper's models | [Against other formulations](#against-other-formulations) |
 # | How much slower a rule of your own will be than a built-in one | [A routing rule in Python](#a-routing-rule-in-python) |
 # | How long the command `mplc` keeps you waiting | [Waiting for a command](#waiting-for-a-command) |
+# | How long a report takes, and how often it solves | [Writing a report](#writing-a-report) |
 # | How time and memory grow with the number of nodes | [Large networks](#large-networks) |
 # | How good the plans are when batteries also drain while idle | [Turns](#turns), if nodes work one after another, or else [Steady shares under idle drain](#steady-shares-under-idle-drain) |
 # | How long those plans take to find | [Solving times under idle drain](#solving-times-under-idle-drain) |
@@ -262,10 +263,10 @@ table(growth[list(headings)].rename(columns=headings), ".1f")
 # %% [markdown]
 # On every kind of field, the time to solve grows faster than the number of nodes.
 #
-# ### Three shortcuts for large networks
+# ### Four shortcuts for large networks
 #
 # The exact method works in rounds. It solves an LP over the paths that it knows, grows trees of
-# shortest paths to look for better ones, adds those, and solves again. Three shortcuts keep this fast
+# shortest paths to look for better ones, adds those, and solves again. Four shortcuts keep this fast
 # on large networks, and none of them changes what is proven about the answer.
 #
 # **Where no node relays, we need no paths.** A node then pays the same for a reading, whichever point
@@ -284,6 +285,12 @@ table(growth[list(headings)].rename(columns=headings), ".1f")
 #    basis to start from.
 # 3. The simplex method finishes in the usual rounds. These search all links for better paths,
 #    including the links that the first step left out.
+#
+# **Where few batteries limit the curve, we begin without the others.** The LP has a row for each
+# battery, and every row slows every step of the simplex method. On a wide field, though, the nodes far
+# from the sink carry very little. If more than nine nodes in ten have less than a tenth of the busiest
+# node's load, we first solve a copy of the LP without their rows. Its answer is the starting point for
+# the whole LP, which then needs only a few steps.
 #
 # **Where paths are long, we add fewer of them.** One tree normally gives each point paths from up to
 # eight of its candidates. On a long path the choice of sensor matters little, so there the tree gives
@@ -441,6 +448,33 @@ These four ran on {computer(turns)}. In a separate test with steady shares, the 
 MICAz nodes that start at precision 6 took {idle["seconds"]:.1f} seconds, on average over three
 different idle drains.
 """)
+
+# %% [markdown]
+# ## Writing a report
+#
+# [The report](../book/command_line.md#the-report) solves a problem many times, because it tries each
+# coarser start and each change of battery. The table compares the time for the plan alone with the
+# time for the whole report, and counts the report's solves. Each was timed once.
+
+# %% tags=["prose"]
+record = measurement("report")
+reports = pd.DataFrame(record["reports"]).set_index("problem")
+headings = {
+    "plan": "the plan (s)",
+    "report": "the report (s)",
+    "solves": "solves",
+}
+formats = {"the plan (s)": ".1f", "the report (s)": ".1f"}
+table(reports[list(headings)].rename(columns=headings), formats)
+say(f"""
+These ran on {computer(record)}. A report has
+[an allowance of time](../book/command_line.md#how-long-a-report-takes), and leaves out what does not fit.
+""")
+for problem, left_out in reports["left out"].items():
+    if left_out:
+        say(
+            f"For {problem}, these parts were cut short or left out: {listed(left_out)}."
+        )
 
 # %% [markdown]
 # ## A year of readings

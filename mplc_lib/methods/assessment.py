@@ -213,11 +213,13 @@ def _best_other_start(curve: Curve, others: list[Curve]) -> Alternative | None:
     """The finest start that lives longer than the plan, or lives as long without a drop."""
     longest = max(each.lifetime for each in [curve, *others])
     nearly_as_long = longest / _WORTH_A_WORD
+    plan_has_a_drop = len(curve.periods) > 1
+    plan_ends_sooner = curve.lifetime < nearly_as_long
     for other in others:
         first = other.periods[0]
-        if len(curve.periods) > 1 and first.duration > nearly_as_long:
+        if plan_has_a_drop and first.duration > nearly_as_long:
             return Alternative(first.precision, first.duration, throughout=True)
-        if curve.lifetime < nearly_as_long < other.lifetime:
+        if plan_ends_sooner and other.lifetime > nearly_as_long:
             return Alternative(first.precision, other.lifetime, throughout=False)
     return None
 
@@ -256,9 +258,16 @@ def _benefit(curve: Curve, unplanned: float) -> Benefit:
         return Benefit.NONE_ON_MAINS
     if planned > unplanned * _WORTH_A_WORD:
         return Benefit.LONGER_FIRST_LEVEL
-    if required_life and unplanned > planned * _WORTH_A_WORD:
-        return Benefit.REQUIRED_LIFE if unplanned < required_life else Benefit.NONE
-    return Benefit.COARSER_LEVELS if len(curve.periods) > 1 else Benefit.NONE
+
+    # The plan does not lengthen the finest level, so any benefit lies in the levels after it.
+    gives_way_early = unplanned > planned * _WORTH_A_WORD
+    if required_life and gives_way_early:
+        if unplanned < required_life:
+            return Benefit.REQUIRED_LIFE
+        return Benefit.NONE
+    if len(curve.periods) > 1:
+        return Benefit.COARSER_LEVELS
+    return Benefit.NONE
 
 
 def _unused_levels(curve: Curve) -> Iterator[UnusedLevel]:

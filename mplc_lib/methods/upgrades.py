@@ -8,13 +8,14 @@ its nominal size, which is the one on its label.
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from itertools import compress
+from typing import NamedTuple
 
 import numpy as np
 
 from mplc_lib.curve import Curve, timeline_of
 from mplc_lib.methods import Solver
 from mplc_lib.methods.allowance import OutOfTimeError
-from mplc_lib.model.arrays import Flags
+from mplc_lib.model.arrays import Flags, Floats
 from mplc_lib.model.cells import with_nominal_batteries
 from mplc_lib.model.links import on_battery
 from mplc_lib.model.problem import Problem
@@ -62,6 +63,8 @@ class Limits:
         lasts: How long the level can last with the present batteries.
         margin: By what fraction that is longer than a required life needs, or zero.
         tied: The ids of the nodes whose batteries end the level.
+        tied_is_rough: Whether that list may be wrong, because it was found with steady shares in
+            place of turns, or because the ties were too many to find one by one.
         upgrades: The changes that were tried.
         best: The change that adds the most time for each battery, if any adds time.
         best_is_enough: Whether that change makes the level last for the whole required life.
@@ -71,40 +74,52 @@ class Limits:
     lasts: float
     margin: float
     tied: tuple[str, ...]
+    tied_is_rough: bool
     upgrades: tuple[Upgrade, ...]
     best: Upgrade | None
     best_is_enough: bool
     complete: bool
 
 
+class _Change(NamedTuple):
+    """These `nodes` get batteries `factor` times as large, or new cells if the factor is None."""
+
+    nodes: Flags
+    factor: float | None
+
+
+class _Ties(NamedTuple):
+    nodes: Flags
+    is_rough: bool
+
+
 def find_limits(curve: Curve, solver: Solver, exact: Solver) -> Limits:
     """`solver` is the curve's own method, and `exact` is the one that gives shadow prices."""
-    first = curve.periods[0]
     trials = _Trials(curve, solver, exact)
-    tied = trials.tied(trials.problem)
+    ties = trials.ties(trials.problem)
     upgrades: list[Upgrade] = []
     complete = True
     try:
-        for nodes, factor in trials.changes(tied):
-            upgrades.append(trials.upgrade(nodes, factor))
-            if factor and trials.reaches_the_required_life(upgrades[-1]):
+        for change in trials.changes(ties.nodes):
+            upgrades.append(trials.upgrade(change))
+            if change.factor and trials.is_enough(upgrades[-1]):
                 # Doubling these batteries is enough, so there is no need for more, and less may do.
-                upgrades[-1] = trials.least_as_good_as(upgrades[-1], nodes)
+                upgrades[-1] = trials.less_than_double(change.nodes) or upgrades[-1]
                 break
     except OutOfTimeError:
         complete = False
 
     useful = [upgrade for upgrade in upgrades if upgrade.gain]
     best = max(useful, key=lambda upgrade: upgrade.gain / len(upgrade.nodes), default=None)
-    required_life = curve.problem.last
-    margin = trials.present_duration / first.duration - 1
+    margin = trials.present_duration / curve.periods[0].duration - 1
     return Limits(
         lasts=trials.present_duration,
         margin=margin if margin > _NOTHING else 0.0,
-        tied=tuple(compress(curve.problem.network.ids, tied)),
+        tied=tuple(compress(curve.problem.network.ids, ties.nodes)),
+        tied_is_rough=ties.is_rough,
         upgrades=tuple(upgrades),
         best=best,
-        best_is_enough=bool(best and required_life and best.lasts * (1 + _NOTHING) > required_life),
+        best_is_enough=best is not None and trials.is_enough(best),
         complete=complete,
     )
 
@@ -117,100 +132,115 @@ class _Trials:
         self._solver = solver
         self._exact = exact
         problem = with_nominal_batteries(replace(curve.problem, readings=None))
-        if problem.last and len(curve.periods) > 1:
-            # The level is as long as the lower ones let it be, so those stay in the problem.
-            self.problem = problem.starting_at(self._first.precision)
-        else:
-            # The level is followed by itself, and may go beyond any required life.
-            finest = problem.level(self._first.precision)
-            self.problem = replace(problem, levels=(finest,), last=None)
         self._energy = problem.network.energy
         self._has_a_battery = on_battery(problem.network) & (self._energy > 0)
 
         self.present_duration = self._first.duration
-        if self.problem.last != problem.last:
-            self.present_duration = self._duration(solver(self.problem))
+        if problem.last and len(curve.periods) > 1:
+            # The level is as long as the lower ones let it be, so those stay in the problem.
+            self.problem = problem.starting_at(self._first.precision)
+        else:
+            finest = problem.level(self._first.precision)
+            self.problem = replace(problem, levels=(finest,), last=None)
+            if problem.last:  # The plan stops at the required life, but the level could go on.
+                self.present_duration = self._duration_with(self._energy)
 
-    def _duration(self, curve: Curve) -> float:
+    def _duration_with(self, energy: Floats) -> float:
+        curve = self._solver(self.problem.with_energy(energy))
         return curve.durations.get(self._first.precision, 0.0)
 
-    def changes(self, tied: Flags) -> Iterator[tuple[Flags, float | None]]:
-        """Which nodes to change and by what factor, with the smallest purchases first."""
-        seen = set()
-        for nodes, factor in self._possible_changes(tied):
-            key = (nodes.tobytes(), factor)
-            if nodes.any() and key not in seen:
-                seen.add(key)
-                yield nodes, factor
+    # The changes of battery.
 
-    def _possible_changes(self, tied: Flags) -> Iterator[tuple[Flags, float | None]]:
+    def changes(self, tied: Flags) -> Iterator[_Change]:
+        """The changes that are worth trying. No two of them lead to the same batteries."""
+        seen = {self._energy.tobytes()}
+        for change in self._possible_changes(tied):
+            batteries = self._energy_after(change).tobytes()
+            if batteries not in seen:
+                seen.add(batteries)
+                yield change
+
+    def _possible_changes(self, tied: Flags) -> Iterator[_Change]:
+        """First new cells, and then batteries of twice the size, each for ever more nodes."""
         partly_used = self._has_a_battery & (self._energy < _PARTLY_USED * self._new_cell())
-        yield tied & partly_used, None
-        yield partly_used, None
-        yield tied, 2
+        yield _Change(tied & partly_used, factor=None)
+        yield _Change(partly_used, factor=None)
+
+        doubling_the_tied = _Change(tied, factor=2)
+        yield doubling_the_tied
         is_small = len(self._energy) <= _MOST_NODES_FOR_A_SECOND_SEARCH
         if is_small and (self._has_a_battery & ~tied).any():
-            doubled = self.problem.with_energy(np.where(tied, 2 * self._energy, self._energy))
-            yield tied | self.tied(doubled), 2
-        yield self._has_a_battery, 2
+            doubled = self.problem.with_energy(self._energy_after(doubling_the_tied))
+            next_to_limit = self.ties(doubled).nodes
+            yield _Change(tied | next_to_limit, factor=2)
+        yield _Change(self._has_a_battery, factor=2)
 
     def _new_cell(self) -> float:
         return float(self._energy[self._has_a_battery].max())
 
-    def upgrade(self, nodes: Flags, factor: float | None) -> Upgrade:
+    def _energy_after(self, change: _Change) -> Floats:
         energy = self._energy.copy()
-        if factor is None:
-            energy[nodes] = self._new_cell()
+        if change.factor is None:
+            energy[change.nodes] = self._new_cell()
         else:
-            energy[nodes] *= factor
-        lasts = self._duration(self._solver(self.problem.with_energy(energy)))
+            energy[change.nodes] *= change.factor
+        return energy
+
+    def upgrade(self, change: _Change) -> Upgrade:
+        energy = self._energy_after(change)
+        lasts = self._duration_with(energy)
         gain = lasts - self.present_duration
-        sizes = np.unique(energy[nodes])
+        sizes = np.unique(energy[change.nodes])
         return Upgrade(
-            nodes=tuple(compress(self.problem.network.ids, nodes)),
-            factor=factor,
+            nodes=tuple(compress(self.problem.network.ids, change.nodes)),
+            factor=change.factor,
             joules=float(sizes[0]) if len(sizes) == 1 else None,
             lasts=lasts,
             gain=gain if gain > _NOTHING * self.present_duration else 0.0,
         )
 
-    def reaches_the_required_life(self, upgrade: Upgrade) -> bool:
-        return self.problem.last is not None and upgrade.lasts > self.problem.last / _MOVED
+    def is_enough(self, upgrade: Upgrade) -> bool:
+        """Whether the level now lasts for a required life, which it did not before."""
+        return self.problem.last is not None and upgrade.lasts >= self.problem.last * (1 - TRACE)
 
-    def least_as_good_as(self, doubling: Upgrade, nodes: Flags) -> Upgrade:
+    def less_than_double(self, nodes: Flags) -> Upgrade | None:
+        """The smallest enlargement of these batteries that is enough, if less than double is."""
         for factor in _LESS_THAN_DOUBLE:
-            smaller = self.upgrade(nodes, factor)
-            if smaller.lasts >= doubling.lasts / (1 + TRACE):
-                return smaller
-        return doubling
+            upgrade = self.upgrade(_Change(nodes, factor))
+            if self.is_enough(upgrade):
+                return upgrade
+        return None
 
-    def tied(self, problem: Problem) -> Flags:
-        """Enlarge the batteries that have a shadow price, and look again until the period grows."""
-        # A plan in turns that has only a ceiling has no shadow prices, so steady shares stand in.
-        if self._first.ceiling:
-            problem = _in_steady_shares(problem)
-        curve = self._exact(problem)
-        if curve.periods and curve.periods[0].ceiling:
-            problem = _in_steady_shares(problem)
+    # The batteries that limit the level.
+
+    def ties(self, problem: Problem) -> _Ties:
+        """A plan in turns with only a ceiling has no shadow prices, so steady shares stand in."""
+        # If the report's own plan has only a ceiling, we save a slow solve that would end likewise.
+        if not self._first.ceiling:
             curve = self._exact(problem)
+            if not curve.periods or not curve.periods[0].ceiling:
+                return self._ties_by_nudging(problem, curve)
+        steady = replace(problem, turns=False, last=None, levels=problem.levels[:1])
+        ties = self._ties_by_nudging(steady, self._exact(steady))
+        return ties._replace(is_rough=True)
+
+    def _ties_by_nudging(self, problem: Problem, solved: Curve) -> _Ties:
+        """Enlarge the batteries that have a shadow price, and look again until the period grows."""
         energy = problem.network.energy
         tied = np.zeros(len(energy), np.bool_)
-        if not curve.periods:
-            return tied
+        if not solved.periods:
+            return _Ties(tied, is_rough=False)
 
-        first = curve.periods[0]
+        first = solved.periods[0]
+        latest = solved
         for _ in range(min(_MOST_ROUNDS, _MOST_NODES_SOLVED // len(energy) + 1)):
-            for period in curve.periods:
+            for period in latest.periods:
                 if period.precision == first.precision:
-                    tied[limiting_nodes(curve.problem, period)] = True
-            curve = self._exact(problem.with_energy(np.where(tied, _NUDGE * energy, energy)))
-            if curve.durations.get(first.precision, 0) > _MOVED * first.duration:
-                return tied
+                    tied[limiting_nodes(latest.problem, period)] = True
+            latest = self._exact(problem.with_energy(np.where(tied, _NUDGE * energy, energy)))
+            if latest.durations.get(first.precision, 0) > _MOVED * first.duration:
+                return _Ties(tied, is_rough=False)
         # The ties are too many to find one by one. Each of them runs empty, though others may too.
         end = problem.last or first.duration
-        runs_empty = timeline_of(curve).empty_at <= _MOVED * end
-        return tied | (runs_empty & (energy > 0))
-
-
-def _in_steady_shares(problem: Problem) -> Problem:
-    return replace(problem, turns=False, last=None, levels=problem.levels[:1])
+        runs_empty = timeline_of(latest).empty_at <= _MOVED * end
+        return _Ties(tied | (runs_empty & (energy > 0)), is_rough=True)
