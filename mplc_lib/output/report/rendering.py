@@ -33,7 +33,7 @@ def as_page(assessment: Assessment, title: str) -> str:
         context["timeline"] = timeline
         context["calendar"] = Calendar(timeline)
         context["rota_in_base64"] = base64.b64encode(as_csv(curve.node_frame())).decode()
-    page = environment(escape=True).get_template("report.html").render(context)
+    page = environment(escape=True).get_template("questions.html").render(context)
     return _LINE_BREAK_IN_A_SENTENCE.sub(" ", page)
 
 
