@@ -3,6 +3,8 @@ from dataclasses import replace
 import pytest
 
 import mplc_lib as mplc
+from mplc_lib.curve import timeline_of
+from mplc_lib.planning.hardware.airtime import airtime
 from tests.exports import AWKWARD
 
 CELL = {"packet_size": "50B", "energy": "19Ah", "voltage": 3.6}
@@ -68,3 +70,21 @@ def test_a_crowded_gateway_is_a_warning(radio, every, words):
         return str(mplc.solve(mplc.read_problem({"x": [1] * count}, **site, **CELL)))
 
     assert words in said(100) and "colli" not in said(10)
+
+
+def test_a_relay_is_busy_for_every_attempt_on_both_of_its_links():
+    """Each attempt takes a slot of 10 ms, and each node makes a packet in every second.
+
+    The far node needs 1 / 0.5² = 4 attempts for its packet, and the relay listens to them all. The
+    relay needs 1 / 0.8² = 1.5625 attempts for each of two packets.
+    """
+    nodes = {"id": ["far", "relay"], "x": [2, 1]}
+    links = [["far", "relay", 0.5], ["relay", "gw", 0.8]]
+    problem = mplc.read_problem(
+        nodes, links=links, gateway="gw", zones="all", radio="tsch", every="1s", **CELL
+    )
+    on_air = airtime(timeline_of(mplc.solve(problem)))
+
+    assert on_air.sending == pytest.approx({"far": 0.04, "relay": 0.03125})
+    assert on_air.busy == pytest.approx({"far": 0.04, "relay": 0.07125})
+    assert list(on_air.channels.values()) == pytest.approx([0.03125])
