@@ -1,5 +1,5 @@
 import math
-from itertools import pairwise
+from itertools import combinations, pairwise, permutations
 
 import numpy as np
 import pytest
@@ -64,3 +64,55 @@ def test_the_tie_break_costs_no_battery_anything(seed, monkeypatch):
     before, after = (power_draw(problem, curve.periods[0].routes) for curve in (plain, broken))
     assert (after <= before * (1 + 1e-12)).all() and mplc.verify(broken).optimal
     assert attempts(broken) < attempts(plain)
+
+
+def path_over_mains(relays, links):
+    """The one path of a sensor on a battery, whose only link is to the first of the relays."""
+    ids = ["sensor", *relays]
+    network = mplc.Network(
+        positions=range(len(ids)),
+        energy=1,
+        sink=0,
+        radio=mplc.Radio.micaz(),
+        ids=ids,
+        mains=[node != "sensor" for node in ids],
+        links=[("sensor", relays[0], 1), *links],
+    )
+    level = mplc.Level(precision=1, points=[0], radius=0)
+    curve = mplc.solve(mplc.Problem(network, [level]))
+    (route,) = curve.periods[0].routes
+    return route.path
+
+
+@pytest.mark.parametrize(
+    ("delivery", "path"), [(0.6, ("sensor", "a")), (0.55, ("sensor", "a", "b", "c"))]
+)
+def test_a_poor_link_is_weighed_against_the_whole_way_round(delivery, path):
+    """The way round takes 3 attempts. The link takes 1 / 0.6² = 2.8, or 1 / 0.55² = 3.3."""
+    links = [("a", "sink", delivery), ("a", "b", 1), ("b", "c", 1), ("c", "sink", 1)]
+    assert path_over_mains(["a", "b", "c"], links) == path
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_no_way_over_mains_takes_fewer_attempts(seed):
+    """Six relays stand in a line, and longer links are poorer. We try every way to the sink."""
+    generator = np.random.default_rng(seed)
+    relays = list("abcdef")
+    stops = [*relays, "sink"]
+    links = []
+    attempts = {}
+    for first, second in combinations(range(len(stops)), 2):
+        delivery = generator.uniform(0.6, 1) ** (second - first)
+        links.append((stops[first], stops[second], delivery))
+        attempts[stops[first], stops[second]] = 1 / delivery**2
+        attempts[stops[second], stops[first]] = 1 / delivery**2
+
+    def attempts_over(way):
+        return sum(attempts[hop] for hop in pairwise([*way, "sink"]))
+
+    fewest = math.inf
+    for count in range(len(relays)):
+        for others in permutations(relays[1:], count):
+            fewest = min(fewest, attempts_over(["a", *others]))
+    path = path_over_mains(relays, links)
+    assert attempts_over(path[1:]) == pytest.approx(fewest)
