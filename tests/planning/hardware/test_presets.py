@@ -114,3 +114,35 @@ def test_lorawan_never_relays():
     curve = mplc.solve(problem)
     assert not curve.periods and "LoRaWAN never relays" in str(curve)
     assert "a reach of 16000 m" in str(curve) and mplc.find_holes(problem)
+
+
+# The charges of a packet of 50 bytes over 40 m, in µC, and the current while idle, in µA. With
+# 802.15.4, the frame's 67 bytes take 2.144 ms and the acknowledgement's 11 bytes take 0.352 ms. The
+# frame goes out at -1 dBm on 16.5 mA, the acknowledgement on 17.4 mA, and listening takes 19.7 mA.
+CHARGES = {
+    "802.15.4": {
+        "send": 16.5 * 2.144 + 19.7 * 0.352,
+        "receive": 19.7 * 2.144 + 17.4 * 0.352,
+        "idle": 17 + 197,
+    },
+    "tsch": {"send": 54.5, "receive": 32.6, "idle": 17 + 6.4 / 1.01},
+    # The relay also keeps up itself and its child, and each sends a control packet a minute.
+    "6tisch": {
+        "send": 54.5,
+        "receive": 32.6,
+        "idle": 17 + 6.4 / 1.01 + 15.8 + 7.0 + (2 * 54.5 + 32.6) / 60,
+    },
+}
+
+
+@pytest.mark.parametrize("volts", [2.4, 3, 3.6])
+@pytest.mark.parametrize("radio", CHARGES)
+def test_a_battery_of_the_same_charge_lasts_as_long_at_any_voltage(radio, volts):
+    """The relay of a chain of two takes a reading of 50 µC, receives a packet and sends two."""
+    site = {"sink": 0, "zones": "all", "every": "10s", "packet_size": "50B", "energy": "1000mAh"}
+    problem = mplc.read_problem({"x": [40, 80]}, radio=radio, voltage=volts, **site)
+
+    charges = CHARGES[radio]
+    in_ten_seconds = 50 + charges["receive"] + 2 * charges["send"] + 10 * charges["idle"]
+    battery = 3600e6  # In µC.
+    assert mplc.solve(problem).lifetime == pytest.approx(battery / in_ten_seconds)
