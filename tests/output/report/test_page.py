@@ -1,5 +1,6 @@
+"""The report as a whole, and as a file."""
+
 import base64
-import html
 import io
 import re
 from pathlib import Path
@@ -8,10 +9,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
-import mplc_lib as mplc
-from mplc_lib.methods.upgrades import find_limits
 from mplc_lib.output import report
-from mplc_lib.planning.unplanned import unplanned_life
+from tests.output.report.pages import page_of
+from tests.output.report.sites import zones
 from tests.problems import REPLAN
 
 
@@ -43,27 +43,6 @@ def test_an_interrupted_report_leaves_the_earlier_one(mplc_command, monkeypatch)
     assert [path.read_text() for path in Path().iterdir()] == ["earlier"]
 
 
-def zones(energy, labels, **options):
-    """Each reading costs 3 J, and a node idles away 1 J, in a time unit of a year."""
-    ids = [f"s{n}" for n in range(len(energy))]
-    radio = mplc.Radio(receive=1, sense=1, power_levels=(mplc.PowerLevel(99, 2),))
-    nodes = {
-        "id": ids,
-        "x": range(1, len(ids) + 1),
-        "y": [1] * len(ids),
-        "energy": energy,
-        "zone": labels,
-    }
-    site = {"every": "1y", "idle": 1 / (365 * 86_400), "no_relay": True, "zones": "zone"}
-    return mplc.read_problem(nodes, radio=radio, **site | options)
-
-
-def page_of(problem, folder):
-    mplc.write_report(problem, folder / "report.html")
-    page = (folder / "report.html").read_text("utf-8")
-    return page, " ".join(html.unescape(re.sub("<[^>]+>", " ", page.split("<body>")[1])).split())
-
-
 def test_a_report_says_what_to_do_who_does_it_and_what_to_buy(tmp_path):
     # In turns, s0 works until 8 / 4 = 2, and then s1 until (16 + 3 * 2) / 4 = 5.5.
     page, words = page_of(zones([8, 16, 16, 16], list("aabb"), turns=True), tmp_path)
@@ -87,42 +66,6 @@ def test_a_report_says_what_to_do_who_does_it_and_what_to_buy(tmp_path):
     assert 'class="link"' not in page
     saved = base64.b64decode(re.search(r"data:text/csv;base64,([^\"]+)", page)[1])
     assert pd.read_csv(io.BytesIO(saved))["end_day"][0] == pytest.approx(730)
-
-
-def test_a_level_that_could_last_throughout_is_offered_beside_the_headline(tmp_path):
-    _, words = page_of(zones([40] * 4, list("aabb"), zones="all,2,1", last="14y"), tmp_path)
-    assert (
-        "Or measure 2 zones throughout, for 14 years."
-        in words.split("Before you rely on this plan")[0]
-    )
-    assert "cannot" not in words.split("Who does what")[0]
-
-
-def test_a_count_of_zones_between_those_asked_for_is_offered_if_it_lasts(tmp_path):
-    # Alone, a node lasts 40 / 4 years, and one of two 40 / 2.5. Twelve nodes make six pairs.
-    _, words = page_of(zones([40] * 12, [""] * 12, zones="all,1", last="14y"), tmp_path)
-    assert "Or measure 6 zones throughout, for 14 years, with zones=[6]." in words
-    assert "Batteries 30% larger" not in words and "Batteries 40% larger in 12 nodes" in words
-
-
-@pytest.mark.slow
-@pytest.mark.parametrize("turns", [False, True])
-@pytest.mark.parametrize("count", [7, 90])
-def test_every_tied_bottleneck_is_named_and_its_gain_is_real(turns, count):
-    energy = [8] * count + [9, 12]
-    problem = zones(energy, range(len(energy)), turns=turns)
-    limits = find_limits(mplc.solve(problem), mplc.solve, mplc.solve)
-    assert limits.tied == problem.network.ids[:count]
-    lasts = {(len(each.nodes), each.factor): each.lasts for each in limits.upgrades}
-    assert lasts[count, None] == pytest.approx(9 / 4) and lasts[count + 1, None] == pytest.approx(3)
-
-
-def test_with_no_plan_a_relay_pays_for_those_behind_it_until_they_are_empty():
-    radio = mplc.Radio(receive=1, sense=1, power_levels=(mplc.PowerLevel(1, 1),))
-    network = mplc.Network([[1], [2]], [40, 10], [0], radio)
-    problem = mplc.Problem(network, [mplc.Level(1, [[1]], 0.1)], rate=1)
-    # The far node lasts 10 / 2. By then the near one has spent 4 * 5, and 20 J last 10 more.
-    assert unplanned_life(problem, 1) == pytest.approx((5, 15))
 
 
 @pytest.mark.extended
