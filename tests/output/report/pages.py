@@ -1,12 +1,143 @@
-"""Reads a report's page as its reader would."""
+"""Reads a report's page as its reader would. Nothing here looks inside the library."""
 
 import html
+import math
 import re
+from pathlib import Path
+from typing import NamedTuple
+
+from bs4 import BeautifulSoup
 
 import mplc_lib as mplc
+
+NUMBER = r"\d[\d,]*(?:\.\d+)?"
 
 
 def page_of(problem, folder):
     mplc.write_report(problem, folder / "report.html")
     page = (folder / "report.html").read_text("utf-8")
     return page, " ".join(html.unescape(re.sub("<[^>]+>", " ", page.split("<body>")[1])).split())
+
+
+def report_of(problem, folder):
+    """Write the problem's report, and open it."""
+    path = folder / "report.html"
+    mplc.write_report(problem, path)
+    return Page(path)
+
+
+def text_of(element):
+    return " ".join(element.get_text(" ").split())
+
+
+def numbers_in(text):
+    return [float(digits.replace(",", "")) for digits in re.findall(NUMBER, text)]
+
+
+def rounding_of(time):
+    """How far a printed time may be from the truth. It has three digits, or two decimals.
+
+    That allows half of the last digit, and a little more because the page rounds twice.
+    """
+    whole_digits = math.floor(math.log10(max(time, 1))) + 1
+    last_digit = 10.0 ** (whole_digits - 3)
+    return 0.55 * last_digit
+
+
+def names_in(text, everyone):
+    """The nodes that a list means. It may be `a, b`, `none`, `all 4` or `all but c`."""
+    if text == "none":
+        return set()
+    if text == f"all {len(everyone)}":
+        return set(everyone)
+    if text.startswith("all but "):
+        missing = text.removeprefix("all but ").split(", ")
+        return set(everyone) - set(missing)
+    return set(text.split(", "))
+
+
+class Page:
+    def __init__(self, path):
+        self.soup = BeautifulSoup(Path(path).read_text("utf-8"), "html.parser")
+        self.words = text_of(self.soup.body)
+        self.headline = text_of(self.soup.select_one(".answer strong"))
+
+    def table(self, name):
+        """The rows of a table, each as a dictionary from a column's heading to the cell's text."""
+        table = self.soup.select_one(f"table.{name}")
+        headings = [text_of(heading) for heading in table.select("thead th")]
+        rows = []
+        for row in table.select("tbody tr"):
+            cells = {}
+            for heading, cell in zip(headings, row.select("td"), strict=True):
+                # A narrow screen shows each cell's own label in place of the heading.
+                assert cell.get("data-label", heading) == heading
+                cells[heading] = text_of(cell)
+            rows.append(cells)
+        return rows
+
+    def list_under(self, heading):
+        bullets = self.soup.find("h3", string=heading).find_next("ul")
+        return [text_of(item) for item in bullets.select("li")]
+
+    def map(self, caption):
+        """The one map whose caption holds these words."""
+        figures = self.soup.select("figure")
+        (figure,) = [figure for figure in figures if caption in text_of(figure.figcaption)]
+        return Map(figure.svg)
+
+
+class Place(NamedTuple):
+    """A place in a picture, measured from its top left corner."""
+
+    right: float
+    down: float
+
+
+class Map:
+    """`places` has the nodes and the gateways, and `links` has a width for each pair of names."""
+
+    def __init__(self, svg):
+        self.svg = svg
+        _, _, self.width, self.height = numbers_in(svg["viewbox"])
+        self.places = {}
+        self.roles = {}
+        self.ringed = set()
+        self.links = {}
+        self._read_nodes()
+        self._read_gateways()
+        self._read_links()
+
+        ruler = svg.select_one(".ruler")
+        self.ruler_length = numbers_in(ruler["d"])[-1]
+        self.ruler_label = text_of(ruler.find_next("text"))
+
+    def _read_nodes(self):
+        for mark in self.svg.select("g"):
+            name = text_of(mark)
+            self.places[name] = Place(*_coordinates(mark["transform"]))
+            (self.roles[name],) = mark.select_one("circle:not(.ring)")["class"]
+            if mark.select(".ring"):
+                self.ringed.add(name)
+
+    def _read_gateways(self):
+        for square in self.svg.select(".gateway"):
+            name = text_of(square.find_next("text"))
+            right = float(square["x"]) + float(square["width"]) / 2
+            down = float(square["y"]) + float(square["height"]) / 2
+            self.places[name] = Place(right, down)
+
+    def _read_links(self):
+        for line in self.svg.select(".link"):
+            ends = _coordinates(line["d"])
+            sender = self.name_at(ends[:2])
+            receiver = self.name_at(ends[2:])
+            self.links[sender, receiver] = float(line["stroke-width"])
+
+    def name_at(self, spot):
+        (name,) = [name for name, place in self.places.items() if math.dist(place, spot) < 0.2]
+        return name
+
+
+def _coordinates(attribute):
+    return [float(digits) for digits in re.findall(r"-?[\d.]+", attribute)]

@@ -2,6 +2,9 @@
 
 import mplc_lib as mplc
 
+SECONDS_IN_A_DAY = 86_400
+SECONDS_IN_A_YEAR = 365 * SECONDS_IN_A_DAY
+
 
 def zones(energy, labels, **options):
     """Each reading costs 3 J, and a node idles away 1 J, in a time unit of a year."""
@@ -16,3 +19,32 @@ def zones(energy, labels, **options):
     }
     site = {"every": "1y", "idle": 1 / (365 * 86_400), "no_relay": True, "zones": "zone"}
     return mplc.read_problem(nodes, radio=radio, **site | options)
+
+
+def site(nodes, reach=999, **options):
+    """Once a year, a reading costs 1 J to sense, 2 J to send and 1 J to receive.
+
+    A node also idles away 1 J a year. So a node that reports alone, or that relays for one other
+    node, spends 4 J a year.
+    """
+    radio = mplc.Radio(receive=1, sense=1, power_levels=(mplc.PowerLevel(reach, 2),))
+    usual = {"sink": (0, 0), "every": "1y", "idle": 1 / SECONDS_IN_A_YEAR}
+    return mplc.read_problem(nodes, radio=radio, **usual | options)
+
+
+def two_pairs(energy, **options):
+    """The levels are four zones, then the two zones (a, b) and (c, d), and then a single zone."""
+    nodes = {"id": list("abcd"), "x": [10, 11, 50, 51], "y": [1, 1, 1, 1], "energy": energy}
+    return site(nodes, zones="all,2,1", no_relay=True, **options)
+
+
+def two_relays(**options):
+    """Only `far` measures. It reaches the sink through `weak`, with 8 J, or `strong`, with 16 J."""
+    nodes = {
+        "id": ["far", "weak", "strong"],
+        "x": [20, 10, 10],
+        "y": [0, 5, -5],
+        "energy": [100, 8, 16],
+        "zone": ["A", "", ""],
+    }
+    return site(nodes, reach=15, zones="zone", **options)
