@@ -4,8 +4,8 @@ import pytest
 
 import mplc_lib as mplc
 from mplc_lib.planning.unplanned import unplanned_life
-from tests.output.report.pages import page_of
-from tests.output.report.sites import zones
+from tests.output.report.pages import page_of, report_of
+from tests.output.report.sites import two_pairs, zones
 
 
 def test_a_level_that_could_last_throughout_is_offered_beside_the_headline(tmp_path):
@@ -30,3 +30,41 @@ def test_with_no_plan_a_relay_pays_for_those_behind_it_until_they_are_empty():
     problem = mplc.Problem(network, [mplc.Level(1, [[1]], 0.1)], rate=1)
     # The far node lasts 10 / 2. By then the near one has spent 4 * 5, and 20 J last 10 more.
     assert unplanned_life(problem, 1) == pytest.approx((5, 15))
+
+
+def options_on(page):
+    rows = page.table("options")
+    return [(row["Start with"], row["First level lasts"], row["Total lifetime"]) for row in rows]
+
+
+def test_the_options_with_no_idle_drain_share_out_the_same_joules(tmp_path):
+    """A zone costs 3 J a year. The pairs hold 6 + 24 = 30 J and 18 + 42 = 60 J, or 90 J in all.
+
+    Four zones last 6 / 3 = 2 years. That leaves the first pair 18 J, for 6 years of two zones, and
+    then the second pair has 30 J, for 10 years of one zone. From the start, two zones would last
+    30 / 3 = 10 years and leave 30 J, and one zone would last 90 / 3 = 30 years.
+    """
+    page = report_of(two_pairs([6, 24, 18, 42], idle=None), tmp_path)
+    assert options_on(page) == [
+        ("4 zones (this plan)", "2 years", "18 years"),
+        ("2 zones", "10 years", "20 years"),
+        ("1 zone", "30 years", "30 years"),
+    ]
+    assert page.headline == (
+        "Measure 4 zones for 2 years, then 2 zones for 6 years, then 1 zone for 10 years: "
+        "18 years in all."
+    )
+
+
+def test_the_options_in_turns_count_the_idle_drain(tmp_path):
+    """A node with E joules that takes over at time t is empty at (E + 3t) / 4.
+
+    With equal batteries of 16 J, the turns end after 4, 7, 9.25 and 10.94 years. Four zones have
+    one turn each, two zones have two, and one zone has all four.
+    """
+    page = report_of(two_pairs([16, 16, 16, 16], turns=True), tmp_path)
+    assert options_on(page) == [
+        ("4 zones (this plan)", "4 years", "4 years"),
+        ("2 zones", "7 years", "7 years"),
+        ("1 zone", "10.9 years", "10.9 years"),
+    ]
