@@ -76,6 +76,19 @@ class Page:
             rows.append(cells)
         return rows
 
+    def bars(self, name):
+        """For each row of a table, where its bars begin and end, as parts of the strip's length."""
+        rows = []
+        for row in self.soup.select(f"table.{name} tbody tr"):
+            edges = []
+            for bar in row.select(".strip span"):
+                left = float(re.search(r"left:([\d.]+)%", bar["style"])[1])
+                width = float(re.search(r"width:([\d.]+)%", bar["style"])[1])
+                edges.append(left / 100)
+                edges.append((left + width) / 100)
+            rows.append(edges)
+        return rows
+
     def list_under(self, heading):
         bullets = self.soup.find("h3", string=heading).find_next("ul")
         return [text_of(item) for item in bullets.select("li")]
@@ -115,7 +128,7 @@ class Map:
     def _read_nodes(self):
         for mark in self.svg.select("g"):
             name = text_of(mark)
-            self.places[name] = Place(*_coordinates(mark["transform"]))
+            self.places[name] = Place(*coordinates_in(mark["transform"]))
             (self.roles[name],) = mark.select_one("circle:not(.ring)")["class"]
             if mark.select(".ring"):
                 self.ringed.add(name)
@@ -129,7 +142,7 @@ class Map:
 
     def _read_links(self):
         for line in self.svg.select(".link"):
-            ends = _coordinates(line["d"])
+            ends = coordinates_in(line["d"])
             sender = self.name_at(ends[:2])
             receiver = self.name_at(ends[2:])
             self.links[sender, receiver] = float(line["stroke-width"])
@@ -139,5 +152,5 @@ class Map:
         return name
 
 
-def _coordinates(attribute):
+def coordinates_in(attribute):
     return [float(digits) for digits in re.findall(r"-?[\d.]+", attribute)]
