@@ -130,6 +130,7 @@ def test_each_purchase_gives_the_printed_time(mplc_command, losses, volts, shari
     assert_every_row_comes_true(mplc_command, page, TWO_PAIRS, flags)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("sharing", [[], ["--turns"]], ids=["steady", "turns"])
 def test_each_purchase_for_a_mesh_gives_the_printed_time(mplc_command, sharing):
     flags = ["--zones=all", "--voltage=3.6", *sharing]

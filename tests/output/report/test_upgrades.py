@@ -4,7 +4,8 @@ import pytest
 
 import mplc_lib as mplc
 from mplc_lib.methods.upgrades import find_limits
-from tests.output.report.sites import zones
+from tests.output.report.pages import report_of
+from tests.output.report.sites import two_pairs, zones
 
 
 @pytest.mark.slow
@@ -17,3 +18,26 @@ def test_every_tied_bottleneck_is_named_and_its_gain_is_real(turns, count):
     assert limits.tied == problem.network.ids[:count]
     lasts = {(len(each.nodes), each.factor): each.lasts for each in limits.upgrades}
     assert lasts[count, None] == pytest.approx(9 / 4) and lasts[count + 1, None] == pytest.approx(3)
+
+
+@pytest.mark.parametrize(("required", "margin"), [("8y", "25%"), ("4y", "150%")])
+def test_the_margin_is_a_part_of_the_required_life(tmp_path, required, margin):
+    """Each node could last 40 / 4 = 10 years."""
+    page = report_of(two_pairs([40, 40, 40, 40], last=required), tmp_path)
+    assert f"could measure 4 zones for 10 years, which is {margin} longer than" in page.words
+
+
+@pytest.mark.parametrize(
+    ("energy", "advice"),
+    [
+        ([8, 18, 18, 58], "New cells in 3 nodes would keep 4 zones running 12.5 years longer."),
+        ([8, 38, 38, 58], "New cells in 1 node would keep 4 zones running 7.5 years longer."),
+    ],
+)
+def test_the_advice_is_the_change_that_adds_most_for_each_battery(tmp_path, energy, advice):
+    """Three new cells add (58 - 8) / 4 = 12.5 years, which is 4.17 years for each cell.
+
+    One new cell adds (18 - 8) / 4 = 2.5 years at the first site, and (38 - 8) / 4 = 7.5 years at
+    the second.
+    """
+    assert advice in report_of(two_pairs(energy), tmp_path).words
