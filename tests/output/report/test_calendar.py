@@ -118,3 +118,46 @@ def test_a_required_life_is_covered_to_its_end(tmp_path):
 
     assert promised_life(page) == 5
     assert_the_calendar_works(page, batteries, [(["a", "b"], Spell(0, 5))])
+
+
+def test_the_calendars_rows_count_years_from_one(tmp_path):
+    """Nodes are switched after 2, 4.5 and 7 years. Node c has 18 - 8 = 10 J for its 2.5 years.
+
+    By year 7, node d has worked for 4.5 years and rested for 2.5, which leaves it 37.5 J. So the
+    plan ends after 7 + 37.5 / 4 = 16.4 years.
+    """
+    page = report_of(two_pairs([8, 28, 18, 58], turns=True), tmp_path)
+    rows = [(row["When"], row["Reporting"]) for row in page.table("calendar")]
+    assert rows == [
+        ("Years 1 to 2 (0 to 2)", "all 4"),
+        ("Year 3 (2 to 3)", "b, c"),
+        ("Year 4 (3 to 4)", "b, c"),
+        ("Year 5 (4 to 5)", "b, c Later also d"),
+        ("Years 6 to 7 (5 to 7)", "b, d"),
+        ("Year 8 (7 to 8)", "d"),
+        ("Years 9 to 17 (8 to 16.4)", "d"),
+    ]
+
+
+def test_the_rota_gives_each_share_as_a_time_between_readings(tmp_path):
+    """The zone takes a reading every 3 days. With no idle drain, the shares follow the batteries.
+
+    The 400 J pay for 400 / 3 readings, which last 400 days.
+    """
+    nodes = {"id": ["a", "b"], "x": [1, 2], "y": [1, 1], "energy": [100, 300]}
+    traffic = {"every": None, "rate": 2, "time_unit": "6d", "idle": None}
+    page = report_of(site(nodes, zones=[1], no_relay=True, **traffic), tmp_path)
+    duties = {row["Node"]: row["Duty, in days"] for row in page.table("rota")}
+    assert duties == {
+        "a": "0 to 400: reports for zone 0 (25% of the zone's readings, or one every 12 days)",
+        "b": "0 to 400: reports for zone 0 (75% of the zone's readings, or one every 4 days)",
+    }
+
+
+def test_the_rotas_bars_and_ticks_stand_at_their_times(tmp_path):
+    """The relays change over after 2 of the 5.5 years. A tick is a bar with no length."""
+    page = report_of(two_relays(turns=True), tmp_path)
+    expected_years = {"far": [0, 5.5], "weak": [0, 2, 2, 2], "strong": [2, 5.5, 5.5, 5.5]}
+    for row, edges in zip(page.table("rota"), page.bars("rota"), strict=True):
+        years = [5.5 * edge for edge in edges]
+        assert years == pytest.approx(expected_years[row["Node"]], abs=0.01)
