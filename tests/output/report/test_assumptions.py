@@ -72,8 +72,8 @@ def test_a_boards_figures_are_those_of_its_data_sheet(
 def test_a_radio_with_no_board_is_described_in_joules_and_watts(mplc_command):
     """A packet of 100 bits costs 100 times 20 nJ, 70 nJ and 50 nJ. A watt-hour is 3,600 J."""
     Path("radio.toml").write_text(RADIO)
-    Path("nodes.csv").write_text("x,y\n0,0\n0,40\n40,0\n40,40\n20,20\n")
-    grid = ["--precision=2", "--tolerance=0.25", "--sink=10,10"]
+    Path("nodes.csv").write_text("x,y\n20,20\n20,40\n40,20\n40,40\n30,30\n")
+    grid = ["--field=60", "--precision=2", "--tolerance=0.25", "--sink=10,10"]
     traffic = ["--rate=3", "--time-unit=5min", "--packet-size=100", "--no-relay"]
 
     *figures, left_out = assumed(mplc_command, *grid, *traffic, "--energy=2Wh", "--idle=0.048mW")

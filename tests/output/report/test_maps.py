@@ -5,7 +5,7 @@ from itertools import combinations
 
 import pytest
 
-from tests.output.report.pages import numbers_in, report_of
+from tests.output.report.pages import coordinates_in, numbers_in, report_of
 from tests.output.report.sites import site, two_pairs, two_relays
 
 # Metres east and north. No mirror image or quarter turn of this site looks like the site itself.
@@ -106,3 +106,44 @@ def test_the_relay_that_carries_more_has_the_wider_links(tmp_path):
     assert widths["far", "weak"] < widths["far", "strong"]
     assert widths["weak", "sink"] == widths["far", "weak"]
     assert widths["strong", "sink"] == widths["far", "strong"]
+
+
+def test_a_grid_points_circle_shows_how_far_a_node_may_be(tmp_path):
+    """The grid's points are 300 / (2 + 1) = 100 m apart, so a tolerance of 0.2 allows 20 m."""
+    nodes = {"id": list("abcd"), "x": [100, 200, 100, 200], "y": [100, 100, 200, 200]}
+    problem = site(nodes, energy=40, field=300, precision=2, tolerance=0.2, no_relay=True)
+    drawn = report_of(problem, tmp_path).map("years: a 2 × 2 grid")
+    (ruler_metres,) = numbers_in(drawn.ruler_label)
+
+    centres = []
+    for circle in drawn.svg.select("circle.zone"):
+        rulers = float(circle["r"]) / drawn.ruler_length
+        assert rulers * ruler_metres == pytest.approx(20, rel=0.01)
+        centre = (float(circle["cx"]), float(circle["cy"]))
+        centres.append(drawn.name_at(centre))
+    assert sorted(centres) == ["a", "b", "c", "d"]
+
+
+def test_a_zones_outline_joins_its_own_nodes(tmp_path):
+    drawn = report_of(two_pairs([8, 28, 18, 58]), tmp_path).map("years: 2 zones")
+    outlines = []
+    for outline in drawn.svg.select("path.zone"):
+        corners = outline["d"].split("L")
+        outlines.append(sorted(drawn.name_at(coordinates_in(corner)) for corner in corners))
+    assert sorted(outlines) == [["a", "b"], ["c", "d"]]
+
+
+def test_a_cross_marks_the_point_that_no_node_can_measure(tmp_path):
+    """Three of the grid's points have a node, and the north-eastern point has none."""
+    nodes = {
+        "id": ["southwest", "southeast", "northwest"],
+        "x": [100, 200, 100],
+        "y": [100, 100, 200],
+    }
+    problem = site(nodes, energy=40, field=300, precision=2, no_relay=True)
+    drawn = report_of(problem, tmp_path).map("Coverage holes of a 2 × 2 grid")
+
+    (cross,) = drawn.svg.select(".hole")
+    left, top, width, height, *_ = coordinates_in(cross["d"])
+    assert left + width / 2 == pytest.approx(drawn.places["southeast"].right)
+    assert top + height / 2 == pytest.approx(drawn.places["northwest"].down)
