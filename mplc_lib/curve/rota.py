@@ -38,17 +38,6 @@ class _Job(NamedTuple):
     route: Route
 
 
-class _Claim(NamedTuple):
-    """How well a sensor suits the last turn that is still free. Earlier fields count for more."""
-
-    lives_long_enough: bool
-    can_work_unbroken: bool = False
-    works_in_next_period: bool = False
-    rested_in_last_period: bool = False
-    nodes_already_at_work: int = 0
-    deadline: float = 0.0
-
-
 def all_together(period: Period) -> list[Turn]:
     """With steady shares, every route is in use throughout its period."""
     return [Turn(route, period.start, period.end, route.share) for route in period.routes]
@@ -95,23 +84,25 @@ def _put_in_order(
         waiting[job.route.path[0]].append(job)
     backwards: list[Turn] = []
     end = period.end
+    at_work: set[str] = set()  # The nodes of the turn that follows the one being chosen.
 
-    def claim_of(sensor: str) -> _Claim:
-        last_job = waiting[sensor][-1]
-        if last_job.deadline < end:
-            return _Claim(lives_long_enough=False, deadline=last_job.deadline)
-        at_work = set(backwards[-1].route.path) if backwards else set()
-        return _Claim(
-            lives_long_enough=True,
-            can_work_unbroken=_fit_back_to_back(waiting[sensor], end),
-            works_in_next_period=sensor in sensors_after,
-            rested_in_last_period=sensor not in sensors_before,
-            nodes_already_at_work=len(at_work.intersection(last_job.route.path)),
-            deadline=last_job.deadline,
+    def suitability(sensor: str) -> tuple[float, ...]:
+        """How well a sensor suits the turn that finishes at `end`. Earlier items count for more."""
+        own_jobs = waiting[sensor]
+        return (
+            len(own_jobs) == 1 or _fit_back_to_back(own_jobs, end),
+            sensor in sensors_after,
+            sensor not in sensors_before,
+            len(at_work.intersection(own_jobs[-1].route.path)),
+            own_jobs[-1].deadline,
         )
 
     while waiting:
-        sensor = max(waiting, key=claim_of)
+        able = [sensor for sensor, own_jobs in waiting.items() if own_jobs[-1].deadline >= end]
+        if able:
+            sensor = max(able, key=suitability)
+        else:  # Rounding has left nobody quite able, so take whoever comes nearest.
+            sensor = max(waiting, key=lambda sensor: waiting[sensor][-1].deadline)
         own_jobs = waiting[sensor]
         while True:
             job = own_jobs.pop()
@@ -120,6 +111,7 @@ def _put_in_order(
             end = start
             if not own_jobs or own_jobs[-1].deadline < end:
                 break
+        at_work = set(job.route.path)
         if not own_jobs:
             del waiting[sensor]
 
