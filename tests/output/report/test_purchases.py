@@ -167,7 +167,7 @@ def test_a_cell_is_recommended_by_the_size_on_its_label(mplc_command):
     """
     flags = ["--zones=all", "--voltage=3", "--turns"]
     page = make_report(mplc_command, UNEQUAL_PAIR, LORAWAN + BOTH_LOSSES, flags)
-    new_cell, doubled, _ = page.table("upgrades")
+    new_cell, _ = page.table("upgrades")
     assert page.headline == "Measure 2 zones for 3.73 years."
     assert new_cell == {
         "Change": "New cells (2,400 mAh) in 1 node",
@@ -175,7 +175,6 @@ def test_a_cell_is_recommended_by_the_size_on_its_label(mplc_command):
         "Time gained": "2.81 years",
         "Nodes": "A",
     }
-    assert doubled["Change"] == "Batteries twice as large (2,400 mAh) in 1 node"
     assert_every_row_comes_true(mplc_command, page, UNEQUAL_PAIR, flags)
 
 
