@@ -141,8 +141,9 @@ class Radio:
             sense=number("sense", self.sense, zero=True),
             power_levels=tuple(sorted(self.power_levels, key=lambda level: level.reach)),
             idle=None if self.idle is None else number("idle", self.idle, zero=True),
-            packet_size=self.packet_size and number("packet_size", self.packet_size),
         )
+        if self.packet_size is not None:
+            assign(self, packet_size=number("packet_size", self.packet_size))
         if (board := self.hardware) and {len(board.settings), len(board.airtime)} != {
             len(self.power_levels)
         }:

@@ -51,6 +51,7 @@ def test_files_from_released_versions_still_open(tmp_path, name, lifetime):
         (lambda data: data.update(format=99), "has format 99"),
         (lambda data: data.pop("format"), "no format number"),
         (lambda data: data.pop("problem"), "missing required field `problem`"),
+        (lambda data: data["problem"]["radio"].update(packet_size=[]), "packet_size must be"),
         (lambda data: data.update(lifetime=99), "contradict"),
         (lambda data: data["curve"][0].update(routes=3), r"got `int` - at `\$.curve\[0\].routes`"),
     ],
