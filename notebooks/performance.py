@@ -55,7 +55,8 @@ bench = measurement("benchmark")
 say(f"""
 The figures were recorded beforehand, and are not measured while the book is built. To measure them
 again on your own computer, run `make bench` for the speeds and `make soak` for the stress test. The
-main speed benchmark ran on {bench["machine"]}.
+main speed benchmark ran on {bench["machine"]}. That is a shared virtual machine, on which the same
+solve can take twice as long from one minute to the next, so read the times as rough.
 """)
 
 # %% [markdown]
@@ -464,7 +465,7 @@ headings = {
     "report": "the report (s)",
     "solves": "solves",
 }
-formats = {"the plan (s)": ".1f", "the report (s)": ".1f"}
+formats = {"the plan (s)": ".2f", "the report (s)": ".2f"}
 table(reports[list(headings)].rename(columns=headings), formats)
 say(f"""
 These ran on {computer(record)}. A report has
