@@ -291,7 +291,7 @@ table(growth[list(headings)].rename(columns=headings), ".1f")
 # battery, and every row slows every step of the simplex method. On a wide field, though, the nodes far
 # from the sink carry very little. If more than nine nodes in ten have less than a tenth of the busiest
 # node's load, we first solve a copy of the LP without their rows. Its answer is the starting point for
-# the whole LP, which then needs only a few steps.
+# the whole LP.
 #
 # **Where paths are long, we add fewer of them.** One tree normally gives each point paths from up to
 # eight of its candidates. On a long path the choice of sensor matters little, so there the tree gives
@@ -455,7 +455,9 @@ different idle drains.
 #
 # [The report](../book/command_line.md#the-report) solves a problem many times, because it tries each
 # coarser start and each change of battery. The table compares the time for the plan alone with the
-# time for the whole report, and counts the report's solves. Each was timed once.
+# time for the whole report, and counts the report's solves. Each was timed once. Here the orchard is
+# measured in zones, with LoRaWAN radios and their idle drain, which is a harder problem than the plain
+# grid that [the table of commands](#waiting-for-a-command) times.
 
 # %% tags=["prose"]
 record = measurement("report")
