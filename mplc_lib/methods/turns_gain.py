@@ -9,6 +9,7 @@ from dataclasses import replace
 from mplc_lib.curve import Curve, findings_of, with_findings
 from mplc_lib.errors import InputError, SolverError
 from mplc_lib.methods import Solver
+from mplc_lib.model.links import nobody_relays
 from mplc_lib.model.notes import Kind, Note, Severity
 from mplc_lib.model.periods import Period
 from mplc_lib.model.problem import Problem
@@ -33,9 +34,7 @@ def with_gain_from_turns(curve: Curve, solver: Solver) -> Curve:
 
 def _is_quick_in_turns(problem: Problem) -> bool:
     """A star in zones is quick at any size, since a formula gives its longest period."""
-    relays = problem.network.relays
-    is_a_star = relays is not None and not relays.any()
-    if is_a_star and problem.levels[0].zones and not problem.last:
+    if nobody_relays(problem.network) and problem.levels[0].zones and not problem.last:
         return True
     return len(problem.network) <= _MOST_NODES
 

@@ -29,6 +29,11 @@ def on_battery(network: Network) -> Flags:
     return np.ones(len(network), np.bool_) if network.mains is None else ~network.mains
 
 
+def nobody_relays(network: Network) -> bool:
+    """Whether the network is a star, in which each node must send straight to a gateway."""
+    return network.relays is not None and not network.relays.any()
+
+
 class Measured(NamedTuple):
     """How often a packet is sent over a link, since it and its reply must both arrive, and at which
     power level: -1 for the highest."""

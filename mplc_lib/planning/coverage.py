@@ -11,7 +11,7 @@ from mplc_lib.curve import Curve
 from mplc_lib.errors import expect
 from mplc_lib.model.arrays import Flags, Floats, Ints
 from mplc_lib.model.levels import Level
-from mplc_lib.model.links import Rows, reaches_a_gateway
+from mplc_lib.model.links import Rows, nobody_relays, reaches_a_gateway
 from mplc_lib.model.network import Network
 from mplc_lib.model.problem import Problem
 from mplc_lib.numerics import NEGLIGIBLE
@@ -191,7 +191,7 @@ class _Survey:
             f"{who} by gaps of up to {widest_gap} m, but the radio reaches only {reach:.4g} m: a "
             f"reach of {widest_gap} m would connect the nodes that this precision needs"
         )
-        if network.relays is not None and not network.relays.any():
+        if nobody_relays(network):
             return advice
         relays = gaps.relays(easiest, _WITHIN_REACH * reach)
         return f"{advice}, as would {counted(len(relays), 'relay')} placed {_where(relays, reach)}"

@@ -11,7 +11,7 @@ import numpy as np
 from mplc_lib.curve import Curve, timeline_of, with_findings
 from mplc_lib.model.arrays import Flags, Ints
 from mplc_lib.model.extensions import describes_a_site
-from mplc_lib.model.links import reaches_a_gateway
+from mplc_lib.model.links import nobody_relays, reaches_a_gateway
 from mplc_lib.model.network import Network
 from mplc_lib.model.notes import Kind, Note, Severity, remark, warning
 from mplc_lib.model.periods import Period
@@ -218,8 +218,8 @@ def _turns_might_help(curve: Curve) -> bool:
     if first.duration == problem.last:
         return False
     network = problem.network
-    nobody_relays = len(network) == 1 or (network.relays is not None and not network.relays.any())
-    if nobody_relays and not problem.last:
+    is_a_star = len(network) == 1 or nobody_relays(network)
+    if is_a_star and not problem.last:
         return any(len(nodes) > 1 for nodes in problem.candidates(first.precision))
     return True
 
