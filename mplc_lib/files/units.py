@@ -5,20 +5,20 @@ import unicodedata
 from collections.abc import Mapping
 
 from mplc_lib.errors import InputError, number
+from mplc_lib.wording import SECONDS_IN_A_DAY, SECONDS_IN_A_YEAR
 
 Amount = float | str
 
 # Each table gives the size of its units in the base unit. An empty key stands for no unit at all.
-_DAY = 86_400
 SECONDS = {
     "ms": 1e-3,
     "s": 1,
     "min": 60,
     "h": 3600,
-    "d": _DAY,
-    "w": 7 * _DAY,
+    "d": SECONDS_IN_A_DAY,
+    "w": 7 * SECONDS_IN_A_DAY,
     "mo": 730 * 3600,  # A month is a twelfth of a year.
-    "y": 365 * _DAY,
+    "y": SECONDS_IN_A_YEAR,
 }
 _BITS = {"": 1, "b": 1, "bit": 1, "bits": 1, "B": 8, "byte": 8, "bytes": 8}
 PREFIXES = {"": 1.0, "m": 1e-3, "u": 1e-6, "μ": 1e-6, "n": 1e-9}

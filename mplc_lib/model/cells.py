@@ -15,6 +15,8 @@ import numpy as np
 
 from mplc_lib.model.problem import Problem
 
+COULOMBS_IN_A_MILLIAMP_HOUR = 3.6
+
 
 def with_usable_batteries(problem: Problem) -> Problem:
     """Count the usable share and the self-discharge. Applying this again changes nothing."""

@@ -6,14 +6,12 @@ from typing import NamedTuple
 import numpy as np
 
 from mplc_lib.model.arrays import Floats
-from mplc_lib.model.cells import with_nominal_batteries
+from mplc_lib.model.cells import COULOMBS_IN_A_MILLIAMP_HOUR, usable_share, with_nominal_batteries
 from mplc_lib.model.links import gateways_of, on_battery
 from mplc_lib.model.problem import Problem
 from mplc_lib.model.radio import NAMED_RADIOS, Hardware
 from mplc_lib.planning.hardware.presets import HARDWARE, at_voltage
 from mplc_lib.wording import SECONDS_IN_A_YEAR
-
-_COULOMBS_IN_A_MILLIAMP_HOUR = 3.6
 
 
 class Range(NamedTuple):
@@ -69,11 +67,12 @@ class Assumptions:
 
 
 def milliamp_hours(joules: float, board: Hardware) -> float:
-    return joules / board.voltage / _COULOMBS_IN_A_MILLIAMP_HOUR
+    return joules / board.voltage / COULOMBS_IN_A_MILLIAMP_HOUR
 
 
 def assumptions_of(problem: Problem) -> Assumptions:
-    network = with_nominal_batteries(problem).network
+    problem = with_nominal_batteries(problem)
+    network = problem.network
     radio = network.radio
     board = radio.hardware
     has_a_battery = on_battery(network)
@@ -95,7 +94,7 @@ def assumptions_of(problem: Problem) -> Assumptions:
         without_relaying=0 if network.relays is None else int(np.sum(~network.relays)),
         battery_joules=joules,
         battery_milliamp_hours=charge,
-        usable=board.usable if board else 1.0,
+        usable=usable_share(problem),
         yearly_self_discharge=board.self_discharge * SECONDS_IN_A_YEAR if board else 0.0,
         idle_watts=watts,
         idle_amperes=amperes,

@@ -4,6 +4,8 @@ import re
 import unicodedata
 from functools import lru_cache
 
+from mplc_lib.model.cells import COULOMBS_IN_A_MILLIAMP_HOUR
+
 # Each of these tables gives the size of its units in the unit that names the table.
 METRES = {
     "m": 1.0,
@@ -17,7 +19,7 @@ METRES = {
     "mi": 1609.344,
 }
 JOULES = {"j": 1.0, "kj": 1e3, "mj": 1e-3, "wh": 3600.0, "mwh": 3.6, "kwh": 3.6e6}
-COULOMBS = {"mah": 3.6, "ah": 3600.0}
+COULOMBS = {"mah": COULOMBS_IN_A_MILLIAMP_HOUR, "ah": 3600.0}
 
 _UNIT_SPELLINGS = {
     "m": "metre metres meter meters",
