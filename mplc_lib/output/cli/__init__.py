@@ -15,7 +15,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from mplc_lib.curve import Curve, notes_on, summary_of
+from mplc_lib.curve import Curve, summary_of
 from mplc_lib.errors import InputError, SolverError
 from mplc_lib.files.deployment.nodes import Ids
 from mplc_lib.files.deployment.problem import MissingArgumentsError, read_problem
@@ -126,10 +126,6 @@ def _how_it_was_read(problem: Problem) -> str:
     return _wrapped(*(str(note) for note in notes_of(problem) if not note.beside_the_lifetime))
 
 
-def _warnings_about(curve: Curve) -> str:
-    return _wrapped(*(str(note) for note in notes_on(curve) if note.beside_the_lifetime))
-
-
 def _check_outputs(flags: Namespace, *outputs: str | None) -> None:
     """Refuse an output that would overwrite an input, or another output."""
     inputs = (flags.nodes, flags.points, flags.radio, flags.links, flags.readings)
@@ -167,7 +163,7 @@ def _solve(flags: Namespace) -> int:
     _print(
         _how_it_was_read(curve.problem),
         _wrapped(*summary.remarks, *_key_to(summary.table)),
-        _warnings_about(curve),
+        _wrapped(*summary.warnings),
         "\n".join([*summary.table_lines(), summary.headline]),
     )
     return 0
@@ -192,9 +188,10 @@ def _compare(flags: Namespace) -> int:
         return 0
 
     highest = comparison.curves[problem.levels[0].precision]
+    highest = with_gain_from_turns(highest, _solver_from(flags))
     _print(
         _how_it_was_read(problem),
-        _warnings_about(with_gain_from_turns(highest, _solver_from(flags))),
+        _wrapped(*summary_of(highest).warnings),
         _wrapped(_STARTS),
         str(comparison),
     )
@@ -218,7 +215,7 @@ def _report(flags: Namespace) -> int:
     assessment = report_on(problem, flags.output, title, _solver_from(flags))
     _print(
         _how_it_was_read(assessment.curve.problem),
-        _warnings_about(assessment.curve),
+        _wrapped(*summary_of(assessment.curve).warnings),
         _wrapped(*as_paragraphs(assessment), f"Wrote {flags.output}"),
     )
     return 0
