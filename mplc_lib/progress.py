@@ -23,13 +23,15 @@ def report(task: str | None = None) -> None:
 def step(name: str) -> Iterator[None]:
     """Within this, the status line names the step of a longer job before each task."""
     outer = _watcher.get()
+    if outer is None:  # There is no status line.
+        yield
+        return
 
     def watch(task: str | None) -> None:
-        if outer:
-            outer(f"{name}: {task}" if task else None)
+        outer(f"{name}: {task}" if task else None)
 
-    report(name)
-    token = _watcher.set(watch if outer else None)
+    outer(name)
+    token = _watcher.set(watch)
     try:
         yield
     finally:
