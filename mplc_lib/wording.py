@@ -65,7 +65,11 @@ def in_unit_of(longest: float, time_unit: float | None) -> Callable[[float], str
 
 def rounded(value: float) -> str:
     """Three digits, but no more than two decimals unless that leaves nothing."""
-    return significant(round(value, 2), 3) if value >= 0.01 else significant(value, 1)
+    if value >= 1:
+        return significant(value, 3)
+    if value >= 0.01:
+        return significant(round(value, 2), 3)
+    return significant(value, 1)
 
 
 def gain(time: float, time_unit: float | None) -> str:

@@ -21,7 +21,12 @@ _COULOMBS = {
 
 _CURRENTS = ("sleep", "transmit", "receive", "standby")
 _CHARGES = ("reading", "wake")
-_SETTINGS = (*_CURRENTS, *_CHARGES, "margin", "reach", "self_discharge", "usable")
+_SETTINGS = (*_CURRENTS, *_CHARGES, "margin", "reach", "self_discharge", "usable", "confirmed")
+# What each setting means that only LoRaWAN has.
+_ONLY_FOR_LORAWAN = {
+    "standby": "is the current drawn while a node waits for its receive windows",
+    "confirmed": "says whether a lost packet is sent again, as it always is in a mesh",
+}
 _MOST_DECIBELS = 100
 _PERCENTAGE = re.compile(r"\s*(?P<percent>[\d.]+)\s*%\s*(?:/\s*(?P<period>\w+))?\s*")
 
@@ -37,17 +42,32 @@ def board_from_dict(data: dict[str, Any]) -> Board:
             raise InputError(
                 f"unknown key {key!r} in a file with a base: expected {', '.join(_SETTINGS)}"
             )
-    if "standby" in settings and base != "lorawan":
-        raise InputError(
-            "standby applies only to the base lorawan, where it is the current drawn while a node "
-            "waits for its receive windows: leave it out"
-        )
+        if key in _ONLY_FOR_LORAWAN and not HARDWARE[base].region:
+            raise InputError(
+                f"{key} applies only to LoRaWAN, where it {_ONLY_FOR_LORAWAN[key]}: leave it out"
+            )
     changes: dict[str, Any] = {key: _setting(key, given) for key, given in settings.items()}
     return replace(HARDWARE[base], **changes)
 
 
-def _setting(key: str, given: Any) -> float:
+def refuse_board_without_base(data: dict[str, Any]) -> None:
+    """Raise if a file that names no preset has a key that only a board can have."""
+    for key, given in data.items():
+        # A radio with no preset has a `receive` too, but as a number and beside a cost to sense.
+        is_a_cost = key == "receive" and ("sense" in data or not isinstance(given, str))
+        if key in _SETTINGS and not is_a_cost:
+            raise InputError(
+                f"{key} changes a figure of a preset, but the file names no preset: add a line "
+                f'such as base = "lorawan", with one of {", ".join(HARDWARE)}'
+            )
+
+
+def _setting(key: str, given: Any) -> float | bool:
     """The value of one setting, in the unit in which a `Board` holds it."""
+    if key == "confirmed":
+        if not isinstance(given, bool):
+            raise InputError(f"confirmed must be true or false, with no quotes, not {given!r}")
+        return given
     if key in _CHARGES:
         parts = given if isinstance(given, list) else [given]
         return sum(_charge(key, part) for part in parts)

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from mplc_lib.errors import InputError, number
-from mplc_lib.files.board_file import board_from_dict
+from mplc_lib.files.board_file import board_from_dict, refuse_board_without_base
 from mplc_lib.files.disk import decode, read_bytes
 from mplc_lib.model.radio import NAMED_RADIOS, PathLoss, PowerLevel, Radio
 from mplc_lib.planning.hardware.presets import HARDWARE
@@ -26,8 +26,8 @@ def read_radio(source: str | os.PathLike[str], packet_size: float = 1) -> Radio:
 
     Args:
         source: The path of the file, or a name. The names for real hardware are `802.15.4`, `tsch`,
-            `6tisch` and `lorawan`. The radios of the literature are `micaz`, `micaz-10m`, `mica2`,
-            `constant`, `first-order` and `two-slope`.
+            `6tisch`, `lorawan` (for the band EU868) and `lorawan-us915`. The radios of the
+            literature are `micaz`, `micaz-10m`, `mica2`, `constant`, `first-order` and `two-slope`.
         packet_size: The size of your packets, in bits. Give it for any radio that adds an overhead
             to each packet, as real hardware does, because the cost of a bit then depends on it.
 
@@ -58,6 +58,7 @@ def _radio_from_file(path: Path, packet_size: float) -> Radio:
         data = tomllib.loads(text)
         if "base" in data:
             return board_from_dict(data).radio(packet_size)
+        refuse_board_without_base(data)
         _spread_overheads(data, packet_size)
         return radio_from_dict(data)
     except (tomllib.TOMLDecodeError, InputError) as error:

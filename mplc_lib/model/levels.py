@@ -82,6 +82,7 @@ class Level(ComparedByValue):
             spacing.
         zones: For each point, a list of the ids of the nodes that may measure it. Such a group of
             nodes is called a zone. If you give zones, `radius` has no effect.
+        names: A name for each point or zone, which the report and the saved tables then show.
     """
 
     precision: int
@@ -89,6 +90,7 @@ class Level(ComparedByValue):
     radius: Floats
     spacing: float | None
     zones: tuple[tuple[str, ...], ...] | None
+    names: tuple[str, ...] | None
 
     def __init__(
         self,
@@ -98,6 +100,7 @@ class Level(ComparedByValue):
         *,
         spacing: float | None = None,
         zones: Iterable[Iterable[str]] | None = None,
+        names: Iterable[str] | None = None,
     ) -> None:
         places = coordinates("points", points, 2)
         radii = one_each("radius", radius, len(places), "point")
@@ -109,9 +112,12 @@ class Level(ComparedByValue):
             radius=radii,
             spacing=None if spacing is None else number("spacing", spacing),
             zones=None if zones is None else tuple(tuple(map(str, zone)) for zone in zones),
+            names=None if names is None else tuple(map(str, names)),
         )
         if self.zones is not None and len(self.zones) != len(places):
             raise InputError(f"precision {precision} needs one zone for each of its points")
+        if self.names is not None and len(self.names) != len(places):
+            raise InputError(f"precision {precision} needs one name for each of its points")
 
     def __repr__(self) -> str:
         return f"<Level: precision {self.precision}, {counted(len(self.points), 'point')}>"

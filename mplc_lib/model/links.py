@@ -1,9 +1,9 @@
 """The link model that every method shares: who pays what for one hop."""
 
-from collections import defaultdict
+import math
+from collections import Counter, defaultdict
 from collections.abc import Mapping
 from functools import lru_cache
-from statistics import fmean
 from typing import NamedTuple
 
 import numpy as np
@@ -16,6 +16,9 @@ from mplc_lib.model.radio import EDGE, Radio
 SINK = -1
 _CLOSEST = 4  # So many gateways are equally far from the middle of a square.
 Rows = NDArray[np.integer]
+Pair = tuple[str, str]  # A sender and a receiver.
+HIGHEST_POWER = -1  # The power level of a measured link that states none.
+_ALL_AT_HIGHEST_POWER = {HIGHEST_POWER: 1.0}
 
 
 def gateways_of(network: Network) -> dict[str, Floats]:
@@ -34,40 +37,113 @@ def nobody_relays(network: Network) -> bool:
     return network.relays is not None and not network.relays.any()
 
 
+def sends_again(radio: Radio) -> bool:
+    """Whether a lost packet is sent again. Only LoRaWAN's unconfirmed uplinks are not."""
+    return radio.hardware is None or radio.hardware.confirmed
+
+
 class Measured(NamedTuple):
-    """How often a packet is sent over a link, since it and its reply must both arrive, and at which
-    power level: -1 for the highest."""
+    """How packets cross a link in one direction.
+
+    Attributes:
+        attempts: How often a packet is sent, on average.
+        arrives: The share of the packets that get across in the end.
+        levels: The share of the attempts that is made at each power level, or at `HIGHEST_POWER`.
+    """
 
     attempts: float
-    level: int
+    arrives: float
+    levels: Mapping[int, float]
+
+    @property
+    def attempts_per_arrival(self) -> float:
+        """The lower this is, the surer the link, whether or not lost packets are sent again."""
+        return self.attempts / self.arrives
 
 
 @lru_cache(maxsize=2)  # Every plan's costs ask for it.
-def measured(links: tuple[Link, ...]) -> Mapping[tuple[str, str], Measured]:
-    """Both directions of each link that works."""
-    ratios, levels = defaultdict(list), dict[tuple[str, str], int]()
-    for sender, receiver, delivery, *level in links:
-        ratios[sender, receiver].append(delivery)
-        if level:
-            levels[sender, receiver] = max(int(level[0]), levels.get((sender, receiver), 0))
-    mean = {pair: fmean(each) for pair, each in ratios.items()}
-    both_ways = {}
-    for (one, other), there in mean.items():
-        if one != other and (chance := there * mean.get((other, one), there)) > 0:
-            for pair in (one, other), (other, one):
-                both_ways[pair] = Measured(1 / chance, levels.get(pair, levels.get(pair[::-1], -1)))
-    return both_ways
+def measured(links: tuple[Link, ...], confirmed: bool = True) -> Mapping[Pair, Measured]:
+    """Each direction in which a link works. A direction that is not listed mirrors the other.
+
+    A `confirmed` packet is sent until both the packet and its acknowledgement arrive. Any other
+    packet is sent once, and needs no way back.
+    """
+    ratios = _mean_ratios(links)
+    levels = _shares_of_levels(links)
+    directions = {}
+    for (one, other), listed in ratios.items():
+        if one == other:
+            continue
+        for pair in (one, other), (other, one):
+            reverse = (pair[1], pair[0])
+            there = ratios.get(pair, listed)
+            back = ratios.get(reverse, listed)
+            shares = levels.get(pair) or levels.get(reverse) or _ALL_AT_HIGHEST_POWER
+            if confirmed and there * back > 0:
+                directions[pair] = Measured(1 / (there * back), arrives=1.0, levels=shares)
+            elif not confirmed and there > 0:
+                directions[pair] = Measured(attempts=1.0, arrives=there, levels=shares)
+    return directions
 
 
-def link_costs(network: Network) -> Mapping[tuple[str, str], float]:
+def measured_in(network: Network) -> Mapping[Pair, Measured]:
+    """The network's measured links, as its own radio uses them."""
+    return measured(network.links or (), sends_again(network.radio))
+
+
+def _packets_of(link: Link) -> int:
+    """How many packets one of a link's tuples stands for."""
+    if len(link) == 5:
+        return int(link[4])
+    return 1
+
+
+def _mean_ratios(links: tuple[Link, ...]) -> dict[Pair, float]:
+    listed: dict[Pair, list[Link]] = defaultdict(list)
+    for link in links:
+        listed[link[:2]].append(link)
+    means = {}
+    for pair, own in listed.items():
+        arrived = math.fsum(link[2] * _packets_of(link) for link in own)
+        means[pair] = arrived / sum(map(_packets_of, own))
+    return means
+
+
+def _shares_of_levels(links: tuple[Link, ...]) -> dict[Pair, dict[int, float]]:
+    """The share of its packets that a link sends at each power level, if the link states any."""
+    packets: dict[Pair, Counter[int]] = defaultdict(Counter)
+    for link in links:
+        if len(link) > 3:
+            packets[link[:2]][int(link[3])] += _packets_of(link)
+    shares = {}
+    for pair, counts in packets.items():
+        shares[pair] = {level: counts[level] / counts.total() for level in sorted(counts)}
+    return shares
+
+
+def link_costs(network: Network) -> Mapping[Pair, float]:
     """e_ij for each measured link."""
-    return _link_costs(network.links or (), network.radio)
+    # Radios that differ only in their hardware are equal, so the cache must be told the difference.
+    return _link_costs(network.links or (), network.radio, sends_again(network.radio))
 
 
 @lru_cache(maxsize=2)
-def _link_costs(links: tuple[Link, ...], radio: Radio) -> Mapping[tuple[str, str], float]:
-    attempt = [*(level.transmit for level in radio.power_levels), radio.full_power]
-    return {pair: link.attempts * attempt[link.level] for pair, link in measured(links).items()}
+def _link_costs(links: tuple[Link, ...], radio: Radio, confirmed: bool) -> Mapping[Pair, float]:
+    joules = {number: level.transmit for number, level in enumerate(radio.power_levels)}
+    joules[HIGHEST_POWER] = radio.full_power
+    costs = {}
+    for pair, link in measured(links, confirmed).items():
+        mean_attempt = sum(share * joules[level] for level, share in link.levels.items())
+        costs[pair] = link.attempts * mean_attempt
+    return costs
+
+
+class _Uplink(NamedTuple):
+    """A node's link to a gateway. The cheapest sorts first, and among equals the surest."""
+
+    cost: float
+    lost: float
+    gateway: int
 
 
 def best_gateways(network: Network) -> tuple[Floats, Rows]:
@@ -76,12 +152,15 @@ def best_gateways(network: Network) -> tuple[Floats, Rows]:
         apart, nearest = nearest_gateways(network)
         return network.radio.transmit(apart), nearest
     numbers = {name: number for number, name in enumerate(gateways_of(network))}
-    best = [(np.inf, 0)] * len(network)
+    links = measured_in(network)
+    best = [_Uplink(cost=np.inf, lost=1.0, gateway=0)] * len(network)
     for (sender, receiver), cost in link_costs(network).items():
         if receiver in numbers and sender not in numbers:
             row = network.index(sender)
-            best[row] = min(best[row], (cost, numbers[receiver]))
-    return np.array([cost for cost, _ in best]), np.array([number for _, number in best])
+            lost = 1 - links[sender, receiver].arrives
+            best[row] = min(best[row], _Uplink(cost, lost, numbers[receiver]))
+    costs = np.array([uplink.cost for uplink in best])
+    return costs, np.array([uplink.gateway for uplink in best])
 
 
 def nearest_gateways(network: Network) -> tuple[Floats, Rows]:
@@ -119,7 +198,7 @@ def reaches_a_gateway(network: Network) -> Flags:
     reached = live & np.isfinite(direct_costs)
 
     heard_by: dict[str, list[str]] = defaultdict(list)
-    for sender, receiver in measured(network.links or ()):
+    for sender, receiver in measured_in(network):
         heard_by[receiver].append(sender)
     gateways = gateways_of(network)
 

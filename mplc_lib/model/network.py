@@ -28,7 +28,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 MAX_NODES = 50_000
-Link = tuple[str, str, float] | tuple[str, str, float, int]
+Link = tuple[str, str, float] | tuple[str, str, float, int] | tuple[str, str, float, int, int]
 
 
 @dataclass(frozen=True, init=False, eq=False, repr=False)
@@ -54,8 +54,11 @@ class Network(ComparedByValue):
         links: Measured links, which decide who hears whom in place of distances. Each is a tuple
             such as `("n1", "n2", 0.9)`, with the sender's id, the receiver's id and the delivery
             ratio, which is the share of packets that arrive. Lost packets are sent again, so a poor
-            link costs more. A link uses the radio's highest power, unless you add an index into
-            `radio.power_levels`, counted from 0, as a fourth item.
+            link costs more. The exception is LoRaWAN, which by default sends each packet once. A
+            link uses the radio's highest power, unless you add an index into `radio.power_levels`,
+            counted from 0, as a fourth item. A link that is listed several times gets the mean of
+            its ratios and the mean cost of its levels. In those means, a fifth item lets one tuple
+            count as that many.
     """
 
     positions: Floats
@@ -176,17 +179,20 @@ def _station(place: ArrayLike, axes: int) -> Floats:
 
 def _checked(links: Iterable[Link], known: set[str], radio: Radio) -> tuple[Link, ...]:
     checked: Any = tuple(
-        (str(sender), str(receiver), number("a delivery ratio", delivery, zero=True), *level)
-        for sender, receiver, delivery, *level in links
+        (str(sender), str(receiver), number("a delivery ratio", delivery, zero=True), *rest)
+        for sender, receiver, delivery, *rest in links
     )
-    for sender, receiver, delivery, *level in checked:
-        if level and (
-            len(level) > 1
-            or whole_number("a link's power level", level[0], least=0) >= len(radio.power_levels)
+    for sender, receiver, delivery, *rest in checked:
+        if len(rest) > 2:
+            raise InputError(f"the link from {sender} to {receiver} has more than five items")
+        if rest and whole_number("a link's power level", rest[0], least=0) >= len(
+            radio.power_levels
         ):
             raise InputError(
                 f"the link from {sender} to {receiver} names a power level that the radio lacks"
             )
+        if len(rest) == 2:
+            whole_number("a link's number of packets", rest[1])
         if unknown := {sender, receiver} - known:
             raise InputError(
                 f"the links name {min(unknown)!r}, which is neither a node nor a gateway"

@@ -95,6 +95,9 @@ class Hardware:
     self_discharge: float = 0.0  # The part of a full battery that is lost in a second.
     # The usable share and the self-discharge, once the batteries and drains allow for them.
     counted: tuple[float, float] | None = None
+    region: str | None = None  # The name of a LoRaWAN board's band, such as "EU868".
+    # Whether a packet is sent again until it is acknowledged. If not, a lost packet stays lost.
+    confirmed: bool = True
 
 
 @dataclass(frozen=True)

@@ -11,6 +11,7 @@ from mplc_lib.model.links import gateways_of, on_battery
 from mplc_lib.model.problem import Problem
 from mplc_lib.model.radio import NAMED_RADIOS, Hardware
 from mplc_lib.planning.hardware.presets import HARDWARE, at_voltage
+from mplc_lib.planning.hardware.regions import preset_name
 from mplc_lib.wording import SECONDS_IN_A_YEAR
 
 
@@ -121,5 +122,6 @@ def _unchanged_preset(problem: Problem) -> str | None:
     board = radio.hardware
     if not board or board.preset not in HARDWARE:
         return None
-    preset = at_voltage(HARDWARE[board.preset].radio(problem.packet_size), board.voltage)
-    return board.preset if radio == preset else None
+    name = preset_name(board)
+    preset = at_voltage(HARDWARE[name].radio(problem.packet_size), board.voltage)
+    return name if radio == preset else None

@@ -47,33 +47,43 @@ def idle_joules(problem: Problem) -> Floats:
 
 def measured_hops(network: Network) -> dict[tuple[int, int], tuple[float, float]]:
     """Each link's cost and seconds on air, by rows. One row past the nodes is the best gateway."""
-    rows, radio = {node: row for row, node in enumerate(network.ids)}, network.radio
-    ratios: dict[tuple[str, str], list[float]] = {}
-    levels: dict[tuple[str, str], int] = {}
-    for sender, receiver, delivery, *level in network.links or ():
-        ratios.setdefault((sender, receiver), []).append(delivery)
-        for each in map(int, level):
-            levels[sender, receiver] = max(each, levels.get((sender, receiver), each))
+    rows = {node: row for row, node in enumerate(network.ids)}
+    radio = network.radio
+    is_sent_once = radio.hardware is not None and not radio.hardware.confirmed
     # One attempt at each level, and last at the highest power.
-    joules = [
-        *(lv.transmit for lv in radio.power_levels),
-        send_cost(radio, np.array([radio.reach]))[0],
-    ]
-    seconds = (
-        [*radio.hardware.airtime, radio.hardware.airtime[-1]]
-        if radio.hardware
-        else [0] * len(joules)
-    )
+    joules = [level.transmit for level in radio.power_levels]
+    joules.append(send_cost(radio, np.array([radio.reach]))[0])
+    seconds = [0.0] * len(joules)
+    if radio.hardware:
+        seconds = [*radio.hardware.airtime, radio.hardware.airtime[-1]]
+
+    # For each direction that is listed: its ratios and its levels, each with a number of packets.
+    ratios: dict[tuple[str, str], list[tuple[float, int]]] = {}
+    levels: dict[tuple[str, str], list[tuple[int, int]]] = {}
+    for link in network.links or ():
+        packets = int(link[4]) if len(link) == 5 else 1
+        ratios.setdefault(link[:2], []).append((link[2], packets))
+        if len(link) > 3:
+            levels.setdefault(link[:2], []).append((int(link[3]), packets))
+
+    def mean(values: list[tuple[float, int]]) -> float:
+        total = sum(value * packets for value, packets in values)
+        return total / sum(packets for _, packets in values)
+
     hops: dict[tuple[int, int], tuple[float, float]] = {}
-    for (a, b), there in ratios.items():
-        back = ratios.get((b, a), there)
-        if a != b and (chance := sum(there) / len(there) * sum(back) / len(back)):
-            for sender, receiver in ((a, b), (b, a)):
-                if sender in rows:
-                    link = rows[sender], rows.get(receiver, len(network))
-                    at = levels.get((sender, receiver), levels.get((receiver, sender), -1))
-                    hop = joules[at] / chance, seconds[at] / chance
-                    hops[link] = min(hop, hops.get(link, hop))
+    for (one, other), listed in ratios.items():
+        for sender, receiver in ((one, other), (other, one)):
+            there = mean(ratios.get((sender, receiver), listed))
+            back = mean(ratios.get((receiver, sender), listed))
+            chance = there if is_sent_once else there * back
+            if sender == receiver or sender not in rows or chance == 0:
+                continue
+            attempts = 1 if is_sent_once else 1 / chance
+            used = levels.get((sender, receiver)) or levels.get((receiver, sender)) or [(-1, 1)]
+            cost = attempts * mean([(joules[level], packets) for level, packets in used])
+            on_air = attempts * mean([(seconds[level], packets) for level, packets in used])
+            ends = (rows[sender], rows.get(receiver, len(network)))
+            hops[ends] = min((cost, on_air), hops.get(ends, (cost, on_air)))
     return hops
 
 

@@ -84,9 +84,19 @@ def test_the_mdot_lasts_as_long_as_the_states_that_were_measured_say():
         ("lorawan", 'usable = "120%"', "100% at most"),
         ("lorawan", "usable = 0.8", "usable must be a share"),
         ("lorawan", 'self_discharge = "2%"', "2%/y"),
-        ("tsch", 'standby = "1mA"', "standby applies only to the base lorawan"),
+        ("tsch", 'standby = "1mA"', "standby applies only to LoRaWAN"),
+        ("tsch", "confirmed = false", "confirmed applies only to LoRaWAN"),
+        ("lorawan", 'confirmed = "no"', "confirmed must be true or false"),
     ],
 )
 def test_a_bad_board_names_its_key(board, base, line, cause):
     with pytest.raises(mplc.InputError, match=f"board.toml: .*{cause}"):
         mplc.read_radio(board(base, line), 160)
+
+
+@pytest.mark.parametrize("line", ['usable = "80%"', 'receive = "11mA"', "confirmed = true"])
+def test_a_board_that_names_no_preset_is_asked_for_its_base(tmp_path, line):
+    (tmp_path / "board.toml").write_text(line)
+    key = line.split()[0]
+    with pytest.raises(mplc.InputError, match=f'{key} changes a figure.*base = "lorawan"'):
+        mplc.read_radio(tmp_path / "board.toml", 160)

@@ -16,12 +16,13 @@ from mplc_lib.curve import Curve
 from mplc_lib.errors import InputError
 from mplc_lib.files.radio_file import fits_format_1, radio_from_dict, radio_to_dict
 from mplc_lib.model.levels import Level
+from mplc_lib.model.links import measured, sends_again
 from mplc_lib.model.network import Link, Network
 from mplc_lib.model.periods import Certificate, Period, Skipped, UtilityCertificate
 from mplc_lib.model.problem import Georeference, Problem, takes_turns
 from mplc_lib.model.radio import Hardware
 
-FORMATS = (1, 2, 3)
+FORMATS = (1, 2, 3, 4)
 Data = dict[str, Any]
 
 
@@ -40,6 +41,8 @@ def curve_to_dict(curve: Curve) -> Data:
 
 
 def _lowest_format(problem: Problem) -> int:
+    if _links_need_format_4(problem.network):
+        return 4
     links = problem.network.links or ()
     # A link's fourth item, if it has one, is its power level.
     links_have_levels = any(len(link) > 3 for link in links)
@@ -49,6 +52,16 @@ def _lowest_format(problem: Problem) -> int:
     if _keys_of_format_2(problem) or has_zones or not fits_format_1(problem.network.radio):
         return 2
     return 1
+
+
+def _links_need_format_4(network: Network) -> bool:
+    """Up to format 3, every lost packet is sent again, and each link has one power level."""
+    if not network.links:
+        return False
+    # A link's fifth item, if it has one, is its number of packets.
+    if not sends_again(network.radio) or any(len(link) > 4 for link in network.links):
+        return True
+    return any(len(link.levels) > 1 for link in measured(network.links).values())
 
 
 def _period_to_dict(period: Period) -> Data:
@@ -118,6 +131,8 @@ def _level_to_dict(level: Level) -> Data:
     }
     if level.zones:
         data["zones"] = level.zones
+    if level.names:
+        data["names"] = level.names
     return data
 
 
@@ -146,6 +161,7 @@ class _SavedLevel(msgspec.Struct):
     radius: list[float]
     spacing: float | None
     zones: list[list[str]] | None = None
+    names: list[str] | None = None
 
 
 class _SavedGeoreference(msgspec.Struct):
@@ -160,11 +176,14 @@ class _SavedLink(msgspec.Struct, array_like=True, forbid_unknown_fields=True):
     receiver: str
     delivery: float
     level: int | None = None  # Format 3 added this field.
+    packets: int | None = None  # Format 4 added this field.
 
     def as_link(self) -> Link:
         if self.level is None:
             return (self.sender, self.receiver, self.delivery)
-        return (self.sender, self.receiver, self.delivery, self.level)
+        if self.packets is None:
+            return (self.sender, self.receiver, self.delivery, self.level)
+        return (self.sender, self.receiver, self.delivery, self.level, self.packets)
 
 
 class _SavedProblem(msgspec.Struct):
@@ -222,6 +241,8 @@ def curve_from_dict(data: Any) -> Curve:
         stated_ends = msgspec.convert(data, _StatedEnds)
     except msgspec.ValidationError as error:
         raise InputError(f"it is damaged: {error}") from None
+    if data["format"] < 4:
+        _keep_highest_levels(saved.problem.links or [])
     problem = _rebuild_problem(saved.problem)
     curve = Curve(problem, saved.method, saved.curve, saved.skipped, saved.certificate)
     _check_stated_figures(curve, saved, stated_ends)
@@ -250,6 +271,18 @@ def _check_stated_figures(curve: Curve, saved: _SavedResult, stated_ends: _State
         )
 
 
+def _keep_highest_levels(links: list[_SavedLink]) -> None:
+    """Up to format 3, a link that is listed at several power levels costs the highest of them."""
+    highest: dict[tuple[str, str], int] = {}
+    for link in links:
+        if link.level is not None:
+            pair = (link.sender, link.receiver)
+            highest[pair] = max(link.level, highest.get(pair, link.level))
+    for link in links:
+        if link.level is not None:
+            link.level = highest[link.sender, link.receiver]
+
+
 def _rebuild_problem(saved: _SavedProblem) -> Problem:
     network = _rebuild_network(saved)
     levels = [Level(**msgspec.structs.asdict(level)) for level in saved.levels]
@@ -271,7 +304,10 @@ def _rebuild_problem(saved: _SavedProblem) -> Problem:
 
 
 def _rebuild_network(saved: _SavedProblem) -> Network:
-    radio = replace(radio_from_dict(saved.radio), hardware=saved.hardware)
+    hardware = saved.hardware
+    if hardware and hardware.preset == "lorawan" and hardware.region is None:
+        hardware = replace(hardware, region="EU868")  # Results that name no band all used this one.
+    radio = replace(radio_from_dict(saved.radio), hardware=hardware)
     links = None
     if saved.links is not None:
         links = [link.as_link() for link in saved.links]

@@ -1,5 +1,6 @@
 """How much of the time a plan keeps each radio on the air. The programmes know only of energy."""
 
+import math
 from collections import defaultdict
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -9,12 +10,10 @@ import numpy as np
 from mplc_lib.curve.rota import Turn
 from mplc_lib.curve.timeline import Timeline
 from mplc_lib.errors import InputError
-from mplc_lib.model.links import gateways_of, measured
+from mplc_lib.model.links import HIGHEST_POWER, Measured, gateways_of, measured_in
 from mplc_lib.model.network import Network
 from mplc_lib.model.radio import EDGE, Hardware
 from mplc_lib.numerics import TRACE
-
-_HIGHEST_POWER = -1
 
 
 class Channel(NamedTuple):
@@ -22,6 +21,13 @@ class Channel(NamedTuple):
 
     gateway: str
     setting: str
+
+
+class Arrivals(NamedTuple):
+    """The share of the readings that reach a gateway: `overall`, and for each node that reports."""
+
+    overall: float
+    by_node: dict[str, float]
 
 
 @dataclass(frozen=True)
@@ -33,7 +39,9 @@ class Airtime:
         sending: The share for which each node sends.
         busy: The share for which each node sends or receives.
         channels: The share for which packets arrive on each gateway's channel.
-        users: The nodes that use each of the radio's settings.
+        users: The nodes that send most of their packets at each of the radio's settings.
+        packet_bytes: The size of a packet.
+        arrivals: What becomes of the packets, if they are sent once over measured links.
     """
 
     board: Hardware
@@ -41,6 +49,8 @@ class Airtime:
     busy: dict[str, float]
     channels: dict[Channel, float]
     users: dict[str, set[str]]
+    packet_bytes: int
+    arrivals: Arrivals | None
 
 
 class _Load:
@@ -62,23 +72,24 @@ class _Load:
 
 
 class _Links:
-    """How a packet crosses each link: with how many attempts, and at which power level."""
+    """How a packet crosses each link: with how many attempts, and at which power levels."""
 
     def __init__(self, network: Network, board: Hardware) -> None:
         self._network = network
-        self._measured = measured(network.links or ())
+        self._measured = measured_in(network)
         self._gateways = gateways_of(network)
         # The last level may be the one before it with no fade margin. Over a measured link the
         # margin is not in question, so the first level with that airtime stands for both.
         self._highest_measured = board.airtime.index(board.airtime[-1])
 
-    def attempts_and_level(self, sender: str, receiver: str) -> tuple[float, int]:
+    def crossing(self, sender: str, receiver: str) -> Measured:
         if not self._measured:
-            return 1.0, self._level_that_reaches(sender, receiver)
+            level = self._level_that_reaches(sender, receiver)
+            return Measured(attempts=1.0, arrives=1.0, levels={level: 1.0})
         link = self._measured[sender, receiver]
-        if link.level == _HIGHEST_POWER:
-            return link.attempts, self._highest_measured
-        return link.attempts, link.level
+        if HIGHEST_POWER in link.levels:
+            return link._replace(levels={self._highest_measured: 1.0})
+        return link
 
     def _level_that_reaches(self, sender: str, receiver: str) -> int:
         """The first such level is the cheapest, since a preset's costs rise with their reach."""
@@ -90,7 +101,7 @@ class _Links:
         for number, level in enumerate(network.radio.power_levels):
             if distance <= level.reach * EDGE:
                 return number
-        return _HIGHEST_POWER
+        return HIGHEST_POWER
 
 
 def airtime(timeline: Timeline) -> Airtime | None:
@@ -109,17 +120,24 @@ def airtime(timeline: Timeline) -> Airtime | None:
     turns = [turn for own in timeline.turns for turn in own if turn.route.share >= TRACE]
     for turn in turns:
         for sender, receiver in timeline.hops(turn.route):
-            attempts, level = links.attempts_and_level(sender, receiver)
-            share = turn.load * attempts * board.airtime[level] * problem.rate / problem.time_unit
-            setting = board.settings[level]
-            users[setting].add(sender)
-            sending[sender].add(turn, share)
-            busy[sender].add(turn, share)
-            if receiver in gateways:
-                # "SF12 with no fade margin" shares its channel with "SF12".
-                channels[Channel(receiver, setting.split(" ")[0])].add(turn, share)
-            else:
-                busy[receiver].add(turn, share)
+            link = links.crossing(sender, receiver)
+            usual_level = max(link.levels, key=link.levels.__getitem__)
+            users[board.settings[usual_level]].add(sender)
+            attempts_a_second = turn.load * link.attempts * problem.rate / problem.time_unit
+            for level, part in link.levels.items():
+                share = attempts_a_second * part * board.airtime[level]
+                sending[sender].add(turn, share)
+                busy[sender].add(turn, share)
+                if receiver in gateways:
+                    # "SF12 with no fade margin" shares its channel with "SF12".
+                    channel = Channel(receiver, board.settings[level].split(" ")[0])
+                    channels[channel].add(turn, share)
+                else:
+                    busy[receiver].add(turn, share)
+
+    arrivals = None
+    if problem.network.links and not board.confirmed:
+        arrivals = _arrivals(timeline, turns, links)
 
     moment = TRACE * timeline.lifetime / 2
     return Airtime(
@@ -128,7 +146,28 @@ def airtime(timeline: Timeline) -> Airtime | None:
         busy={node: load.peak(moment) for node, load in busy.items()},
         channels={channel: load.peak(moment) for channel, load in channels.items()},
         users=dict(users),
+        packet_bytes=math.ceil(problem.packet_size / 8),
+        arrivals=arrivals,
     )
+
+
+def _arrivals(timeline: Timeline, turns: list[Turn], links: _Links) -> Arrivals:
+    """Each route counts by the readings that it carries over the whole plan."""
+    taken: dict[str, float] = defaultdict(float)
+    arrived: dict[str, float] = defaultdict(float)
+    for turn in turns:
+        readings = turn.load * (turn.end - turn.start)
+        if readings > 0:
+            sensor = turn.route.path[0]
+            chance = math.prod(links.crossing(*hop).arrives for hop in timeline.hops(turn.route))
+            taken[sensor] += readings
+            arrived[sensor] += readings * chance
+    by_node = {node: arrived[node] / taken[node] for node in taken}
+    return Arrivals(sum(arrived.values()) / sum(taken.values()), by_node)
+
+
+class RadioTooBusyError(InputError):
+    """The plan asks a radio for more than all of its time."""
 
 
 def refuse_impossible(on_air: Airtime) -> None:
@@ -140,7 +179,7 @@ def refuse_impossible(on_air: Airtime) -> None:
             busy[channel.gateway] = share
     name, share = max(busy.items(), key=lambda item: item[1], default=("", 0))
     if share > 1:
-        raise InputError(
+        raise RadioTooBusyError(
             f"the plan would keep {name}'s radio busy for {share:.3g} s in every second, which is "
             "impossible: send less often, send smaller packets, or add a gateway nearer to the "
             "nodes"

@@ -3,7 +3,8 @@
 A node on mains pays for nothing, so the programmes would send its packets over any link, however
 many attempts that link takes. Here each stretch of a route that runs on mains is replaced by the
 stretch with the fewest expected attempts, which Dijkstra's algorithm finds. No battery spends more
-than before, and no battery spends at a different time.
+than before, and no battery spends at a different time. Where lost packets are not sent again, we
+count the attempts for each packet that arrives.
 """
 
 import heapq
@@ -14,7 +15,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from mplc_lib.curve import Curve
-from mplc_lib.model.links import gateways_of, link_costs, measured
+from mplc_lib.model.links import gateways_of, link_costs, measured_in
 from mplc_lib.model.network import Network
 from mplc_lib.model.periods import Period, Route, Usage, in_order
 from mplc_lib.model.problem import Problem
@@ -58,12 +59,11 @@ def with_fewest_attempts(curve: Curve) -> Curve:
 
 def _hops_by_sender(network: Network) -> dict[str, dict[str, _Hop]]:
     """Each sender's hops, by receiver. A sender's best gateway stands for all the gateways."""
-    assert network.links is not None
     gateways = gateways_of(network)
     costs = link_costs(network)
     hops: dict[str, dict[str, _Hop]] = defaultdict(dict)
-    for (sender, receiver), link in measured(network.links).items():
-        hop = _Hop(costs[sender, receiver], link.attempts)
+    for (sender, receiver), link in measured_in(network).items():
+        hop = _Hop(costs[sender, receiver], link.attempts_per_arrival)
         onward = _A_GATEWAY if receiver in gateways else receiver
         known = hops[sender].get(onward)
         if known is None or hop < known:

@@ -13,10 +13,12 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
-from mplc_lib.errors import InputError
 from mplc_lib.model.radio import DECIBELS_PER_DECADE, Hardware, PowerLevel, Radio
+from mplc_lib.model.upkeep import SLOT
+from mplc_lib.planning.hardware import lorawan
+from mplc_lib.planning.hardware.link_layer import LinkLayer, Setting
+from mplc_lib.planning.hardware.regions import REGIONS
 
-WITHOUT_MARGIN = "SF12 with no fade margin"
 _VOLTS = 3.0
 # The sleep current in amperes, which adds up the processor, the radio, the logger and the sensor
 # board of table 6-3 in Crossbow's manual.
@@ -45,39 +47,12 @@ class _Slot(NamedTuple):
 
 # TSCH, in which nodes send and listen in agreed time slots.
 _TSCH_PAYLOAD = 90  # Bytes.
-SLOT = 0.01  # Seconds.
 _SLOTFRAME = 1.01  # Seconds.
 _SENDING_SLOT = _Slot(usual_charge=54.5e-6, radio_on=5.3e-3)
 _RECEIVING_SLOT = _Slot(usual_charge=32.6e-6, radio_on=6.4e-3)
 _LISTENING_SLOT = _Slot(usual_charge=6.4e-6, radio_on=2.2e-3)
 # 6TiSCH's upkeep in amperes, for a node and for each child. The book's chapter on trust fits them.
 UPKEEP = (15.8e-6, 7.0e-6)
-
-
-class _SpreadingFactor(NamedTuple):
-    """The weakest signal that a gateway hears, in dBm, and a frame's largest payload, in bytes."""
-
-    sensitivity: float
-    largest_payload: int
-
-
-# LoRaWAN, with an SX1272 radio.
-_SPREADING = {
-    7: _SpreadingFactor(sensitivity=-130.0, largest_payload=222),
-    8: _SpreadingFactor(sensitivity=-132.5, largest_payload=222),
-    9: _SpreadingFactor(sensitivity=-135.0, largest_payload=115),
-    10: _SpreadingFactor(sensitivity=-137.5, largest_payload=51),
-    11: _SpreadingFactor(sensitivity=-140.0, largest_payload=51),
-    12: _SpreadingFactor(sensitivity=-142.5, largest_payload=51),
-}
-_LORAWAN_HEADERS = 13  # Bytes.
-_LORA_DBM = 14  # The transmitter's power.
-_LORA_BANDWIDTH = 125_000  # Hertz.
-_LORA_TRANSMIT = 28e-3  # Amperes.
-_LORA_RECEIVE = 11.2e-3  # Amperes.
-_LORA_STANDBY = 1.4e-3  # Amperes.
-_LOSS_AT_A_METRE = 7.7  # Decibels.
-_LOSS_PER_DECADE = 37.6  # Decibels, for each tenfold increase in distance.
 
 
 @dataclass(frozen=True)
@@ -98,6 +73,8 @@ class Board:
     reach: float | None = None
     usable: float = 1.0
     self_discharge: float = 0.0
+    region: str | None = None
+    confirmed: bool = True
 
     def radio(self, bits: float) -> Radio:
         """The board's costs for packets of this size, at 3 V."""
@@ -107,7 +84,9 @@ class Board:
         # If the board gives its own reach, every setting's reach is stretched in proportion.
         stretch = 1.0
         if self.reach:
-            with_margin = [setting for setting in link.settings if setting.name != WITHOUT_MARGIN]
+            with_margin = [
+                setting for setting in link.settings if lorawan.keeps_margin(setting.name)
+            ]
             stretch = self.reach / max(setting.reach for setting in with_margin)
         power_levels = []
         for setting in link.settings:
@@ -122,6 +101,8 @@ class Board:
             upkeep=_scaled_upkeep(link.upkeep, _VOLTS),
             usable=self.usable,
             self_discharge=self.self_discharge,
+            region=self.region,
+            confirmed=self.confirmed,
         )
         return Radio(
             receive=link.receive * joules_per_bit_and_coulomb,
@@ -134,61 +115,10 @@ class Board:
         )
 
 
-class _Setting(NamedTuple):
-    """A way to send a packet, with its reach in metres, its charge, and its seconds on the air."""
-
-    reach: float
-    charge: float
-    airtime: float
-    name: str = ""
-
-
-class _LinkLayer(NamedTuple):
-    """What a protocol costs, for packets of one size.
-
-    Attributes:
-        receive: The charge to receive a packet.
-        settings: The ways to send a packet.
-        listening: The mean current for listening, which flows whether or not a packet comes.
-        upkeep: The currents that keep a routing tree up: for a node, and for each of its children.
-    """
-
-    receive: float
-    settings: list[_Setting]
-    listening: float = 0.0
-    upkeep: tuple[float, float] | None = None
-
-
 def average_watts(loads: Iterable[tuple[float, float]]) -> float:
     """The mean power at 3 V. A load is a current in mA, and the part of the time that it flows."""
     mean_milliamps = sum(milliamps * part for milliamps, part in loads)
     return mean_milliamps / 1000 * _VOLTS
-
-
-def lora_airtime(
-    payload: int,
-    spreading: int,
-    *,
-    header: bool = True,
-    coding: int = 1,
-    bandwidth: float = 125_000,
-    preamble: int = 8,
-    crc: bool = True,
-    low_rate: bool = False,
-) -> float:
-    """Seconds on the air for `payload` bytes, at a coding rate of 4 / (4 + `coding`)."""
-    bits = 8 * payload - 4 * spreading + 28
-    if crc:
-        bits += 16
-    if not header:
-        bits -= 20
-    bits_per_symbol = spreading
-    if low_rate:
-        bits_per_symbol -= 2
-    # Coding turns each block of 4 symbols into 4 + `coding` symbols.
-    blocks = max(math.ceil(bits / (4 * bits_per_symbol)), 0)
-    symbols = preamble + 12.25 + blocks * (4 + coding)
-    return float(symbols * 2**spreading / bandwidth)
 
 
 def _mote(board: Board) -> Radio:
@@ -197,7 +127,7 @@ def _mote(board: Board) -> Radio:
     return Radio.micaz(Radio.micaz().reach * shortening)
 
 
-def _duty_cycled(board: Board, bits: float) -> _LinkLayer:
+def _duty_cycled(board: Board, bits: float) -> LinkLayer:
     """A MICAz that listens 1% of the time. Each frame is acknowledged."""
     mote = _mote(board)
     frames = math.ceil(bits / 8 / _FRAME_PAYLOAD)
@@ -213,13 +143,13 @@ def _duty_cycled(board: Board, bits: float) -> _LinkLayer:
     for level in mote.power_levels:
         current = full_current * level.transmit / mote.full_power
         charge = current * data_seconds + listening_current * reply_seconds
-        settings.append(_Setting(level.reach, charge, airtime=data_seconds + reply_seconds))
+        settings.append(Setting(level.reach, charge, airtime=data_seconds + reply_seconds))
     # The receiver hears the data, and sends its acknowledgement at full power.
     receive = listening_current * data_seconds + full_current * reply_seconds
-    return _LinkLayer(receive, settings, listening=listening_current * _LISTENING)
+    return LinkLayer(receive, settings, listening=listening_current * _LISTENING)
 
 
-def _tsch(board: Board, bits: float) -> _LinkLayer:
+def _tsch(board: Board, bits: float) -> LinkLayer:
     """Each frame takes a slot, and a node listens in one slot of every slotframe."""
     frames = math.ceil(bits / 8 / _TSCH_PAYLOAD)
     send = _SENDING_SLOT.charge(board.transmit)
@@ -233,50 +163,22 @@ def _tsch(board: Board, bits: float) -> _LinkLayer:
         usual_listen = _LISTENING_SLOT.usual_charge
         upkeep = (node_upkeep * listen / usual_listen, child_upkeep * listen / usual_listen)
 
-    setting = _Setting(_mote(board).reach, charge=frames * send, airtime=frames * SLOT)
-    return _LinkLayer(
+    setting = Setting(_mote(board).reach, charge=frames * send, airtime=frames * SLOT)
+    return LinkLayer(
         receive=frames * receive, settings=[setting], listening=listen / _SLOTFRAME, upkeep=upkeep
     )
 
 
-def _lorawan(board: Board, bits: float) -> _LinkLayer:
-    """An SX1272 of class A, with a setting for each spreading factor. It never relays."""
-    size = math.ceil(bits / 8)
-    most = _SPREADING[7].largest_payload
-    if size > most:
-        raise InputError(f"a LoRaWAN packet holds {most} bytes at most, not {size}")
-    settings = [_lora_setting(board, size, spreading) for spreading in _SPREADING]
-    if board.margin:
-        # A node that is too far away to keep the margin may still get through at SF12.
-        slowest = settings[-1]
-        settings.append(slowest._replace(reach=_lora_reach(12, margin=0.0), name=WITHOUT_MARGIN))
-    return _LinkLayer(receive=0.0, settings=settings)
-
-
-def _lora_setting(board: Board, size: int, spreading: int) -> _Setting:
-    """Sending `size` bytes at one spreading factor, in several frames if one frame is too small."""
-    largest = _SPREADING[spreading].largest_payload
-    payloads = [min(largest, size - sent) for sent in range(0, size, largest)]
-    airtime = sum(
-        lora_airtime(payload + _LORAWAN_HEADERS, spreading, low_rate=spreading > 10)
-        for payload in payloads
+def _lorawan(board: Board, bits: float) -> LinkLayer:
+    assert board.region
+    node = lorawan.Node(
+        region=REGIONS[board.region],
+        margin=board.margin,
+        transmit=board.transmit or lorawan.TRANSMIT,
+        receive=board.receive or lorawan.RECEIVE,
+        standby=board.standby or lorawan.STANDBY,
     )
-    transmit_current = board.transmit or _LORA_TRANSMIT
-    receive_current = board.receive or _LORA_RECEIVE
-    standby_current = board.standby or _LORA_STANDBY
-
-    # Two empty receive windows follow each frame, each after a second in standby. A window lasts
-    # eight symbols: the first at the frame's own spreading factor, and the second at SF12.
-    listening_charge = receive_current * 8 * (2**spreading + 2**12) / _LORA_BANDWIDTH
-    windows_charge = listening_charge + standby_current * 2
-    charge = transmit_current * airtime + windows_charge * len(payloads)
-    return _Setting(_lora_reach(spreading, board.margin), charge, airtime, name=f"SF{spreading}")
-
-
-def _lora_reach(spreading: int, margin: float) -> float:
-    """The distance in metres at which a gateway hears the node with `margin` decibels to spare."""
-    link_budget = _LORA_DBM - _SPREADING[spreading].sensitivity - _LOSS_AT_A_METRE
-    return 10 ** ((link_budget - margin) / _LOSS_PER_DECADE)
+    return lorawan.link_layer(node, size=math.ceil(bits / 8))
 
 
 def at_voltage(radio: Radio, volts: float) -> Radio:
@@ -306,7 +208,7 @@ def _scaled_upkeep(upkeep: tuple[float, float] | None, factor: float) -> tuple[f
     return node_upkeep * factor, child_upkeep * factor
 
 
-_LINK_LAYERS: dict[str, Callable[[Board, float], _LinkLayer]] = {
+_LINK_LAYERS: dict[str, Callable[[Board, float], LinkLayer]] = {
     "802.15.4": _duty_cycled,
     "tsch": _tsch,
     "6tisch": _tsch,
@@ -316,6 +218,7 @@ HARDWARE = {
     "802.15.4": Board("802.15.4"),
     "tsch": Board("tsch"),
     "6tisch": Board("6tisch"),
-    # The SX1272 sleeps on 1.5 µA where the mote's radio took 2. The margin is ChirpStack's default.
-    "lorawan": Board("lorawan", sleep=_ASLEEP - 0.5e-6, margin=10.0),
 }
+# The SX1272 sleeps on 1.5 µA where the mote's radio took 2. The margin is ChirpStack's default.
+_LORAWAN = Board("lorawan", sleep=_ASLEEP - 0.5e-6, margin=10.0, confirmed=False)
+HARDWARE |= {region.preset: replace(_LORAWAN, region=name) for name, region in REGIONS.items()}

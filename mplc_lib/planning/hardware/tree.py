@@ -17,7 +17,7 @@ from mplc_lib.model.arrays import Floats, Ints
 from mplc_lib.model.links import SINK, best_gateways, gateways_of, hop_costs, measured
 from mplc_lib.model.network import Link, Network
 from mplc_lib.model.radio import PathLoss, Radio
-from mplc_lib.planning.hardware.presets import SLOT
+from mplc_lib.model.upkeep import SLOT
 from mplc_lib.routing.graph import build_graph
 from mplc_lib.routing.trees import grow_tree, new_tree
 

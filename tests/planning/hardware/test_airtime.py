@@ -30,11 +30,11 @@ def test_verify_rejects_such_a_plan(tmp_path):
 
 
 def test_the_busiest_nodes_share_is_given_and_above_one_percent_it_is_a_warning():
-    assert "Warning: the busiest node, a, is on air 4.7% of the time" in str(
+    assert "Warning: the busiest node, a, is on air for 4,020 s a day (4.7% of the time)" in str(
         mplc.solve(far_node("1min"))
     )
     calm = str(mplc.solve(far_node("10min")))
-    assert "The busiest node, a, is on air 0.5%" in calm and "Europe" not in calm
+    assert "The busiest node, a, is on air for 402 s a day" in calm and "only 1%" not in calm
 
 
 def test_a_node_in_its_turn_carries_all_of_its_zones_packets():
@@ -42,9 +42,8 @@ def test_a_node_in_its_turn_carries_all_of_its_zones_packets():
         site = {"zones": [1], "sink": 0, "radio": "lorawan", "every": "5s", "turns": turns}
         return str(mplc.solve(mplc.read_problem({"x": [1, 2, 3, 4]}, **site, **CELL)))
 
-    assert "on air 0.6%" in said(False) and "on air 2.4% of the time, but most of Europe" in said(
-        True
-    )
+    assert "(0.6% of the time)." in said(False)
+    assert "(2.4% of the time), but most" in said(True)
 
 
 def test_a_relay_cannot_use_more_slots_than_there_are():
@@ -52,7 +51,7 @@ def test_a_relay_cannot_use_more_slots_than_there_are():
         site = {"zones": "all", "sink": 0, "radio": "tsch", "every": every}
         return mplc.solve(mplc.read_problem({"x": [40, 80]}, **site, **CELL))
 
-    assert "on air 50.0%" in str(solved("40ms"))
+    assert "(50.0% of the time)" in str(solved("40ms"))
     with pytest.raises(mplc.InputError, match=r"n1's radio busy for 1\.2 s"):
         solved("25ms")
 

@@ -2,6 +2,7 @@
 
 import csv
 import math
+from dataclasses import replace
 
 import pytest
 
@@ -121,13 +122,20 @@ def test_the_life_and_airtime_of_a_node_at_each_end_of_a_factors_range(factor, w
 
 def over_a_lossy_link(factor, every):
     """Half of the packets arrive, and 80% of the replies, so a packet takes 2.5 attempts."""
+    radio = mplc.read_radio("lorawan", packet_size=160)
+    confirmed = replace(radio, hardware=replace(radio.hardware, confirmed=True))
     links = [
         {"sender": "a", "receiver": "gw", "delivery": 0.5, "sf": factor},
         {"sender": "gw", "receiver": "a", "delivery": 0.8, "sf": factor},
     ]
     nodes = {"id": ["a"], "x": [100]}
     return mplc.read_problem(
-        nodes, links=links, gateway="gw", every=every, packet_size="20B", **SITE
+        nodes,
+        links=links,
+        gateway="gw",
+        every=every,
+        packet_size="20B",
+        **SITE | {"radio": confirmed},
     )
 
 
@@ -146,7 +154,7 @@ def test_every_attempt_over_a_lossy_link_costs_airtime_and_energy(factor):
 def test_repeated_attempts_can_break_the_duty_cycle():
     """A frame takes 0.987 s at SF11. That is 0.8% of two minutes, but 2.5 attempts take 2.1%."""
     printed = str(mplc.solve(over_a_lossy_link(factor=11, every="2min")))
-    assert "Warning: the busiest node, a, is on air 2.1% of the time" in printed
+    assert "Warning: the busiest node, a, is on air for 1,780 s a day (2.1% of the time)" in printed
 
 
 def test_repeated_attempts_can_need_more_time_than_there_is():

@@ -6,7 +6,8 @@ import pytest
 
 import mplc_lib as mplc
 from benchmarks.cases import CASES
-from mplc_lib.planning.hardware.presets import average_watts, lora_airtime
+from mplc_lib.planning.hardware.lorawan import lora_airtime
+from mplc_lib.planning.hardware.presets import average_watts
 from tests.exports import AWKWARD
 
 
@@ -63,7 +64,7 @@ def years(curve):
     return curve.lifetime * curve.problem.time_unit / (365 * 86_400)
 
 
-@pytest.mark.parametrize("radio", ["lorawan", "tsch", "6tisch", "802.15.4"])
+@pytest.mark.parametrize("radio", ["lorawan", "lorawan-us915", "tsch", "6tisch", "802.15.4"])
 def test_a_larger_packet_never_costs_less_at_any_distance(radio):
     distances = np.geomspace(1, 10_000, 200)
     costs = [
@@ -74,10 +75,12 @@ def test_a_larger_packet_never_costs_less_at_any_distance(radio):
 
 def test_a_measured_lorawan_link_names_its_spreading_factor_or_is_charged_the_slowest(tmp_path):
     folder = AWKWARD / "lorawan-links-packet-size"
+    (tmp_path / "confirmed.toml").write_text('base = "lorawan"\nconfirmed = true')
+    site = CELL | {"radio": tmp_path / "confirmed.toml"}
 
     def solved(size, links=folder / "links.csv"):
         given = {"links": links, "gateway": "gw", "packet_size": f"{size}B"}
-        return mplc.solve(mplc.read_problem(folder / "nodes.csv", **CELL, **given))
+        return mplc.solve(mplc.read_problem(folder / "nodes.csv", **site, **given))
 
     small, larger, largest = map(solved, (51, 52, 116))
     assert years(small) == pytest.approx(2.02, abs=0.005)
