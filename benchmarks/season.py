@@ -1,4 +1,7 @@
-"""Time the reading of a year's log: 200 nodes, every ten minutes, a row for each reading."""
+"""Time the reading of a year's log: 200 nodes, every ten minutes, a row for each reading.
+
+The log is read as one file, as one gzipped file, and as a folder with a file for each logger.
+"""
 
 import gzip
 import json
@@ -38,6 +41,24 @@ def write_log(path: Path) -> None:
             )
 
 
+def write_loggers(folder: Path) -> None:
+    """Each logger has its id in its file's name, and writes its dates with the day first."""
+    folder.mkdir()
+    random = np.random.default_rng(0)
+    steps = np.arange(_TIMES)
+    minutes = pd.date_range("2025-01-01", periods=_TIMES, freq="10min").strftime("%d/%m/%Y %H:%M")
+    for node in range(_NODES):
+        second = random.integers(0, 60)
+        values = 10 + 8 * np.sin(steps / 23) + random.normal(0, 1, _TIMES)
+        log = pd.DataFrame({"time": minutes + f":{second:02}", "temperature": values.round(2)})
+        log.to_csv(folder / f"n{node + 1}_2025.csv", index=False)
+
+
+def megabytes(path: Path) -> float:
+    files = list(path.iterdir()) if path.is_dir() else [path]
+    return sum(file.stat().st_size for file in files) / 2**20
+
+
 def main() -> None:
     rows = []
     with tempfile.TemporaryDirectory() as name:
@@ -47,14 +68,13 @@ def main() -> None:
         write_log(log)
         with log.open("rb") as plain, gzip.open(packed, "wb", compresslevel=1) as file:
             file.writelines(iter(lambda: plain.read(2**20), b""))
-        for path in (log, packed):
+        loggers = Path(name, "loggers")
+        write_loggers(loggers)
+        for path in (log, packed, loggers):
             done = subprocess.run(
                 [sys.executable, "-c", _READ, nodes, path], stdout=subprocess.PIPE, check=True
             )
-            rows.append(
-                {"file": path.name, "size (MB)": path.stat().st_size / 2**20}
-                | json.loads(done.stdout)
-            )
+            rows.append({"file": path.name, "size (MB)": megabytes(path)} | json.loads(done.stdout))
             print(rows[-1], flush=True)
     save_record("season", {"rows": _NODES * _TIMES, "files": rows})
 

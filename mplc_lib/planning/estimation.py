@@ -9,6 +9,12 @@ weights W solve
 We fit the weights on one half of the record and test them on the other half, and then the halves
 swap. A plan shares each point among several sensors, so we pool the errors of many teams of
 sensors, which are drawn according to the routes' shares.
+
+Gaps call for three precautions. A node that misses the summer would seem colder than it is, so we
+correct its mean by what the other nodes read meanwhile. The times at which every sensor reports may
+all lie in one season, so we fill the gaps and use every time at which any sensor reports. And since
+the weights are then learnt partly from filled values, we also test the plain mean of the sensors'
+anomalies, and give the smaller of the two errors.
 """
 
 import math
@@ -24,6 +30,7 @@ from mplc_lib.model.arrays import Flags, Floats, Ints
 from mplc_lib.model.network import Network
 from mplc_lib.model.periods import Route
 from mplc_lib.model.problem import Problem, Readings
+from mplc_lib.wording import counted
 
 # A node counts only if it has this many readings in each half of the record.
 LEAST_TIMES = 24
@@ -33,6 +40,9 @@ _DRAWS = 40
 _RIDGE = 0.01
 # This much noise keeps the equations solvable even if the readings never vary.
 _LEAST_NOISE = 1e-300
+# The two fits that allow for gaps are improved this many times.
+_ROUNDS_FOR_MEANS = 50
+_ROUNDS_FOR_GAPS = 5
 
 
 class HeldOutErrors(NamedTuple):
@@ -63,8 +73,8 @@ def check_enough(problem: Problem) -> None:
     needed = 2 * _times_needed(sensors)
     if len(values) < needed:
         raise InputError(
-            f"the readings cover {len(values)} times, too few to estimate an error from {sensors} "
-            f"sensors: give readings from at least {needed} different times"
+            f"the readings cover {counted(len(values), 'time')}, too few to estimate an error from "
+            f"{counted(sensors, 'sensor')}: give readings from at least {needed} different times"
         )
     known = known_nodes(values)
     if 2 * known.sum() < len(known):
@@ -103,35 +113,39 @@ def held_out_errors(
     if not teams:
         return HeldOutErrors(with_sensors=0.0, baseline=0.0)
 
-    first_half, second_half = np.array_split(readings.values[:, known], 2)
-    squared_errors = 0.0
-    squared_anomalies = 0.0
+    values = readings.values[:, known]
+    first_half, second_half = np.array_split(values, 2)
+    by_regression = 0.0
+    by_plain_mean = 0.0
+    by_no_sensors = 0.0
     count = 0.0
     for training, testing in ((first_half, second_half), (second_half, first_half)):
-        mean = np.nanmean(training, axis=0)
-        training_anomalies = training - mean
-        test_anomalies = testing - mean
-        filled_training = _fill_gaps(training_anomalies)
-        noise = _RIDGE * filled_training.var() + _LEAST_NOISE
+        means = _means_despite_gaps(training)
+        plain_means = np.nanmean(training, axis=0)
+        examples = _fill_gaps(training - means)
+        noise = _RIDGE * examples.var() + _LEAST_NOISE
         for team in teams:
-            examples = filled_training[_usable_times(training_anomalies, team)]
-            weights = _ridge_weights(examples, team, noise)
-            truth = test_anomalies[_usable_times(test_anomalies, team)]
+            truth = testing[_times_with_a_sensor(testing, team)]
+            anomalies = truth - means
             # The silent nodes are under test, so they must not help to fill a sensor's gap.
-            estimates = _fill_gaps(truth[:, team]) @ weights
-            silent_errors = np.delete(estimates - truth, team, axis=1)
-            silent_anomalies = np.delete(truth, team, axis=1)
-            squared_errors += np.nansum(silent_errors**2)
-            squared_anomalies += np.nansum(silent_anomalies**2)
-            count += np.isfinite(silent_errors).sum()
+            heard = anomalies[:, team]
+            silent = np.delete(anomalies, team, axis=1)
+            estimates = np.delete(_ridge_estimates(examples, team, noise, heard), team, axis=1)
+            by_regression += np.nansum((estimates - silent) ** 2)
+            by_plain_mean += _squared_errors_of_plain_mean(truth - plain_means, team)
+            by_no_sensors += np.nansum(silent**2)
+            count += np.isfinite(silent).sum()
     if not count:
         raise InputError(
             "the error cannot be estimated, because the readings have no time with values from "
             "both a node that reports and a node that does not"
         )
+    with_sensors = by_regression
+    if np.isnan(values).any():
+        with_sensors = min(by_regression, by_plain_mean)
     return HeldOutErrors(
-        with_sensors=math.sqrt(squared_errors / count),
-        baseline=math.sqrt(squared_anomalies / count),
+        with_sensors=math.sqrt(with_sensors / count),
+        baseline=math.sqrt(by_no_sensors / count),
     )
 
 
@@ -165,29 +179,77 @@ def _teams_to_test(draws: Ints, known: Flags) -> list[Ints]:
     return teams
 
 
-def _ridge_weights(anomalies: Floats, team: Ints, noise: float) -> Floats:
-    """The weights that predict every node's anomaly from the team's, a row for each sensor."""
-    heard = anomalies[:, team]
-    penalty = noise * len(anomalies) * np.eye(len(team))
-    return np.asarray(np.linalg.solve(heard.T @ heard + penalty, heard.T @ anomalies))
-
-
 def _times_needed(sensors: int) -> int:
     """The fewest times that half of the record must have, for a team of this many sensors."""
     return max(LEAST_TIMES, 2 * sensors)
 
 
-def _usable_times(values: Floats, team: Ints) -> Flags:
-    """The times with a reading from every sensor of the team, or all times if those are too few."""
-    complete = np.isfinite(values[:, team]).all(axis=1)
-    if complete.sum() < _times_needed(len(team)):
+def _times_with_a_sensor(values: Floats, team: Ints) -> Flags:
+    """The times at which to test a team. A team with no known sensor is tested at all times."""
+    if not len(team):
         return np.ones(len(values), np.bool_)
-    return np.asarray(complete)
+    return np.asarray(np.isfinite(values[:, team]).any(axis=1))
+
+
+def _squared_errors_of_plain_mean(anomalies: Floats, team: Ints) -> float:
+    """The sum of squares, if each silent node is given the mean anomaly of the team."""
+    errors = np.delete(anomalies, team, axis=1) - _mean_at_each_time(anomalies[:, team])
+    return float(np.nansum(errors**2))
+
+
+def _means_despite_gaps(values: Floats) -> Floats:
+    """Each node's mean, as it would be if the node had reported at every time.
+
+    We fit each reading as the sum of its node's mean and of an anomaly that all nodes share at that
+    time. Each of the two is in turn set to its least-squares value for the other.
+    """
+    present = np.isfinite(values).astype(np.float64)
+    sum_of_node = np.nansum(values, axis=0)
+    sum_at_time = np.nansum(values, axis=1)
+    times_of_node = present.sum(axis=0)
+    nodes_at_time = np.maximum(present.sum(axis=1), 1)
+    means = sum_of_node / times_of_node
+    for _ in range(_ROUNDS_FOR_MEANS):
+        shared = (sum_at_time - present @ means) / nodes_at_time
+        shared -= shared.mean()
+        means = (sum_of_node - shared @ present) / times_of_node
+    return np.asarray(means)
+
+
+def _ridge_estimates(examples: Floats, team: Ints, noise: float, heard: Floats) -> Floats:
+    """Every node's anomalies, from those `heard` from the team, by weights from the `examples`."""
+    sensors = examples[:, team]
+    penalty = noise * len(examples) * np.eye(len(team))
+    gram = sensors.T @ sensors + penalty
+    weights = np.linalg.solve(gram, sensors.T @ examples)
+    return np.asarray(_fill_from_other_sensors(heard, gram) @ weights)
+
+
+def _fill_from_other_sensors(heard: Floats, gram: Floats) -> Floats:
+    """Replace each sensor's missing anomaly with its regression on the other sensors.
+
+    Row i of the inverse of the `gram` matrix, divided by its entry i, gives the residual of that
+    regression for sensor i. Several sensors may be missing at once, so we go round several times,
+    which is the method of Gauss and Seidel.
+    """
+    is_missing = np.isnan(heard)
+    if not is_missing.any():
+        return heard
+    inverse = np.linalg.inv(gram)
+    filled = _fill_gaps(heard)
+    for _ in range(_ROUNDS_FOR_GAPS):
+        for sensor in np.flatnonzero(is_missing.any(axis=0)):
+            times = is_missing[:, sensor]
+            filled[times, sensor] -= filled[times] @ (inverse[sensor] / inverse[sensor, sensor])
+    return filled
+
+
+def _mean_at_each_time(anomalies: Floats) -> Floats:
+    """A column with the mean of the anomalies that are present in each row, or zero."""
+    present_counts = np.maximum(np.isfinite(anomalies).sum(axis=1, keepdims=True), 1)
+    return np.asarray(np.nansum(anomalies, axis=1, keepdims=True) / present_counts)
 
 
 def _fill_gaps(anomalies: Floats) -> Floats:
     """Replace each missing anomaly with the mean anomaly of the other nodes at that time."""
-    present = np.isfinite(anomalies)
-    present_counts = np.maximum(present.sum(axis=1), 1)
-    mean_at_time = np.nansum(anomalies, axis=1) / present_counts
-    return np.where(present, anomalies, mean_at_time[:, None])
+    return np.where(np.isfinite(anomalies), anomalies, _mean_at_each_time(anomalies))

@@ -109,3 +109,15 @@ def test_links_that_need_too_many_attempts_are_dropped_and_whom_that_cuts_off_is
         read_with(0.5)
     with pytest.raises(mplc.InputError, match="--max-attempts needs --links"):
         mplc.read_problem(nodes, zones=[1], max_attempts=3)
+
+
+def test_a_gateway_whose_only_link_is_blank_or_dead_is_not_called_unknown():
+    nodes = {"id": ["a", "b"], "x": [1, 2], "energy": [1, 1]}
+
+    def read_with(delivery):
+        links = {"sender": ["b", "a"], "receiver": ["a", "g"], "delivery": [0.9, delivery]}
+        return mplc.read_problem(nodes, links=links, gateway="g", zones=[1])
+
+    with pytest.raises(mplc.InputError, match=r"row 2: the delivery ratio is missing.*gateway 'g'"):
+        read_with(None)
+    assert not mplc.solve(read_with(0)).periods

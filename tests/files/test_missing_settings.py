@@ -51,7 +51,7 @@ def test_a_radio_file_gets_an_example_command_that_runs(mplc_command, radio_file
     assert code == 2
 
     example = shlex.split(errors.splitlines()[-1])[1:]
-    added = example[len(command) :]
+    added = [word for word in example if word not in command]
     assert [flag.removeprefix("--").partition("=")[0] for flag in added] == asked
     assert mplc_command(*example)[0] == 0
 
@@ -95,6 +95,27 @@ def test_an_idle_current_asks_for_the_voltage_with_everything_else(columns, give
 def test_a_charge_asks_for_the_voltage_however_it_is_written(columns, given):
     examples = examples_that_complete({"x": [1, 2]} | columns, radio="micaz", **given)
     assert list(examples) == ["zones", "voltage"]
+
+
+@pytest.mark.parametrize(
+    ("given", "asked"),
+    [
+        ({"last": "2y"}, ["zones", "every"]),
+        ({"last": "2y", "zones": [1]}, ["every"]),
+        ({"last": "18mo", "rate": 2}, ["zones", "time_unit"]),
+        ({"last": "200"}, ["zones"]),
+    ],
+)
+def test_a_life_with_a_unit_asks_for_the_time_unit_with_everything_else(given, asked):
+    assert list(examples_that_complete(NODES, radio="micaz", **given)) == asked
+
+
+@pytest.mark.parametrize(
+    ("heading", "given"), [("battery (%)", {}), ("battery", {"energy_unit": "%"})]
+)
+def test_percentages_ask_for_the_full_battery_with_everything_else(heading, given):
+    examples = examples_that_complete({"x": [1, 2], heading: [80, 90]}, radio="micaz", **given)
+    assert list(examples) == ["zones", "energy", "voltage"]
 
 
 def test_the_request_for_a_voltage_names_each_use():

@@ -9,7 +9,7 @@ import mplc_lib as mplc
 from mplc_lib.files.tables import pieces
 from mplc_lib.files.tables.table import COMMENT_MARKS, is_summary
 from tests.exports import AWKWARD
-from tests.loggers import SITE, corridor, error, weather
+from tests.loggers import SITE, corridor, error, read, weather
 
 
 def test_gaps_and_faults_barely_move_the_error():
@@ -99,7 +99,6 @@ def logged(case, log, **options):
         ("readings-date-and-time-columns", "split.csv", {}, 1.7),
         ("readings-date-and-time-columns", "split.csv", {"time": "Date+Time"}, 1.7),
         ("readings-real-peaks-dropped", "storms.csv", {}, 1.98),
-        ("readings-stuck-sensor", "stuck.csv", {}, 2.4),
         ("readings-cannot-pick-columns", "from_r.csv", {}, 0.39),
         ("readings-cannot-pick-columns", "other_id.csv", {}, 0.39),
         ("readings-cannot-pick-columns", "two_values.csv", {"value": "vwc"}, 0.39),
@@ -113,8 +112,9 @@ def test_a_loggers_file_gives_the_error_of_its_plain_twin(case, log, chosen, exp
     assert curve.periods[0].error == pytest.approx(expected, rel=0.03)
 
 
-def read(log, **options):
-    return mplc.read_problem(corridor(6), zones=[1], readings=log, **SITE, **options)
+def test_sensors_stuck_at_a_code_count_as_gaps():
+    stuck, blank = (logged("readings-stuck-sensor", log) for log in ("stuck.csv", "blank.csv"))
+    assert np.array_equal(stuck.readings.values, blank.readings.values, equal_nan=True)
 
 
 def long_log(times=400):

@@ -98,9 +98,11 @@ def test_verify_accepts_a_saved_result_and_rejects_an_edited_one(mplc_command):
     ],
 )
 def test_bad_flags_exit_2_with_the_cause(mplc_command, flag, cause):
-    code, text, errors = mplc_command("solve", *LINE, flag)
+    nodes, precision = LINE
+    flags = [flag] if flag.startswith("--precision") else [precision, flag]
+    code, text, errors = mplc_command("solve", nodes, *flags)
     assert (code, text) == (2, "")
-    assert cause in errors
+    assert cause in errors and "twice" not in errors
 
 
 @pytest.mark.parametrize("column", ["mains", "relay", "idle (uW)"])

@@ -1,73 +1,79 @@
-"""Measured links: their file, the power at which each is used, and which are too weak to keep.
+"""The file of measured links, and the gateways that it names.
 
 The file is a table of senders, receivers and delivery ratios, or a K7 trace of those over time.
 It may be too long to hold, so we read it in pieces and keep only running totals for each link.
+A log of uplinks has frame counters in place of the ratios, and goes to the module `uplinks`.
 """
 
 import json
 import re
-from collections.abc import Callable
+from collections import Counter
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from mplc_lib.errors import InputError, number
+from mplc_lib.errors import InputError
 from mplc_lib.files.deployment.gateways import GivenGateways
+from mplc_lib.files.deployment.link_rows import (
+    SPREADING_FACTORS,
+    LinkRow,
+    is_stated,
+    read_spreading,
+    refuse_first,
+)
 from mplc_lib.files.deployment.nodes import Ids, Site
 from mplc_lib.files.deployment.notes import Notes, account, roles_in_words
+from mplc_lib.files.deployment.traffic import Traffic
+from mplc_lib.files.deployment.unused import (
+    Column,
+    Doubt,
+    doubt_about_link_rates,
+    units_in,
+    warn_of_unused,
+)
+from mplc_lib.files.deployment.uplink_columns import is_log_of_uplinks
+from mplc_lib.files.deployment.uplinks import read_uplinks
 from mplc_lib.files.tables.columns import Columns
 from mplc_lib.files.tables.headings import role_of
 from mplc_lib.files.tables.pieces import Pieces, as_numbers, by_cell, read_in_pieces
 from mplc_lib.files.tables.table import Table
-from mplc_lib.model.arrays import Flags, Floats
-from mplc_lib.model.links import measured, reaches_a_gateway
-from mplc_lib.model.network import Link, Network
-from mplc_lib.model.radio import EDGE, Hardware, Radio
-from mplc_lib.planning.coverage import cut_off_nodes
-from mplc_lib.wording import NAMED, argument, counted, some_of
+from mplc_lib.model.arrays import Floats
+from mplc_lib.model.links import sends_again
+from mplc_lib.model.radio import Radio
+from mplc_lib.wording import NAMED, argument, some_of
 
 if TYPE_CHECKING:
     import pandas as pd
 
 LINK_ROLES = ("sender", "receiver", "delivery")
 MAX_LINKS = 1_000_000
-_MOST_ATTEMPTS = 4  # This is RPL's default limit for a parent, in RFC 6719.
 
 _SIGNAL_HEADING = re.compile(r"lqi|link[ _]?quality|rssi|snr", re.IGNORECASE)
 _K7_HEADINGS = {"datetime", "src", "dst", "channel", "pdr"}
-_NOT_MEASURED = ("none", "nan", "na", "n/a", "null", "-")
-_NO_SPREADING = 0  # This stands for an empty cell in the column of spreading factors.
-_BAD_SPREADING = -1  # This stands for a cell that holds no spreading factor that we know.
 
 _PAIR = ["sender", "receiver"]
-# How the rows of one link are combined. Its delivery ratio is the first total over the second.
-_TOTALS = {"delivery": "sum", "rows": "sum", "spreading": "max"}
-
-
-class LinkRow(NamedTuple):
-    """One direction of a link. `spreading` is a name such as "SF9", if the file gives one."""
-
-    sender: str
-    receiver: str
-    delivery: float
-    spreading: str | None
+# A link that delivers nothing still tells us roughly where its gateway is.
+_LEAST_WEIGHT = 1e-12
 
 
 class _Tally(NamedTuple):
     """What one pass through the file has found.
 
     Attributes:
-        by_channel: The `_TOTALS` for each sender, receiver and channel.
+        by_channel: The totals for each sender, receiver and channel. The delivery ratio is the
+            total `delivery` over the number of `rows`. If the file has spreading factors, the
+            columns 7 to 12 count the rows at each.
         row_count: The number of rows in the file.
-        blank_rows: The numbers of the rows that have no delivery ratio.
+        blanks: The sender and receiver of each row that has no delivery ratio, by its number.
     """
 
     by_channel: "pd.DataFrame"
     row_count: int
-    blank_rows: list[int]
+    blanks: "pd.DataFrame"
 
 
 # The file
@@ -77,17 +83,26 @@ def read_links(
     source: Any,
     site: Site,
     gateways: GivenGateways,
+    radio: Radio | None,
+    traffic: Traffic,
     decimal: str | None,
     encoding: str | None,
     notes: Notes,
 ) -> list[LinkRow]:
     """Read the links among the site's nodes and gateways, with each direction listed once."""
-    _check_gateways_are_named(site, gateways)
+    if gateways.places:
+        # A link can lead only to a gateway that has an id.
+        raise InputError(f"{_how_to_name_gateways()} in place of {argument('sink')}")
     table, pieces = read_in_pieces(source, LINK_ROLES, encoding, ("links", "edges"))
+    if is_log_of_uplinks(table):
+        return read_uplinks(table, pieces, site, radio, traffic, notes)
+
+    _check_gateways_are_named(site)
     columns = _link_columns(table, decimal)
     ids = Ids([*site.ids, *site.gateways, *site.unplaced])
     channel_column = _k7_channel_column(table)
     tally = _add_up(pieces, columns, ids, channel_column)
+    _check_gateways_are_measured(site, tally, table)
 
     used = list(columns.at.values())
     if channel_column is not None:
@@ -95,15 +110,19 @@ def read_links(
     roles = roles_in_words(table, columns.at)
     remarks = columns.record.remarks + ids.remarks()
     notes.say(*account(table, tally.row_count, roles, used, remarks))
-    if tally.blank_rows:
+    doubts: list[Doubt] = [partial(_doubt_about_unit, columns)]
+    if "spreading_factor" not in columns:
+        doubts.append(doubt_about_link_rates)
+    warn_of_unused(table, used, doubts, notes)
+    if len(tally.blanks):
         notes.say(
             f"{table.name} has no delivery ratio in {table.row_word} "
-            f"{some_of(tally.blank_rows, 8)}, which we left out."
+            f"{some_of(tally.blanks.index.tolist(), 8)}, which we left out."
         )
 
-    links = tally.by_channel.groupby(_PAIR, sort=False).agg(_TOTALS)
+    links = tally.by_channel.drop(columns="channel").groupby(_PAIR, sort=False).sum()
     if channel_column is None:
-        _note_assumptions(links, notes)
+        _note_assumptions(links, site, radio, notes)
     else:
         links = _with_lost_bursts(links, tally.by_channel, table, notes)
     return _as_link_rows(links)
@@ -133,8 +152,23 @@ def _refuse_signal_strength(name: str, headings: list[str]) -> None:
         raise InputError(
             f"{name} has {signal_headings[0]!r}, but link quality is not a delivery ratio, and "
             "each radio scales it in its own way: add a column delivery with the share of packets "
-            f"that arrive, or leave out {argument('links')} to go by distance"
+            "that arrive, give a log of uplinks with their frame counters in a column fCnt, or "
+            f"leave out {argument('links')} to go by distance"
         )
+
+
+def _doubt_about_unit(columns: Columns, column: Column) -> str | None:
+    """Only the unit of a share can change the answer, and not one such as a signal's dBm."""
+    heading = columns.heading("delivery")
+    units = units_in(column)
+    if columns.unit("delivery") != "%" and "%" in units:
+        return (
+            f"It names {units['%']}, but we read {heading!r} as shares from 0 to 1. For "
+            "percentages, head that column 'delivery (%)'."
+        )
+    if columns.unit("delivery") == "%" and units.keys() & {"ratio", "fraction"}:
+        return f"It names shares from 0 to 1, but we read all of {heading!r} as percentages."
+    return None
 
 
 def _add_up(pieces: Pieces, columns: Columns, ids: Ids, channel_column: int | None) -> _Tally:
@@ -142,7 +176,7 @@ def _add_up(pieces: Pieces, columns: Columns, ids: Ids, channel_column: int | No
 
     totals = None
     row_count = 0
-    blank_rows: list[int] = []
+    blanks = []
     for piece in pieces:
         rows = _checked_rows(piece, columns, ids)
         rows["rows"] = 1
@@ -152,38 +186,32 @@ def _add_up(pieces: Pieces, columns: Columns, ids: Ids, channel_column: int | No
 
         row_count += len(piece)
         is_blank = rows["delivery"].isna()
-        blank_rows += rows.index[is_blank].tolist()
+        blanks.append(rows.loc[is_blank, _PAIR])
         rows = rows[~is_blank & (rows["sender"] != rows["receiver"])]
 
         if totals is not None:
             rows = pd.concat([totals, rows])
-        totals = rows.groupby([*_PAIR, "channel"], sort=False).agg(_TOTALS).reset_index()
+        totals = rows.groupby([*_PAIR, "channel"], sort=False).sum().reset_index()
         if len(totals.drop_duplicates(_PAIR)) > MAX_LINKS:
             raise InputError(f"{columns.table.name} has more links than the limit of {MAX_LINKS:,}")
     assert totals is not None  # Every table has at least one piece.
-    return _Tally(totals, row_count, blank_rows)
+    return _Tally(totals, row_count, pd.concat(blanks))
 
 
 def _checked_rows(piece: "pd.DataFrame", columns: Columns, ids: Ids) -> "pd.DataFrame":
     """The sender, receiver, delivery ratio and spreading factor of each row of a piece."""
     import pandas as pd
 
-    rows = pd.DataFrame({"spreading": _NO_SPREADING}, piece.index)
+    rows = pd.DataFrame(index=piece.index)
     for role in _PAIR:
         rows[role] = _read_ends(piece[columns.at[role]], columns.table, ids)
     rows["delivery"] = _read_ratios(piece[columns.at["delivery"]], columns)
     if "spreading_factor" in columns:
-        rows["spreading"] = _read_spreading(piece[columns.at["spreading_factor"]], columns)
+        cells = piece[columns.at["spreading_factor"]]
+        factors = read_spreading(cells, columns.heading("spreading_factor"), columns.table)
+        for factor in SPREADING_FACTORS:
+            rows[factor] = (factors == factor).astype(int)
     return rows
-
-
-def _refuse_first(
-    is_wrong: Flags, cells: "pd.Series[Any]", table: Table, fault_of: Callable[[str], str]
-) -> None:
-    """Raise an error for the first wrong cell, if any. `fault_of` words it from the cell's text."""
-    if is_wrong.any():
-        row = cells.index[int(is_wrong.argmax())]
-        raise InputError(f"{table.place(row)}: {fault_of(str(cells.at[row]))}")
 
 
 def _read_ends(cells: "pd.Series[Any]", table: Table, ids: Ids) -> NDArray[np.str_]:
@@ -194,8 +222,8 @@ def _read_ends(cells: "pd.Series[Any]", table: Table, ids: Ids) -> NDArray[np.st
         return f"'{name}' is not in the node file: {advice}"
 
     is_empty = by_cell(cells, lambda cell: cell is None)
-    _refuse_first(is_empty, cells, table, lambda _: "a link needs a sender and a receiver")
-    _refuse_first(~by_cell(cells, ids.knows), cells, table, unknown)
+    refuse_first(is_empty, cells, table, lambda _: "a link needs a sender and a receiver")
+    refuse_first(~by_cell(cells, ids.knows), cells, table, unknown)
     return by_cell(cells, ids.match)
 
 
@@ -211,30 +239,11 @@ def _read_ratios(cells: "pd.Series[Any]", columns: Columns) -> Floats:
         advice = "for percentages, head the column 'delivery (%)'"
         return f"a delivery ratio of {text} is above 1: {advice}"
 
-    is_filled = by_cell(cells, lambda cell: str(cell).casefold() not in _NOT_MEASURED)
-    is_unreadable = np.isnan(ratios) & is_filled
-    _refuse_first(is_unreadable, cells, table, lambda text: f"{heading} is not a number: '{text}'")
-    _refuse_first(ratios < 0, cells, table, lambda text: f"{heading} is negative: {text}")
-    _refuse_first(ratios > 1, cells, table, above_one)
+    is_unreadable = np.isnan(ratios) & by_cell(cells, is_stated)
+    refuse_first(is_unreadable, cells, table, lambda text: f"{heading} is not a number: '{text}'")
+    refuse_first(ratios < 0, cells, table, lambda text: f"{heading} is negative: {text}")
+    refuse_first(ratios > 1, cells, table, above_one)
     return ratios
-
-
-def _read_spreading(cells: "pd.Series[Any]", columns: Columns) -> NDArray[np.int64]:
-    factors = by_cell(cells, _spreading_factor)
-    rule = f"{columns.heading('spreading_factor')} must be from 7 to 12, at 125 kHz"
-    is_bad = factors == _BAD_SPREADING
-    _refuse_first(is_bad, cells, columns.table, lambda text: f"{rule}, not '{text}'")
-    return factors
-
-
-def _spreading_factor(cell: Any) -> int:
-    """Read a cell such as `9`, `SF9` or `SF9BW125`."""
-    if cell is None:
-        return _NO_SPREADING
-    parts = re.fullmatch(r"(?:SF ?)?([7-9]|1[0-2])(?:[.,]0*|BW125)?", str(cell), re.IGNORECASE)
-    if parts is None:
-        return _BAD_SPREADING
-    return int(parts[1])
 
 
 def _unlisted_directions(links: "pd.DataFrame") -> "pd.Index[Any]":
@@ -243,10 +252,19 @@ def _unlisted_directions(links: "pd.DataFrame") -> "pd.Index[Any]":
     return reversed_pairs.difference(links.index)
 
 
-def _note_assumptions(links: "pd.DataFrame", notes: Notes) -> None:
+def _note_assumptions(links: "pd.DataFrame", site: Site, radio: Radio | None, notes: Notes) -> None:
     """Say how we read a plain table's links that are listed in one direction, or repeatedly."""
     one_way_count = len(_unlisted_directions(links))
-    if one_way_count:
+    if radio and not sends_again(radio):
+        # An unconfirmed uplink needs no way back, but it may reach several gateways.
+        gateways = {*site.gateways, *site.unplaced}
+        heard = Counter(sender for sender, receiver in links.index if receiver in gateways)
+        if max(heard.values(), default=0) > 1:
+            notes.say(
+                "A node that several gateways hear uses its cheapest link, and among equals the "
+                "surest. Packets that only the other gateways hear are counted as lost."
+            )
+    elif one_way_count:
         notes.say(
             f"Links that are listed in one direction only ({one_way_count:,} of them) were "
             "taken to be equally good in the other."
@@ -257,11 +275,12 @@ def _note_assumptions(links: "pd.DataFrame", notes: Notes) -> None:
 
 def _as_link_rows(links: "pd.DataFrame") -> list[LinkRow]:
     ratios = (links["delivery"] / links["rows"]).clip(upper=1)
+    factors = [factor for factor in SPREADING_FACTORS if factor in links]
+    counts = links[factors].to_numpy(int).tolist()
     rows = []
-    for pair, ratio, factor in zip(links.index, ratios, links["spreading"], strict=True):
-        sender, receiver = pair
-        spreading = None if factor == _NO_SPREADING else f"SF{factor}"
-        rows.append(LinkRow(sender, receiver, ratio, spreading))
+    for (sender, receiver), ratio, own_counts in zip(links.index, ratios, counts, strict=True):
+        packets = {factor: n for factor, n in zip(factors, own_counts, strict=True) if n}
+        rows.append(LinkRow(sender, receiver, ratio, packets))
     return rows
 
 
@@ -285,9 +304,7 @@ def _with_lost_bursts(
     senders = links.index.get_level_values("sender")
     bursts = _bursts_sent(by_channel, table)
     heard = links.assign(rows=senders.map(bursts.to_dict()))
-    never_heard = pd.DataFrame(
-        {"delivery": 0, "rows": 1, "spreading": _NO_SPREADING}, _unlisted_directions(links)
-    )
+    never_heard = pd.DataFrame(0, _unlisted_directions(links), links.columns).assign(rows=1)
     notes.say(
         f"{table.name} is a K7 trace, so where a receiver has no row for a burst of packets, "
         "we count the burst as lost on that link."
@@ -328,22 +345,47 @@ def check_gateways_are_listed(site: Site) -> None:
         )
 
 
-def _check_gateways_are_named(site: Site, gateways: GivenGateways) -> None:
-    """A link can lead only to a gateway that has an id."""
-    advice = f"with {argument('links')}, name the gateways with {argument('gateway', 'ID')}"
-    if gateways.places:
-        raise InputError(f"{advice} in place of {argument('sink')}")
+def _check_gateways_are_named(site: Site) -> None:
+    """A table of links does not say which of its ids are gateways."""
     if not site.gateways and not site.unplaced:
-        raise InputError(advice)
+        raise InputError(_how_to_name_gateways())
+
+
+def _how_to_name_gateways() -> str:
+    return f"with {argument('links')}, name the gateways with {argument('gateway', 'ID')}"
+
+
+def _check_gateways_are_measured(site: Site, tally: _Tally, table: Table) -> None:
+    """Refuse a gateway that only the links file knows, and only from rows that we left out."""
+    measured_ids = set(tally.by_channel[_PAIR].to_numpy().ravel())
+    for gateway in site.unplaced:
+        is_own = (tally.blanks == gateway).any(axis=1)
+        if gateway not in measured_ids and is_own.any():
+            raise InputError(
+                f"{table.place(tally.blanks.index[is_own][0])}: the delivery ratio is missing, and "
+                f"no other link leads to the gateway {gateway!r}: fill in the ratio, from 0 to 1"
+            )
 
 
 def with_gateways_placed(site: Site, links: list[LinkRow], notes: Notes) -> Site:
     """Give a position to each gateway that the node file does not list. Only maps need that."""
+    # A log of uplinks may bring gateways that nobody has named.
+    known = {*site.ids, *site.gateways}
+    from_a_log = [link.receiver for link in links if link.receiver not in known]
+    unplaced = list(dict.fromkeys([*site.unplaced, *from_a_log]))
+
     gateways = dict(site.gateways)
-    for name in site.unplaced:
+    for name in unplaced:
         gateways[name] = _amid_best_heard_nodes(name, links, site)
+    if len(unplaced) == 1:
         notes.say(
-            f"The gateway {name} has no position, so maps show it amid the nodes that it hears."
+            f"The gateway {unplaced[0]} has no position, so maps show it amid the nodes that it "
+            "hears."
+        )
+    elif unplaced:
+        notes.say(
+            f"The gateways {some_of(unplaced, NAMED)} have no positions, so maps show each amid "
+            "the nodes that it hears."
         )
     return replace(site, gateways=gateways, unplaced=[])
 
@@ -352,105 +394,13 @@ def _amid_best_heard_nodes(gateway: str, links: list[LinkRow], site: Site) -> Fl
     weights = dict.fromkeys(site.ids, 0.0)
     for link in links:
         if link.receiver == gateway and link.sender in weights:
-            weights[link.sender] += link.delivery**4
+            weights[link.sender] += max(link.delivery**4, _LEAST_WEIGHT)
         elif link.sender == gateway and link.receiver in weights:
-            weights[link.receiver] += link.delivery**4
+            weights[link.receiver] += max(link.delivery**4, _LEAST_WEIGHT)
     if not any(weights.values()):
+        receivers = dict.fromkeys(link.receiver for link in links)
         raise InputError(
-            f"the gateway {gateway!r} is not listed in the node file, and no link leads to it"
+            f"the gateway {gateway!r} is not listed in the node file, and no link leads to it: "
+            f"the links lead to {some_of(list(receivers), NAMED)}"
         )
     return np.asarray(np.average(site.positions, axis=0, weights=list(weights.values())))
-
-
-# The power of each link
-
-
-def at_their_power(
-    rows: list[LinkRow], radio: Radio, packet_size: float, notes: Notes
-) -> list[Link]:
-    """A LoRaWAN link uses its own spreading factor, and any other the radio's highest power."""
-    if radio.hardware and radio.hardware.preset == "lorawan":
-        return _at_their_spreading_factors(rows, radio.hardware, notes)
-    return _at_full_power(rows, radio, packet_size, notes)
-
-
-def _at_full_power(
-    rows: list[LinkRow], radio: Radio, packet_size: float, notes: Notes
-) -> list[Link]:
-    most_millijoules = 1e3 * packet_size * radio.full_power
-    least_millijoules = 1e3 * packet_size * float(radio.transmit(0))
-    if most_millijoules > least_millijoules:
-        notes.say(
-            "Every measured link is assumed to use the radio's highest power, which costs "
-            f"{most_millijoules:.3g} mJ per packet, against {least_millijoules:.3g} mJ at its "
-            "lowest. If your nodes send at a lower power, give a radio file with that one power "
-            "level."
-        )
-    if any(row.spreading for row in rows):
-        notes.warn("the links' spreading factors were ignored, since the radio is not LoRaWAN.")
-    return [(row.sender, row.receiver, row.delivery) for row in rows]
-
-
-def _at_their_spreading_factors(
-    rows: list[LinkRow], hardware: Hardware, notes: Notes
-) -> list[Link]:
-    # A spreading factor that is stated for one direction of a link serves for both.
-    all_pairs = {frozenset((row.sender, row.receiver)) for row in rows}
-    stated_pairs = {frozenset((row.sender, row.receiver)) for row in rows if row.spreading}
-    unstated_count = len(all_pairs - stated_pairs)
-    if unstated_count:
-        notes.warn(
-            "SF12, the spreading factor that costs the most energy, was assumed for "
-            f"{unstated_count:,} of the links. To give each link its own, add a column sf to the "
-            "file of links."
-        )
-    links: list[Link] = []
-    for row in rows:
-        if row.spreading:
-            power_level = hardware.settings.index(row.spreading)
-            links.append((row.sender, row.receiver, row.delivery, power_level))
-        else:
-            links.append((row.sender, row.receiver, row.delivery))
-    return links
-
-
-# Weak links
-
-
-def without_weak_links(network: Network, max_attempts: float | None, notes: Notes) -> Network:
-    """Drop the links that need too many attempts on average, and say which nodes that cuts off."""
-    if network.links is None:
-        if max_attempts is not None:
-            raise InputError(f"{argument('max_attempts')} needs {argument('links')}")
-        return network
-    if max_attempts is None:
-        max_attempts = _MOST_ATTEMPTS
-    limit = number("max_attempts", max_attempts, infinite=True)
-    if limit < 1:
-        raise InputError(f"max_attempts must be at least 1, not {limit:g}")
-
-    by_direction = measured(network.links)
-    weak = {pair for pair, link in by_direction.items() if link.attempts > limit * EDGE}
-    if not weak:
-        return network
-    strong_links = tuple(link for link in network.links if link[:2] not in weak)
-    pruned = replace(network, links=strong_links)
-
-    # Both counts are halved, because every link appears once for each direction.
-    dropped = (
-        f"{len(weak) // 2:,} of {len(by_direction) // 2:,} links need more than {limit:g} attempts "
-        f"per packet, and were dropped ({argument('max_attempts', 'inf')} keeps them)"
-    )
-    already_cut_off = set(cut_off_nodes(network, reaches_a_gateway(network)))
-    cut_off = [
-        node
-        for node in cut_off_nodes(pruned, reaches_a_gateway(pruned))
-        if node not in already_cut_off
-    ]
-    if cut_off:
-        notes.warn(
-            f"{dropped}. That cuts off {counted(len(cut_off), 'node')}: {some_of(cut_off, NAMED)}."
-        )
-    else:
-        notes.say(f"{dropped}. No node is cut off as a result.")
-    return pruned

@@ -28,6 +28,7 @@ from mplc_lib.files.deployment.positions import (
     settle_coordinates,
     warn_of_doubts,
 )
+from mplc_lib.files.deployment.unused import Column, warn_of_unused
 from mplc_lib.files.geography import Projection
 from mplc_lib.files.tables.columns import Columns, as_id
 from mplc_lib.files.tables.headings import role_of
@@ -39,7 +40,9 @@ from mplc_lib.wording import argument, counted, some_of
 
 NODE_ROLES = ("id", "x", "y", "z", "latitude", "longitude", "energy", "voltage")
 # These roles change the model, so a column has such a role only where that was asked for.
-OPTIONAL_ROLES = ("idle", "mains", "relay")
+_SWITCHED_ROLES = ("idle", "mains", "relay")
+# No other argument asks for the spreading factor, and `doubts` warns of a column that holds one.
+OPTIONAL_ROLES = (*_SWITCHED_ROLES, "spreading_factor")
 
 # A hardware address of six to eight bytes, such as 00:12:4b:00:0a:1b.
 _ADDRESS = re.compile(r"(?:0x)?((?:[\da-f]{2}[:-]?){5,7}[\da-f]{2})")
@@ -124,14 +127,14 @@ def node_columns(
     optional = [role for role in OPTIONAL_ROLES if role in asked_for or role in chosen]
     columns = Columns.of(table, [*NODE_ROLES, *optional], chosen, decimal)
 
-    for at, heading in enumerate(table.headings or ()):
-        role = role_of(heading)
-        is_switched_off = role in OPTIONAL_ROLES and role not in optional
-        if is_switched_off and at not in columns.at.values():
-            notes.warn(
-                f"the column {heading!r} was ignored, and it may change the lifetime. "
-                f"To use it, give {argument('columns', {role: heading})}."
-            )
+    def switched_off(column: Column) -> str | None:
+        role = role_of(column.heading)
+        if role not in _SWITCHED_ROLES or role in optional:
+            return None
+        return f"To use it, give {argument('columns', {role: column.choice})}."
+
+    # These warnings come early, since they can explain why a node lists no battery.
+    warn_of_unused(table, columns.at.values(), [switched_off], notes)
     return columns
 
 
@@ -265,13 +268,13 @@ def _read_ids(columns: Columns, notes: Notes) -> list[str]:
 class Ids:
     """The one rule by which an id in any file or argument finds its node.
 
-    An id matches as it was typed. Failing that, it matches in its plain form (see `_plain_form`),
+    An id matches as it was typed. Failing that, it matches in its plain form (see `plain_form`),
     provided that only one node has that form.
     """
 
     def __init__(self, known: Iterable[str]) -> None:
         self.known = dict.fromkeys(known)
-        plain_forms = {node: _plain_form(node) for node in self.known}
+        plain_forms = {node: plain_form(node) for node in self.known}
         counts = Counter(plain_forms.values())
         self._by_plain_form = {
             plain: node for node, plain in plain_forms.items() if counts[plain] == 1
@@ -282,14 +285,14 @@ class Ids:
         if cell is None:
             return False
         name = as_id(cell)
-        return name in self.known or _plain_form(name) in self._by_plain_form
+        return name in self.known or plain_form(name) in self._by_plain_form
 
     def match(self, cell: object) -> str:
         """The id as the node file spells it, or the cell's own text if it matches no node."""
         name = as_id(cell)
         if name in self.known or not self.knows(name):
             return name
-        node = self._by_plain_form[_plain_form(name)]
+        node = self._by_plain_form[plain_form(name)]
         self._respelt[name] = node
         return node
 
@@ -301,7 +304,7 @@ class Ids:
         return [f"spells some ids differently from the node file, and has {some_of(pairs, 3)}"]
 
 
-def _plain_form(name: str) -> str:
+def plain_form(name: str) -> str:
     """Drop what spreadsheets and tools change: case, leading zeros and an address's separators."""
     words = unicodedata.normalize("NFKC", name).casefold().split()
     plain = " ".join(words)

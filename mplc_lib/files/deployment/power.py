@@ -9,12 +9,13 @@ voltage too.
 """
 
 import os
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from mplc_lib.errors import InputError, number
 from mplc_lib.files.deployment.notes import Notes
+from mplc_lib.files.deployment.unused import HIGHEST_LEVEL
 from mplc_lib.files.radio_file import read_radio
 from mplc_lib.files.tables.columns import Columns
 from mplc_lib.files.tables.headings import COULOMBS, JOULES, unit_name
@@ -194,6 +195,12 @@ def _read_batteries(
     if "energy" not in columns:
         assert energy is not None  # `read_problem` has asked for it.
         amount, _ = _split_energy(energy)
+        if energy_unit and unit_name(energy_unit) != unit_name(unit):
+            notes.warn(
+                f"{argument('energy_unit', energy_unit)} was ignored, because no column gives the "
+                f"batteries, and {argument('energy')} has a unit of its own. To name the column, "
+                f"give {argument('columns', {'energy': 'HEADING'})}."
+            )
         return _Batteries(np.full(len(columns.table.rows), amount), unit, heading=None)
 
     heading = columns.heading("energy")
@@ -202,27 +209,47 @@ def _read_batteries(
         raise InputError(
             f"{argument('energy_unit', energy_unit)} contradicts the heading {heading!r}"
         )
-    values = columns.numbers("energy", negative=False, optional=mains)
     column_unit = _unit_of_energy_column(columns, energy_unit)
-    if unit_name(column_unit) == "%":
-        return _Batteries(_percentages_of(energy, values, heading, notes), unit, heading=None)
+    values = _with_energy_unit(columns, column_unit).numbers(
+        "energy", negative=False, optional=mains
+    )
+    if holds_percentages(columns, energy_unit):
+        assert energy is not None  # `read_problem` has asked for it.
+        full_battery, _ = _split_energy(energy)
+        shares = _as_shares(values, columns, mains, notes)
+        return _Batteries(full_battery * shares, unit, heading=None)
 
     if not column_unit and heading.lower() not in ("energy", "joules"):
         _note_guess_of_joules(values, heading, energy, notes)
     if energy is not None:
-        notes.say(
-            f"{argument('energy')} was not used, because the file has the column {heading!r}."
+        notes.warn(
+            f"{argument('energy')} was not used, because the file has the column {heading!r}. "
+            f"Give {_no_energy_column()} to use it in place of the column."
         )
     return _Batteries(values, unit, heading)
+
+
+def holds_percentages(columns: Columns, energy_unit: str | None) -> bool:
+    """Whether the energy column, which must exist, is a percentage of the argument `energy`."""
+    return unit_name(_unit_of_energy_column(columns, energy_unit)) == "%"
+
+
+def _with_energy_unit(columns: Columns, unit: str) -> Columns:
+    """A view whose energy heading states the unit, so that a cell may repeat it, as in `47%`."""
+    table = columns.table
+    if not unit or columns.unit("energy"):
+        return columns
+    headings = [table.heading(at) for at in range(table.width)]
+    headings[columns.at["energy"]] += f" ({unit})"
+    return replace(columns, table=replace(table, headings=headings))
 
 
 def _battery_unit(columns: Columns, energy: Amount | None, energy_unit: str | None) -> str:
     """The column's unit decides, unless the column holds percentages of `energy`."""
     default = energy_unit or "j"
     if "energy" in columns:
-        column_unit = _unit_of_energy_column(columns, energy_unit)
-        if unit_name(column_unit) != "%":
-            return column_unit or "j"
+        if not holds_percentages(columns, energy_unit):
+            return _unit_of_energy_column(columns, energy_unit) or "j"
         default = "j"
     if energy is None:
         return default
@@ -243,21 +270,30 @@ def _is_a_charge(unit: str) -> bool:
     return unit_name(unit) in COULOMBS
 
 
-def _could_be_percentages(values: Floats) -> bool:
-    return bool(np.nanmax(values, initial=0) <= 100)
-
-
-def _percentages_of(energy: Amount | None, values: Floats, heading: str, notes: Notes) -> Floats:
-    """What each node holds, if the `values` are percentages of the full battery `energy`."""
-    if energy is None or not _could_be_percentages(values):
-        raise InputError(
-            f"the column {heading!r} is a percentage, so its values must lie from 0 to 100, "
-            f"and {argument('energy')} must give the size of a full battery (to ignore the column, "
-            f"give {_no_energy_column()})"
+def _as_shares(percentages: Floats, columns: Columns, mains: Flags | None, notes: Notes) -> Floats:
+    """Turn percentages into shares of a full battery. A node on mains may report any level."""
+    is_too_high = percentages > 100
+    if mains is not None:
+        is_too_high &= ~mains
+    if is_too_high.any():
+        first = int(is_too_high.argmax())
+        raise columns.fault(
+            columns.table.rows[first].number,
+            "energy",
+            f"is {percentages[first]:.10g}, but a percentage must lie from 0 to 100. Some devices "
+            "report more to show that they are on external power. If this node is, say yes for it "
+            f"in a column mains, and give {argument('columns', {'mains': 'mains'})}",
         )
-    notes.say(f"{heading!r} was read as a percentage of {argument('energy')}.")
-    full_battery, _ = _split_energy(energy)
-    return full_battery * (values / 100)
+    heading = columns.heading("energy")
+    reading = f"{heading!r} was read as a percentage of {argument('energy')}"
+    if 0 < np.nanmax(percentages, initial=0) <= 1:
+        notes.warn(
+            f"{reading}, so no battery is more than 1% full. If 1 means a full battery, multiply "
+            "the column by 100."
+        )
+    else:
+        notes.say(f"{reading}.")
+    return np.minimum(percentages, 100) / 100
 
 
 def _note_guess_of_joules(
@@ -266,9 +302,10 @@ def _note_guess_of_joules(
     """Say that a column with no unit was read as joules, or refuse if percentages are as likely."""
     guess = f"{heading!r} names no unit, and was read as joules"
     as_percentages = argument("energy_unit", "%")
-    if not _could_be_percentages(values):
+    highest = np.nanmax(values, initial=0)
+    if highest > HIGHEST_LEVEL:
         notes.say(f"{guess} (for another unit, give {argument('energy_unit')}).")
-    elif energy is None:
+    elif energy is None or highest > 100:
         notes.warn(
             f"{guess} (if it is a percentage, give {as_percentages} and {argument('energy')})."
         )
@@ -371,4 +408,7 @@ def _in_watts(drain: _Drain, volts: Floats | None) -> Floats | float:
 def _default_drain_in_words(radio: Radio) -> str:
     if radio.idle is None:
         return "no idle drain"
-    return f"the radio's own idle drain of {radio.idle * 1e6:.3g} uW"
+    words = f"the radio's own idle drain of {radio.idle * 1e6:.3g} uW"
+    if radio.hardware is not None and radio.hardware.upkeep is not None:
+        return f"{words}, plus the upkeep of the mesh"
+    return words

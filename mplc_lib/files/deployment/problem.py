@@ -6,6 +6,7 @@ traffic, and asks for whatever a call still lacks. The other steps have modules 
 
 import os
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from itertools import compress
 from typing import Any, NamedTuple
 
@@ -13,19 +14,27 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from mplc_lib.errors import InputError
+from mplc_lib.files.deployment.band import check_site_is_in_region
+from mplc_lib.files.deployment.doubts import Reading, warn_of_node_columns
 from mplc_lib.files.deployment.gateways import GivenGateways, read_gateways
+from mplc_lib.files.deployment.link_use import at_their_power, without_weak_links
 from mplc_lib.files.deployment.links import (
-    at_their_power,
     check_gateways_are_listed,
     read_links,
     with_gateways_placed,
-    without_weak_links,
 )
 from mplc_lib.files.deployment.nodes import Site, node_columns, read_site
 from mplc_lib.files.deployment.notes import Notes, as_point
 from mplc_lib.files.deployment.positions import reference_of
-from mplc_lib.files.deployment.power import Power, as_radio, read_power, uses_of_voltage
+from mplc_lib.files.deployment.power import (
+    Power,
+    as_radio,
+    holds_percentages,
+    read_power,
+    uses_of_voltage,
+)
 from mplc_lib.files.deployment.readings import read_readings
+from mplc_lib.files.deployment.spreading import at_own_spreading_factors
 from mplc_lib.files.deployment.targets import (
     levels_between,
     read_field,
@@ -34,15 +43,17 @@ from mplc_lib.files.deployment.targets import (
     read_zones,
     refuse_beside,
 )
+from mplc_lib.files.deployment.traffic import read_traffic, split_last
 from mplc_lib.files.tables.columns import Columns
 from mplc_lib.files.tables.sources import read_table
-from mplc_lib.files.units import Amount, bits, seconds, split_amount
+from mplc_lib.files.units import bits
 from mplc_lib.model.levels import Level
 from mplc_lib.model.network import Link, Network
 from mplc_lib.model.problem import Problem
 from mplc_lib.model.radio import Radio
 from mplc_lib.planning.estimation import check_enough
 from mplc_lib.planning.hardware.presets import HARDWARE
+from mplc_lib.planning.hardware.regions import preset_name
 from mplc_lib.wording import NAMED, argument, some_of
 
 
@@ -133,18 +144,21 @@ def read_problem(
             solver then looks for the finest curve that lasts exactly that long.
         gateway: The id of a gateway, or a list of such ids, from `nodes` or `links`.
         links: A table of measured links, which decides who hears whom in place of distances. Its
-            columns are `sender`, `receiver` and `delivery`, the share of packets that arrive.
+            columns are `sender`, `receiver` and `delivery`, the share of packets that arrive. It
+            may also be a LoRaWAN network server's log of uplinks.
         no_relay: If true, no node passes on packets, so each sends straight to a gateway.
         zones: The zones to measure, in place of the grid. A zone is a group of nodes, any of which
             may report for it. Give the number of zones at each level, such as `[16, 9, 4]`. An item
             may also be `"all"`, for one zone per node, or the heading of a column that names each
             node's zone.
         readings: A table of the nodes' past measurements. The library uses it to estimate the error
-            that comes from measuring in fewer places.
+            that comes from measuring in fewer places. It may also be a folder, such as one with a
+            file for each logger, or a list of files and folders.
         readings_unit: The unit of those measurements, such as `"°C"`, if their table names none.
         turns: If true, nodes may work one after another, as `Problem` explains.
         max_attempts: A measured link is dropped if a packet needs more than this many attempts on
-            average (default 4). Infinity keeps every link.
+            average. The default is 4, or no limit for LoRaWAN's unconfirmed uplinks. Infinity keeps
+            every link.
         readings_columns: Which column of `readings` has which role. For example,
             `{"time": "Date+Time"}` takes the time from your two columns Date and Time.
 
@@ -169,16 +183,16 @@ def read_problem(
         radio = as_radio(radio, packet_bits)
     _ask_for_what_is_missing(given, all_rows, radio, packet_bits)
 
-    # 3. Who hears whom.
+    # 3. What the nodes send, and who hears whom.
+    traffic = read_traffic(rate, time_unit, every, packet_bits, last, notes)
     link_rows = None
     if links is None:
         check_gateways_are_listed(site)
     else:
-        link_rows = read_links(links, site, gateways, decimal, encoding, notes)
+        link_rows = read_links(links, site, gateways, radio, traffic, decimal, encoding, notes)
         site = with_gateways_placed(site, link_rows, notes)
 
-    # 4. What the nodes send, and what that costs them.
-    traffic = _read_traffic(rate, time_unit, every, packet_bits, last, notes)
+    # 4. What that costs them.
     power = read_power(
         site.columns,
         notes,
@@ -189,6 +203,7 @@ def read_problem(
         idle=idle,
         voltage=voltage,
     )
+    check_site_is_in_region(site, power.radio, notes)
     measured_links = None
     if link_rows is not None:
         measured_links = at_their_power(link_rows, power.radio, packet_bits, notes)
@@ -209,19 +224,20 @@ def read_problem(
         sink_place = _place_sink(site, corner, "corner of the nodes", is_real_site, notes)
         network = _build_network(site, sink_place, power, measured_links, no_relay)
         if zones is None:
-            levels = read_points(points, site.projection, decimal, encoding, notes)
+            levels = read_points(points, site, decimal, encoding, notes)
         else:
             levels = read_zones(zones, network, site.columns)
         levels = levels_between(levels, precision, min_precision)
 
     network = without_weak_links(network, max_attempts, notes)
+    network = at_own_spreading_factors(network, site.columns, notes)
 
     # 6. What the nodes have measured before.
     past_readings = None
     if readings is not None:
         chosen_for_readings = dict(readings_columns or {})
         past_readings = read_readings(
-            readings, site.ids, chosen_for_readings, readings_unit, decimal, encoding, notes
+            readings, site, chosen_for_readings, readings_unit, decimal, encoding, notes
         )
     elif readings_columns:
         raise InputError(f"{argument('readings_columns')} needs {argument('readings')}")
@@ -236,14 +252,18 @@ def read_problem(
         packet_size=packet_bits,
         time_unit=traffic.time_unit,
         last=traffic.last,
-        notes=notes.in_order(site.columns),
-        warnings=notes.warnings,
         readings=past_readings,
         turns=turns,
         georeference=reference_of(site.columns, site.projection),
     )
     check_enough(problem)
-    return problem
+
+    # 7. What was left unused, and could have changed the answer.
+    reading = Reading(site.columns, chosen, energy_unit, voltage, traffic, problem)
+    warn_of_node_columns(reading, notes)
+    return replace(
+        problem, notes=tuple(notes.in_order(site.columns)), warnings=tuple(notes.warnings)
+    )
 
 
 # The network
@@ -289,10 +309,10 @@ def _build_network(
     site: Site, sink: ArrayLike, power: Power, links: list[Link] | None, no_relay: bool
 ) -> Network:
     relays: ArrayLike | None = None
-    if "relay" in site.columns:
-        relays = site.columns.flags("relay", empty=power.radio.relays)
     if no_relay:
         relays = False
+    elif "relay" in site.columns:
+        relays = site.columns.flags("relay", empty=power.radio.relays)
 
     # A single sink that was given by its place is the paper's sink, and needs no name.
     has_plain_sink = links is None and list(site.gateways) == ["sink1"]
@@ -323,62 +343,6 @@ def _name_nodes_that_never_report(network: Network, levels: list[Level], notes: 
     outside = [node for node in network.ids if node not in accounted_for]
     if in_a_zone and outside:
         notes.say(f"These nodes are in no zone, so they never report: {some_of(outside, NAMED)}.")
-
-
-# The traffic
-
-
-class _Traffic(NamedTuple):
-    """How often packets are sent and for how long, as `Problem` takes these arguments."""
-
-    rate: float
-    time_unit: float | None
-    last: float | None
-
-
-def _read_traffic(
-    rate: float | None,
-    time_unit: Amount | None,
-    every: Amount | None,
-    packet_bits: float,
-    last: Amount | None,
-    notes: Notes,
-) -> _Traffic:
-    seconds_per_unit = None
-    if every is not None:
-        if rate is not None or time_unit is not None:
-            raise InputError(
-                f"{argument('every')} takes the place of {argument('rate')} and "
-                f"{argument('time_unit')}: give one or the other"
-            )
-        rate = 1
-        time_unit = seconds("every", every)
-    if time_unit is not None:
-        seconds_per_unit = seconds("time_unit", time_unit)
-
-    required_life = None
-    if last is not None:
-        required_life = _in_time_units(last, seconds_per_unit)
-
-    packets_per_unit = notes.or_default("rate", rate)
-    if packet_bits == 1:
-        notes.defaults.append("packets of 1 bit")
-    if seconds_per_unit is None:
-        notes.defaults.append("a time unit of no stated length")
-    return _Traffic(packets_per_unit, seconds_per_unit, required_life)
-
-
-def _in_time_units(last: Amount, seconds_per_unit: float | None) -> float:
-    """Convert the required life. A plain number is in time units already."""
-    number, unit = split_amount("last", last, "2y or 18mo")
-    if not unit:
-        return number
-    if seconds_per_unit is None:
-        raise InputError(
-            f"{argument('last', last)} needs a time unit: give {argument('every')} or "
-            f"{argument('time_unit')}"
-        )
-    return seconds("last", last) / seconds_per_unit
 
 
 # What a call still lacks
@@ -420,7 +384,8 @@ def _ask_for_what_is_missing(
         requests.append(_request_for_zones(nodes))
 
     energy = given["energy"]
-    if energy is None and "energy" not in nodes:
+    column_is_enough = "energy" in nodes and not holds_percentages(nodes, given["energy_unit"])
+    if energy is None and not column_is_enough:
         requests.append(_request_for_energy(nodes))
         energy = _EXAMPLE_BATTERY
 
@@ -467,6 +432,10 @@ def _request_for_zones(nodes: Columns) -> _Request:
 
 
 def _request_for_energy(nodes: Columns) -> _Request:
+    if "energy" in nodes:
+        heading = nodes.heading("energy")
+        purpose = f"the size of a full battery, since the column {heading!r} is a percentage of it"
+        return _Request("energy", _EXAMPLE_BATTERY, purpose)
     reason = f"{nodes.table.name} has no energy column among {nodes.table.listing()}"
     naming_it = argument("columns", {"energy": "HEADING"})
     purpose = f"each node's battery, since {reason} (or name that column with {naming_it})"
@@ -480,7 +449,7 @@ def _request_for_radio(given: Mapping[str, Any], others_are_missing: bool) -> _R
         # The costs of a `Radio` are already worked out, so giving a packet size cannot mend them.
         example = _EXAMPLE_RADIO
         if radio.hardware:
-            example = radio.hardware.preset
+            example = preset_name(radio.hardware)
         purpose = (
             "the radio's name or file, because your Radio adds an overhead to each packet but was "
             "made without a packet size (or make it again, and give read_radio the size)"
@@ -512,9 +481,17 @@ def _request_for_packet_size(
 def _request_for_time_unit(
     given: Mapping[str, Any], nodes: Columns, radio: Radio | None, others_are_missing: bool
 ) -> _Request | None:
-    """An idle drain needs a time unit, because the drain is in watts."""
+    """An idle drain needs a time unit, because it is in watts. So does a life such as `2y`."""
     if not _lacks(given, "every", "time_unit"):
         return None
+    name = "every" if given["rate"] is None else "time_unit"
+    purpose = "how often a reading is sent, which is also the time unit"
+    if given["last"] is not None:
+        _, unit = split_last(given["last"])
+        if unit:
+            reason = f"{argument('last', given['last'])} needs a time unit"
+            return _Request(name, "15min", f"{purpose} ({reason})")
+
     radio_drains = radio is not None and _has_a_drain(radio)
     if given["idle"] is None and "idle" not in nodes:
         is_wanted = radio_drains
@@ -525,8 +502,7 @@ def _request_for_time_unit(
         is_wanted = may_drain and others_are_missing
     if not is_wanted:
         return None
-    name = "every" if given["rate"] is None else "time_unit"
-    return _Request(name, "15min", "how often a reading is sent, which is also the time unit")
+    return _Request(name, "15min", purpose)
 
 
 def _has_a_drain(radio: Radio) -> bool:

@@ -1,23 +1,24 @@
 """What to measure: the levels of a grid, of a file of points, or of zones."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from mplc_lib.errors import InputError
+from mplc_lib.files.deployment.doubts import warn_of_point_columns
 from mplc_lib.files.deployment.nodes import Site
 from mplc_lib.files.deployment.notes import Notes, as_point, describe
 from mplc_lib.files.deployment.positions import in_degrees, metres, read_positions
-from mplc_lib.files.geography import Projection
 from mplc_lib.files.tables.columns import Columns
 from mplc_lib.files.tables.sources import read_table
 from mplc_lib.model.arrays import Floats
 from mplc_lib.model.levels import Field, Level, grid_levels
 from mplc_lib.model.network import Network
 from mplc_lib.planning.zones import level_of, zone_levels
-from mplc_lib.wording import argument
+from mplc_lib.wording import argument, counted
 
 POINT_ROLES = ("precision", "x", "y", "latitude", "longitude", "radius")
 # The roles in a file of points that has no header, by its number of columns.
@@ -96,12 +97,13 @@ def refuse_beside(replacement: str, **others: object) -> None:
 
 def read_points(
     points: Any,
-    projection: Projection | None,
+    site: Site,
     decimal: str | None,
     encoding: str | None,
     notes: Notes,
 ) -> list[Level]:
-    """One level for each precision in a table of points. `projection` is that of the nodes."""
+    """One level for each precision in a table of points."""
+    projection = site.projection
     columns = _point_columns(points, decimal, encoding)
     name = columns.table.name
     if in_degrees(columns) and projection is None:
@@ -115,6 +117,7 @@ def read_points(
     places = read_positions(columns, projection)
     radii = metres(columns, "radius", negative=False)
     notes.say(*describe(columns))
+    warn_of_point_columns(columns, site.columns, notes)
 
     levels = []
     for precision in np.unique(precisions):
@@ -166,8 +169,7 @@ def read_zones(given: str | Iterable[int | str], network: Network, nodes: Column
 
 def _level_of_column(heading: str, network: Network, nodes: Columns) -> Level:
     """Nodes share a zone if their labels differ only in case or spacing. A blank is no zone."""
-    role = f"zones of {heading}"
-    labels = nodes.with_role(role, heading).texts(role)
+    labels = nodes.with_role("zones", heading).texts("zones")
     members: dict[str, list[int]] = {}
     for node, label in enumerate(labels):
         if label is not None:
@@ -175,7 +177,12 @@ def _level_of_column(heading: str, network: Network, nodes: Columns) -> Level:
             members.setdefault(plain_label, []).append(node)
     if not members:
         raise InputError(f"the column {heading!r} is empty, so it gives no zones")
-    return level_of(network, [np.array(zone) for zone in members.values()])
+    # Several columns may give zones, so the notes tell them apart: "4 zones from 'room'".
+    used = nodes.record.used
+    used[counted(len(members), "zone")] = used.pop("zones")
+    level = level_of(network, [np.array(zone) for zone in members.values()])
+    names = [labels[network.index(zone[0])] for zone in level.zones or ()]
+    return replace(level, names=tuple(map(str, names)))
 
 
 def levels_between(levels: list[Level], highest: int | None, lowest: int | None) -> list[Level]:

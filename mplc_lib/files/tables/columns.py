@@ -1,7 +1,6 @@
 """A table's values by role: as numbers, as yes or no, or as text."""
 
 import math
-import re
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass, field, replace
 from itertools import compress
@@ -11,7 +10,13 @@ import numpy as np
 
 from mplc_lib.errors import InputError
 from mplc_lib.files.tables.headings import split_heading, unit_name
-from mplc_lib.files.tables.numbers import TOO_LARGE, decimal_mark, is_number, read_number
+from mplc_lib.files.tables.numbers import (
+    TOO_LARGE,
+    decimal_mark,
+    is_number,
+    read_number,
+    split_unit,
+)
 from mplc_lib.files.tables.roles import Choices, assign_roles, find_column
 from mplc_lib.files.tables.table import Table
 from mplc_lib.model.arrays import Flags, Floats
@@ -22,7 +27,6 @@ _NO = ("no", "n", "false", "0")
 _TEXT_ROLES = ("id", "time", "sender", "receiver", "spreading_factor")
 # These roles are in metres, unless the heading states another unit.
 _LENGTH_ROLES = ("x", "y", "z", "radius")
-_NUMBER_WITH_A_UNIT = re.compile(r"(?P<number>.*\d) ?(?P<unit>[^\d\s.,]+)")
 
 
 @dataclass
@@ -143,9 +147,9 @@ class Columns:
 
 def _without_unit(cell: str, unit: str | None) -> str:
     """Take the unit off a cell that repeats its column's unit, such as `1.5 m`."""
-    parts = _NUMBER_WITH_A_UNIT.fullmatch(cell)
-    if parts and unit_name(parts["unit"]) == unit:
-        return parts["number"]
+    number, own_unit = split_unit(cell)
+    if unit_name(own_unit) == unit:
+        return str(number)
     return cell
 
 

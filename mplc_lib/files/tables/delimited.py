@@ -70,7 +70,8 @@ def _split_header_again(
     for at, (number, cells) in enumerate(rows[:HEADER_WITHIN]):
         if has_number(cells):
             break
-        if len(cells) == width:
+        # A header may be wider than the rows because its last columns are mostly empty.
+        if len(cells) == width or (len(cells) > width > 1 and delimiter != SPACES):
             continue
         line = lines[number - 1].lstrip("#/ ")
         for candidate in (delimiter, "\t", ";", ",", SPACES):

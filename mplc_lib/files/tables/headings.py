@@ -154,6 +154,12 @@ def last_word_of(heading: str) -> str:
     return word_of(last_part)
 
 
+def names_a_time(heading: str) -> bool:
+    """Whether a heading is that of a time. pandas renames a second `time` to `time.1`."""
+    original = re.sub(r"\.\d+$", "", heading)
+    return role_of(original) == "time" or word_of(original).startswith(("datetime", "timestamp"))
+
+
 def role_of(heading: str) -> str | None:
     """The role of the column under this heading, if we know the heading.
 

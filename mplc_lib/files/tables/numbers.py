@@ -4,6 +4,7 @@ import re
 import unicodedata
 from collections.abc import Iterable
 from dataclasses import dataclass
+from typing import Any, NamedTuple
 
 from mplc_lib.errors import InputError
 from mplc_lib.wording import argument
@@ -28,6 +29,9 @@ _NUMBERS = {
     ",": _number_pattern(mark=",", thousands="."),
 }
 _THOUSANDS_SEPARATORS = {".": re.compile("[, '’]"), ",": re.compile("[. '’]")}
+_DATE = re.compile(r"(\d{4}|\d\d?)([-/.])\d\d?\2(\d{4}|\d\d?)(?![-.\d])")
+# A unit has digits only as the power of a length, as in m3/m3. That keeps out ids such as 70B3D5.
+_NUMBER_AND_UNIT = re.compile(r"(?P<number>.*?\d)\s?(?P<unit>(?:[^\d\s.,]|(?<=m)-?[23])+)")
 
 
 def _in_plain_characters(text: str) -> str:
@@ -50,6 +54,24 @@ def is_number(cell: object) -> bool:
         text = _in_plain_characters(cell)
         return bool(_NUMBERS["."].fullmatch(text) or _NUMBERS[","].fullmatch(text))
     return isinstance(cell, int | float) and not isinstance(cell, bool)
+
+
+class Quantity(NamedTuple):
+    number: Any
+    unit: str
+
+
+def split_unit(cell: Any) -> Quantity:
+    """The number and the unit in a cell such as `6.5 °C`. Any other cell comes back whole."""
+    parts = _NUMBER_AND_UNIT.fullmatch(str(cell))
+    if parts is None or not is_number(parts["number"]):
+        return Quantity(cell, "")
+    return Quantity(parts["number"], parts["unit"])
+
+
+def is_date(cell: object) -> bool:
+    """Whether a cell begins with a date in digits, such as 2026-04-08 or 8/4/26."""
+    return bool(_DATE.match(str(cell)))
 
 
 @dataclass

@@ -7,7 +7,13 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from mplc_lib.errors import InputError
-from mplc_lib.files.disk import OLD_EXCEL_SIGNATURE, ZIP_SIGNATURE, decode, read_bytes
+from mplc_lib.files.disk import (
+    MAX_MEGABYTES,
+    OLD_EXCEL_SIGNATURE,
+    ZIP_SIGNATURE,
+    decode,
+    read_bytes,
+)
 from mplc_lib.files.tables.delimited import from_text
 from mplc_lib.files.tables.gis import from_gis_file, is_gis_file
 from mplc_lib.files.tables.records import from_json
@@ -63,6 +69,7 @@ def read_table(
     sheet: str | None = None,
     most: int = MAX_NODES,
     lists: tuple[str, ...] = ("nodes", "features"),
+    megabytes: int = MAX_MEGABYTES,
 ) -> Table:
     """Read a whole table, which must have at least one row of data.
 
@@ -73,10 +80,11 @@ def read_table(
         sheet: The sheet of a workbook or the layer of a map, if the user has chosen one.
         most: The largest number of rows that is allowed.
         lists: The keys under which a JSON object may hold the records.
+        megabytes: The largest size of file that is allowed.
     """
     if isinstance(source, str | os.PathLike):
         path = Path(source)
-        table = from_content(path, read_bytes(path), wanted, encoding, sheet, lists)
+        table = from_content(path, read_bytes(path, megabytes), wanted, encoding, sheet, lists)
     else:
         table = _from_memory(source)
     if not table.rows:

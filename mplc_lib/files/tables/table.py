@@ -7,8 +7,8 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from mplc_lib.errors import InputError
-from mplc_lib.files.tables.headings import is_unit, role_of, split_heading
-from mplc_lib.files.tables.numbers import is_number
+from mplc_lib.files.tables.headings import is_unit, names_a_time, role_of, split_heading
+from mplc_lib.files.tables.numbers import is_date, is_number
 from mplc_lib.model.network import MAX_NODES
 
 Cells = list[Any]
@@ -21,6 +21,10 @@ MAX_CELLS = 25_000_000
 HEADER_WITHIN = 50
 # Among the wanted headings, this marks a table whose last column may have gaps.
 RAGGED = "delivery"
+# Among the wanted headings, this marks a log, whose data begin where its dates begin.
+DATED = "<dated>"
+# A title may hold a date or two. This many dates below one another are data.
+_DATES_IN_A_RUN = 5
 COMMENT_MARKS = ("#", "//", "```")
 # A row of units may begin with these words. In the TOA5 format, "ts" is the timestamp's unit.
 _STARTS_OF_UNIT_ROWS = ("", "-", "unit", "units", "ts")
@@ -203,12 +207,57 @@ def _take_header(
         cells = rows[header].cells
         if is_comment(cells) and len(cells) != width:
             header = None
+    if DATED in wanted:
+        header = _header_of_log(rows, wanted, otherwise=header)
     if header is None and data_start > 0 and _could_be_header(rows[data_start - 1].cells, width):
         header = data_start - 1
     if header is None:
         return rows[:data_start], rows[data_start:]
     table.headings = [_as_heading(cell) for cell in rows[header].cells]
     return rows[:header], rows[header + 1 :]
+
+
+def _header_of_log(
+    rows: list[NumberedRow], wanted: Collection[str], otherwise: int | None
+) -> int | None:
+    """The position of the row that heads a log's dates. `otherwise` is the best row by its words.
+
+    Loggers write their settings above the header, and those may hold more of the words that we know
+    than the header does. Only a row that names several nodes is a surer sign than the dates.
+    """
+    start = _start_of_dates(rows)
+    if start is None:
+        return otherwise
+    first_row, column = start
+    data = rows[first_row].cells
+    if otherwise is not None:
+        cells = rows[otherwise].cells
+        wanted_count = sum(cell in wanted for cell in cells)
+        if wanted_count > 1 and len(cells) >= len(data):
+            return otherwise
+
+    texts_above = {}
+    for at, (_, cells) in enumerate(rows[:first_row]):
+        could_head_dates = len(cells) >= len(data) and isinstance(cells[column], str)
+        if not could_head_dates or is_date(cells[column]):
+            continue
+        # A header begins with an empty cell too, if it stands above a DataFrame's index.
+        follows_an_index = cells[0] is None and names_a_time(cells[column])
+        if follows_an_index or not _is_row_of_units(cells, data):
+            texts_above[at] = cells[column]
+    with_time_heading = [at for at, text in texts_above.items() if names_a_time(text)]
+    without_comments = [at for at in texts_above if not is_comment(rows[at].cells)]
+    return max(with_time_heading or without_comments, default=otherwise)
+
+
+def _start_of_dates(rows: list[NumberedRow]) -> tuple[int, int] | None:
+    """The row and the column in which the first run of dates begins, near the top of the table."""
+    for at, (_, cells) in enumerate(rows[: 2 * HEADER_WITHIN]):
+        below = [row.cells for row in rows[at + 1 : at + _DATES_IN_A_RUN]]
+        for column, cell in enumerate(cells):
+            if is_date(cell) and all(column < len(row) and is_date(row[column]) for row in below):
+                return at, column
+    return None
 
 
 def _count_leading_titles(rows: list[NumberedRow], width: int) -> int:

@@ -12,6 +12,7 @@ import textwrap
 from argparse import Namespace
 from collections.abc import Callable, Sequence
 from functools import partial
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
@@ -79,14 +80,26 @@ def _print_error(error: InputError | SolverError, argv: Sequence[str] | None) ->
 
 
 def _command_with(argv: Sequence[str] | None, examples: dict[str, Any]) -> str:
-    """The command that was typed, with these examples added as flags."""
+    """The command that was typed, with these examples in place of any values that they had."""
     typed = sys.argv[1:] if argv is None else argv
     with arguments_as_flags():
         added = [argument(name, value) for name, value in examples.items()]
+        for name in examples:
+            typed = _without_flag(typed, argument(name))
     words = ["mplc", *typed, *added]
     if sys.platform == "win32":  # Its Command Prompt knows only double quotes.
         return subprocess.list2cmdline(words)
     return shlex.join(words)
+
+
+def _without_flag(words: Sequence[str], flag: str) -> list[str]:
+    """Take out a flag and its value, whether `=` or a space joins the two."""
+    kept = []
+    for before, word in pairwise(["", *words]):
+        is_the_flag = word.partition("=")[0] == flag
+        if not is_the_flag and before != flag:
+            kept.append(word)
+    return kept
 
 
 def _wrapped(*paragraphs: str) -> str:
@@ -109,11 +122,14 @@ def _arguments_for(function: Callable[..., Any], flags: Namespace) -> dict[str, 
 
 
 def problem_from_flags(flags: Namespace) -> Problem:
-    problem = read_problem(**_arguments_for(read_problem, flags))
+    arguments = _arguments_for(read_problem, flags)
+    if flags.readings and len(flags.readings) == 1:
+        arguments["readings"] = flags.readings[0]
+    problem = read_problem(**arguments)
     if not flags.failed:
         return problem
     ids = Ids(problem.network.ids)
-    failed = {ids.match(name.strip()): 0.0 for name in flags.failed}
+    failed = {ids.match(name): 0.0 for name in flags.failed}
     text = f"These nodes have failed, and were left out: {', '.join(failed)}."
     return with_notes(problem.with_energy(failed), [remark(Kind.INPUT, text)])
 
@@ -128,8 +144,11 @@ def _how_it_was_read(problem: Problem) -> str:
 
 def _check_outputs(flags: Namespace, *outputs: str | None) -> None:
     """Refuse an output that would overwrite an input, or another output."""
-    inputs = (flags.nodes, flags.points, flags.radio, flags.links, flags.readings)
+    readings = flags.readings or []
+    inputs = (flags.nodes, flags.points, flags.radio, flags.links, *readings)
     taken = [Path(name) for name in inputs if name]
+    for folder in filter(Path.is_dir, map(Path, readings)):
+        taken += folder.rglob("*")
     for output in filter(None, outputs):
         if any(same_file(Path(output), other) for other in taken):
             raise InputError(

@@ -6,6 +6,7 @@ from typing import Any
 
 from mplc_lib.model.extensions import METHODS
 from mplc_lib.model.radio import NAMED_RADIOS
+from mplc_lib.output.cli.repeats import Gather, GatherRoles, Parser
 from mplc_lib.planning.hardware.presets import HARDWARE
 from mplc_lib.version import __version__
 
@@ -32,19 +33,23 @@ def _place(text: str) -> list[float]:
     return _numbers(text, ",", "0 or 20,12")
 
 
-def _place_or_id(text: str) -> list[float] | str:
+def _one_sink(text: str) -> list[list[float] | str]:
     """Coordinates, unless the text begins with a character that cannot begin them."""
     if re.match(r"\s*[^\d\s+.,-]", text):
-        return text
-    return _place(text)
+        return [text]
+    return [_place(text)]
+
+
+def _one_path(text: str) -> list[str]:
+    return [text]
 
 
 def _size(text: str) -> list[float]:
     return _numbers(text, "[xX×]", "10 or 40x30")
 
 
-def _ids(text: str) -> list[str]:
-    return text.split(",")
+def _items(text: str) -> list[str]:
+    return [item.strip() for item in text.split(",")]
 
 
 def _roles(text: str) -> list[tuple[str, str]]:
@@ -120,6 +125,8 @@ def _add_target_flags(parser: argparse.ArgumentParser) -> None:
     )
     add(
         "--zones",
+        type=_items,
+        action=Gather,
         metavar="16,9,4",
         help=(
             "measure zones in place of the grid. A zone is a group of nodes, any of which can "
@@ -129,8 +136,13 @@ def _add_target_flags(parser: argparse.ArgumentParser) -> None:
     )
     add(
         "--readings",
-        metavar="FILE",
-        help="earlier measurements from the nodes, used to estimate the error at each precision",
+        type=_one_path,
+        action=Gather,
+        metavar="FILE|FOLDER",
+        help=(
+            "earlier measurements from the nodes, used to estimate the error at each precision. "
+            "Repeat the flag for several files, or name their folder"
+        ),
     )
     add(
         "--readings-unit",
@@ -141,11 +153,11 @@ def _add_target_flags(parser: argparse.ArgumentParser) -> None:
 
 def _add_network_flags(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("the network").add_argument
-    list_of_ids: dict[str, Any] = {"action": "extend", "type": _ids, "metavar": "ID,ID"}
+    list_of_ids: dict[str, Any] = {"action": Gather, "type": _items, "metavar": "ID,ID"}
     add(
         "--sink",
-        type=_place_or_id,
-        action="append",
+        type=_one_sink,
+        action=Gather,
         metavar="X,Y[,Z]",
         help=(
             "where the sink (the gateway) is, as coordinates, as LATITUDE,LONGITUDE or as an id. "
@@ -163,7 +175,7 @@ def _add_network_flags(parser: argparse.ArgumentParser) -> None:
         metavar="FILE",
         help=(
             "a file of measured links to use in place of distances, with the columns "
-            "sender,receiver,delivery"
+            "sender,receiver,delivery, or a LoRaWAN network server's log of uplinks"
         ),
     )
     add(
@@ -171,8 +183,8 @@ def _add_network_flags(parser: argparse.ArgumentParser) -> None:
         type=float,
         metavar="N",
         help=(
-            "drop measured links that need more than N attempts per packet on average (default 4; "
-            "inf keeps them all)"
+            "drop measured links that need more than N attempts per packet on average (default 4, "
+            "or no limit for unconfirmed LoRaWAN uplinks; inf keeps them all)"
         ),
     )
     add("--no-relay", action="store_true", help="every node sends straight to a gateway")
@@ -185,7 +197,10 @@ def _add_energy_flags(parser: argparse.ArgumentParser) -> None:
     add(
         "--radio",
         metavar="NAME|FILE",
-        help=f"the radio: one of {radios}, or a TOML file that describes your own (default micaz)",
+        help=(
+            f"the radio: one of {radios}, or a TOML file that describes your own (default micaz). "
+            "lorawan is for the band EU868"
+        ),
     )
     add(
         "--every", metavar="TIME", help="how often each point or zone sends a packet, such as 15min"
@@ -250,7 +265,7 @@ def _add_file_flags(parser: argparse.ArgumentParser) -> None:
     add(
         "--columns",
         type=_roles,
-        action="extend",
+        action=GatherRoles,
         metavar="ROLE=COLUMN,...",
         help=(
             "which column of the node file holds what, by heading or by number, such as x=Height "
@@ -260,7 +275,7 @@ def _add_file_flags(parser: argparse.ArgumentParser) -> None:
     add(
         "--readings-columns",
         type=_roles,
-        action="extend",
+        action=GatherRoles,
         metavar="ROLE=COLUMN,...",
         help=(
             "which column of the readings holds what, such as id=logger,time=Date+Time,value=P1. A "
@@ -321,7 +336,7 @@ def _add_method_flags(parser: argparse.ArgumentParser) -> None:
 
 def build_parser() -> argparse.ArgumentParser:
     # Abbreviated flags would break as soon as a later release adds a similar one.
-    parser = argparse.ArgumentParser(
+    parser = Parser(
         prog="mplc",
         description=(
             "Find how finely a battery-powered sensor network can measure, and for how long."

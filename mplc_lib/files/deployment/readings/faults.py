@@ -6,8 +6,10 @@ Every table here has a row for each time and a column for each node, with NaN fo
 """
 
 import warnings
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from mplc_lib.model.arrays import Flags, Floats
 
@@ -18,6 +20,9 @@ _REPEATS = 3
 _USUAL_CODES = (99, 99.9, 127, 999, 999.9, 6999, 7999, 9999, 32767, 32768, 65535, 99999)
 # A run of equal values is long if it is this many times as long as the usual run.
 _LONG_RUN = 8
+# A steady node covers less than this share of a typical node's range, and changes this much less
+# often.
+_STEADY = 0.5
 # A value is astray if it is this many spreads from the other nodes.
 _ASTRAY = 3
 # A value is a spike if it is this many spreads from the other nodes and from its own nearby times.
@@ -107,9 +112,13 @@ def _stuck(values: Floats) -> Flags:
     usual_length = np.median(len(values) / run_counts)
 
     is_present = np.isfinite(values)
+    ranges = np.nanmax(values, axis=0) - np.nanmin(values, axis=0)
+    has_narrow_range = ranges < _STEADY * np.nanmedian(ranges)
     is_stuck = np.zeros(values.shape, np.bool_)
     for node, runs in enumerate(run_numbers.T):
         run_lengths = np.bincount(runs, weights=is_present[:, node])
+        if has_narrow_range[node] and _is_always_slow(run_lengths, usual_length):
+            continue
         in_long_run = run_lengths[runs] >= _LONG_RUN * usual_length
         if in_long_run.any():
             during_run = common_signal.groupby(runs)
@@ -119,6 +128,15 @@ def _stuck(values: Floats) -> Flags:
     # A value that fills most of the log is a state of rest, such as no rain or no light.
     resting_values = distinct[counts > counts.sum() / 2]
     return is_stuck & is_present & ~np.isin(values, resting_values)
+
+
+def _is_always_slow(run_lengths: NDArray[Any], usual_length: float) -> bool:
+    """Whether a node changes, but seldom, even outside its longest run, as in a heated room.
+
+    A sensor that sticks has changed as often as the others for as long as it worked.
+    """
+    other_runs = np.sort(run_lengths[run_lengths > 0])[:-1]
+    return len(other_runs) > 0 and _STEADY * other_runs.mean() >= usual_length
 
 
 def _astray(values: Floats) -> Flags:
