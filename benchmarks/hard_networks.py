@@ -98,3 +98,46 @@ def site_problem(seed: int) -> mplc.Problem:
     life = np.median(network.energy) / (sensing + idle) * 10 ** random.uniform(-1, 0.7)
     last = float(life) if random.random() < 0.35 and life > 10 else None
     return replace(problem, network=replace(network, **given), time_unit=1, last=last)
+
+
+def repairing_mesh(seed: int) -> mplc.Problem:
+    """A small `6tisch` mesh, with each thing that a real site adds in about a third of them."""
+    random = np.random.default_rng([seed, 6])
+    count = int(random.integers(4, 25))
+    side = random.uniform(12, 25) * count**0.5
+    places = random.uniform(0, side, (count, 2))
+    ids = [f"n{row}" for row in range(count)]
+
+    given: dict[str, Any] = {"gateways": {"north": random.uniform(0, side, 2)}}
+    if random.random() < 0.3:
+        given["gateways"]["south"] = random.uniform(0, side, 2)
+    if random.random() < 0.3:
+        given["relays"] = random.random(count) < 0.7
+    if random.random() < 0.3:
+        given["mains"] = random.random(count) < 0.15
+    if random.random() < 0.3:
+        names = [*ids, *given["gateways"]]
+        everyone = np.vstack([places, *given["gateways"].values()])
+        distances = np.linalg.norm(everyone[:, None] - everyone, axis=2)
+        heard = np.argwhere((distances > 0) & (distances < 45))
+        given["links"] = [(names[i], names[j], random.uniform(0.6, 1)) for i, j in heard]
+    energy = np.full(count, 27_000.0)
+    if random.random() < 0.7:
+        energy *= random.uniform(0.1, 1, count)
+
+    radio = mplc.read_radio("6tisch", packet_size=400)
+    sink = given["gateways"]["north"]
+    network = mplc.Network(places, energy, sink, radio, ids, **given)
+    seconds = 10 ** random.uniform(0.5, 2.5)
+    last = None
+    if random.random() < 0.35:
+        last = random.uniform(1, 6) * 365 * 86_400 / seconds
+    return mplc.Problem(
+        network,
+        mplc.zone_levels(network, [4, 2, 1]),
+        rate=1,
+        packet_size=400,
+        time_unit=seconds,
+        last=last,
+        turns=bool(seed % 2),
+    )

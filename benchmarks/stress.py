@@ -10,7 +10,7 @@ from dataclasses import replace
 import pandas as pd
 
 import mplc_lib as mplc
-from benchmarks.hard_networks import family, hard_problem, site_problem
+from benchmarks.hard_networks import family, hard_problem, repairing_mesh, site_problem
 from benchmarks.record import save_record
 from mplc_lib.model.periods import shortest_period
 from mplc_lib.model.problem import idle_drain
@@ -108,6 +108,25 @@ def check_turns(seed: int) -> dict[str, object]:
     return row | {"gap": verdict.gap or 0.0}
 
 
+def check_repairs(seed: int) -> dict[str, object]:
+    """A mesh that repairs its tree, by the exact method and by a routing rule."""
+    problem = repairing_mesh(seed)
+    began = time.perf_counter()
+    curve = _solved_or_refused(problem)
+    seconds = time.perf_counter() - began
+    curves = [] if curve is None else [curve]
+    if curve is not None and curve.periods and not problem.last:
+        curves.append(mplc.solve(problem, "lookahead", update_interval=curve.lifetime / 200))
+    for each in curves:
+        if not (verdict := mplc.verify(each)):
+            raise AssertionError(f"{each.method}: {verdict}")
+        rows = each.node_frame().dropna()
+        if (rows["end_day"] > rows["empty_on_day"] * (1 + MAX_GAP)).any():
+            raise AssertionError(f"{each.method}: the plan uses a node that is empty")
+    kind = "repaired tree"
+    return {"seed": seed, "kind": kind, "refused": curve is None, "gap": 0.0, "seconds": seconds}
+
+
 def _solved_or_refused(problem: mplc.Problem) -> mplc.Curve | None:
     """A refusal must be one of the two that a valid site can earn."""
     try:
@@ -144,11 +163,12 @@ def _by_kind(sites: pd.DataFrame) -> pd.DataFrame:
 def _in_turns(seeds: range) -> int:
     idling = [seed for seed in seeds if idle_drain(site_problem(seed)).any()]
     sites, failed = _stress_test(check_turns, idling)
-    kinds = _by_kind(sites).reset_index().to_dict("records")
-    save_record(
-        "soak_turns",
-        {"first_seed": seeds.start, "sites": len(idling), "failed": failed, "kinds": kinds},
-    )
+    meshes, failed_meshes = _stress_test(check_repairs, seeds)
+    failed += failed_meshes
+    kinds = _by_kind(pd.concat([sites, meshes])).reset_index().to_dict("records")
+    tried = len(idling) + len(seeds)
+    record = {"first_seed": seeds.start, "sites": tried, "failed": failed, "kinds": kinds}
+    save_record("soak_turns", record)
     return 1 if failed else 0
 
 

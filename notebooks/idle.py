@@ -309,7 +309,10 @@ plt.show()
 #    and may adjust both the routes and the lengths of the slices.
 #
 # These steps plan one period. When the network then drops to a lower precision, the library plans the
-# next period in the same way, on the energy that the earlier periods have left.
+# next period in the same way, on the energy that the earlier periods have left. Many rotas may be equally
+# long, so it looks for one that spares the nodes on which the next period depends. As a safeguard, it also
+# tries the rule of the star, with the emptiest battery first and every packet on its cheapest route,
+# and keeps whichever curve is finer.
 #
 # Let us try the method on a farm of 36 nodes, scattered over a square of 100 m and grouped into three
 # zones. Each zone reports every 3 seconds, and the batteries are between half and fully charged. The
@@ -566,9 +569,12 @@ print(mplc.verify(curve))
 # *required life*, with the argument `last`, and ask for the most precise curve that lasts until that
 # time, $t_{\text{last}}$.
 #
-# With turns, lasting until $t_{\text{last}}$ is the only new demand. With steady shares, the library
-# also demands that every node in use stays alive until then. Each node offers
-# $E_i - p_i\, t_{\text{last}}$, and no retirements are left to choose, so every period can be proven
+# With turns, lasting until $t_{\text{last}}$ is the only new demand. If the usual curve ends too soon, the
+# library stops the finest level early, and runs a coarser level on what is left. It searches for the latest
+# stop from which the network still lasts long enough.
+#
+# With steady shares, the library also demands that every node in use stays alive until then. Each node
+# offers $E_i - p_i\, t_{\text{last}}$, and no retirements are left to choose, so every period can be proven
 # the longest under that demand. Here are both plans for the six nodes, with a required life of 38 time
 # units.
 
@@ -704,7 +710,7 @@ the intervals that we tried, the coarser grid adds at least 10% only when readin
 
 That holds for these two radios, on a farm where every battery is the same. We have left out the more
 realistic mesh `6tisch`, in which a few busy relays die long before the rest. There a coarser
-map can add years, as it does in [the orchard](own_network.ipynb#choose-the-hardware).
+map can add a year or more, as it does in [the orchard](own_network.ipynb#choose-the-hardware).
 
 LoRaWAN is different. Its nodes sleep deeply and pay a lot for each packet, so even with a reading every
 15 minutes the coarser grid adds {usual_gain["lorawan"]:.0%}.

@@ -445,13 +445,14 @@ of several for the board that you buy, so **measure your own board** if you need
 #
 # The routes are the difficulty. An optimal plan may split a node's packets between several neighbours, in
 # set shares. RPL keeps a single parent for each node, and we know of no stack that accepts such shares.
-# With the preset `6tisch`, the library therefore keeps to one routing tree, and plans only which nodes take
-# the readings.
+# With the preset `6tisch`, the library therefore keeps to the routing tree that RPL would choose, and plans
+# only which nodes take the readings.
 #
 # To predict the life of a network that is already running,
-# [give the library that network's tree](../book/hardware.md#a-live-networks-tree). Bear in mind that the
-# library holds the tree fixed. When a parent dies, a real child would look for another parent, but in our
-# model the child is cut off.
+# [give the library that network's tree](../book/hardware.md#a-live-networks-tree). When a parent dies, a
+# real child looks for another parent. The library lets it do so if you give only positions, or more links than
+# a tree needs. A file that holds only the tree offers no other parent, so there the child is cut off. The
+# comparison in this chapter ends at the first death, and so does not test those repairs.
 #
 # ## What we learnt
 #

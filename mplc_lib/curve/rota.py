@@ -15,9 +15,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mplc_lib.model.arrays import Floats
-from mplc_lib.model.periods import Period, Route
-from mplc_lib.model.problem import Problem, idle_drain
+from mplc_lib.curve.stages import Stage, lost_to_idling
+from mplc_lib.model.network import Network
+from mplc_lib.model.periods import Period, Route, Usage
 from mplc_lib.numerics import NEGLIGIBLE
 
 
@@ -43,24 +43,28 @@ def all_together(period: Period) -> list[Turn]:
     return [Turn(route, period.start, period.end, route.share) for route in period.routes]
 
 
-def one_after_another(
-    problem: Problem, periods: Sequence[Period], powers: Sequence[Floats]
-) -> list[list[Turn]]:
-    """Each period's turns, by point and then by time.
+def usage_until(time: float, turns: Sequence[Turn]) -> Usage:
+    """For how long each route has carried its point's traffic by this time."""
+    usage: Usage = defaultdict(float)
+    for route, start, end, load in turns:
+        if start < time:
+            usage[route.point, route.path] += load * (min(end, time) - start)
+    return usage
 
-    `powers` has, for each period, the joules that each node spends on traffic in a time unit.
-    """
-    network = problem.network
-    idle = idle_drain(problem)
-    sensors = [{route.path[0] for route in period.routes} for period in periods]
+
+def one_after_another(network: Network, stages: Sequence[Stage]) -> list[list[Turn]]:
+    """Each stage's turns, by point and then by time."""
+    sensors = [{route.path[0] for route in stage.period.routes} for stage in stages]
     sensors_before = [set(), *sensors]
     sensors_after = [*sensors[1:], set()]
 
-    left = network.energy * (1 + NEGLIGIBLE)
+    left_for_idling = network.energy * (1 + NEGLIGIBLE)
     turns = []
-    for number, period in enumerate(periods):
-        left = left - period.duration * powers[number]
-        node_deadlines = np.divide(left, idle, np.full(len(idle), np.inf), where=idle > 0)
+    for number, (period, idle, power) in enumerate(stages):
+        left_for_idling = left_for_idling - period.duration * power
+        left_at_start = left_for_idling - lost_to_idling(stages, period.start)
+        time_left = np.divide(left_at_start, idle, np.full(len(idle), np.inf), where=idle > 0)
+        node_deadlines = period.start + time_left
         jobs_by_point: dict[int, list[_Job]] = defaultdict(list)
         for route in period.routes:
             deadline = float(min(node_deadlines[network.index(node)] for node in route.path))

@@ -1,6 +1,6 @@
 """Who does what and when, under a plan. The tables, the maps and the report all read this.
 
-The timeline gives the same schedule at four levels of detail, each made from the one before:
+The timeline gives the same schedule at three levels of detail, each made from the one before:
 
     turns      when each route is in use;
     duties     the stretches in which a node's work, down to its next hops, stays the same;
@@ -20,13 +20,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mplc_lib.curve.rota import Turn, all_together, one_after_another
+from mplc_lib.curve.rota import Turn, all_together, one_after_another, usage_until
+from mplc_lib.curve.stages import Stage, lost_to_idling, stages_of_stretches, time_of_emptying
 from mplc_lib.model.arrays import Floats
 from mplc_lib.model.links import best_gateways, gateways_of
 from mplc_lib.model.periods import Period, Route
-from mplc_lib.model.problem import Problem, idle_drain, takes_turns
+from mplc_lib.model.problem import Problem, has_idle_drain, idle_drain
 from mplc_lib.model.spending import power_by_use, power_draw
-from mplc_lib.numerics import TRACE
+from mplc_lib.numerics import NEGLIGIBLE, TRACE
 
 # A node is not switched off for a pause shorter than this part of the lifetime, which is about nine
 # hours in ten years.
@@ -87,11 +88,52 @@ class Timeline:
     # Who does what.
 
     @cached_property
+    def in_turns(self) -> bool:
+        """Whether the routes are used one after another, and not all together.
+
+        They are if the problem says so. They also are if steady shares would need a node after
+        idle drain has emptied it, as happens with a routing rule, which changes routes as it goes.
+        """
+        if not self.periods or not has_idle_drain(self.problem):
+            return False
+        if self.problem.turns:
+            return True
+        energy = self.problem.network.energy
+        left = energy
+        for period, idle, power in self._stages:
+            left = left - period.duration * (idle + power)
+            if ((power > 0) & (left < -NEGLIGIBLE * energy)).any():
+                return True
+        return False
+
+    @cached_property
     def turns(self) -> list[list[Turn]]:
         """The turns of each period, by point and then by time."""
-        if takes_turns(self.problem):
-            return one_after_another(self.problem, self.periods, self.powers)
-        return [all_together(period) for period in self.periods]
+        if self.in_turns:
+            by_stage = one_after_another(self.problem.network, self._stages)
+        else:
+            by_stage = [all_together(stage.period) for stage in self._stages]
+        by_precision: dict[int, list[Turn]] = defaultdict(list)
+        for stage, turns in zip(self._stages, by_stage, strict=True):
+            by_precision[stage.period.precision] += turns
+        return [
+            sorted(by_precision[period.precision], key=lambda turn: turn.route.point)
+            for period in self.periods
+        ]
+
+    @cached_property
+    def _stages(self) -> list[Stage]:
+        """A curve with no periods has one stage of no length, so that its batteries still idle."""
+        idle = idle_drain(self.problem)
+        if not self.periods:
+            return [Stage(Period(0, 0.0, 0.0, ()), idle, power=np.zeros(len(idle)))]
+        stages = []
+        for period, power in zip(self.periods, self.powers, strict=True):
+            if period.stretches:
+                stages += stages_of_stretches(self.problem, period)
+            else:
+                stages.append(Stage(period, idle, power))
+        return stages
 
     def hops(self, route: Route) -> list[tuple[str, str]]:
         """The sender and the receiver of each hop. The last receiver is a gateway."""
@@ -185,54 +227,36 @@ class Timeline:
                     ends[row] = max(ends[row], turn.end)
         return np.array(ends)
 
+    def lost_to_idling(self, time: float | Floats) -> Floats:
+        """The joules that each node has lost to idling by this time, or by its own of these."""
+        return lost_to_idling(self._stages, time)
+
     def remaining_energy(self, time: float) -> Floats:
-        energy = self.problem.network.energy - idle_drain(self.problem) * time
+        energy = self.problem.network.energy - self.lost_to_idling(time)
         for number, period in enumerate(self.periods):
             if time >= period.end:
                 energy -= period.duration * self.powers[number]
             elif time > period.start:
-                energy -= self._spent_until(time, self.turns[number])
+                # Using a route for some time costs what a share of that size costs in a time unit.
+                usage = usage_until(time, self.turns[number])
+                routes = tuple(Route(*route, time_in_use) for route, time_in_use in usage.items())
+                energy -= power_draw(self.problem, routes)
         return np.maximum(energy, 0)
-
-    def _spent_until(self, time: float, turns: list[Turn]) -> Floats:
-        # Using a route for some time costs what a share of that size would cost in one time unit.
-        routes = []
-        for turn in turns:
-            if turn.start < time:
-                time_in_use = min(turn.end, time) - turn.start
-                routes.append(replace(turn.route, share=turn.load * time_in_use))
-        return power_draw(self.problem, tuple(routes))
 
     @cached_property
     def empty_at(self) -> Floats:
         """When each battery runs out, if it idles once the plan is over. Infinity means never."""
-        with np.errstate(divide="ignore", invalid="ignore"):
-            if takes_turns(self.problem):
-                return self._empty_in_turns()
-            return self._empty_with_steady_shares()
-
-    def _empty_in_turns(self) -> Floats:
-        """The order of the turns makes sure that no node is empty before its work is done."""
         energy = self.problem.network.energy
-        idle = idle_drain(self.problem)
+        if not self.in_turns:
+            return time_of_emptying(energy, self._stages)
+
+        # The order of the turns makes sure that no node is empty before its work is done.
         left_for_idling = energy - self.spent_on_traffic
-        left_after_work = left_for_idling - idle * self.end_of_work
+        left_after_work = left_for_idling - self.lost_to_idling(self.end_of_work)
         emptied_by_work = left_after_work <= TRACE * energy
-        return np.where(emptied_by_work, self.end_of_work, left_for_idling / idle)
-
-    def _empty_with_steady_shares(self) -> Floats:
-        energy = self.problem.network.energy
-        idle = idle_drain(self.problem)
-        empty_at = np.where(energy > 0, np.inf, 0)
-        left = energy
-        for period, power in zip(self.periods, self.powers, strict=True):
-            drain = idle + power
-            left_at_end = left - drain * period.duration
-            runs_out = np.isinf(empty_at) & (left_at_end < TRACE * energy)
-            lasts = np.minimum(left / drain, period.duration)
-            empty_at[runs_out] = period.start + lasts[runs_out]
-            left = left_at_end
-        return np.where(np.isinf(empty_at), self.lifetime + left / idle, empty_at)
+        only_idling = [stage._replace(power=np.zeros(len(energy))) for stage in self._stages]
+        emptied_by_idling = time_of_emptying(left_for_idling, only_idling)
+        return np.where(emptied_by_work, self.end_of_work, emptied_by_idling)
 
 
 def _duties_from(legs: list[_Leg], period: Period) -> Iterator[Duty]:

@@ -5,6 +5,7 @@ for no compiler and no solver.
 """
 
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
@@ -16,15 +17,19 @@ from mplc_lib.model.extensions import (
     FUNCTIONS,
     METHODS,
     OWN_RULE,
+    RULE_PREFIX,
     Rule,
     describes_a_site,
     in_words,
     refuse_extensions,
 )
-from mplc_lib.model.problem import Problem, idle_drain, takes_turns
+from mplc_lib.model.notes import Kind, warning, with_notes
+from mplc_lib.model.periods import Period
+from mplc_lib.model.problem import Problem, idle_drain, repairs_its_tree, takes_turns
 from mplc_lib.numerics import DEFAULT_SLACK
 from mplc_lib.planning.estimation import check_enough
 from mplc_lib.planning.finishing import finished
+from mplc_lib.planning.hardware.airtime import RadioTooBusyError
 from mplc_lib.planning.hardware.deployment import as_deployed
 from mplc_lib.progress import status_line
 
@@ -103,13 +108,30 @@ def solve(
         from mplc_lib.routing.instance import Instance
 
         instance = Instance(deployed)
-        if method == "exact":
+        if repairs_its_tree(deployed):
+            curve = _with_repairs(instance, method, rule_options)
+        elif method == "exact":
             curve = _exact(instance, slack)
         elif method == "paper-lp":
             curve = _paper_lp(instance, slack, solver)
         else:
             curve = _online(instance, method, rule_options)
-        return finished(curve, instance, problem.network)
+        try:
+            return finished(curve, instance, problem.network)
+        except RadioTooBusyError as too_busy:
+            if method != "exact" or not takes_turns(deployed):
+                raise
+            return _steady_instead(problem, slack, too_busy)
+
+
+def _steady_instead(problem: Problem, slack: float, too_busy: RadioTooBusyError) -> Curve:
+    """In its turn a node takes all of a point's packets, which steady shares can spread out."""
+    text = f"the nodes keep steady shares, and do not take turns. In turns, {too_busy}."
+    steady = with_notes(replace(problem, turns=False), [warning(Kind.INPUT, text)])
+    try:
+        return solve(steady, slack=slack)
+    except InputError:
+        raise too_busy from None
 
 
 def _refuse_foreign_options(kind: str, given: Mapping[str, object]) -> None:
@@ -160,6 +182,26 @@ def _exact(instance: "Instance", slack: float) -> Curve:
     if describes_a_site(problem):
         curve = with_minimum_energy(instance, curve)
     return curve
+
+
+def _with_repairs(instance: "Instance", method: str | Rule, options: dict[str, Any]) -> Curve:
+    from mplc_lib.planning.repairs import solve_with_repairs
+    from mplc_lib.planning.turns.free_curve import LevelSolver
+    from mplc_lib.planning.turns.greedy import greedy_period
+    from mplc_lib.planning.turns.one_level import longest_steady_period, period_in_turns
+    from mplc_lib.routing.user_rule import rule_name
+
+    def by_the_rule(on_one_tree: "Instance", _precision: int, _time_left: float) -> Period | None:
+        return next(iter(_online(on_one_tree, method, options).periods), None)
+
+    if callable(method):
+        return solve_with_repairs(instance, [by_the_rule], RULE_PREFIX + rule_name(method))
+    if method != "exact":
+        return solve_with_repairs(instance, [by_the_rule], method)
+    solvers: list[LevelSolver] = [longest_steady_period]
+    if instance.problem.turns:
+        solvers = [period_in_turns, greedy_period, longest_steady_period]
+    return solve_with_repairs(instance, solvers, "exact")
 
 
 def _paper_lp(instance: "Instance", slack: float, solver: str | None) -> Curve:

@@ -5,7 +5,7 @@ from enum import Enum
 from typing import Any, NamedTuple
 
 from mplc_lib.errors import InputError
-from mplc_lib.model.problem import Problem, idle_drain
+from mplc_lib.model.problem import Problem, has_idle_drain
 
 
 class Extension(Enum):
@@ -47,7 +47,7 @@ def in_effect(problem: Problem) -> list[Extension]:
     """The extensions that make a difference to this problem. A drain of zero makes none."""
     network = problem.network
     matters = {
-        Extension.IDLE_DRAIN: idle_drain(problem).any(),
+        Extension.IDLE_DRAIN: has_idle_drain(problem),
         Extension.REQUIRED_LIFE: problem.last is not None,
         Extension.GATEWAYS: len(network.gateways) > 1,
         Extension.MAINS: network.mains is not None and network.mains.any(),

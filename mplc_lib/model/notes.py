@@ -25,6 +25,7 @@ class Kind(Enum):
     ENERGY = auto()  # Where the energy goes, and when batteries run out.
     CHANNEL = auto()  # How crowded the radio channel is.
     GAIN_FROM_TURNS = auto()  # What the nodes would gain by taking turns.
+    MARGIN = auto()  # How to follow a rota when batteries are weaker than their labels.
     PROOF = auto()  # How much of the curve is proven optimal.
     TRY_ZONES = auto()  # Zones would work where a grid has a hole.
 

@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 
 from mplc_lib.numerics import SAME_TIME
@@ -67,6 +67,22 @@ def routes_of(usage: Usage) -> tuple[Route, ...]:
 
 
 @dataclass(frozen=True)
+class Stretch:
+    """A part of a period in which a mesh keeps one routing tree.
+
+    Args:
+        duration: How long the tree is kept, in time units.
+        routes: The plan for that time. Its shares are fractions of the stretch's own packets.
+        parents: For each node, the id of the node or gateway to which it sends, or None if the node
+            is dead or cut off.
+    """
+
+    duration: float
+    routes: tuple[Route, ...] = field(repr=False)
+    parents: tuple[str | None, ...] = field(repr=False)
+
+
+@dataclass(frozen=True)
 class Certificate:
     """A proof that a level cannot last longer than a certain time.
 
@@ -127,6 +143,10 @@ class Period:
             `Certificate` in place of `certificate`. No schedule of turns can last longer than its
             `bound`, but the bound may be impossible to reach.
         baseline_error: The error if no node reported at all, for comparison with `error`.
+        stretches: In a `6tisch` mesh that can repair its routing tree, one record for each tree in
+            turn. A record has the `duration` for which the tree is kept, the `routes` for that
+            time, and the `parents`, with an id or None for each node. The period's own `routes`
+            are then the average of its stretches'.
     """
 
     precision: int
@@ -141,6 +161,7 @@ class Period:
     error_unit: str = field(default="", repr=False)
     ceiling: Certificate | None = field(default=None, repr=False)
     baseline_error: float | None = field(default=None, repr=False)
+    stretches: tuple[Stretch, ...] = field(default=(), repr=False)
 
     @property
     def end(self) -> float:
@@ -156,6 +177,16 @@ class Period:
         if self.certificate is None or not 0 < self.certificate.bound < math.inf:
             return None
         return 1 - self.duration / self.certificate.bound
+
+
+def period_of_stretches(precision: int, stretches: Sequence[Stretch]) -> Period:
+    """The period that starts at time 0, and runs these stretches one after another."""
+    usage: Usage = defaultdict(float)
+    for stretch in stretches:
+        for route in stretch.routes:
+            usage[route.point, route.path] += route.share * stretch.duration
+    duration = math.fsum(stretch.duration for stretch in stretches)
+    return Period(precision, 0.0, duration, routes_of(usage), stretches=tuple(stretches))
 
 
 @dataclass(frozen=True)

@@ -237,9 +237,30 @@ def idle_drain(problem: Problem) -> Floats:
     return np.asarray(watts * (problem.time_unit or 0.0) * on_battery(network), np.float64)
 
 
+def chooses_its_own_routes(problem: Problem) -> bool:
+    """Whether every node stays in a mesh that routes by itself, so that a plan can only say which
+    nodes take readings."""
+    board = problem.network.radio.hardware
+    return board is not None and board.preset == "6tisch"
+
+
+def repairs_its_tree(problem: Problem) -> bool:
+    """Whether the upkeep of a routing tree is still to be added to the idle drain.
+
+    `solve` adds it at once if the mesh can have only one tree. So in a curve's problem, this means
+    that each of the curve's stretches has a tree and an upkeep of its own.
+    """
+    board = problem.network.radio.hardware
+    return board is not None and board.upkeep is not None
+
+
+def has_idle_drain(problem: Problem) -> bool:
+    return repairs_its_tree(problem) or bool(idle_drain(problem).any())
+
+
 def takes_turns(problem: Problem) -> bool:
     """With no idle drain, the order of the work changes nothing, and shares stay steady."""
-    return problem.turns and bool(idle_drain(problem).any())
+    return problem.turns and has_idle_drain(problem)
 
 
 def check_candidates(problem: Problem) -> None:

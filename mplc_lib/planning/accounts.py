@@ -8,7 +8,7 @@ import numpy as np
 from mplc_lib.curve.timeline import Timeline
 from mplc_lib.model.links import SINK
 from mplc_lib.model.periods import Route
-from mplc_lib.model.problem import Problem, idle_drain
+from mplc_lib.model.problem import Problem
 
 
 def link_traffic(problem: Problem, routes: tuple[Route, ...]) -> dict[tuple[int, int], float]:
@@ -25,7 +25,7 @@ def energy_by_use(timeline: Timeline) -> dict[str, float]:
     """The joules that all batteries together lose to idling, sensing, sending and relaying."""
     problem = timeline.problem
     left_for_idling = np.maximum(problem.network.energy - timeline.spent_on_traffic, 0)
-    idled = np.minimum(idle_drain(problem) * timeline.lifetime, left_for_idling)
+    idled = np.minimum(timeline.lost_to_idling(timeline.lifetime), left_for_idling)
 
     uses: dict[str, float] = defaultdict(float, idle=float(idled.sum()))
     for period, powers in zip(timeline.periods, timeline.powers_by_use, strict=True):
@@ -38,6 +38,6 @@ def time_to_spare(timeline: Timeline) -> float:
     """How much longer the plan could be, if every part of it were stretched in proportion."""
     problem = timeline.problem
     working = timeline.spent_on_traffic > 0
-    needed = timeline.spent_on_traffic + idle_drain(problem) * timeline.end_of_work
+    needed = timeline.spent_on_traffic + timeline.lost_to_idling(timeline.end_of_work)
     stretches = problem.network.energy[working] / needed[working]
     return (float(stretches.min(initial=np.inf)) - 1) * timeline.lifetime

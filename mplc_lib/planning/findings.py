@@ -5,6 +5,7 @@ Nothing here calls a solver or a compiled loop.
 """
 
 from collections.abc import Iterator, Mapping
+from itertools import pairwise
 
 import numpy as np
 
@@ -14,14 +15,22 @@ from mplc_lib.model.extensions import describes_a_site
 from mplc_lib.model.links import nobody_relays, reaches_a_gateway
 from mplc_lib.model.network import Network
 from mplc_lib.model.notes import Kind, Note, Severity, remark, warning
-from mplc_lib.model.periods import Period
-from mplc_lib.model.problem import Problem, idle_drain, takes_turns
+from mplc_lib.model.periods import Period, long_enough
+from mplc_lib.model.problem import (
+    Problem,
+    chooses_its_own_routes,
+    has_idle_drain,
+    idle_drain,
+    repairs_its_tree,
+    takes_turns,
+)
 from mplc_lib.numerics import TRACE
 from mplc_lib.planning.accounts import energy_by_use, time_to_spare
 from mplc_lib.planning.coverage import cut_off_nodes
 from mplc_lib.planning.hardware.airtime import Airtime, airtime
 from mplc_lib.planning.hardware.channel import channel_notes
-from mplc_lib.wording import NAMED, argument, error_size, percent, some_of, span
+from mplc_lib.planning.margin import WEAKER_BY, margin_of
+from mplc_lib.wording import NAMED, argument, counted, error_size, percent, some_of, span
 
 # In joules. A small coin cell holds more than this, and the paper's batteries hold about 2 J.
 _REAL_BATTERY = 500
@@ -32,6 +41,10 @@ _NO_BETTER = 0.95
 # A battery that runs out within this part of the lifetime from its end has not run out early.
 _LAST_MOMENT = 1e-3
 _LATER_PERIODS = " The later periods are the best that a search found, and are not proven optimal."
+_PLANNED_TREE_BY_TREE = (
+    "The plan makes the most of each routing tree in turn. It is not proven optimal, and we know "
+    "of no upper bound for a mesh that repairs its tree."
+)
 
 
 def explained(
@@ -57,8 +70,9 @@ def explained(
         findings += _where_the_energy_goes(curve)
         if on_air:
             findings += channel_notes(on_air)
-        if idle_drain(problem).any():
+        if has_idle_drain(problem):
             findings += _under_idle_drain(curve)
+            findings += _how_to_follow_a_rota(curve)
     findings += _zones_for_a_grid(problem, holes)
     return with_findings(curve, findings)
 
@@ -132,6 +146,8 @@ def _time_to_spare(curve: Curve) -> Iterator[Note]:
     problem = curve.problem
     if not problem.last or len(curve.periods) > 1:
         return
+    if len(curve.periods[0].stretches) > 1:  # Such a plan empties its relays on the way.
+        return
     spare = time_to_spare(timeline_of(curve))
     lasts = f"Precision {curve.periods[0].precision} lasts for the whole required life"
     if spare == np.inf:
@@ -166,25 +182,41 @@ def _under_idle_drain(curve: Curve) -> Iterator[Note]:
         yield remark(
             Kind.ENERGY,
             f"{len(early):,} of {len(empty_at):,} batteries run out before the plan ends, the "
-            f"first after {span(early.min(), problem.time_unit)}.",
+            f"first after {span(early.min(), problem.time_unit)}. The plan uses no node once its "
+            "battery is empty.",
         )
 
+    if repairs_its_tree(problem):
+        yield from _about_repairs(curve)
     if curve.method != "exact":
         return
-    if takes_turns(problem):
+    if repairs_its_tree(problem):
+        if not curve.periods[0].certificate:
+            yield remark(Kind.PROOF, _PLANNED_TREE_BY_TREE)
+    elif takes_turns(problem):
         yield _what_is_proven(curve, _about_turns(curve))
-        return
-    if not problem.last:
+    elif not problem.last:
         yield _what_is_proven(
             curve,
             "The first period is proven to be the longest possible if nodes do not take turns.",
         )
-    if _turns_might_help(curve):
+    if not takes_turns(problem) and _turns_might_help(curve):
         yield Note(
             Kind.GAIN_FROM_TURNS,
             Severity.ADVICE,
             f"If the nodes take turns ({argument('turns', True)}), the highest precision may last "
             "longer.",
+        )
+
+
+def _about_repairs(curve: Curve) -> Iterator[Note]:
+    stretches = [stretch for period in curve.periods for stretch in period.stretches]
+    repairs = sum(before.parents != after.parents for before, after in pairwise(stretches))
+    if repairs:
+        yield remark(
+            Kind.ENERGY,
+            "When a relay's battery runs out, the nodes behind it choose another parent by "
+            f"themselves. The plan allows for {counted(repairs, 'change')} of the routing tree.",
         )
 
 
@@ -195,18 +227,49 @@ def _what_is_proven(curve: Curve, of_the_first_period: str) -> Note:
 
 
 def _about_turns(curve: Curve) -> str:
+    problem = curve.problem
     first = curve.periods[0]
     level = f"precision {first.precision}"
-    if first.ceiling:
-        ceiling = span(first.ceiling.bound, curve.problem.time_unit)
-        return (
-            "Nodes take turns. The first period is not proven optimal, but no schedule of turns "
-            f"can keep {level} running for more than {ceiling}. That figure is an upper bound: "
-            "the best schedule may fall short of it."
-        )
-    if curve.problem.last and len(curve.periods) == 1:
+    if problem.last and len(curve.periods) == 1:
+        # The plan stops at the required life, and the level may well be able to go on.
         return "In this plan the nodes take turns, working one after another."
-    return f"Nodes take turns, and no other schedule can keep {level} running for longer."
+    if first.certificate:
+        return (
+            f"Nodes take turns, and on these batteries no other schedule can keep {level} running "
+            "for longer."
+        )
+    not_proven = "Nodes take turns. The first period is not proven optimal"
+    # A ceiling that has been cut off at the required life says nothing about the batteries.
+    if not first.ceiling or long_enough(first.ceiling.bound, problem.last or np.inf):
+        return f"{not_proven}."
+    ceiling = span(first.ceiling.bound, problem.time_unit)
+    return (
+        f"{not_proven}, but no schedule of turns can keep {level} running for more than {ceiling}. "
+        "That figure is an upper bound: the best schedule may fall short of it."
+    )
+
+
+def _how_to_follow_a_rota(curve: Curve) -> Iterator[Note]:
+    timeline = timeline_of(curve)
+    first = curve.periods[0]
+    points = curve.problem.level(first.precision).points
+    crews = {(route.point, route.path) for route in first.routes}
+    if chooses_its_own_routes(curve.problem):  # Then only a change of sensor needs a switch.
+        crews = {(point, path[:1]) for point, path in crews}
+    has_a_hand_over = len(curve.periods) > 1 or len(crews) > len(points)
+    if not timeline.in_turns or not has_a_hand_over:
+        return
+    margin = margin_of(timeline)
+    outcome = "every time in the rota would still hold"
+    if not margin.dates_hold:
+        life = span(margin.lasts, curve.problem.time_unit)
+        outcome = f"the rota would last {life}, with every switch sooner in proportion"
+    yield remark(
+        Kind.MARGIN,
+        "Switch each node off, and the next one on, at its time in the rota or when it falls "
+        f"silent, whichever is sooner. If every battery were {WEAKER_BY:.0%} weaker than its "
+        f"label, {outcome}.",
+    )
 
 
 def _turns_might_help(curve: Curve) -> bool:

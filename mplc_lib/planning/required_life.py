@@ -319,17 +319,28 @@ def too_long(instance: Instance, full: float) -> InfeasibleError:
     return InfeasibleError(message)
 
 
-def too_long_in_turns(instance: Instance, longest_found: float, full: float) -> InfeasibleError:
-    """The refusal when nodes take turns. It has no proof, so it gives the longest life found."""
+def too_long_for_the_search(instance: Instance, longest_found: float) -> InfeasibleError:
+    """The refusal that has no proof, and so gives the longest life that a search found."""
     if not instance.candidates:
         return _only_holes(instance)
-    # A steady plan is also a way to take turns.
-    steady = _longest_of_all_levels(instance, full)
-    most = span(max(steady.duration, longest_found), instance.problem.time_unit, down=True)
+    problem = instance.problem
+    way = ", with nodes taking turns," if problem.turns else ""
+    most = span(longest_found, problem.time_unit, down=True)
     return InfeasibleError(
         f"{_no_plan_lasts(instance)}, as far as our search can tell. The longest plan that it "
-        f"found, with nodes taking turns, lasts {most}"
+        f"found{way} lasts {most}"
     )
+
+
+def longest_steady_life(instance: Instance) -> float:
+    """How long all the levels can last together, if every node in use lives to the end."""
+    if not instance.candidates:
+        return 0.0
+    longest = at_any_scaling(
+        lambda full: _longest_of_all_levels(instance, full),
+        "rounding errors kept the solver from finding how long the network can last",
+    )
+    return longest.duration
 
 
 def _only_holes(instance: Instance) -> InfeasibleError:

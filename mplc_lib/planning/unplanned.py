@@ -1,19 +1,23 @@
 """What a network does with no plan: every node reports all the time, along its cheapest path.
 
 The power that each node draws is constant between two deaths. So we step from one death to the
-next, and find the cheapest paths among the surviving nodes again after each step.
+next, and find the cheapest paths among the surviving nodes again after each step. A mesh that keeps
+up a routing tree chooses that tree again, and pays the new tree's upkeep.
 """
 
 import math
+from collections.abc import Callable
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
-from mplc_lib.model.arrays import Flags, Floats
-from mplc_lib.model.links import SINK
-from mplc_lib.model.problem import Problem, idle_drain
-from mplc_lib.routing.graph import Graph, build_graph
-from mplc_lib.routing.trees import grow_tree, new_tree
+from mplc_lib.model.arrays import Flags, Floats, Ints
+from mplc_lib.model.links import on_battery
+from mplc_lib.model.problem import Problem, idle_drain, repairs_its_tree
+from mplc_lib.model.upkeep import NO_ROUTE, descendants, sending_costs, upkeep_watts
+from mplc_lib.planning.hardware.tree import Trees, cheapest_tree
+from mplc_lib.routing.graph import build_graph
 
 # To save searches on a network with more than `_FEW_NODES` nodes, a step takes in all the deaths
 # whose times are within the factor `_TOGETHER` of the next death's time.
@@ -28,27 +32,24 @@ class Unplanned(NamedTuple):
     level_ends: float
 
 
-class _Traffic(NamedTuple):
-    """Which nodes have a route to a gateway, and the power that each node spends on packets."""
-
-    reporting: Flags
-    power: Floats
-
-
 def unplanned_life(problem: Problem, precision: int) -> Unplanned:
     """How long the network keeps up this precision if every node reports all the time."""
-    graph = build_graph(problem.network)
+    tree_among: Callable[[Flags], Ints]
+    if repairs_its_tree(problem):
+        tree_among = Trees(problem.network).among
+    else:
+        tree_among = partial(cheapest_tree, build_graph(problem.network))
     candidate_sets = problem.candidates(precision)
-    idle = idle_drain(problem)
     energy = problem.network.energy.copy()
     now = 0.0
     deaths = []
     while True:
         live = energy > 0
-        traffic = _everyone_reports(graph, live, problem.flow)
-        if not all(traffic.reporting[candidates].any() for candidates in candidate_sets):
+        tree = tree_among(live)
+        reporting = tree != NO_ROUTE
+        if not all(reporting[candidates].any() for candidates in candidate_sets):
             break
-        power = traffic.power + idle
+        power = _power_on(problem, tree)
         draining = live & (power > 0)
         time_left = np.divide(energy, power, out=np.full(len(energy), np.inf), where=draining)
         deaths.append(now + float(time_left.min()))
@@ -69,23 +70,14 @@ def _time_to_next_search(time_left: Floats, now: float) -> float:
     return float(time_left[dying_together].max())
 
 
-def _everyone_reports(graph: Graph, live: Flags, flow: float) -> _Traffic:
-    """The traffic when each live node sends `flow` along its cheapest path through live nodes."""
-    node_count = len(live)
-    tree = new_tree(node_count)
-    prices = np.where(live, 1.0, np.inf)
-    grow_tree(tree, graph, prices, live)
-    reporting = np.isfinite(tree.cost)
-
-    # Move every node's packet up the tree, one hop at a time, and count the relays that it visits.
-    packets_relayed = np.zeros(node_count)
-    receivers = tree.parent[reporting]
-    while len(receivers):
-        relays = receivers[receivers != SINK]
-        packets_relayed += np.bincount(relays, minlength=node_count)
-        receivers = tree.parent[relays]
-
-    sending = np.where(reporting, tree.transmit, 0)
-    own_cost = reporting * (graph.sense + sending)
-    relaying_cost = packets_relayed * (graph.receive + sending)
-    return _Traffic(reporting, power=flow * (own_cost + relaying_cost))
+def _power_on(problem: Problem, tree: Ints) -> Floats:
+    """What each battery loses in a time unit, when every node on the tree reports."""
+    network = problem.network
+    radio = network.radio
+    sending = sending_costs(network, tree)
+    own_cost = (tree != NO_ROUTE) * (radio.sense + sending)
+    relaying_cost = descendants(tree) * (radio.receive + sending)
+    power = problem.flow * (own_cost + relaying_cost)
+    if repairs_its_tree(problem):
+        power += upkeep_watts(network, tree) * (problem.time_unit or 0.0)
+    return np.asarray(power * on_battery(network) + idle_drain(problem))

@@ -15,7 +15,7 @@ from mplc_lib.errors import InputError, expect
 from mplc_lib.model.arrays import Floats
 from mplc_lib.model.links import SINK, best_gateways, gateways_of
 from mplc_lib.model.periods import Period
-from mplc_lib.model.problem import Problem, takes_turns
+from mplc_lib.model.problem import Problem
 from mplc_lib.palette import ALARM, FAINT, INK, level_colour
 from mplc_lib.planning.accounts import link_traffic
 from mplc_lib.planning.batteries import bottlenecks as bottleneck_table
@@ -88,7 +88,7 @@ def flows(
     links = [(places[i], gateway[i] if j == SINK else places[j]) for i, j in traffic]
     ax.add_collection(LineCollection(links, linewidths=widths, color=INK, alpha=0.45, zorder=1))
     others, label = np.ones(len(nodes), np.bool_), "unused"
-    if takes_turns(curve.problem):
+    if timeline_of(curve).in_turns:
         others = timeline_of(curve).empty_at > period.start
         label = "off duty"
         _dots(ax, places, ~others, label="empty", **EMPTY)

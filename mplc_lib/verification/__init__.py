@@ -6,20 +6,22 @@ shortest paths are all worked out again from the problem's raw numbers.
 
 import math
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from mplc_lib.curve import Curve
 from mplc_lib.errors import expect
 from mplc_lib.model.arrays import Floats
-from mplc_lib.model.extensions import RULE_PREFIX
+from mplc_lib.model.periods import Certificate
 from mplc_lib.verification.bounds import check_periods, check_utility
 from mplc_lib.verification.dual_bound import DualBound
+from mplc_lib.verification.repairs import replay_with_repairs
 from mplc_lib.verification.replay import check_order, replay
-from mplc_lib.verification.rules import GAP, ROUNDING, idle_joules, in_turns
+from mplc_lib.verification.rules import GAP, ROUNDING, has_upkeep, idle_joules, in_turns
 from mplc_lib.verification.turns import first_period_bound, turns_cannot_gain, unproven_levels
 
-_ONLINE = ("paper-heuristic", "lookahead")
+_IN_TURNS = "with nodes that take turns"
 # What each `condition` of a verdict means for its proof.
 _SCOPE_OF_PROOF = {
     "with steady shares": (
@@ -29,7 +31,7 @@ _SCOPE_OF_PROOF = {
         "The proof covers only plans with steady shares, in which nodes do not take turns, and "
         "assumes that every node in use must stay alive to the end."
     ),
-    "with nodes that take turns": "The proof covers every way in which the nodes could take turns.",
+    _IN_TURNS: "The proof covers every way in which the nodes could take turns.",
 }
 
 
@@ -50,7 +52,8 @@ class Verdict:
         unproven: The precisions for which nothing is proven. With idle drain, the proof usually
             covers only the first period.
         condition: The kind of plan with which the proof compares the curve, such as
-            `"with steady shares"` or `"with nodes that take turns"`. `Problem` explains both.
+            `"with steady shares"` or `"with nodes that take turns"`. `Problem` explains both. For a
+            curve with no proof, it says if the plan is feasible only in turns.
         ceiling: An upper bound on how long the first period could be if the nodes took turns in the
             best way, as a multiple of its present length. For example, 1.05 means at most 5%
             longer. It is None if the question does not arise, or if turns are proven to add
@@ -92,6 +95,8 @@ class Verdict:
                 "upper bound: the possible gain may be smaller."
             )
         if self.gap is None:
+            if self.condition:
+                feasible += f" {self.condition}"
             return f"{feasible}. It comes with no proof that it is optimal."
 
         gap = _rounded_up(self.gap)
@@ -106,7 +111,7 @@ class Verdict:
                 f"{gap}."
             ]
         elif self.gap == 0:
-            sentences = [f"{feasible}, and no plan can do better."]
+            sentences = [f"{feasible}, and proven optimal for what was asked."]
         else:
             sentences = [f"{feasible}, and {optimal}."]
         if self.condition in _SCOPE_OF_PROOF:
@@ -140,21 +145,25 @@ def verify(curve: Curve) -> Verdict:
     faults = list(check_order(curve))
     if faults:
         return Verdict(tuple(faults), None, 0.0)
-    faults, spent, overdraft = _replay_all(curve)
+    faults, spent, overdraft, needs_turns = _replay(curve)
     if curve.certificate and curve.method != "utility":
         faults.append(
             "the curve has a certificate for a utility, which proves nothing for the method "
             f"{curve.method}"
         )
-    proven = curve.method == "exact" or any(p.certificate or p.ceiling for p in curve.periods)
-    idles = bool(idle_joules(curve.problem).any())
+    idles = has_upkeep(curve.problem) or bool(idle_joules(curve.problem).any())
     if curve.certificate and (idles or curve.problem.last):
         faults.append(
             "the curve has a certificate for a utility, which proves nothing under idle drain or a "
             "required life"
         )
-    if faults or not (proven or curve.certificate):
+    if faults:
         return Verdict(tuple(faults), None, overdraft)
+    if has_upkeep(curve.problem):
+        return _verdict_on_repairs(curve, needs_turns)
+    # A curve that calls itself exact must come with a proof.
+    if not _states_a_bound(curve) and curve.method != "exact":
+        return Verdict((), None, overdraft, condition=_IN_TURNS if needs_turns else "")
 
     # At high prices, the replay's allowance for rounding would cancel real energy elsewhere. So the
     # bounds are for batteries that hold all that the plan takes from them.
@@ -184,20 +193,50 @@ def is_feasible(curve: Curve) -> bool:
     """The first half of `verify` alone: whether the network could follow the plan."""
     if any(check_order(curve)):
         return False
-    faults, _, _ = _replay_all(curve)
-    return not faults
+    return not _replay(curve).faults
 
 
-def _replay_all(curve: Curve) -> tuple[list[str], Floats, float]:
-    """The plan's faults, the joules that it takes from each node, and its largest overdraft."""
+class _Replayed(NamedTuple):
+    """The plan's faults, the joules that it takes from each node, its largest overdraft, and
+    whether it was replayed with the nodes taking turns."""
+
+    faults: list[str]
+    spent: Floats
+    overdraft: float
+    in_turns: bool
+
+
+def _states_a_bound(curve: Curve) -> bool:
+    in_a_period = any(period.certificate or period.ceiling for period in curve.periods)
+    return in_a_period or curve.certificate is not None
+
+
+def _replay(curve: Curve) -> _Replayed:
+    """Replay the plan on the terms that its problem and its proof are about.
+
+    A routing rule changes its routes as it goes, so its plan may be feasible only in turns. We
+    allow that to any curve that claims nothing about steady shares, and then the verdict says so.
+    """
+    problem = curve.problem
+    replayed = _replay_all(curve, any_order=in_turns(problem))
+    must_be_steady = _states_a_bound(curve) or problem.last is not None
+    if replayed.faults and not replayed.in_turns and not must_be_steady:
+        return _replay_all(curve, any_order=True)
+    return replayed
+
+
+def _replay_all(curve: Curve, any_order: bool) -> _Replayed:
     network = curve.problem.network
-    faults: list[str] = []
     spent = np.zeros(len(network))
-    online = curve.method in _ONLINE or curve.method.startswith(RULE_PREFIX)
+    if has_upkeep(curve.problem):
+        return _Replayed(list(replay_with_repairs(curve, any_order)), spent, 0.0, any_order)
+    faults: list[str] = []
+    if any(period.stretches for period in curve.periods):
+        faults.append("a period has stretches, but the network keeps up no routing tree")
     for period in curve.periods:
         faults += (
             f"precision {period.precision}: {fault}"
-            for fault in replay(curve.problem, period, spent, online)
+            for fault in replay(curve.problem, period, spent, any_order)
         )
     excess = np.where(spent == 0, 0, spent / network.energy - 1)
     faults += (
@@ -205,11 +244,35 @@ def _replay_all(curve: Curve) -> tuple[list[str], Floats, float]:
         f"{network.energy[node]:.10g} J"
         for node in np.flatnonzero(~(excess <= ROUNDING))
     )
-    return faults, spent, max(0.0, float(excess.max()))
+    return _Replayed(faults, spent, max(0.0, float(excess.max())), any_order)
+
+
+def _verdict_on_repairs(curve: Curve, needs_turns: bool) -> Verdict:
+    """Where the tree can change, nothing bounds a period except the required life itself."""
+    problem = curve.problem
+    condition = _IN_TURNS if needs_turns else ""
+    life_itself = Certificate((), problem.last or math.inf)
+    for period in curve.periods:
+        lasts_the_life = len(curve.periods) == 1 and problem.last is not None
+        if period.ceiling or (
+            period.certificate and not (lasts_the_life and period.certificate == life_itself)
+        ):
+            fault = (
+                f"precision {period.precision} states a bound, but none can be proven for a mesh "
+                "that repairs its routing tree"
+            )
+            return Verdict((fault,), None, 0.0)
+
+    possible = DualBound(problem, np.zeros(len(problem.network))).without_holes
+    if not possible:
+        return Verdict((), 0.0, 0.0)
+    if _states_a_bound(curve) and curve.periods[0].precision == max(possible):
+        return Verdict((), 0.0, 0.0)
+    return Verdict((), None, 0.0, tuple(possible), condition)
 
 
 def _verdict_on_turns(curve: Curve, duals: DualBound, overdraft: float) -> Verdict:
-    unproven, condition = unproven_levels(curve, duals), "with nodes that take turns"
+    unproven, condition = unproven_levels(curve, duals), _IN_TURNS
     if not curve.periods:
         return Verdict((), None if unproven else 0.0, overdraft, unproven, condition)
     first, (bound, faults) = curve.periods[0], first_period_bound(curve, duals)

@@ -65,8 +65,7 @@ class DualBound:
         life = 0 if in_turns(problem) else problem.last or 0
         self._energy = np.maximum(network.energy - idle_joules(problem) * life, 0)
         self._debts = np.maximum(spent - self._energy, 0)
-        find = _links if network.links is None else _measured_links
-        sender, receiver, cost = find(network, self._energy > 0)
+        sender, receiver, cost = useful_links(network, self._energy > 0)
         order = receiver.argsort(kind="stable")
         self._sender, self._receiver, self._cost = sender[order], receiver[order], cost[order]
         self._first = self._receiver.searchsorted(np.arange(len(network) + 2)).astype(np.int32)
@@ -131,6 +130,13 @@ class DualBound:
         direct[~pays(network) & np.isfinite(direct)] = 0
         relayed = ~last_hop & (self._sender != self._receiver) & (self._cost < direct[self._sender])
         return None if relayed.any() else direct
+
+
+def useful_links(network: Network, live: Flags) -> tuple[Rows, Rows, Floats]:
+    """Senders, receivers and costs. One row past the nodes stands for the gateways."""
+    if network.links is None:
+        return _links(network, live)
+    return _measured_links(network, live)
 
 
 def _may_relay(network: Network, live: Flags) -> Flags:

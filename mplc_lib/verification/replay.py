@@ -12,13 +12,10 @@ from mplc_lib.model.problem import Problem
 from mplc_lib.verification.rules import (
     GAP,
     ROUNDING,
-    gateway_distance,
+    hop_costs,
     idle_joules,
     in_turns,
-    measured_hops,
     pays,
-    seconds_on_air,
-    send_cost,
     shortest,
     within,
 )
@@ -51,11 +48,11 @@ def _name(route: Route) -> str:
     return f"the route {' > '.join(route.path)} for point {route.point}"
 
 
-def replay(problem: Problem, period: Period, spent: Floats, online: bool) -> Iterator[str]:
+def replay(problem: Problem, period: Period, spent: Floats, any_order: bool) -> Iterator[str]:
     """Check the period's routes, and add what they cost to `spent`.
 
-    A point's routes all run through the whole period, unless an `online` rule or the problem has
-    them take turns. Then the earliest deadline goes first, which is feasible if any order is.
+    A point's routes all run through the whole period, unless they may be used in
+    `any_order`. Then the earliest deadline goes first, which is feasible if any order is.
     """
     network, level = problem.network, problem.level(period.precision)
     rows = {node: row for row, node in enumerate(network.ids)}
@@ -75,13 +72,7 @@ def replay(problem: Problem, period: Period, spent: Floats, online: bool) -> Ite
     places = network.positions[nodes]
     onward = np.roll(nodes, -1)
     onward[first + hops - 1] = len(network)
-    if network.links is None:
-        between = np.linalg.norm(np.roll(places, -1, axis=0) - places, axis=1)
-        apart = np.where(onward == len(network), gateway_distance(network)[nodes], between)
-        send, seconds = send_cost(network.radio, apart), seconds_on_air(network.radio, apart)
-    else:
-        costs, links = measured_hops(network), zip(nodes.tolist(), onward.tolist(), strict=True)
-        send, seconds = np.array([costs.get(link, (np.inf, 0)) for link in links]).reshape(-1, 2).T
+    send, seconds = hop_costs(network, nodes, onward)
     relaying = np.ones(len(nodes), np.bool_)
     relaying[first] = False
     refuses = np.zeros(len(nodes), np.bool_) if network.relays is None else ~network.relays[nodes]
@@ -129,8 +120,8 @@ def replay(problem: Problem, period: Period, spent: Floats, online: bool) -> Ite
         clock = np.full(len(level.points), period.start)
         for at in deadlines.argsort():
             clock[points[at]] += shares[at] / served[points[at]] * period.duration
-            needed = (
-                clock[points[at]] if online or in_turns(problem) else problem.last or period.end
-            )
+            needed = problem.last or period.end
+            if any_order:
+                needed = clock[points[at]]
             if not deadlines[at] >= needed:
                 yield f"{_name(routes[at])} needs a node that idle drain has emptied by then"

@@ -3,12 +3,14 @@
 from functools import reduce
 
 import numpy as np
+from numpy.typing import NDArray
 
 from mplc_lib.model.arrays import Flags, Floats
 from mplc_lib.model.network import Network
 from mplc_lib.model.problem import Problem
 from mplc_lib.model.radio import Radio
 
+Rows = NDArray[np.integer]
 ROUNDING = 1e-9
 GAP = 1e-5
 
@@ -104,6 +106,26 @@ def gateway_distance(network: Network) -> Floats:
     return np.asarray(reduce(np.minimum, apart))
 
 
+def hop_costs(network: Network, senders: Rows, receivers: Rows) -> tuple[Floats, Floats]:
+    """Each hop's cost and seconds on air. One row past the nodes is the sender's best gateway."""
+    if network.links is not None:
+        hops = measured_hops(network)
+        pairs = zip(senders.tolist(), receivers.tolist(), strict=True)
+        costs, seconds = np.array([hops.get(pair, (np.inf, 0)) for pair in pairs]).reshape(-1, 2).T
+        return costs, seconds
+    distance = gateway_distance(network)[senders]
+    to_a_node = receivers < len(network)
+    steps = network.positions[receivers[to_a_node]] - network.positions[senders[to_a_node]]
+    distance[to_a_node] = np.linalg.norm(steps, axis=1)
+    return send_cost(network.radio, distance), seconds_on_air(network.radio, distance)
+
+
+def has_upkeep(problem: Problem) -> bool:
+    """Whether the cost of a routing tree must be added to the idle drain, for each stretch."""
+    board = problem.network.radio.hardware
+    return board is not None and board.upkeep is not None
+
+
 def in_turns(problem: Problem) -> bool:
     """Whether a node need only live until its own work is done."""
-    return problem.turns and bool(idle_joules(problem).any())
+    return problem.turns and (has_upkeep(problem) or bool(idle_joules(problem).any()))

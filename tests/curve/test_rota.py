@@ -395,6 +395,7 @@ def test_the_saved_plan_lasts_a_required_life(seed, relays, turns, tmp_path):
 
     follow(nodes, saved_rota(curve, tmp_path), promised)
     assert sum(promised.values()) == pytest.approx(days)
+    assert len(promised) > 1
 
 
 @in_a_star_and_a_mesh

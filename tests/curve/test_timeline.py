@@ -56,7 +56,7 @@ def test_the_batteries_under_steady_shares():
     assert steady.remaining_energy(8) == pytest.approx([26, 74, 152, 47])
     assert steady.remaining_energy(20) == pytest.approx([5, 35, 80, 35])
     assert steady.empty_at == pytest.approx([25, 55, 100, 55])
-    assert steady.switches == []
+    assert not steady.in_turns
 
 
 def test_the_batteries_in_turns():
@@ -66,7 +66,13 @@ def test_the_batteries_in_turns():
     assert in_turns.remaining_energy(15) == pytest.approx([0, 70, 110, 40])
     assert in_turns.end_of_work == pytest.approx([10, 20, 20, 0])
     assert in_turns.empty_at == pytest.approx([10, 70, 100, 55])
-    assert in_turns.switches == [(10, "strong", True), (10, "weak", False)]
+
+
+def test_shares_that_would_outlast_a_battery_are_given_as_a_rota():
+    """A routing rule's plan says nothing of turns. Steadily, the weak node is empty at time 16."""
+    plan = timeline(shared_by_two_sensors(weak_share=0.5), turns=False)
+    assert plan.in_turns
+    assert plan.end_of_work == pytest.approx([10, 20, 20, 0])
 
 
 @pytest.mark.parametrize("turns", [False, True])
@@ -80,7 +86,8 @@ def test_the_batteries_over_two_periods(turns):
 
 def test_a_node_that_works_in_both_periods_is_not_switched_between_them():
     plan = timeline(two_points_and_then_one(), turns=True)
-    assert plan.switches == [(10, "relay", False), (10, "spare", True), (10, "weak", False)]
+    first, second = plan.shifts["strong"]
+    assert first.end == second.start == 10
     assert plan.roles(precision=1) == {"strong": "sensor", "spare": "relay"}
 
 

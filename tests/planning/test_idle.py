@@ -36,15 +36,25 @@ def test_the_heuristics_share_the_link_and_idle_models(method, name, life):
     assert curve.lifetime == pytest.approx(life) and mplc.verify(curve)
 
 
-def test_taking_turns_beats_steady_shares_but_only_a_heuristic_may():
+def test_a_heuristic_may_beat_steady_shares_and_its_plan_is_then_a_rota():
     """Steadily, 2 (60 - T) = 3T gives 24. In turns, one gives 60 / 4 and the other 45 / 4."""
     problem = with_network(unit_problem([1, 1], 60, {1: ([1], 0)}), idle=1)
     turns = mplc.solve(problem, "paper-heuristic", delta=0)
     assert (mplc.solve(problem).lifetime, turns.lifetime) == pytest.approx((24, 26.25))
     assert mplc.verify(turns)
-    assert "idle drain has emptied" in str(mplc.verify(replace(turns, method="paper-lp")))
+    assert mplc.verify(turns).condition == "with nodes that take turns"
+    assert list(turns.node_frame()["end_day"] * 86_400) == pytest.approx([15, 26.25])
     longer = replace(turns.periods[0], duration=26.3)
     assert "idle drain has emptied" in str(mplc.verify(replace(turns, periods=(longer,))))
+
+
+@pytest.mark.parametrize("last", [None, 26])
+@pytest.mark.parametrize("method", ["exact", "paper-lp", "lookahead", "rule:mine"])
+def test_a_proof_for_steady_shares_is_checked_with_steady_shares_under_any_name(method, last):
+    problem = with_network(unit_problem([1, 1], 60, {1: ([1], 0)}, last=last, turns=True), idle=1)
+    in_turns = mplc.solve(problem)
+    edited = replace(in_turns, problem=replace(problem, turns=False), method=method)
+    assert "idle drain has emptied" in str(mplc.verify(edited))
 
 
 def test_verify_says_what_is_proven_under_idle_drain():

@@ -203,3 +203,39 @@ def test_a_required_life_far_beyond_reach_is_refused_although_one_node_never_idl
     problem = with_network(unit_problem([1, 1.2], 60, levels, last=last, turns=True), idle=[0, 1])
     with pytest.raises(mplc.InfeasibleError, match="no plan lasts"):
         mplc.solve(problem)
+
+
+def two_relays_on_a_busy_channel(every, turns):
+    """A packet takes a slot of 10 ms, and a relay must both hear and send it."""
+    nodes = {"x": [30, 30, 60], "y": [5, -5, 0], "battery (mAh)": [1500, 2500, 9000]}
+    return mplc.read_problem(
+        nodes,
+        points=[[1, 60, 0, 1]],
+        sink=(0, 0),
+        voltage=3,
+        radio="tsch",
+        every=every,
+        packet_size="50B",
+        turns=turns,
+    )
+
+
+def test_steady_shares_stand_in_where_one_relay_cannot_carry_a_whole_turn():
+    curve = mplc.solve(two_relays_on_a_busy_channel("0.015s", turns=True))
+    steady = mplc.solve(two_relays_on_a_busy_channel("0.015s", turns=False))
+    assert curve.periods == steady.periods
+    assert mplc.verify(curve)
+    assert "keep steady shares" in str(curve)
+    assert "1.33 s in every second" in str(curve)
+
+
+def test_a_channel_that_is_too_busy_even_for_steady_shares_is_refused():
+    with pytest.raises(mplc.InputError, match="which is impossible"):
+        mplc.solve(two_relays_on_a_busy_channel("0.005s", turns=True))
+
+
+@pytest.mark.extended
+@pytest.mark.parametrize("seed", [400_067, 400_099, 400_115, 400_167])
+def test_sites_on_which_the_steady_curve_competes(seed):
+    """Turns must not fall short of that curve, nor lose a level that its leftovers could run."""
+    assert check_turns(seed)["gap"] <= 1e-5

@@ -18,8 +18,8 @@ from mplc_lib.files.radio_file import fits_format_1, radio_from_dict, radio_to_d
 from mplc_lib.model.levels import Level
 from mplc_lib.model.links import measured, sends_again
 from mplc_lib.model.network import Link, Network
-from mplc_lib.model.periods import Certificate, Period, Skipped, UtilityCertificate
-from mplc_lib.model.problem import Georeference, Problem, takes_turns
+from mplc_lib.model.periods import Certificate, Period, Route, Skipped, UtilityCertificate
+from mplc_lib.model.problem import Georeference, Problem, repairs_its_tree, takes_turns
 from mplc_lib.model.radio import Hardware
 
 FORMATS = (1, 2, 3, 4)
@@ -41,7 +41,7 @@ def curve_to_dict(curve: Curve) -> Data:
 
 
 def _lowest_format(problem: Problem) -> int:
-    if _links_need_format_4(problem.network):
+    if repairs_its_tree(problem) or _links_need_format_4(problem.network):
         return 4
     links = problem.network.links or ()
     # A link's fourth item, if it has one, is its power level.
@@ -65,9 +65,6 @@ def _links_need_format_4(network: Network) -> bool:
 
 
 def _period_to_dict(period: Period) -> Data:
-    routes = [
-        {"point": route.point, "path": route.path, "share": route.share} for route in period.routes
-    ]
     data: Data = {
         "precision": period.precision,
         "start": period.start,
@@ -77,7 +74,7 @@ def _period_to_dict(period: Period) -> Data:
         "slack": period.slack,
         "sensitivity": period.sensitivity,
         "fragile": period.fragile,
-        "routes": routes,
+        "routes": _routes_to_list(period.routes),
         "certificate": _certificate_to_dict(period.certificate),
     }
     if period.error is not None:
@@ -87,7 +84,20 @@ def _period_to_dict(period: Period) -> Data:
             data["baseline_error"] = period.baseline_error
     if period.ceiling:
         data["ceiling"] = _certificate_to_dict(period.ceiling)
+    if period.stretches:
+        data["stretches"] = [
+            {
+                "duration": stretch.duration,
+                "parents": stretch.parents,
+                "routes": _routes_to_list(stretch.routes),
+            }
+            for stretch in period.stretches
+        ]
     return data
+
+
+def _routes_to_list(routes: tuple[Route, ...]) -> list[Data]:
+    return [{"point": route.point, "path": route.path, "share": route.share} for route in routes]
 
 
 def _certificate_to_dict(certificate: Certificate | UtilityCertificate | None) -> Data | None:

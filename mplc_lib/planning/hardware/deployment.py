@@ -14,8 +14,9 @@ TSCH_CAVEAT = (
     IDEAL_SCHEDULE_OPENING + " In simulation, RPL meshes with the same routing tree lived only "
     "19% to 60% as long as it predicts. Use {} to include the traffic that maintains the network."
 )
+_GUESS_OPENING = "the routing tree is our guess."
 GUESS_CAVEAT = (
-    "the routing tree is our guess. In simulated RPL meshes, such a guess made the predicted "
+    _GUESS_OPENING + " In simulated RPL meshes, such a guess made the predicted "
     "lifetime anywhere from 6% too short to 101% too long. Give the real tree with {}."
 )
 
@@ -52,11 +53,15 @@ def _with_ideal_schedule(problem: Problem) -> Problem:
 
 
 def _on_its_tree(problem: Problem) -> Problem:
-    from mplc_lib.planning.hardware.tree import on_one_tree  # This loads the compiled loops.
+    """A mesh that can have only one tree is put on it. Any other is left to `planning.repairs`."""
+    from mplc_lib.planning.hardware import tree  # This loads the compiled loops.
 
-    network, tree_was_given = on_one_tree(problem.network)
-    problem = replace(problem, network=network)
-    if tree_was_given:
+    network = problem.network
+    first_tree = tree.Trees(network).among(network.energy > 0)
+    guess = warning(Kind.INPUT, GUESS_CAVEAT.format(argument("links")))
+    already_warned = any(note.text.startswith(_GUESS_OPENING) for note in notes_of(problem))
+    if not tree.was_given(network, first_tree) and not already_warned:
+        problem = with_notes(problem, [guess])
+    if tree.can_change(network, first_tree):
         return problem
-    text = GUESS_CAVEAT.format(argument("links"))
-    return with_notes(problem, [warning(Kind.INPUT, text)])
+    return replace(problem, network=tree.on_tree(network, first_tree))

@@ -18,7 +18,7 @@ from mplc_lib.curve import Curve
 from mplc_lib.model.links import gateways_of, link_costs, measured_in
 from mplc_lib.model.network import Network
 from mplc_lib.model.periods import Period, Route, Usage, in_order
-from mplc_lib.model.problem import Problem
+from mplc_lib.model.problem import Problem, repairs_its_tree
 
 Path = tuple[str, ...]
 # Every route ends at a gateway, and it does not matter which. This id stands for them all.
@@ -51,6 +51,8 @@ def with_fewest_attempts(curve: Curve) -> Curve:
     """The same curve, with the surest routes over mains. Only measured links differ in attempts."""
     network = curve.problem.network
     if network.links is None or network.mains is None or not network.mains.any():
+        return curve
+    if repairs_its_tree(curve.problem):  # Such a mesh chooses its own routes.
         return curve
     router = _Router(curve.problem)
     periods = tuple(router.rerouted(period) for period in curve.periods)

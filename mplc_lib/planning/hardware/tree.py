@@ -1,137 +1,115 @@
-"""A mesh that routes on one tree, as RPL does (RFC 6550), and pays to keep that tree up.
+"""The routing tree that a mesh chooses for itself, as RPL does (RFC 6550).
 
-Each node takes the parent that gives it the fewest expected attempts to a gateway. On a given tree,
-the stack's upkeep is only a larger idle drain:
-
-    p_i += a + b·(i's children) + (one control packet a minute from i and from each node below it),
-
-where p_i is node i's idle drain, a is the upkeep of any node, and b is the upkeep for each child.
+Each node takes the parent that gives it the fewest expected attempts to a gateway. On that tree,
+the mesh is an ordinary network with fewer links, and with the upkeep of `model.upkeep` added to its
+idle drain. When a parent dies, its children choose again among the nodes that are left.
 """
 
 from dataclasses import replace
-from typing import NamedTuple
 
 import numpy as np
 
-from mplc_lib.model.arrays import Floats, Ints
-from mplc_lib.model.links import SINK, best_gateways, gateways_of, hop_costs, measured
+from mplc_lib.model.arrays import Flags, Ints
+from mplc_lib.model.links import gateways_of, measured
 from mplc_lib.model.network import Link, Network
-from mplc_lib.model.radio import PathLoss, Radio
-from mplc_lib.model.upkeep import SLOT
-from mplc_lib.routing.graph import build_graph
+from mplc_lib.model.radio import EDGE, PathLoss, Radio
+from mplc_lib.model.upkeep import NO_ROUTE, named, upkeep_watts
+from mplc_lib.routing.graph import Graph, build_graph
 from mplc_lib.routing.trees import grow_tree, new_tree
 
-# The seconds between two control packets from the same node.
-_CONTROL_EVERY = 60.0
 # A hop at full reach counts as this part of an attempt more than a hop of no length. So among
 # routes with equally few attempts, the route with the shortest hops wins.
 _SHORTER_FIRST = 1e-3
 
 
-class _RoutingTree(NamedTuple):
-    """Each node's `parent`, which is `SINK` for a node that sends straight to a gateway.
+class Trees:
+    """The trees that one network would choose, as its nodes die."""
 
-    `order` lists the nodes that have a route, with every parent before its children.
-    """
+    def __init__(self, network: Network) -> None:
+        # With this radio an attempt costs about one joule, so the cheapest paths have the fewest
+        # attempts. Mains power and the links' own power levels would upset that count.
+        reach = network.radio.reach
+        one_per_attempt = PathLoss(
+            electronics=1, amplifier=_SHORTER_FIRST / reach**2, exponent=2, reach=reach
+        )
+        counting_radio = Radio(receive=0, sense=1, path_loss=one_per_attempt)
+        links_without_levels = None
+        if network.links is not None:
+            links_without_levels = tuple(link[:3] for link in network.links)
+        counting = replace(network, radio=counting_radio, mains=None, links=links_without_levels)
+        self._graph = build_graph(counting)
 
-    parent: Ints
-    order: Ints
+    def among(self, live: Flags) -> Ints:
+        """The tree on which each live node needs the fewest expected attempts to a gateway."""
+        return cheapest_tree(self._graph, live)
 
 
-def on_one_tree(network: Network) -> tuple[Network, bool]:
-    """The network with only its tree's links, and with the upkeep added to its idle drain.
+def cheapest_tree(graph: Graph, live: Flags) -> Ints:
+    """Each live node's next hop on its cheapest path through live nodes."""
+    tree = new_tree(len(live))
+    grow_tree(tree, graph, np.where(live, 1.0, np.inf), live)
+    return np.where(np.isfinite(tree.cost), tree.parent, NO_ROUTE).astype(np.int32)
 
-    The second value says whether the user's links were already that tree, so that we did not have
-    to guess the tree.
-    """
+
+def on_tree(network: Network, tree: Ints) -> Network:
+    """The network with only this tree's links, and with the upkeep added to its idle drain."""
     hardware = network.radio.hardware
     assert hardware and hardware.upkeep
-    tree = _fewest_attempts(network)
-    hops = _named_hops(network, tree)
     measured_links = measured(network.links or ())
-
     links: list[Link] = []
-    for sender, receiver in hops:
+    for sender, receiver in _hops(network, tree):
         delivery = 1.0
         if measured_links:
             # An attempt succeeds only if both the packet and its acknowledgement arrive.
             delivery = measured_links[sender, receiver].attempts ** -0.5
         links.append((sender, receiver, delivery))
 
-    # The measured links are listed in both directions, so a given tree has two for each hop.
-    on_tree = {node for hop in hops for node in hop}
-    links_within_tree = sum(on_tree.issuperset(pair) for pair in measured_links)
-    tree_was_given = len(hops) > 0 and links_within_tree == 2 * len(hops)
-
-    # The upkeep moves from the radio into the idle drain, so that it is never counted twice.
-    radio = replace(network.radio, hardware=replace(hardware, upkeep=None))
-    pruned = replace(network, links=tuple(links), radio=radio)
-    node_upkeep, child_upkeep = hardware.upkeep
-    idle = node_upkeep + child_upkeep * _children(tree) + _control_power(pruned, tree)
+    idle = upkeep_watts(network, tree)
     if network.idle is not None:
         idle = idle + network.idle
-    return replace(pruned, idle=idle), tree_was_given
+    # The upkeep moves from the radio into the idle drain, so that it is never counted twice.
+    radio = replace(network.radio, hardware=replace(hardware, upkeep=None))
+    return replace(network, links=tuple(links), radio=radio, idle=idle)
 
 
-def _fewest_attempts(network: Network) -> _RoutingTree:
-    """The tree on which each node's packets need the fewest expected attempts to a gateway."""
-    # With this radio an attempt costs about one joule, so the cheapest paths have the fewest
-    # attempts. Mains power and the links' own power levels would upset that count.
-    reach = network.radio.reach
-    one_per_attempt = PathLoss(
-        electronics=1, amplifier=_SHORTER_FIRST / reach**2, exponent=2, reach=reach
-    )
-    counting_radio = Radio(receive=0, sense=1, path_loss=one_per_attempt)
-    links_without_levels = None
-    if network.links is not None:
-        links_without_levels = tuple(link[:3] for link in network.links)
-    counting = replace(network, radio=counting_radio, mains=None, links=links_without_levels)
-
-    tree = new_tree(len(network))
-    prices = np.ones(len(network))
-    everyone = np.ones(len(network), np.bool_)
-    grow_tree(tree, build_graph(counting), prices, everyone)
-    nearest_first = tree.cost.argsort(kind="stable").astype(np.int32)
-    has_route = np.isfinite(tree.cost[nearest_first])
-    return _RoutingTree(tree.parent, order=nearest_first[has_route])
+def was_given(network: Network, tree: Ints) -> bool:
+    """Whether the user's links were already this tree, so that we did not have to guess it."""
+    hops = _hops(network, tree)
+    on_the_tree = {node for hop in hops for node in hop}
+    links_within_tree = sum(on_the_tree.issuperset(pair) for pair in measured(network.links or ()))
+    # The measured links are listed in both directions, so a given tree has two for each hop.
+    return len(hops) > 0 and links_within_tree == 2 * len(hops)
 
 
-def _named_hops(network: Network, tree: _RoutingTree) -> list[tuple[str, str]]:
+def can_change(network: Network, tree: Ints) -> bool:
+    """Whether the death of some parent could make a node take another. If in doubt, it could.
+
+    Only a node that sends through another can lose its route. To find a new route, some such node
+    needs a link that the tree does not use, to a gateway or to a node that relays.
+    """
+    parents = dict(_hops(network, tree))
+    gateways = gateways_of(network)
+    relays = tree != NO_ROUTE
+    if network.relays is not None:
+        relays &= network.relays
+
+    heard_by_sender: dict[str, list[str]] = {}
+    for sender, receiver in measured(network.links or ()):
+        if receiver in gateways or relays[network.index(receiver)]:
+            heard_by_sender.setdefault(sender, []).append(receiver)
+    for row in np.flatnonzero(tree >= 0):
+        node = network.ids[row]
+        neighbours = heard_by_sender.get(node, [])
+        if network.links is None:
+            distances = np.linalg.norm(network.positions - network.positions[row], axis=1)
+            within_reach = np.flatnonzero(relays & (distances <= network.radio.reach * EDGE))
+            neighbours = [network.ids[other] for other in within_reach if other != row]
+        if any(other != parents[node] and parents.get(other) != node for other in neighbours):
+            return True
+    return False
+
+
+def _hops(network: Network, tree: Ints) -> list[tuple[str, str]]:
     """The id of each node on the tree, with the id of its parent or of its best gateway."""
-    gateway_ids = list(gateways_of(network))
-    _costs, best_gateway = best_gateways(network)
-    hops = []
-    for node in tree.order:
-        parent = tree.parent[node]
-        if parent == SINK:
-            hops.append((network.ids[node], gateway_ids[best_gateway[node]]))
-        else:
-            hops.append((network.ids[node], network.ids[parent]))
-    return hops
-
-
-def _children(tree: _RoutingTree) -> Floats:
-    """How many nodes send straight to each node."""
-    parents = tree.parent[tree.order]
-    counts = np.bincount(parents[parents != SINK], minlength=len(tree.parent))
-    return counts.astype(np.float64)
-
-
-def _control_power(network: Network, tree: _RoutingTree) -> Floats:
-    """The watts that each node spends to send its own control packets and to relay the others'."""
-    radio = network.radio
-    assert radio.hardware and radio.packet_size
-    descendants = np.zeros(len(network))
-    for node in tree.order[::-1]:
-        parent = tree.parent[node]
-        if parent != SINK:
-            descendants[parent] += descendants[node] + 1
-
-    send = np.zeros(len(network))
-    send[tree.order] = hop_costs(network, tree.order, tree.parent[tree.order])
-    joules_per_bit = send + descendants * (radio.receive + send)
-
-    # A control packet is one frame, however many frames a reading takes.
-    frames_per_reading = radio.hardware.airtime[0] / SLOT
-    bits_per_frame = radio.packet_size / frames_per_reading
-    return np.asarray(bits_per_frame * joules_per_bit / _CONTROL_EVERY)
+    pairs = zip(network.ids, named(network, tree), strict=True)
+    return [(node, parent) for node, parent in pairs if parent is not None]

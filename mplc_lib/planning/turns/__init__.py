@@ -66,14 +66,19 @@ Begin with `idle.retirement`, which has the arithmetic of offers. Then read how 
 3. `slicer` rolls and polishes. It holds the hull and the exact LP.
 4. `ceiling` proves the upper bound.
 5. `one_level` chooses among these methods, to find one level's longest period and its bound.
+6. `greedy` is a rule of thumb for a mesh, which a curve must never fall short of.
 
 The other modules put the levels together into a curve:
 
-6. `free_curve` runs each level for as long as it can, on the batteries that the finer levels leave.
-7. `shortening` is for a required life that the free curve does not reach. It shortens the finer
-   levels, so that the coarser levels can fill the rest of the life.
-8. `curve` has the entry point, `solve_in_turns`. It compares these curves with the steady curve,
-   and returns the finest.
+7. `free_curve` runs each level for as long as it can, on the batteries that the finer levels leave.
+8. `sparing` lets a star's zones save the nodes that the next level needs, and `sparing_by_price`
+   does the same for a mesh.
+9. `shortening` is for a required life that the free curve does not reach. It stops the finer levels
+   early, so that the coarser levels can fill the rest of the life.
+10. `choice` makes those curves with each way to solve a level, and keeps the finest.
+11. `common_dates` gathers the handovers of a star's last period, to save the field team visits.
+12. `curve` has the entry point, `solve_in_turns`. It compares the result with the steady curve, and
+    adds the bound.
 
 The slices stay inside this package. A finished period holds only each route's share of the whole
 period, from which `mplc_lib.curve.rota` works out again who is on duty when.

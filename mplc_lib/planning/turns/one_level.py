@@ -13,14 +13,16 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from mplc_lib.curve import Curve
 from mplc_lib.model.arrays import Floats
 from mplc_lib.model.periods import Certificate, Period, long_enough
 from mplc_lib.numerics import TRACE, on_failure
-from mplc_lib.planning.idle.steady import LEAST_SLACK, idle_programme, longest_life
+from mplc_lib.planning.idle.steady import LEAST_SLACK, Longest, idle_programme, longest_life
+from mplc_lib.planning.minimum_energy import with_minimum_energy
 from mplc_lib.planning.required_life import level_alone
 from mplc_lib.planning.turns.ceiling import ceiling
 from mplc_lib.planning.turns.slicer import Slicer
-from mplc_lib.planning.turns.slices import Slice, length_of, routes_of_slices, scaled
+from mplc_lib.planning.turns.slices import Slice, length_of, routes_of_slices
 from mplc_lib.planning.turns.weakest_first import is_exact_case, weakest_first
 from mplc_lib.progress import report
 from mplc_lib.routing.instance import Instance
@@ -61,15 +63,36 @@ def longest_period(instance: Instance, precision: int, time_left: float) -> Long
         return _on_mains(instance, precision, time_left)
     if is_exact_case(instance, precision):
         return _exactly(instance, precision)
-    return _in_slices(instance, precision)
+    return in_slices(instance, precision)
 
 
-def period_that_lasts(instance: Instance, precision: int, time_left: float) -> Period | None:
-    """The level's longest period if it lasts for all the time that is left, and otherwise None."""
+def period_in_turns(instance: Instance, precision: int, time_left: float) -> Period | None:
+    """The period of `longest_period`, without its by-products."""
     longest = longest_period(instance, precision, time_left)
-    if longest is None or not long_enough(longest.period.duration, time_left):
+    return longest.period if longest else None
+
+
+def longest_steady_period(instance: Instance, precision: int, time_left: float) -> Period | None:
+    """The same as `period_in_turns`, for nodes that keep steady shares."""
+    if precision not in instance.candidates:
         return None
-    return longest.period
+    if instance.endless(precision):
+        return _on_mains(instance, precision, time_left).period
+    steady = longest_steady(instance, precision)
+    if steady.plan is None:
+        return None
+    duration = steady.duration * (1 - LEAST_SLACK)
+    period = Period(precision, 0.0, duration, steady.plan.routes(0))
+    curve = Curve(instance.problem, "exact", (period,), ())
+    return with_minimum_energy(instance, curve).periods[0]
+
+
+def longest_steady(instance: Instance, precision: int) -> Longest:
+    """The level's longest plan with steady shares, and the shadow prices that prove it."""
+    return at_any_scaling(
+        lambda full: longest_life(idle_programme(instance, 1, full), [precision]),
+        f"rounding errors kept the solver from finding how long precision {precision} can last",
+    )
 
 
 def _on_mains(instance: Instance, precision: int, time_left: float) -> LongestPeriod:
@@ -95,20 +118,22 @@ def _exactly(instance: Instance, precision: int) -> LongestPeriod:
     return LongestPeriod(period, steady_duration, no_prices)
 
 
-def _in_slices(instance: Instance, precision: int) -> LongestPeriod | None:
-    """Roll and polish, starting from the steady period. If that does worse, keep the steady one."""
-    steady = at_any_scaling(
-        lambda full: longest_life(idle_programme(instance, 1, full), [precision]),
-        f"rounding errors kept the solver from finding how long precision {precision} can last",
-    )
+def in_slices(
+    instance: Instance, precision: int, values: Floats | float = 1.0
+) -> LongestPeriod | None:
+    """Roll and polish, starting from the steady period. If that does worse, keep the steady one.
+
+    Among equally long periods, the `values` of the nodes' joules decide which nodes are spared.
+    """
+    steady = longest_steady(instance, precision)
     if steady.plan is None:
         return None
     paths, shares = steady.plan.of_stage(0)
-    slices = [Slice(precision, steady.duration, paths, shares)]
+    slices = [Slice(steady.duration, paths, shares)]
 
-    slicer = Slicer(instance, precision)
+    slicer = Slicer(instance, precision, values)
     with on_failure("keeping steady shares"):
-        rolled = slicer.roll(guess=scaled(slices, _USUAL_GAIN))
+        rolled = slicer.roll(guess=Slice(steady.duration * _USUAL_GAIN, paths, shares))
         polished = slicer.polish(rolled)
         if length_of(polished) >= steady.duration * (1 - LEAST_SLACK):
             slices = polished

@@ -25,8 +25,9 @@ from typing import NamedTuple
 import numpy as np
 
 from mplc_lib.model.arrays import Flags, Floats
+from mplc_lib.model.network import Network
 from mplc_lib.model.problem import idle_drain
-from mplc_lib.numerics import NEGLIGIBLE, TRACE, on_failure
+from mplc_lib.numerics import NEGLIGIBLE, on_failure
 from mplc_lib.planning.idle.newton import newton_step
 from mplc_lib.planning.idle.retirement import (
     Retirements,
@@ -40,7 +41,6 @@ from mplc_lib.planning.turns.slices import (
     Slice,
     length_of,
     lengths_of,
-    of_level,
     scaled,
     spending,
     stretched,
@@ -57,7 +57,7 @@ SLICES = 8
 # The most trials of the slices' lengths, before the first slice is kept and before each later one.
 _FIRST_TRIALS = 10
 _LATER_TRIALS = 2
-# A trial is good enough if it moves no slice's end by more than this part of the whole length.
+# A trial is good enough if it changes the whole length by no more than this part.
 _SETTLED = 5e-3
 # A polish solves the exact LP this often at most, and goes on only after gaining the least gain,
 # which is a part of the whole length.
@@ -76,6 +76,8 @@ _ROOM_TO_GROW = 1.005
 _TIE_BREAK = 1e-2
 # Spending a joule costs this part of its value, even if idling would have taken the joule anyway.
 _LEAST_LOSS = 1e-2
+# The roll takes equal batteries to differ by up to this part.
+_UNEQUAL = 2e-3
 
 
 class _Terms(NamedTuple):
@@ -102,22 +104,18 @@ class _Solved(NamedTuple):
 
 
 class Slicer:
-    """Makes slices of falling precision as long as it can, on an instance's batteries.
-
-    Args:
-        finest: The precision of the first slices.
-        life: The slices need not last longer than this together. If they can last this long, the
-            slices of the `finest` level get as much of the time as possible.
+    """Makes one level's slices as long as it can, on an instance's batteries.
 
     Attributes:
         battery_prices: What each whole battery was worth in the first hull of the roll, which is
             the hull of all the slices. A `ceiling` is made from these prices.
     """
 
-    def __init__(self, instance: Instance, finest: int, life: float = math.inf) -> None:
+    def __init__(self, instance: Instance, precision: int, values: Floats | float = 1.0) -> None:
+        """`values` says how much a joule that is left in each node counts in settling ties."""
         self._instance = instance
-        self._finest = finest
-        self._life = life
+        self._values = values
+        self._precision = precision
         self._idle = idle_drain(instance.problem)
         self.battery_prices = np.zeros(len(self._idle))
         # Column generation keeps an average of its prices, which each programme hands to the next.
@@ -125,10 +123,11 @@ class Slicer:
 
     # Rolling with the hull.
 
-    def roll(self, guess: list[Slice]) -> list[Slice]:
-        """Turn a `guess`, with one slice for each level, into slices that are nearly feasible."""
-        energy_left = self._instance.problem.network.energy
-        first_hull = self._settle(_cut_up(guess), energy_left, start=0.0, trials=_FIRST_TRIALS)
+    def roll(self, guess: Slice) -> list[Slice]:
+        """Turn a `guess` at the whole period into slices that are nearly feasible."""
+        energy_left = _told_apart(self._instance.problem.network)
+        pieces = [replace(guess, length=guess.length / SLICES)] * SLICES
+        first_hull = self._settle(pieces, energy_left, start=0.0, trials=_FIRST_TRIALS)
         self.battery_prices = first_hull.prices * self._instance.batteries
 
         kept: list[Slice] = []
@@ -161,9 +160,8 @@ class Slicer:
         for _ in range(trials):
             lengths = lengths_of(slices)
             trial = lengths.sum()
-            ends = lengths.cumsum()
-            terms = self._hull_terms(energy_left, start + ends)
-            hull = self._solve_hull(slices, terms, start)
+            terms = self._hull_terms(energy_left, start + lengths.cumsum())
+            hull = self._solve_hull(slices, terms)
             reached = length_of(hull.slices)
             if reached >= trial:
                 low = trial
@@ -173,26 +171,13 @@ class Slicer:
                 slices = scaled(slices, (low + high) / 2 / trial)
                 continue
 
-            # Once the slices reach the life, the life limits them and the offers do not.
-            slope = 0.0
-            if not _reaches(start + reached, self._life):
-                slope = self._slope(hull, terms, lengths)
-            estimate = newton_step(trial, reached, slope)
+            estimate = newton_step(trial, reached, self._slope(hull, terms, lengths))
             if high < math.inf and not low <= estimate <= high:
                 estimate = (low + high) / 2
             settled = _Solved(scaled(hull.slices, estimate / reached), hull.prices)
-
-            parts = lengths_of(hull.slices) / reached
-            moves_of_ends = abs(parts.cumsum() * estimate - ends)
-            if moves_of_ends.max() < _SETTLED * trial:
+            if abs(estimate - trial) < _SETTLED * trial:
                 break
-            # We move the boundaries between levels only half the way, or they would swing to and
-            # fro. The slices of one level are equally long in any case.
-            next_parts = (parts + lengths / trial) / 2
-            slices = [
-                replace(each, length=part * estimate)
-                for each, part in zip(hull.slices, next_parts, strict=True)
-            ]
+            slices = settled.slices
         return settled
 
     def _hull_terms(self, energy_left: Floats, ends: Floats) -> _Terms:
@@ -219,15 +204,13 @@ class Slicer:
         loss_by_node = growth * self._idle * hull.prices / self._instance.batteries
         return float(loss_by_node.sum())
 
-    def _solve_hull(self, slices: list[Slice], terms: _Terms, start: float) -> _Solved:
-        """Solve the hull once, for slices that begin at the time `start`."""
+    def _solve_hull(self, slices: list[Slice], terms: _Terms) -> _Solved:
         programme = PathProgramme(self._instance, len(slices))
         self._open_stages(programme, slices, terms)
-        # The offers assume that the slices of one level are equally long.
+        # The offers assume that the slices are equally long.
         for earlier, later in pairwise(range(len(slices))):
-            if slices[earlier].precision == slices[later].precision:
-                programme.lp.equate(earlier, later)
-        solution = self._lengthen(programme, slices, self._life - start, _HULL_TOLERANCE)
+            programme.lp.equate(earlier, later)
+        solution = self._lengthen(programme, slices, _HULL_TOLERANCE)
         return _Solved(_slices_of(solution, slices), solution.prices)
 
     # Polishing with the exact LP.
@@ -246,26 +229,13 @@ class Slicer:
                 slices = without_empty(self._solve_exact(slices, retirements))
                 if not slices:
                     break
-                if best and not self._gains(slices, best):
+                if length_of(slices) <= length_of(best) * (1 + _LEAST_GAIN):
                     break
                 best = slices
                 retirements = self._latest_retirements(slices)
         if not best:
             return []
         return stretched(self._instance, best)
-
-    def _gains(self, slices: list[Slice], best: list[Slice]) -> bool:
-        """Whether the slices are better than the best so far, by enough to go on.
-
-        Until the life is reached, the total length counts. From then on, the finest level counts.
-        """
-        total = length_of(slices)
-        best_total = length_of(best)
-        if not _reaches(best_total, self._life):
-            return total > min(best_total * (1 + _LEAST_GAIN), self._life * (1 - TRACE))
-        finest = length_of(of_level(slices, self._finest))
-        best_finest = length_of(of_level(best, self._finest))
-        return finest > best_finest + _LEAST_GAIN * total
 
     def _latest_retirements(self, slices: list[Slice]) -> Retirements:
         """Keep each node in service as long as it can afford, to give the next LP more choice."""
@@ -288,7 +258,7 @@ class Slicer:
         idling = Idling(usable * self._idle, _time_unit(slices))
         programme = PathProgramme(self._instance, len(slices), idling=idling)
         self._open_stages(programme, slices, terms)
-        solution = self._lengthen(programme, slices, self._life, _EXACT_TOLERANCE)
+        solution = self._lengthen(programme, slices, _EXACT_TOLERANCE)
         return _slices_of(solution, slices)
 
     # The steps that the two programmes share.
@@ -302,7 +272,7 @@ class Slicer:
         for stage, each in enumerate(slices):
             banned = ~terms.usable[stage]
             charges = Charges(weight=terms.weights[stage], cost=costs[stage])
-            programme.open_charged(each.precision, time_unit, banned, charges, each.paths)
+            programme.open_charged(self._precision, time_unit, banned, charges, each.paths)
 
     def _tie_break_costs(self, terms: _Terms, total_length: float) -> Floats:
         """A row for each slice: the small cost in the objective of spending a joule at each node.
@@ -311,55 +281,37 @@ class Slicer:
         that idling will soon empty is cheap to use.
         """
         batteries = self._instance.batteries
-        value_of_a_joule = _TIE_BREAK * total_length / batteries.sum()
+        value_of_a_joule = self._values * _TIE_BREAK * total_length / batteries.sum()
         left_at_the_end = np.maximum(terms.final_offers, 0)
         part_left = left_at_the_end / np.maximum(terms.offered, NEGLIGIBLE * batteries)
         return np.asarray(value_of_a_joule * np.clip(part_left, _LEAST_LOSS, 1))
 
     def _lengthen(
-        self, programme: PathProgramme, slices: list[Slice], time_left: float, tolerance: float
+        self, programme: PathProgramme, slices: list[Slice], tolerance: float
     ) -> Solution:
-        """Make the stages as long as they can be together, up to the time that is left.
-
-        If they fill that time, we then give as much of it as possible to the finest level.
-        """
-        stages = range(len(slices))
-        if time_left < math.inf:
-            # The slices that were kept may have used up the life, but the limit must be positive.
-            limit = max(time_left, TRACE * length_of(slices))
-            programme.lp.demand(stages, limit, at_most=True)
-        solution = programme.nearly_maximise(dict.fromkeys(stages, 1.0), tolerance)
-
-        reached = solution.durations().sum()
-        fills_the_time = time_left > 0 and _reaches(reached, time_left)
-        finest_stages = [stage for stage in stages if slices[stage].precision == self._finest]
-        has_finest_and_lower = 0 < len(finest_stages) < len(stages)
-        if fills_the_time and has_finest_and_lower:
-            programme.lp.demand(stages, reached * (1 - NEGLIGIBLE))
-            solution = programme.nearly_maximise(dict.fromkeys(finest_stages, 1.0), tolerance)
+        """Make the stages as long as they can be together."""
+        solution = programme.nearly_maximise(dict.fromkeys(range(len(slices)), 1.0), tolerance)
         self._average_prices = programme.pricer.average
         return solution
 
 
-def _cut_up(guess: list[Slice]) -> list[Slice]:
-    """Cut each level's slice into equal pieces, so that there are about `SLICES` in all."""
-    total = length_of(guess)
-    pieces = []
-    for whole in guess:
-        count = max(1, math.ceil(SLICES * whole.length / total))
-        piece = replace(whole, length=whole.length / count)
-        pieces += [piece] * count
-    return pieces
+def _told_apart(network: Network) -> Floats:
+    """The batteries, with equal ones made a little unequal.
+
+    Of two equal nodes, one should work first and the other afterwards. The hull sees no gain in
+    that, and may let both work throughout. The polish goes by the true batteries again.
+    """
+    by_battery = network.energy.argsort(kind="stable")
+    in_order = network.energy[by_battery]
+    equals_before = np.arange(len(network)) - in_order.searchsorted(in_order)
+    energy = np.empty(len(network))
+    energy[by_battery] = in_order * (1 - _UNEQUAL * equals_before / len(network))
+    return energy
 
 
 def _time_unit(slices: list[Slice]) -> float:
     """The programmes measure time in units of the mean slice."""
     return length_of(slices) / len(slices)
-
-
-def _reaches(length: float, target: float) -> bool:
-    """Whether a length reaches its target, as nearly as these programmes are solved."""
-    return length >= target * (1 - TRACE)
 
 
 def _slices_of(solution: Solution, tried: list[Slice]) -> list[Slice]:
@@ -372,7 +324,7 @@ def _slices_of(solution: Solution, tried: list[Slice]) -> list[Slice]:
         length = float(lengths[stage])
         if length:
             paths, shares = plan.of_stage(stage)
-            slices.append(Slice(old.precision, length, paths, shares))
+            slices.append(Slice(length, paths, shares))
         else:
             slices.append(replace(old, length=0))
     return slices

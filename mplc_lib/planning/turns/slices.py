@@ -25,12 +25,11 @@ from mplc_lib.routing.paths import Paths, energy_spent, join, no_paths
 
 @dataclass(frozen=True)
 class Slice:
-    """A level that runs steadily for a `length`, with each path taking its share of its point.
+    """A level runs steadily for a `length`, with each path taking its share of its point.
 
     A slice that has no `paths` yet is only a guess at the length.
     """
 
-    precision: int
     length: float
     paths: Paths = field(default_factory=no_paths)
     shares: Floats = field(default_factory=lambda: np.empty(0))
@@ -44,10 +43,6 @@ def length_of(slices: list[Slice]) -> float:
 def lengths_of(slices: list[Slice]) -> Floats:
     """How long each of the slices lasts."""
     return np.array([each.length for each in slices])
-
-
-def of_level(slices: list[Slice], precision: int) -> list[Slice]:
-    return [each for each in slices if each.precision == precision]
 
 
 def without_empty(slices: list[Slice]) -> list[Slice]:
@@ -88,7 +83,7 @@ def stretched(instance: Instance, slices: list[Slice]) -> list[Slice]:
 
 
 def routes_of_slices(instance: Instance, slices: list[Slice]) -> tuple[Route, ...]:
-    """Merge one level's slices into the routes of one period.
+    """Merge the slices into the routes of one period.
 
     The order of the slices is lost. `mplc_lib.curve.rota` finds an order for the routes again.
     """

@@ -21,20 +21,18 @@ from mplc_lib.model.arrays import Floats, Ints
 from mplc_lib.model.periods import Certificate, Period, Route, in_order
 from mplc_lib.model.problem import idle_drain
 from mplc_lib.numerics import NEGLIGIBLE
-from mplc_lib.planning.idle.retirement import idle_lives
 from mplc_lib.routing.instance import Instance
 
 
-class _Nodes(NamedTuple):
-    """For every node: the module's E, p and s, and E/p, the time at which idling empties it."""
+class Nodes(NamedTuple):
+    """For every node: the module's E, p and s. The power s is infinite for a node with no link."""
 
     energy: Floats
     idle: Floats
     power: Floats
-    idle_life: Floats
 
 
-class _Team(NamedTuple):
+class Team(NamedTuple):
     """The nodes that serve one point, in order. Member k works from `times[k]` to the next time."""
 
     members: list[int]
@@ -43,6 +41,14 @@ class _Team(NamedTuple):
     @property
     def end(self) -> float:
         return self.times[-1]
+
+    def work_until(self, time: float) -> dict[int, float]:
+        """For how long each member works, if the team stops at this time."""
+        work = {}
+        for node, (start, empty) in zip(self.members, pairwise(self.times), strict=True):
+            if start < min(empty, time):
+                work[node] = float(min(empty, time) - start)
+        return work
 
 
 def is_exact_case(instance: Instance, precision: int) -> bool:
@@ -60,52 +66,66 @@ def weakest_first(instance: Instance, precision: int) -> Period:
     A node's price is the time that one more joule would add to its point. Only the nodes of the
     shortest-lived points have a price.
     """
-    problem = instance.problem
-    nodes = _Nodes(
-        energy=problem.network.energy,
-        idle=idle_drain(problem),
-        power=problem.flow * (instance.graph.sense + instance.graph.to_sink),
-        idle_life=idle_lives(problem),
-    )
-    teams = [_team(nodes, candidates) for candidates in instance.candidates[precision]]
+    nodes = nodes_of(instance)
+    teams = [best_team(nodes, candidates) for candidates in instance.candidates[precision]]
     duration = float(min(team.end for team in teams))
-    routes = _routes(teams, duration, problem.network.ids)
+    routes = routes_of_teams(instance, teams, duration)
     prices = _prices(nodes, teams, duration)
     return Period(precision, 0.0, duration, routes, Certificate(tuple(prices.tolist()), duration))
 
 
-def _team(nodes: _Nodes, candidates: Ints) -> _Team:
+def nodes_of(instance: Instance) -> Nodes:
+    problem = instance.problem
+    power = problem.flow * (instance.graph.sense + instance.graph.to_sink)
+    return Nodes(problem.network.energy, idle_drain(problem), power)
+
+
+def best_team(nodes: Nodes, candidates: Ints) -> Team:
     """Let a point's candidates work until they are empty, the weakest first."""
+    idle = nodes.idle[candidates]
+    idle_life = np.full(len(candidates), np.inf)
+    np.divide(nodes.energy[candidates], idle, out=idle_life, where=idle > 0)
+    weakest_to_strongest = candidates[idle_life.argsort(kind="stable")]
+    return team_in_order(nodes, weakest_to_strongest.tolist())
+
+
+def team_in_order(nodes: Nodes, order: list[int], step: float = 0.0) -> Team:
+    """Let these nodes work until they are empty. A node that is empty by its turn is left out.
+
+    With a `step`, each node stops at the last multiple of that time before it is empty.
+    """
     members = []
     times = [0.0]
-    for node in sorted(candidates.tolist(), key=lambda node: nodes.idle_life[node]):
+    energies, idles, powers = (values[order].tolist() for values in nodes)
+    for node, energy, idle, power in zip(order, energies, idles, powers, strict=True):
         takes_over = times[-1]
-        power = nodes.power[node]
-        reaches_sink = power < math.inf
-        if not reaches_sink or nodes.idle_life[node] <= takes_over:
+        if takes_over == math.inf:
+            break
+        if power == math.inf or energy <= idle * takes_over:
             continue
         members.append(node)
-        drain = nodes.idle[node] + power
-        if drain:
-            times.append((nodes.energy[node] + power * takes_over) / drain)
-        else:
-            times.append(math.inf)  # The node is on mains power.
-    return _Team(members, times)
+        drain = idle + power
+        if not drain:  # The node is on mains power.
+            times.append(math.inf)
+            continue
+        stops = (energy + power * takes_over) / drain
+        if step:
+            stops = max(takes_over, math.floor(stops / step) * step)
+        times.append(stops)
+    return Team(members, times)
 
 
-def _routes(teams: list[_Team], duration: float, ids: tuple[str, ...]) -> tuple[Route, ...]:
+def routes_of_teams(instance: Instance, teams: list[Team], duration: float) -> tuple[Route, ...]:
     """Each node's share of its point is the part of the period for which the node works."""
+    ids = instance.problem.network.ids
     routes = []
     for point, team in enumerate(teams):
-        for node, (start, empty) in zip(team.members, pairwise(team.times), strict=True):
-            end = min(empty, duration)
-            if start < end:
-                share = float(end - start) / duration
-                routes.append(Route(point, (ids[node],), share))
+        for node, work in team.work_until(duration).items():
+            routes.append(Route(point, (ids[node],), work / duration))
     return in_order(routes)
 
 
-def _prices(nodes: _Nodes, teams: list[_Team], duration: float) -> Floats:
+def _prices(nodes: Nodes, teams: list[Team], duration: float) -> Floats:
     """Differentiate the module's formula, from the last member of a team back to the first.
 
     One more joule delays a node's handover by 1 / (p + s). If the node takes over one time unit

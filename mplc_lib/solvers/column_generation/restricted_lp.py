@@ -109,11 +109,11 @@ class RestrictedLP:
         self.fixed.pop(stage, None)
         self.highs.changeColBounds(stage, 0, duration / self._stage_units[stage] * self.full)
 
-    def demand(self, stages: Sequence[int], duration: float, *, at_most: bool = False) -> None:
+    def demand(self, stages: Sequence[int], duration: float) -> None:
         """Make these stages last `duration` together. No stage may be opened afterwards."""
         columns = np.array(stages, np.int32)
-        low, high = (-np.inf, self.full) if at_most else (self.full, np.inf)
-        self.highs.addRow(low, high, len(columns), columns, self._stage_units[columns] / duration)
+        parts_of_duration = self._stage_units[columns] / duration
+        self.highs.addRow(self.full, np.inf, len(columns), columns, parts_of_duration)
 
     def equate(self, one: int, other: int) -> None:
         """Make two stages equally long. No stage may be opened afterwards."""

@@ -49,7 +49,7 @@ def test_the_tree_takes_the_fewest_attempts_and_is_grown_again_round_a_failed_no
 
     def paths(curve):
         assert "tree is our guess" in str(curve)
-        return [route.path for route in curve.periods[0].routes]
+        return [route.path for route in curve.periods[0].stretches[0].routes]
 
     assert paths(mplc.solve(problem)) == [("far", "a")]
     assert paths(mplc.replan(problem, 1, problem.network.energy, failed=["a"])) == [("far", "b")]
@@ -57,13 +57,12 @@ def test_the_tree_takes_the_fewest_attempts_and_is_grown_again_round_a_failed_no
 
 @pytest.mark.parametrize("turns", [False, True])
 @pytest.mark.parametrize("method", ["exact", "paper-heuristic"])
-def test_every_node_keeps_one_parent(method, turns):
+@pytest.mark.slow
+def test_every_node_has_one_parent_at_a_time(method, turns):
     x, y = np.random.default_rng(0).uniform(0, 120, (2, 40))
     problem = mplc.read_problem(
         {"x": x, "y": y}, sink=[(0, 0), (120, 60)], zones=[9, 4], turns=turns, **MESH
     )
     curve = mplc.solve(problem, method, **({} if method == "exact" else {"update_interval": 5000}))
     assert curve.periods and mplc.verify(curve)
-    assert (
-        curve.node_frame().dropna(subset="next_hop").groupby("node")["next_hop"].nunique() == 1
-    ).all()
+    assert (curve.node_frame()["share"].dropna() == 1).all()

@@ -1,5 +1,7 @@
 """Sites on which turns can be worked out by hand."""
 
+from dataclasses import replace
+
 import mplc_lib as mplc
 
 
@@ -16,3 +18,14 @@ def at_one_place(batteries, *, idle=1, precisions=(1,), last=None):
     )
     levels = [mplc.Level(precision, points=[1] * precision, radius=0) for precision in precisions]
     return mplc.Problem(network, levels, rate=2, packet_size=10, time_unit=1, last=last, turns=True)
+
+
+def in_zones(batteries, zones, *, last=None):
+    """The same costs, for nodes whose ids are letters. `zones` has each level's zones as words."""
+    problem = at_one_place(list(batteries.values()), last=last)
+    network = replace(problem.network, ids=list(batteries))
+    levels = [
+        mplc.Level(precision, points=[1] * len(words), radius=0, zones=[list(w) for w in words])
+        for precision, words in zones.items()
+    ]
+    return replace(problem, network=network, levels=levels)
