@@ -17,7 +17,7 @@
 # until then, and what do you tell the field team?**
 #
 # A grower has put battery-powered sensors, or *nodes*, all over her orchard to watch for frost. The
-# nodes send their readings by radio to a *gateway*, a station with mains power. She wants a 50-byte
+# nodes send their readings by radio to a *gateway*, a station with mains power. She wants a 20-byte
 # reading from each part of the orchard every five minutes, and she does not want anyone to visit and
 # change batteries for ten years.
 #
@@ -96,7 +96,7 @@ site = {
     "sink": (38.50054, 27.50103),
     "zones": [36, 16, 9, 4],
     "every": "5min",
-    "packet_size": "50B",
+    "packet_size": "20B",
 }
 problem = mplc.read_problem(survey, radio="lorawan", **site)
 for note in problem.notes:
@@ -116,7 +116,7 @@ plt.show()
 # ## Choose the hardware
 #
 # The choice of hardware matters more than any plan, so we settle it first. The library has
-# [four presets](../book/hardware.md) for radios that people deploy. Three of them form a *mesh*, in
+# [presets](../book/hardware.md) for four kinds of radio that people deploy. Three of them form a *mesh*, in
 # which nodes pass on each other's packets.
 #
 # | Preset | What it describes |
@@ -124,7 +124,7 @@ plt.show()
 # | `802.15.4` | A mesh whose nodes listen for packets 1% of the time |
 # | `tsch` | A mesh whose nodes wake only in agreed time slots, on an ideal schedule |
 # | `6tisch` | The same time slots, plus the upkeep that real network software needs |
-# | `lorawan` | A long-range radio with which every node sends straight to the gateway |
+# | `lorawan` | A long-range radio with which every node sends straight to the gateway, in Europe's band. For North America there is `lorawan-us915` |
 #
 # Each preset counts the overhead of its packets. Each also counts the [idle drain](idle.ipynb), the
 # current that a node draws all the time for sleeping and listening, even if it never sends a reading.
@@ -142,7 +142,7 @@ rows = []
 for radio in ("802.15.4", "tsch", "6tisch", "lorawan"):
     option = mplc.read_problem(survey, radio=radio, turns=True, **site)
     best = mplc.solve(option)
-    idle_watts = best.problem.network.idle.min()
+    idle_watts = option.network.idle.min()
     rows.append(
         {
             "radio": radio,
@@ -155,7 +155,7 @@ hardware = pd.DataFrame(rows)
 
 # %% tags=["prose"]
 headings = {
-    "idle_microamps": "lowest idle drain of any node (µA)",
+    "idle_microamps": "idle drain, before any upkeep (µA)",
     "finest_years": "years with all 36 zones",
     "total_years": "years with any map at all",
 }
@@ -211,7 +211,8 @@ curve
 # Two of the remarks under the table concern the radio. A LoRaWAN node can reach further by sending
 # more slowly, and that setting is its *spreading factor*. In so small an orchard, every node that the
 # plan uses can keep to the fastest and cheapest setting, SF7. A node is *on air* while it sends, and
-# ours stay far below the 1% of the time that Europe usually allows.
+# ours stay far below the 1% of the time that Europe usually allows. They also stay below the 30 seconds
+# a day that the free community service of The Things Network allows, which larger readings would exceed.
 #
 # You need not take the solver's word for the ten years. The function `verify` checks the result
 # separately: that the batteries can pay for the plan, and that no other plan does better. We also
@@ -366,6 +367,9 @@ when node {second.node} takes over, and so on until the visit. Every node sends 
 gateway (the sink). The rest of the rota is just as simple: no node in the orchard has more than one
 turn, and {len(unused_nodes)} nodes are never needed at all. Those spare nodes cannot help the ringed
 zones, because a node may report only for its own zone.
+
+A real battery may hold less than its label says. So tell the team to switch on the day in the rota,
+or when the node falls silent, whichever is sooner.
 """)
 
 # %% [markdown]
@@ -386,13 +390,14 @@ with tempfile.TemporaryDirectory() as name:
 
 # %% [markdown]
 # If you would rather not write Python, the [command line](../book/command_line.md) does all of this
-# too. The command below writes a report as a single HTML file. The report opens with the decision,
-# and goes on to the rota, the batteries worth buying, and the assumptions behind them.
+# too. The command below writes a report as a single HTML file. The report opens with the decision
+# and your other options. It goes on to a numbered list of visits, the batteries worth buying, and the
+# assumptions behind them. Add `--start=2027-03-01` to give the visits dates.
 #
 # ```bash
 # mplc report data/networks/orchard.xlsx --zones=36,16,9,4 \
 #     --voltage=3 --sink=38.50054,27.50103 --radio=lorawan \
-#     --every=5min --packet-size=50B --turns --last=10y
+#     --every=5min --packet-size=20B --turns --last=10y
 # ```
 #
 # ## What we learnt

@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
+from mplc_lib.curve.clock import Clock
 from mplc_lib.curve.timeline import Duty, Timeline
 from mplc_lib.model.periods import Period
 from mplc_lib.model.problem import Problem
@@ -15,6 +16,7 @@ if TYPE_CHECKING:
 Row = dict[str, Any]
 _PLAN_COLUMNS = ["precision", "start", "end", "point", "sensor", "path", "share"]
 _NAMES_IN_DAYS = {"start": "start_day", "end": "end_day", "empty_at": "empty_on_day"}
+_NAMES_OF_DATES = {"start": "start_date", "end": "end_date", "empty_at": "empty_on_date"}
 _NO_WORK: Row = {
     "precision": None,
     "start": None,
@@ -122,3 +124,42 @@ def node_frame(timeline: Timeline) -> "pd.DataFrame":
     times = [time_column(timeline.problem, name) for name in _NAMES_IN_DAYS]
     frame = pd.DataFrame(node_rows(timeline))
     return frame.astype({"precision": "Int64", **dict.fromkeys(times, float)})
+
+
+# The columns that a saved table adds for the field team. They go last, so that no column moves.
+
+
+def with_names(frame: "pd.DataFrame", problem: Problem, column: str) -> "pd.DataFrame":
+    """The table with the name of each point in its `column`, if any level has names."""
+    import pandas as pd
+
+    names = {level.precision: level.names for level in problem.levels if level.names}
+    if not names:
+        return frame
+    cells: list[str | None] = []
+    for precision, points in zip(frame["precision"], frame[column], strict=True):
+        if pd.isna(points) or precision not in names:
+            cells.append(None)
+            continue
+        own_names = [names[precision][int(point)] for point in str(points).split("; ")]
+        cells.append("; ".join(own_names))
+    return frame.assign(zone=pd.Series(cells, dtype=object))
+
+
+def with_dates(frame: "pd.DataFrame", problem: Problem, clock: Clock) -> "pd.DataFrame":
+    """The table with a date for each of its times, whether those are in time units or in days."""
+    import pandas as pd
+
+    days_per_time_unit = days(1, problem.time_unit)
+    assert days_per_time_unit  # `first_day` has asked for a time unit.
+    dates = {}
+    for name, name_of_date in _NAMES_OF_DATES.items():
+        if name in frame:
+            times = list(frame[name])
+        elif _NAMES_IN_DAYS[name] in frame:
+            times = list(frame[_NAMES_IN_DAYS[name]] / days_per_time_unit)
+        else:
+            continue
+        cells = [None if math.isnan(time) else clock.on_the_calendar(time) for time in times]
+        dates[name_of_date] = pd.Series(cells, dtype=object)
+    return frame.assign(**dates)

@@ -4,8 +4,7 @@ The timeline gives the same schedule at three levels of detail, each made from t
 
     turns      when each route is in use;
     duties     the stretches in which a node's work, down to its next hops, stays the same;
-    shifts     the stretches in which a node reports for the same points, or only relays;
-    switches   the times at which a node must be switched on or off.
+    shifts     the stretches in which a node reports for the same points, or only relays.
 
 It also follows the batteries. All times are in time units, and each part is worked out when it is
 first asked for.
@@ -63,12 +62,6 @@ class Shift:
     points: tuple[int, ...]
     senses: float
     next_hops: tuple[str, ...]
-
-
-class Switch(NamedTuple):
-    time: float
-    node: str
-    on: bool
 
 
 class _Leg(NamedTuple):
@@ -168,22 +161,6 @@ class Timeline:
         """Each working node's shifts, in order of time."""
         moment = MOMENT * self.lifetime
         return {node: _shifts_from(duties, moment) for node, duties in self.duties.items()}
-
-    @cached_property
-    def switches(self) -> list[Switch]:
-        """In order of time. Those at the very start and at the very end are left out."""
-        moment = MOMENT * self.lifetime
-        switches = []
-        for node, shifts in self.shifts.items():
-            if shifts[0].start > moment:
-                switches.append(Switch(shifts[0].start, node, on=True))
-            for before, after in pairwise(shifts):
-                if after.start - before.end > moment:
-                    switches.append(Switch(before.end, node, on=False))
-                    switches.append(Switch(after.start, node, on=True))
-            if self.lifetime - shifts[-1].end > moment:
-                switches.append(Switch(shifts[-1].end, node, on=False))
-        return sorted(switches)
 
     def roles(self, precision: int | None = None) -> dict[str, str]:
         """Whether each working node is a "sensor" or only a "relay", in one period or in all."""

@@ -215,6 +215,8 @@ class _Trials:
 
     def ties(self, problem: Problem) -> _Ties:
         """A plan in turns with only a ceiling has no shadow prices, so steady shares stand in."""
+        if self._first.stretches:
+            return _Ties(_emptied_by(self._exact(problem)), is_rough=True)
         # If the report's own plan has only a ceiling, we save a slow solve that would end likewise.
         if not self._first.ceiling:
             curve = self._exact(problem)
@@ -244,3 +246,12 @@ class _Trials:
         end = problem.last or first.duration
         runs_empty = timeline_of(latest).empty_at <= _MOVED * end
         return _Ties(tied | (runs_empty & (energy > 0)), is_rough=True)
+
+
+def _emptied_by(curve: Curve) -> Flags:
+    """A mesh that repairs its tree has no shadow prices, so we name the batteries it empties."""
+    if not curve.periods:
+        return np.zeros(len(curve.problem.network), np.bool_)
+    timeline = timeline_of(curve)
+    runs_empty = timeline.empty_at <= _MOVED * curve.periods[0].end
+    return runs_empty & (timeline.spent_on_traffic > 0)

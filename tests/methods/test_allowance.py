@@ -10,6 +10,7 @@ from benchmarks.turns import orchard
 from mplc_lib import progress
 from mplc_lib.methods.allowance import Allowance
 from mplc_lib.methods.assessment import Part, assess
+from mplc_lib.methods.options import Trade
 from mplc_lib.output.report.rendering import as_page, as_paragraphs
 
 
@@ -39,14 +40,15 @@ def test_a_quick_report_leaves_nothing_out():
 def test_a_slow_report_stops_after_a_minute_or_three_times_its_plan(each, in_all):
     assessment, seconds = assessed(each)
     assert seconds == in_all
-    assert assessment.left_out == (Part.BETTER_BATTERIES, Part.ZONES_THROUGHOUT)
-    assert len(assessment.other_starts) == 1
+    assert assessment.solves == 3
+    assert assessment.left_out == (Part.ZONES_THROUGHOUT, Part.BETTER_BATTERIES)
+    assert Trade.LESS_OFTEN in [option.trade for option in assessment.options]
 
     page = as_page(assessment, "Orchard")
     terminal = " ".join(as_paragraphs(assessment))
     for text in (page, terminal):
         assert text.count("To save time") == 2
-        assert "does not look for the most zones" in text
+        assert "has not finished looking for the most zones" in text
 
 
 @pytest.mark.slow
@@ -58,6 +60,7 @@ def test_every_solve_is_counted_on_the_status_line():
     finally:
         progress._watcher.reset(token)
     assert "solve 1, for the plan: precision 36, in turns" in tasks
-    assert "solve 2, for a coarser start" in tasks
+    assert "solve 2, for sending less often" in tasks
+    assert "solve 3, for a coarser start" in tasks
     numbers = {int(number) for number in re.findall(r"solve (\d+),", str(tasks))}
     assert numbers == set(range(1, assessment.solves + 1))

@@ -4,10 +4,13 @@ import csv
 import io
 import json
 import os
+from datetime import date
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from mplc_lib.curve import Curve, with_findings
+from mplc_lib.curve.clock import Clock, first_day
+from mplc_lib.curve.frames import with_dates, with_names
 from mplc_lib.errors import InputError, expect
 from mplc_lib.files.disk import check_writable, decode, read_bytes, write_whole
 from mplc_lib.files.results.format import curve_from_dict, curve_to_dict
@@ -15,12 +18,14 @@ from mplc_lib.files.results.geojson import plan_as_geojson
 from mplc_lib.model.notes import Kind, warning
 from mplc_lib.planning.findings import explained_afresh
 from mplc_lib.verification import is_feasible
+from mplc_lib.wording import argument
 
 if TYPE_CHECKING:
     import pandas as pd
 
 RESULT_SUFFIXES = (".json", ".csv", ".xlsx")
-PLAN_SUFFIXES = (".csv", ".xlsx", ".geojson")
+TABLE_SUFFIXES = (".csv", ".xlsx")
+PLAN_SUFFIXES = (*TABLE_SUFFIXES, ".geojson")
 _MAX_MEGABYTES = 2_000
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
@@ -46,11 +51,17 @@ def save(curve: Curve, path: str | os.PathLike[str]) -> None:
     elif target.suffix.lower() == ".csv":
         write_whole(target, as_csv(curve.to_frame()))
     else:
-        sheets = {"curve": curve.to_frame(), "plan": _plan(curve), "nodes": curve.node_frame()}
+        sheets = {"curve": curve.to_frame(), "plan": _plan(curve), "nodes": node_plan(curve)}
         write_whole(target, _workbook(sheets))
 
 
-def save_plan(curve: Curve, path: str | os.PathLike[str], *, by_node: bool = False) -> None:
+def save_plan(
+    curve: Curve,
+    path: str | os.PathLike[str],
+    *,
+    by_node: bool = False,
+    start: str | date | None = None,
+) -> None:
     """Write a curve's routes to a file, for whoever will set up the nodes.
 
     Args:
@@ -60,18 +71,28 @@ def save_plan(curve: Curve, path: str | os.PathLike[str], *, by_node: bool = Fal
             node file.
         by_node: By default, the table lists every period's routes, as `Curve.plan_frame` does. If
             this is true, it lists each node's next hops, as `Curve.node_frame` does.
+        start: The day on which the plan begins, as a `datetime.date` or as text such as
+            `"2027-03-01"`. The table then gets a column of dates for each of its columns of times.
     """
     expect(curve, Curve, "save_plan")
     target = check_target(path, PLAN_SUFFIXES)
+    day = first_day(start, curve.problem)
     if target.suffix.lower() == ".geojson":
+        if day:
+            raise InputError(
+                f"{argument('start')} adds dates to a table, but {target} is a map: save the plan "
+                "as .csv or .xlsx"
+            )
         write_whole(target, plan_as_geojson(curve))
         return
     if by_node:
         title = "nodes"
-        table = curve.node_frame()
+        table = node_plan(curve)
     else:
         title = "plan"
         table = _plan(curve)
+    if day:
+        table = with_dates(table, curve.problem, Clock(curve.problem, curve.lifetime, day))
     if target.suffix.lower() == ".csv":
         write_whole(target, as_csv(table))
     else:
@@ -112,8 +133,12 @@ def check_target(path: str | os.PathLike[str], suffixes: tuple[str, ...]) -> Pat
     return target
 
 
+def node_plan(curve: Curve) -> "pd.DataFrame":
+    return with_names(curve.node_frame(), curve.problem, "points")
+
+
 def _plan(curve: Curve) -> "pd.DataFrame":
-    plan = curve.plan_frame()
+    plan = with_names(curve.plan_frame(), curve.problem, "point")
     return plan.assign(path=[" > ".join(path) for path in plan["path"]])
 
 

@@ -17,6 +17,7 @@ from pathlib import Path
 from typing import Any
 
 from mplc_lib.curve import Curve, summary_of
+from mplc_lib.curve.clock import first_day
 from mplc_lib.errors import InputError, SolverError
 from mplc_lib.files.deployment.nodes import Ids
 from mplc_lib.files.deployment.problem import MissingArgumentsError, read_problem
@@ -157,6 +158,10 @@ def _check_outputs(flags: Namespace, *outputs: str | None) -> None:
         taken.append(Path(output))
 
 
+def _is_a_table(name: str | None) -> bool:
+    return name is not None and Path(name).suffix.lower() in results.TABLE_SUFFIXES
+
+
 def _solve(flags: Namespace) -> int:
     _check_outputs(flags, flags.output, flags.plan, flags.node_plan)
     # A name that cannot be written is refused now, and not after a long solve.
@@ -164,15 +169,23 @@ def _solve(flags: Namespace) -> int:
         results.check_target(flags.output, results.RESULT_SUFFIXES)
     for plan in filter(None, [flags.plan, flags.node_plan]):
         results.check_target(plan, results.PLAN_SUFFIXES)
+    if flags.start is not None and not (_is_a_table(flags.plan) or _is_a_table(flags.node_plan)):
+        raise InputError(
+            "--start adds dates to a table of the plan, but none is saved: add "
+            "--node-plan=rota.csv or --plan=plan.csv, or use mplc report"
+        )
 
     solver = _solver_from(flags)
-    curve = solver(problem_from_flags(flags))
+    problem = problem_from_flags(flags)
+    start = first_day(flags.start, problem)
+    curve = solver(problem)
     if flags.output:
         results.save(curve, flags.output)
-    if flags.plan:
-        results.save_plan(curve, flags.plan)
-    if flags.node_plan:
-        results.save_plan(curve, flags.node_plan, by_node=True)
+    for plan, by_node in [(flags.plan, False), (flags.node_plan, True)]:
+        if _is_a_table(plan):
+            results.save_plan(curve, plan, by_node=by_node, start=start)
+        elif plan:
+            results.save_plan(curve, plan)
     if flags.json:
         print(results.as_json(curve))
         return 0
@@ -231,7 +244,7 @@ def _report(flags: Namespace) -> int:
     _check_outputs(flags, flags.output)
     problem = problem_from_flags(flags)
     title = flags.title or Path(flags.nodes).name
-    assessment = report_on(problem, flags.output, title, _solver_from(flags))
+    assessment = report_on(problem, flags.output, title, _solver_from(flags), flags.start)
     _print(
         _how_it_was_read(assessment.curve.problem),
         _wrapped(*summary_of(assessment.curve).warnings),

@@ -378,6 +378,11 @@ def build_parser() -> argparse.ArgumentParser:
     solve.add_argument(
         "--node-plan", metavar="FILE", help="save each node's next hops as .csv or .xlsx"
     )
+    solve.add_argument(
+        "--start",
+        metavar="DATE",
+        help="the plan's first day, such as 2027-03-01. It adds dates to --plan and --node-plan",
+    )
 
     compare = problem_command(
         "compare", "solve from every starting precision, and compare the lifetimes"
@@ -392,6 +397,11 @@ def build_parser() -> argparse.ArgumentParser:
         help="where to write the report (default report.html)",
     )
     report.add_argument("--title", help="the report's title (default: the node file's name)")
+    report.add_argument(
+        "--start",
+        metavar="DATE",
+        help="the plan's first day, such as 2027-03-01. It gives each visit a date",
+    )
 
     verify = command("verify", "check the plan and the proof in a saved result", "RESULT")
     verify.add_argument(

@@ -3,7 +3,7 @@
 Coordinates are in the picture's own units, in which y runs downwards.
 """
 
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
@@ -27,7 +27,7 @@ _LINE_HEIGHT = 9
 _LANE_HEIGHT = 17
 _MOST_LANES = 12
 _MOST_NAMES = 60
-_MOST_NUMBERED_POINTS = 40
+_MOST_LABELLED_POINTS = 40
 _FAINTEST_LINK = 0.01  # A link that carries less than this part of a point's traffic is not drawn.
 
 
@@ -42,7 +42,7 @@ class Region(NamedTuple):
     centre: Place
     radius: float
     outline: list[Place]
-    number: int | None
+    label: str | None
 
 
 class Link(NamedTuple):
@@ -137,7 +137,7 @@ class Site:
         has_relaying = any(len(route.path) > 1 for route in period.routes if route.share >= TRACE)
         return Map(
             period.precision,
-            self._regions(period.precision),
+            self._named_regions(period.precision),
             self._marks(roles),
             links=list(self._links(period)) if has_relaying else [],
             has_relaying=has_relaying,
@@ -146,20 +146,25 @@ class Site:
     def holes_map(self, holes: Holes) -> Map:
         points = self._problem.level(holes.precision).points
         unserved = points[[*holes.no_candidate, *holes.no_route]]
-        regions = self._regions(holes.precision)
+        regions = self._regions(holes.precision)  # The reason beside this map gives numbers.
         crosses = _places(self._drawn_at(unserved))
         return Map(holes.precision, regions, self._marks({}), holes=crosses)
 
     def limits_map(self, precision: int, limiting: Collection[str]) -> Map:
-        return Map(precision, self._regions(precision), self._marks({}, ringed=set(limiting)))
+        marks = self._marks({}, ringed=set(limiting))
+        return Map(precision, self._named_regions(precision), marks)
 
     # Their parts.
 
-    def _regions(self, precision: int) -> list[Region]:
+    def _named_regions(self, precision: int) -> list[Region]:
+        return self._regions(precision, self._problem.level(precision).names or ())
+
+    def _regions(self, precision: int, names: Sequence[str] = ()) -> list[Region]:
+        """A region is labelled with its number, unless there are `names`."""
         level = self._problem.level(precision)
         if level.zones and all(len(zone) == 1 for zone in level.zones):
             return []
-        is_numbered = len(level.points) <= _MOST_NUMBERED_POINTS
+        is_labelled = len(level.points) <= _MOST_LABELLED_POINTS
         regions = []
         for point, centre in enumerate(_places(self._drawn_at(level.points))):
             outline = []
@@ -167,7 +172,8 @@ class Site:
                 members = [self._problem.network.index(node) for node in level.zones[point]]
                 outline = _places(_outline(self._nodes[members]))
             radius = round(float(level.radius[point]) * self._scale, 1)
-            regions.append(Region(centre, radius, outline, point if is_numbered else None))
+            label = names[point] if names else str(point)
+            regions.append(Region(centre, radius, outline, label if is_labelled else None))
         return regions
 
     def _links(self, period: Period) -> Iterator[Link]:

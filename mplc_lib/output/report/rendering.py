@@ -3,21 +3,28 @@
 import base64
 import re
 from collections.abc import Sequence
-from functools import cache
+from datetime import date
+from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
 from jinja2 import Environment, FunctionLoader, StrictUndefined
 
 from mplc_lib import palette, wording
-from mplc_lib.curve import notes_on, timeline_of
-from mplc_lib.files.results.saving import as_csv
+from mplc_lib.curve import Curve, notes_on, timeline_of
+from mplc_lib.curve.clock import Clock
+from mplc_lib.curve.frames import with_dates
+from mplc_lib.curve.visits import visits_of
+from mplc_lib.files.results.saving import as_csv, node_plan
 from mplc_lib.methods.assessment import Assessment, Benefit, Part
+from mplc_lib.methods.options import Trade
 from mplc_lib.model.notes import Kind
-from mplc_lib.model.problem import Problem, idle_drain, takes_turns
-from mplc_lib.output.report.calendar import Calendar
+from mplc_lib.model.problem import chooses_its_own_routes, has_idle_drain
+from mplc_lib.output.report.chart import charts_of
 from mplc_lib.output.report.maps import Site
+from mplc_lib.output.report.phrases import Say, When
 from mplc_lib.planning.assumptions import milliamp_hours
+from mplc_lib.planning.margin import WEAKER_BY, heartbeat_cost, margin_of
 
 _NAMES_IN_SIGHT = 45  # A longer list of nodes is folded away.
 _FEW = 0.2  # If no more than this share of the nodes is missing from a list, we name the missing.
@@ -25,16 +32,34 @@ _FEW = 0.2  # If no more than this share of the nodes is missing from a list, we
 _LINE_BREAK_IN_A_SENTENCE = re.compile(r"(?<![>}\n])\n+")
 
 
-def as_page(assessment: Assessment, title: str) -> str:
+def as_page(assessment: Assessment, title: str, start: date | None = None) -> str:
     curve = assessment.curve
-    timeline = timeline_of(curve)
     context = _context(assessment) | {"title": title, "site": Site(curve.problem)}
     if curve.periods:
-        context["timeline"] = timeline
-        context["calendar"] = Calendar(timeline)
-        context["rota_in_base64"] = base64.b64encode(as_csv(curve.node_frame())).decode()
+        context |= _for_the_field_team(curve, start)
     page = environment(escape=True).get_template("questions.html").render(context)
     return _LINE_BREAK_IN_A_SENTENCE.sub(" ", page)
+
+
+def _for_the_field_team(curve: Curve, start: date | None) -> dict[str, Any]:
+    timeline = timeline_of(curve)
+    clock = Clock(curve.problem, curve.lifetime, start)
+    visits = visits_of(timeline, clock)
+    routes = [route for period in curve.periods for route in period.routes]
+    rota = node_plan(curve)
+    if start:
+        rota = with_dates(rota, curve.problem, clock)
+    return {
+        "timeline": timeline,
+        "clock": clock,
+        "when": When(clock, curve),
+        "visits": visits,
+        "has_relays": any(len(route.path) > 1 for route in routes),
+        "charts": charts_of(timeline, visits, start),
+        "margin": margin_of(timeline),
+        "heartbeat_cost": partial(heartbeat_cost, timeline),
+        "rota_in_base64": base64.b64encode(as_csv(rota)).decode(),
+    }
 
 
 def as_paragraphs(assessment: Assessment) -> list[str]:
@@ -51,9 +76,9 @@ def _context(assessment: Assessment) -> dict[str, Any]:
         "curve": assessment.curve,
         "problem": problem,
         "notes": notes_on(assessment.curve),
-        "takes_turns": takes_turns(problem),
-        "has_idle_drain": bool(idle_drain(problem).any()),
-        "say": _Wording(problem),
+        "has_idle_drain": has_idle_drain(problem),
+        "chooses_its_own_routes": chooses_its_own_routes(problem),
+        "say": Say(problem),
     }
 
 
@@ -69,15 +94,17 @@ def environment(*, escape: bool) -> Environment:
         "Benefit": Benefit,
         "Kind": Kind,
         "Part": Part,
+        "Trade": Trade,
         "palette": palette,
         "argument": wording.argument,
         "infinity": float("inf"),
+        "weaker_by": WEAKER_BY,
         "names_in_sight": _NAMES_IN_SIGHT,
     }
     templates.filters |= {
         "counted": wording.counted,
         "error_size": wording.error_size,
-        "rounded": wording.rounded,
+        "percent": wording.percent,
         "significant": wording.significant,
         "some_of": wording.some_of,
         "formatted": format,
@@ -92,36 +119,6 @@ def _read_template(name: str) -> tuple[str, str, None]:
     path = Path(__file__).with_name("templates") / name
     lines = [line.lstrip() for line in path.read_text("utf-8").splitlines()]
     return "\n".join(lines), str(path), None
-
-
-class _Wording:
-    """How the templates name one problem's levels and times. They know this object as `say`."""
-
-    def __init__(self, problem: Problem) -> None:
-        self._problem = problem
-
-    def level(self, precision: int) -> str:
-        """As a planner would ask for it: `36 zones`, or `a 4 × 4 grid`."""
-        level = self._problem.level(precision)
-        if level.spacing and level.points.shape[1] == 2 and precision > 1:
-            return f"a {precision} × {precision} grid"
-        return wording.counted(len(level.points), self.point(precision))
-
-    def point(self, precision: int) -> str:
-        return "zone" if self._problem.level(precision).zones else "point"
-
-    def time(self, time: float, unit_of: float | None = None) -> str:
-        """In the unit that suits it, or in the unit of a longer time that it is compared with."""
-        if unit_of is None:
-            return wording.span(time, self._problem.time_unit)
-        return wording.in_unit_of(unit_of, self._problem.time_unit)(time)
-
-    def gain(self, time: float) -> str:
-        return wording.gain(time, self._problem.time_unit)
-
-    def interval(self, share: float) -> str:
-        """The time between two readings of a node that takes this share of a point's readings."""
-        return self.time(1 / (share * self._problem.rate))
 
 
 def _few_missing_from(nodes: Sequence[str], everyone: Sequence[str]) -> list[str] | None:

@@ -1,6 +1,6 @@
 """A field team that has only the printed report, and the batteries that it then drains.
 
-This shares no code with the library. Times are in the page's unit, and energies in joules.
+This shares no code with the library. Times are in days, and energies in joules.
 """
 
 import math
@@ -8,7 +8,7 @@ import re
 from itertools import pairwise
 from typing import NamedTuple
 
-from tests.output.report.pages import NUMBER, names_in, numbers_in
+from tests.output.report.pages import numbers_in
 
 
 class Spell(NamedTuple):
@@ -16,43 +16,65 @@ class Spell(NamedTuple):
     end: float
 
 
-def promised_life(page):
-    """The headline's last number is the whole life, however many levels it names."""
-    return numbers_in(page.headline)[-1]
+class State(NamedTuple):
+    """From `day` on, these nodes are switched `on`, and these are the `reporters` of each zone."""
+
+    day: float
+    on: set[str]
+    reporters: dict[str, set[str]]
 
 
-def _visits(cell, everyone):
-    """Each time and node in a cell such as `at 2: a, b at 2.5: c`."""
-    for when, names in re.findall(rf"at ({NUMBER}): (.+?)(?= at \d|$)", cell):
-        (time,) = numbers_in(when)
-        for node in names_in(names, everyone):
-            yield time, node
+def day_in(text):
+    unit, count = re.search(r"(day|hour) ([\d,]+)", text).groups()
+    (number,) = numbers_in(count)
+    return number if unit == "day" else number / 24
 
 
-def follow_the_calendar(page, everyone):
-    """The spells for which each node is switched on. At the promised life, all work stops."""
-    rows = page.table("calendar")
-    first_reporters, _, _ = rows[0]["Reporting"].partition(" Later also ")
-    first_relays = rows[0].get("Only relaying", "none")
-    at_first = names_in(first_reporters, everyone) | names_in(first_relays, everyone)
+def last_day(page):
+    return day_in(page.soup.select_one(".end-of-plan").get_text())
 
-    orders = []
-    for row in rows:
-        for column in ("Switch on", "Switch off"):
-            for time, node in _visits(row.get(column, "none"), everyone):
-                orders.append((time, node, column))
 
-    on_since = dict.fromkeys(at_first, 0.0)
+def nodes_after(verb, line):
+    """The nodes that a line names in its orders of one kind, such as `switch off a, b`."""
+    without_shares = re.sub(r" \(.*?\)", "", line)
+    end = r"(?=;|, switch |, keep |, use |, which | on only to |$)"
+    lists = re.findall(rf"\b{verb} (.+?){end}", without_shares)
+    return {node for names in lists for node in names.split(", ")}
+
+
+def follow_the_visits(page):
+    """The state of the network after the start, and after each visit."""
+    states = []
+    on = set()
+    reporters = {}
+    for number, (heading, lines) in enumerate(page.visits()):
+        assert heading.startswith(f"Visit {number}:" if number else "At the start:")
+        if "The map drops" in page.soup.select(".visit")[number].get_text():
+            reporters = {}
+        was_on = set(on)
+        for label, line in lines.items():
+            orders = line if number else f"switch on {line}"
+            switched_on = nodes_after("switch on", orders)
+            switched_off = nodes_after("switch off", orders)
+            kept = nodes_after("keep", orders)
+            used = nodes_after("use", orders)
+            assert not switched_on & was_on and switched_off | kept | used <= was_on, line
+            on = (on | switched_on) - switched_off
+            if label not in ("Relays", "No longer reporting"):
+                staying = reporters.get(label, set()) - switched_off - kept
+                reporters[label] = staying | switched_on | used
+        states.append(State(day_in(heading), on, dict(reporters)))
+    return states
+
+
+def spells_on(page, everyone):
+    """The spells for which each node is switched on. On the last day, all work stops."""
+    states = follow_the_visits(page)
+    ends = [state.day for state in states[1:]] + [last_day(page)]
     spells = {node: [] for node in everyone}
-    for time, node, order in sorted(orders):
-        if order == "Switch on":
-            assert node not in on_since, f"{node} is already on at {time}"
-            on_since[node] = time
-        else:
-            assert node in on_since, f"{node} is already off at {time}"
-            spells[node].append(Spell(on_since.pop(node), time))
-    for node, start in on_since.items():
-        spells[node].append(Spell(start, promised_life(page)))
+    for state, end in zip(states, ends, strict=True):
+        for node in state.on:
+            spells[node].append(Spell(state.day, end))
     return spells
 
 

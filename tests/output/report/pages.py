@@ -1,11 +1,14 @@
 """Reads a report's page as its reader would. Nothing here looks inside the library."""
 
+import base64
 import html
+import io
 import math
 import re
 from pathlib import Path
 from typing import NamedTuple
 
+import pandas as pd
 from bs4 import BeautifulSoup
 
 import mplc_lib as mplc
@@ -19,10 +22,10 @@ def page_of(problem, folder):
     return page, " ".join(html.unescape(re.sub("<[^>]+>", " ", page.split("<body>")[1])).split())
 
 
-def report_of(problem, folder):
+def report_of(problem, folder, **options):
     """Write the problem's report, and open it."""
     path = folder / "report.html"
-    mplc.write_report(problem, path)
+    mplc.write_report(problem, path, **options)
     return Page(path)
 
 
@@ -56,6 +59,17 @@ def names_in(text, everyone):
     return set(text.split(", "))
 
 
+def edges_of(bar):
+    """Where a bar begins and ends, as parts of its strip's length."""
+    style = dict(re.findall(r"(\w+):(-?[\d.]+)%", bar["style"]))
+    width = float(style["width"]) / 100
+    if "left" in style:
+        left = float(style["left"]) / 100
+        return [left, left + width]
+    right = 1 - float(style["right"]) / 100
+    return [right - width, right]
+
+
 class Page:
     def __init__(self, path):
         self.soup = BeautifulSoup(Path(path).read_text("utf-8"), "html.parser")
@@ -82,15 +96,26 @@ class Page:
         for row in self.soup.select(f"table.{name} tbody tr"):
             edges = []
             for bar in row.select(".strip span"):
-                left = float(re.search(r"left:([\d.]+)%", bar["style"])[1])
-                width = float(re.search(r"width:([\d.]+)%", bar["style"])[1])
-                edges.append(left / 100)
-                edges.append((left + width) / 100)
+                edges.extend(edges_of(bar))
             rows.append(edges)
         return rows
 
+    def visits(self):
+        """The start and then each visit: its heading, and its lines by their labels."""
+        visits = []
+        for section in self.soup.select(".visit"):
+            lines = [" ".join(line.get_text().split()) for line in section.select("li, .others")]
+            visits.append((text_of(section.h4), dict(line.split(": ", 1) for line in lines)))
+        return visits
+
+    def rota(self):
+        """The table that the page's link saves."""
+        link = self.soup.select_one("a[download]")
+        content = base64.b64decode(link["href"].split(",")[1])
+        return pd.read_csv(io.BytesIO(content), dtype={"node": str, "points": str})
+
     def list_under(self, heading):
-        bullets = self.soup.find("h3", string=heading).find_next("ul")
+        bullets = self.soup.find(["h3", "summary"], string=heading).find_next("ul")
         return [text_of(item) for item in bullets.select("li")]
 
     def map(self, caption):

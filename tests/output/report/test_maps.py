@@ -28,7 +28,7 @@ def compass_map(folder, stretch_north=1):
         "y": [metres[name][1] for name in names],
     }
     problem = site(nodes, energy=40, zones="all", sink=metres["sink"], no_relay=True)
-    return report_of(problem, folder).map("0 to 10 years"), metres
+    return report_of(problem, folder).map("The map of"), metres
 
 
 def test_north_is_up_and_east_is_right(tmp_path):
@@ -62,9 +62,9 @@ def test_everything_lies_within_the_picture(tmp_path, stretch_north):
 def test_each_periods_map_shows_who_reports_and_who_is_empty(tmp_path):
     """Node a lasts 8 / 4 = 2 years and b 28 / 4 = 7. Node c is spent to spare d for the end."""
     page = report_of(two_pairs([8, 28, 18, 58]), tmp_path)
-    first = page.map("years: 4 zones").roles
-    second = page.map("years: 2 zones").roles
-    third = page.map("years: 1 zone").roles
+    first = page.map("The map of 4 zones").roles
+    second = page.map("The map of 2 zones").roles
+    third = page.map("The map of 1 zone").roles
     assert first == {"a": "sensor", "b": "sensor", "c": "sensor", "d": "sensor"}
     assert second == {"a": "empty", "b": "sensor", "c": "sensor", "d": "sensor"}
     assert third == {"a": "empty", "b": "empty", "c": "empty", "d": "sensor"}
@@ -78,7 +78,7 @@ def test_a_relay_and_an_unused_node_are_told_from_a_sensor(tmp_path):
         "zone": ["", "A", ""],
     }
     page = report_of(site(nodes, reach=15, energy=40, zones="zone"), tmp_path)
-    drawn = page.map("0 to 10 years")
+    drawn = page.map("The map of")
     assert drawn.roles == {"spare": "off", "far": "sensor", "middle": "relay"}
     assert drawn.ringed == set()
 
@@ -112,7 +112,7 @@ def test_a_grid_points_circle_shows_how_far_a_node_may_be(tmp_path):
     """The grid's points are 300 / (2 + 1) = 100 m apart, so a tolerance of 0.2 allows 20 m."""
     nodes = {"id": list("abcd"), "x": [100, 200, 100, 200], "y": [100, 100, 200, 200]}
     problem = site(nodes, energy=40, field=300, precision=2, tolerance=0.2, no_relay=True)
-    drawn = report_of(problem, tmp_path).map("years: a 2 × 2 grid")
+    drawn = report_of(problem, tmp_path).map("The map of a 2 × 2 grid")
     (ruler_metres,) = numbers_in(drawn.ruler_label)
 
     centres = []
@@ -125,7 +125,7 @@ def test_a_grid_points_circle_shows_how_far_a_node_may_be(tmp_path):
 
 
 def test_a_zones_outline_joins_its_own_nodes(tmp_path):
-    drawn = report_of(two_pairs([8, 28, 18, 58]), tmp_path).map("years: 2 zones")
+    drawn = report_of(two_pairs([8, 28, 18, 58]), tmp_path).map("The map of 2 zones")
     outlines = []
     for outline in drawn.svg.select("path.zone"):
         corners = outline["d"].split("L")

@@ -53,11 +53,9 @@ def test_a_report_says_what_to_do_who_does_it_and_what_to_buy(tmp_path):
         "The plan adds 1.5 years",
         "we placed one in a corner",
         "New cells in 1 node would keep 2 zones running 18 months longer",
-        "at 2: s1",
+        "Visit 1: day 730, in year 3 Zone a: switch off s0, switch on s1",
     ):
         assert said in words
-    third_year = re.search(r"Year 3 \(2 to 3\) (.*?) Year", words)[1]
-    assert third_year.startswith("s1, s2") and "at 2: s0" in third_year
     assert (
         words.index("What to do")
         < words.index("What limits the lifetime")
@@ -66,6 +64,35 @@ def test_a_report_says_what_to_do_who_does_it_and_what_to_buy(tmp_path):
     assert 'class="link"' not in page
     saved = base64.b64decode(re.search(r"data:text/csv;base64,([^\"]+)", page)[1])
     assert pd.read_csv(io.BytesIO(saved))["end_day"][0] == pytest.approx(730)
+
+
+def test_the_terminal_gives_the_reasons_that_it_promises(mplc_command):
+    """LoRaWAN reaches about 9 km, and these nodes are 20 and 30 km from the gateway."""
+    Path("nodes.csv").write_text("id,x,y\na,20000,0\nb,0,30000\n")
+    site = ["--zones=all,1", "--sink=0,0", "--energy=100", "--radio=lorawan"]
+    _, output, errors = mplc_command("report", "nodes.csv", *site, "--every=1h", "--packet-size=9B")
+    _, _, reasons = output.partition("for the reasons below.")
+    assert "2 zones: there is no route" in reasons, errors
+    assert "1 zone: there is no route" in reasons
+
+
+def test_a_plan_with_time_to_spare_is_never_called_the_longest(tmp_path):
+    """The pair could last (16 + 3 * 2) / 4 = 5.5 years."""
+    _, words = page_of(zones([8, 16], list("aa"), turns=True, last="5y"), tmp_path)
+    assert "could measure 1 zone for 5.5 years" in words
+    assert "compared only with others that last the required 5 years" in words
+    assert "no other schedule" not in words and "no plan can do better" not in words
+
+
+@pytest.mark.extended
+def test_a_folded_visit_is_printed(browser, tmp_path):
+    page_of(zones([20, 21, 22, 23, 24, 25, 26], ["a"] * 7, turns=True), tmp_path)
+    page = browser.new_page()
+    page.goto((tmp_path / "report.html").as_uri())
+    last_visit = page.locator(".visit").last
+    assert not last_visit.evaluate("visit => visit.checkVisibility()")
+    page.emulate_media(media="print")
+    assert last_visit.evaluate("visit => visit.checkVisibility()")
 
 
 @pytest.mark.extended

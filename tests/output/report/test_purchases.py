@@ -105,16 +105,13 @@ def assert_printed_as(packets, printed):
 def assert_every_row_comes_true(mplc_command, page, nodes, flags):
     before = first_period(mplc_command, nodes, flags)
     rows = page.table("upgrades")
-    assert any(row["Time gained"] != "nothing" for row in rows)
+    assert rows
     for row in rows:
         after = first_period(mplc_command, after_buying(row, nodes), flags)
         assert after["precision"] == before["precision"]
         assert_printed_as(after["duration"], row[f"Time at {before['precision']} zones"])
         gain = after["duration"] - before["duration"]
-        if row["Time gained"] == "nothing":
-            assert gain == pytest.approx(0, abs=0.002 * before["duration"])
-        else:
-            assert_printed_as(gain, row["Time gained"])
+        assert_printed_as(gain, row["Time gained"])
 
 
 @pytest.mark.parametrize("sharing", [[], ["--turns"]], ids=["steady", "turns"])
@@ -167,7 +164,7 @@ def test_a_cell_is_recommended_by_the_size_on_its_label(mplc_command):
     """
     flags = ["--zones=all", "--voltage=3", "--turns"]
     page = make_report(mplc_command, UNEQUAL_PAIR, LORAWAN + BOTH_LOSSES, flags)
-    new_cell, _ = page.table("upgrades")
+    (new_cell,) = page.table("upgrades")
     assert page.headline == "Measure 2 zones for 3.73 years."
     assert new_cell == {
         "Change": "New cells (2,400 mAh) in 1 node",

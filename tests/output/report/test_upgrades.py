@@ -41,3 +41,14 @@ def test_the_advice_is_the_change_that_adds_most_for_each_battery(tmp_path, ener
     the second.
     """
     assert advice in report_of(two_pairs(energy), tmp_path).words
+
+
+def test_a_change_that_gains_no_more_than_a_smaller_one_is_left_out(tmp_path):
+    """New cells of 58 J in a, b and c give 14.5 years. Doubling all four gives only 16 / 4 = 4."""
+    page = report_of(two_pairs([8, 18, 18, 58]), tmp_path)
+    rows = [(row["Change"], row["Time at 4 zones"]) for row in page.table("upgrades")]
+    assert sorted(rows) == [
+        ("Batteries twice as large in 1 node", "4 years"),
+        ("New cells in 1 node", "4.5 years"),
+        ("New cells in 3 nodes", "14.5 years"),
+    ]
