@@ -491,8 +491,8 @@ for problem, left_out in reports["left out"].items():
 season = measurement("season")
 say(f"""
 That makes {season["rows"]:,} rows. The table gives the time and the memory of a whole Python process
-that reads the log, first as plain text and then compressed with gzip. We measured them on
-{computer(season)}.
+that reads the log: as plain text, compressed with gzip, and as a folder with a file for each logger.
+We measured them on {computer(season)}.
 """)
 headings = {
     "size (MB)": "size of the file (MB)",
@@ -639,6 +639,10 @@ table(sites.rename(index=kinds, columns=headings), ".1f")
 # before, a site fails if `verify` finds a fault or if a level was lost. It also fails if steady shares
 # give a better curve than turns do, or if the *rota*, which says when each node works, calls on a node
 # that is already empty.
+#
+# We add small meshes with the radio `6tisch`, which [repair their routing tree](../book/hardware.md#when-a-relay-dies)
+# as nodes die. Half of these take turns. Each fails if `verify` finds a fault, or if its plan calls on an
+# empty node.
 
 # %% tags=["prose"]
 in_turns = measurement("soak_turns")
@@ -646,15 +650,12 @@ say(f"""
 Of {in_turns["sites"]:,} such sites, whose seeds start at {in_turns["first_seed"]:,},
 **{len(in_turns["failed"])} failed**.
 """)
-if in_turns["failed"] == [400_099, 400_115]:
-    say("""
-    Both failures are lost levels: the curve skips precision 4, although the energy that was left
-    could have run it. Their seeds are 400,099 and 400,115.
-    """)
-say("The table counts the sites that did not fail.")
+if in_turns["failed"]:
+    say(f"The seeds of the failures are {listed(in_turns['failed'])}.")
 kinds = {
     "turns": "no required life",
     "turns, required life": "a required life",
+    "repaired tree": "a mesh that repairs its tree",
 }
 sites = pd.DataFrame(in_turns["kinds"]).set_index("kind")
 sites = sites.drop(columns="wide")
