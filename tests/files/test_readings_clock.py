@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from mplc_lib.files.tables.time_zones import offset_in_heading
+from mplc_lib.files.tables.time_zones import in_utc
 from tests.loggers import days, read, weather
 
 TRUTH = days()
@@ -131,7 +131,58 @@ def test_a_zones_name_is_read_through_the_night_when_the_clocks_go_back(columns)
 def test_the_names_of_zones_agree_with_the_time_zone_database(place):
     for month in (1, 7):
         moment = datetime(2025, month, 15, tzinfo=ZoneInfo(place))
-        assert offset_in_heading(moment.tzname()) == moment.utcoffset().total_seconds()
+        midnight = in_utc(np.zeros(1), moment.tzname(), has_whole_dates=True, notes=[])
+        assert midnight == [-moment.utcoffset().total_seconds()]
+
+
+def write_loggers_in_places(folder, log, columns):
+    """Each node keeps the time of another place. A place fills the {} of a heading or a format."""
+    places = ["Etc/UTC", "Europe/Berlin", "Europe/Istanbul", "America/Los_Angeles", "Etc/GMT+3"]
+    for node, place in zip(log, [*places, "America/Argentina/Salta"], strict=True):
+        local = log.index.tz_localize("UTC").tz_convert(place)
+        times = {
+            heading.format(place): local.strftime(form.format(place))
+            for heading, form in columns.items()
+        }
+        table = pd.DataFrame({**times, "value": log[node].to_numpy()})
+        table.to_csv(folder / f"{node}.csv", index=False)
+
+
+@pytest.mark.parametrize(
+    "columns",
+    [
+        {"time": "%Y-%m-%d %H:%M:%S {}"},
+        {"time": "%Y-%m-%dT%H:%M[{}]"},
+        {"Date": "%d.%m.%Y", "Time": "%H:%M {}"},
+        {"Date/Time ({})": "%Y-%m-%d %H:%M"},
+        {"Date ({})": "%d.%m.%Y", "Time": "%H:%M"},
+        {"Date ({})": "%d.%m.%Y", "Time ({})": "%H:%M"},
+        {"time ({})": "%Y-%m-%d %H:%M%z"},
+    ],
+    ids=str,
+)
+def test_a_place_gives_its_own_offset_before_and_after_the_clocks_go_forward(tmp_path, columns):
+    log = days(start="2025-03-28")
+    write_loggers_in_places(tmp_path, log, columns)
+    problem = read(tmp_path)
+    assert problem.readings.values == pytest.approx(log.to_numpy())
+    assert "time zone" not in " ".join(problem.notes)
+
+
+def test_a_place_cannot_tell_the_two_passes_of_a_repeated_hour_apart(tmp_path):
+    write_loggers_in_places(tmp_path, TRUTH, {"time": "%Y-%m-%d %H:%M {}"})
+    values = read(tmp_path).readings.values
+    repeated = TRUTH.index.isin(pd.to_datetime(["2025-10-26 00:00", "2025-10-26 01:00"]))
+    assert values[~repeated] == pytest.approx(TRUTH[~repeated].to_numpy())
+    assert np.isnan(values[repeated, 1]).tolist() == [False, True]
+
+
+def test_a_place_without_a_whole_date_is_named_in_a_note():
+    parts = {"Year": "%Y", "Month": "%m", "Day": "%d", "Time": "%H:%M Europe/Berlin"}
+    log = TRUTH.reset_index(drop=True)
+    problem = read(log.assign(**{name: TRUTH.index.strftime(form) for name, form in parts.items()}))
+    assert problem.readings.values == pytest.approx(TRUTH.to_numpy())
+    assert "no column holds a whole date" in " ".join(problem.notes)
 
 
 def test_an_unknown_zone_is_read_and_named():

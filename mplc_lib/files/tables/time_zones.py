@@ -1,20 +1,29 @@
 """The time zone that follows a time, as in `02:30 CEST`, or that stands in a column's heading.
 
-pandas reads an offset such as +02:00 by itself, but it does not read the names of zones.
+pandas reads an offset such as +02:00 by itself, but it does not read the names of zones. An
+abbreviation stands for a fixed offset. A place, such as Europe/Berlin, has an offset that changes
+with the date, and we look that up in the IANA time zone database.
 """
 
 import re
+from datetime import datetime, timedelta
+from functools import cache
 from typing import TYPE_CHECKING, Any, NamedTuple
+from zoneinfo import ZoneInfo, available_timezones
 
 import numpy as np
 
 from mplc_lib.files.tables.pieces import distinct
-from mplc_lib.model.arrays import Floats
+from mplc_lib.model.arrays import Flags, Floats
 
 if TYPE_CHECKING:
     import pandas as pd
 
 _HOUR = 3600
+# Clocks are changed only on a quarter of an hour, so one look-up serves all the times within it.
+_QUARTER_HOUR = 900
+_START_OF_1970 = datetime(1970, 1, 1)
+_LATEST_SECOND = (datetime(9999, 1, 1) - _START_OF_1970).total_seconds()
 # The zones by the hours that they are ahead of UTC. CST is America's, and BST is Britain's.
 _NAMES = {
     -10: "HST",
@@ -43,11 +52,12 @@ _NAMES = {
 _HOURS_AHEAD = {name: hours for hours, names in _NAMES.items() for name in names.split()}
 
 _OFFSET = re.compile(r"(?:GMT|UTC) ?(?P<sign>[+-])(?P<hours>\d\d?):?(?P<minutes>\d\d)?")
+_PLACE = re.compile(r"[A-Z]\w+/[\w/+-]+")
 # The shell's `date` puts the year after the zone, and JavaScript adds a long name in brackets.
 _TIME_AND_ZONE = re.compile(
     r"(?P<time>.*?\d:\d\d(?::\d\d(?:\.\d+)?)?(?: ?[AaPp][Mm])?)"
     r"(?P<offset> ?[+-]\d\d:?\d\d)?"
-    rf" ?[(\[]?(?P<zone>{_OFFSET.pattern}|[A-Z][A-Z]{{2,4}}|[A-Z]\w+/[\w/-]+)[)\]]?"
+    rf" ?[(\[]?(?P<zone>{_OFFSET.pattern}|[A-Z][A-Z]{{2,4}}|{_PLACE.pattern})[)\]]?"
     r"(?P<year> \d{4})?(?: \(.*\))?"
 )
 
@@ -70,31 +80,71 @@ def split_zone(text: str) -> ZonedTime:
     return ZonedTime(time, parts["zone"])
 
 
-def split_zones(cells: Any, notes: list[str]) -> tuple["pd.Series[Any]", Floats]:
-    """Each cell's local time, and the seconds by which that time is ahead of UTC."""
+def split_zones(cells: Any) -> tuple["pd.Series[Any]", dict[str, Flags]]:
+    """Each cell's local time, and for each zone, which of the cells name it."""
     import pandas as pd
 
     places, values = distinct(cells)
     zoned = [split_zone(str(value or "")) for value in values]
-    offset_of = {"": 0.0}
-    for zone in dict.fromkeys(each.zone for each in zoned if each.zone):
-        offset_of[zone] = offset_in_heading(zone)
-        if zone not in _HOURS_AHEAD and not _OFFSET.fullmatch(zone):
-            notes.append(f"names the time zone {zone}, which we do not know and took for UTC")
     times = np.array([each.time for each in zoned], object)
-    offsets = np.array([offset_of[each.zone] for each in zoned])
-    return pd.Series(times[places], dtype=object), offsets[places]
+    zones = np.array([each.zone for each in zoned], object)
+    cells_by_zone = {zone: (zones == zone)[places] for zone in dict.fromkeys(zones) if zone}
+    return pd.Series(times[places], dtype=object), cells_by_zone
 
 
-def offset_in_heading(heading: str) -> float:
-    """The seconds ahead of UTC in `Date Time, GMT+02:00` or in `Time (CET)`, or else zero."""
+def zone_in_heading(heading: str) -> str:
+    """The zone in `Date Time, GMT+02:00` or in `Time (CET)`. It is empty if we know of none."""
+    for place in _PLACE.findall(heading):
+        if place in _known_places():
+            return str(place)
     offset = _OFFSET.search(heading)
+    if offset:
+        return offset[0]
+    for word in re.findall("[A-Z]+", heading):
+        if word in _HOURS_AHEAD:
+            return str(word)
+    return ""
+
+
+def in_utc(local: Floats, zone: str, has_whole_dates: bool, notes: list[str]) -> Floats:
+    """Convert seconds on the clock of a `zone` to seconds in UTC.
+
+    Args:
+        has_whole_dates: Whether the seconds count from 1970, so that we can tell each one's date.
+    """
+    offset = _OFFSET.fullmatch(zone)
     if offset:
         seconds = _HOUR * int(offset["hours"]) + 60 * int(offset["minutes"] or 0)
         if offset["sign"] == "-":
-            return -seconds
-        return seconds
-    for word in re.findall("[A-Z]+", heading):
-        if word in _HOURS_AHEAD:
-            return _HOUR * _HOURS_AHEAD[word]
-    return 0
+            return local + seconds
+        return local - seconds
+    if zone in _HOURS_AHEAD:
+        return local - _HOUR * _HOURS_AHEAD[zone]
+    if zone not in _known_places():
+        notes.append(f"names the time zone {zone}, which we do not know and took for UTC")
+        return local
+    if not has_whole_dates:
+        notes.append(
+            f"names the time zone {zone}, which we took for UTC, because no column holds a whole "
+            "date by which to tell summer time"
+        )
+        return local
+    return local - _offsets_at(ZoneInfo(zone), local)
+
+
+@cache
+def _known_places() -> set[str]:
+    return available_timezones()
+
+
+def _offsets_at(place: ZoneInfo, local: Floats) -> Floats:
+    """The seconds ahead of UTC. An hour that the clocks repeat counts as the first of the two."""
+    # A damaged cell may give no time at all, or one that lies beyond the calendar.
+    in_calendar = np.nan_to_num(local).clip(0, _LATEST_SECOND)
+    quarters, quarter_of_time = np.unique(in_calendar // _QUARTER_HOUR, return_inverse=True)
+    offsets = np.zeros(len(quarters))
+    for number, quarter in enumerate(quarters):
+        moment = _START_OF_1970 + timedelta(seconds=quarter * _QUARTER_HOUR)
+        offset = place.utcoffset(moment) or timedelta()
+        offsets[number] = offset.total_seconds()
+    return offsets[quarter_of_time]
