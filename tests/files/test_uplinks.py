@@ -247,6 +247,7 @@ def test_data_rates_stand_in_for_spreading_factors(radio, rates):
         ({"Frequency (MHz)": "904,5"}, "--radio=lorawan-us915"),
         ({"freq": 433.175}, "no preset for other bands"),
         ({"confirmed": True}, "confirmed = true"),
+        ({"confirmed": "Y"}, "confirmed = true"),
     ],
 )
 def test_a_log_that_contradicts_the_radio_is_a_warning(column, words):

@@ -15,7 +15,6 @@ from mplc_lib.files.deployment.unused import (
     FRACTION,
     LENGTH_UNITS,
     UNKNOWN,
-    YES,
     Column,
     Doubt,
     battery_unit,
@@ -24,7 +23,7 @@ from mplc_lib.files.deployment.unused import (
     units_in,
     warn_of_unused,
 )
-from mplc_lib.files.tables.columns import Columns
+from mplc_lib.files.tables.columns import Columns, says_yes
 from mplc_lib.files.tables.headings import role_of, split_heading, unit_name
 from mplc_lib.files.tables.roles import Choices
 from mplc_lib.model.links import sends_again
@@ -237,9 +236,7 @@ def _lorawan(reading: Reading, column: Column) -> str | None:
             "It says that nodes repeat each packet, but the plan sends each once. For a safe "
             f"answer, divide {argument('every')} by the largest number in the column."
         )
-    confirms = column.letters == "confirmed" and any(
-        text.casefold() in YES for text in column.texts
-    )
+    confirms = column.letters == "confirmed" and any(says_yes(text) for text in column.texts)
     if confirms and not sends_again(radio):
         return (
             "It says that uplinks are confirmed, but the plan sends every packet only once. To "

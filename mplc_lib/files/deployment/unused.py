@@ -26,7 +26,6 @@ from mplc_lib.files.tables.table import Table
 _INSIDE_CAMEL_CASE = re.compile(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})")
 # The capitals in these units do not begin new words.
 _UNIT_WITH_CAPITALS = re.compile(r"(mAh|mWh|kWh|mV|SoC)")
-YES = ("true", "yes", "1")
 
 
 class CellAmount(NamedTuple):

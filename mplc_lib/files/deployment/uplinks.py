@@ -33,9 +33,9 @@ from mplc_lib.files.deployment.link_rows import (
 from mplc_lib.files.deployment.nodes import Ids, Site, plain_form
 from mplc_lib.files.deployment.notes import Notes, account, roles_in_words
 from mplc_lib.files.deployment.traffic import Traffic, doubt_about_traffic
-from mplc_lib.files.deployment.unused import YES, Doubt, doubt_about_link_rates, warn_of_unused
+from mplc_lib.files.deployment.unused import Doubt, doubt_about_link_rates, warn_of_unused
 from mplc_lib.files.deployment.uplink_columns import columns_for, gateway_columns, gateways_in
-from mplc_lib.files.tables.columns import as_id
+from mplc_lib.files.tables.columns import as_id, says_yes
 from mplc_lib.files.tables.dates import DateFormats
 from mplc_lib.files.tables.pieces import Pieces, as_numbers, by_cell
 from mplc_lib.files.tables.table import Table
@@ -315,7 +315,7 @@ def _compare_with_the_radio(
             check_frequency_is_in_band(float(np.nanmedian(megahertz)), table.name, region, notes)
 
     if "confirmed" in layout.at and not sends_again(radio):
-        answers = by_cell(uplinks[layout.at["confirmed"]], lambda cell: as_id(cell).lower() in YES)
+        answers = by_cell(uplinks[layout.at["confirmed"]], says_yes)
         if answers.mean() > _MANY_CONFIRMED:
             nodes = _distinct_ids(uplinks[layout.at["node"]][answers])
             notes.warn(

@@ -129,12 +129,11 @@ class Columns:
         """A column of yes and no. An empty cell gives the answer `empty`."""
         answers = []
         for number, cell in self.cells(role):
-            word = as_id(cell).casefold()
             if cell is None:
                 answers.append(empty)
-            elif word in _YES:
+            elif says_yes(cell):
                 answers.append(True)
-            elif word in _NO:
+            elif as_id(cell).casefold() in _NO:
                 answers.append(False)
             else:
                 raise self.fault(number, role, f"must be yes or no, not {cell!r}")
@@ -151,6 +150,10 @@ def _without_unit(cell: str, unit: str | None) -> str:
     if unit_name(own_unit) == unit:
         return str(number)
     return cell
+
+
+def says_yes(cell: object) -> bool:
+    return as_id(cell).casefold() in _YES
 
 
 def as_id(cell: object) -> str:
