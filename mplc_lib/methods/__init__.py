@@ -187,7 +187,6 @@ def _exact(instance: "Instance", slack: float) -> Curve:
 def _with_repairs(instance: "Instance", method: str | Rule, options: dict[str, Any]) -> Curve:
     from mplc_lib.planning.repairs import solve_with_repairs
     from mplc_lib.planning.turns.free_curve import LevelSolver
-    from mplc_lib.planning.turns.greedy import greedy_period
     from mplc_lib.planning.turns.one_level import longest_steady_period, period_in_turns
     from mplc_lib.routing.user_rule import rule_name
 
@@ -200,7 +199,7 @@ def _with_repairs(instance: "Instance", method: str | Rule, options: dict[str, A
         return solve_with_repairs(instance, [by_the_rule], method)
     solvers: list[LevelSolver] = [longest_steady_period]
     if instance.problem.turns:
-        solvers = [period_in_turns, greedy_period, longest_steady_period]
+        solvers = [period_in_turns, longest_steady_period]
     return solve_with_repairs(instance, solvers, "exact")
 
 

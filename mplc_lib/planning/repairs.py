@@ -11,8 +11,9 @@ one tree is no bound for the mesh either, and so we state none.
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
+from itertools import chain
 
 import numpy as np
 
@@ -27,6 +28,7 @@ from mplc_lib.planning.required_life import too_long_for_the_search
 from mplc_lib.planning.turns.choice import finest_curve
 from mplc_lib.planning.turns.free_curve import LevelSolver, skipped_levels
 from mplc_lib.planning.turns.shortening import until
+from mplc_lib.planning.turns.sparing_by_trial import rules_of_thumb
 from mplc_lib.routing.instance import Instance
 
 # A node leaves the tree once it has no more than this part of its battery. Nodes that are about to
@@ -35,11 +37,21 @@ _AS_GOOD_AS_EMPTY = 2e-3
 
 
 def solve_with_repairs(given: Instance, on_one_tree: Sequence[LevelSolver], method: str) -> Curve:
-    """Find the finest curve that any of these solvers gives, one tree after another."""
+    """Find the finest curve that any of these solvers gives, one tree after another.
+
+    When nodes take turns, the exact method tries the rules of thumb too.
+    """
     life = given.problem.last or math.inf
     # A routing rule must see the nodes in the user's order.
     instance = in_a_fixed_order(given) if method == "exact" else given
-    solvers = [_Repairs(instance, solver).longest_period for solver in on_one_tree]
+    trees = Trees(instance.problem.network)
+
+    def with_repairs(solver: LevelSolver) -> LevelSolver:
+        return _Repairs(instance, trees, solver).longest_period
+
+    solvers: Iterable[LevelSolver] = map(with_repairs, on_one_tree)
+    if method == "exact" and instance.problem.turns:
+        solvers = chain(solvers, rules_of_thumb(instance, with_repairs))
     periods, longest_life = finest_curve(solvers, instance, slack=0.0)
     if life < math.inf and not periods:
         raise too_long_for_the_search(given, longest_life)
@@ -60,11 +72,10 @@ def _with_parents_in(rows: Ints, period: Period) -> Period:
 
 
 class _Repairs:
-    def __init__(self, instance: Instance, on_one_tree: LevelSolver) -> None:
-        network = instance.problem.network
+    def __init__(self, instance: Instance, trees: Trees, on_one_tree: LevelSolver) -> None:
         self._on_one_tree = on_one_tree
-        self._trees = Trees(network)
-        self._crumbs = _AS_GOOD_AS_EMPTY * network.energy
+        self._trees = trees
+        self._crumbs = _AS_GOOD_AS_EMPTY * instance.problem.network.energy
 
     def longest_period(self, instance: Instance, precision: int, time_left: float) -> Period | None:
         """Run a level on one tree after another, until it cannot go on or the time is over."""

@@ -133,7 +133,16 @@ def test_no_level_ends_while_the_leftovers_could_still_run_it(radio, seed):
             assert simulation.run(policy, precision) < 0.01 * curve.lifetime
 
 
-@on_every_site
+# On these sites, a policy beats both the slices and the plain rule of thumb by 4% to 11%.
+SITES_WITH_A_NODE_TO_SPARE = [
+    pytest.param(MESH, 122_679, marks=pytest.mark.slow),
+    pytest.param(REPAIRING_MESH, 122_502, marks=pytest.mark.extended),
+    pytest.param(REPAIRING_MESH, 122_619, marks=pytest.mark.slow),
+    pytest.param(REPAIRING_MESH, 122_667, marks=pytest.mark.extended),
+]
+
+
+@pytest.mark.parametrize(("radio", "seed"), [*site_cases(), *SITES_WITH_A_NODE_TO_SPARE])
 def test_no_simple_policy_beats_the_plan(radio, seed):
     curve = free_curve(radio, seed)
     for policy in POLICIES:

@@ -9,7 +9,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from mplc_lib.model.arrays import Flags, Ints
+from mplc_lib.model.arrays import Flags, Floats, Ints
 from mplc_lib.model.links import gateways_of, measured
 from mplc_lib.model.network import Link, Network
 from mplc_lib.model.radio import EDGE, PathLoss, Radio
@@ -44,10 +44,10 @@ class Trees:
         return cheapest_tree(self._graph, live)
 
 
-def cheapest_tree(graph: Graph, live: Flags) -> Ints:
-    """Each live node's next hop on its cheapest path through live nodes."""
+def cheapest_tree(graph: Graph, live: Flags, prices: Floats | float = 1.0) -> Ints:
+    """Each live node's next hop on its cheapest path, at these prices for the nodes' joules."""
     tree = new_tree(len(live))
-    grow_tree(tree, graph, np.where(live, 1.0, np.inf), live)
+    grow_tree(tree, graph, np.where(live, prices, np.inf), live)
     return np.where(np.isfinite(tree.cost), tree.parent, NO_ROUTE).astype(np.int32)
 
 

@@ -72,7 +72,8 @@ The other modules put the levels together into a curve:
 
 7. `free_curve` runs each level for as long as it can, on the batteries that the finer levels leave.
 8. `sparing` lets a star's zones save the nodes that the next level needs, and `sparing_by_price`
-   does the same for a mesh.
+   does the same for a mesh. In a small mesh, `sparing_by_trial` also finds nodes for the rule of
+   thumb to spare.
 9. `shortening` is for a required life that the free curve does not reach. It stops the finer levels
    early, so that the coarser levels can fill the rest of the life.
 10. `choice` makes those curves with each way to solve a level, and keeps the finest.

@@ -1,7 +1,7 @@
 """From ways to solve one level to the finest curve that any of them gives."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable
 from typing import NamedTuple
 
 from mplc_lib.model.periods import Period, long_enough
@@ -19,7 +19,7 @@ class Found(NamedTuple):
     longest_life: float
 
 
-def finest_curve(solvers: Sequence[LevelSolver], instance: Instance, slack: float) -> Found:
+def finest_curve(solvers: Iterable[LevelSolver], instance: Instance, slack: float) -> Found:
     """Make a curve with each solver, and keep the finest. Of equals, the earlier solver's wins."""
     life = instance.problem.last or math.inf
     finest_level = max(instance.candidates, default=0)

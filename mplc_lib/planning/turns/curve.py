@@ -7,8 +7,10 @@ period gets a proof or a ceiling, and each level that does not run gets a reason
 """
 
 import math
+from collections.abc import Iterable
 from dataclasses import replace
 from functools import cache, partial, reduce
+from itertools import chain
 
 import numpy as np
 
@@ -30,17 +32,18 @@ from mplc_lib.planning.turns.common_dates import on_common_dates
 from mplc_lib.planning.turns.free_curve import (
     LevelSolver,
     end_of,
+    free_curve,
     going_on_from,
     instance_after,
     skipped_levels,
 )
-from mplc_lib.planning.turns.greedy import greedy_period
 from mplc_lib.planning.turns.one_level import (
     longest_period,
     period_in_turns,
     with_a_bound,
 )
 from mplc_lib.planning.turns.sparing_by_price import is_small_enough_to_spare, sparing_by_price
+from mplc_lib.planning.turns.sparing_by_trial import rules_of_thumb
 from mplc_lib.planning.turns.weakest_first import is_exact_case
 from mplc_lib.progress import report
 from mplc_lib.routing.instance import Instance
@@ -114,16 +117,16 @@ def solve_in_turns(given: Instance, slack: float) -> Curve:
 def _finest_periods(given: Instance, instance: Instance, solver: _InTurns, slack: float) -> Found:
     """The `instance` is the `given` one with its nodes in a fixed order."""
     life = given.problem.last or math.inf
-    solvers: list[LevelSolver] = [solver]
+    solvers: Iterable[LevelSolver] = [solver]
     if not all(is_exact_case(instance, precision) for precision in instance.candidates):
-        solvers.append(greedy_period)
+        solvers = chain(solvers, rules_of_thumb(instance))
     periods, longest_life = finest_curve(solvers, instance, slack)
 
     if _steady_might_win(periods, instance, solver, life):
         periods = finer(periods, _steady_curve(given, slack))
     if life == math.inf:
         if periods and is_small_enough_to_spare(instance):
-            periods = finer(periods, _with_nodes_spared(periods[0], instance, solver, slack))
+            periods = _with_nodes_spared(periods, instance, solver, slack)
         periods = _with_lost_levels(periods, instance, solver, slack)
     return Found(periods, longest_life)
 
@@ -148,14 +151,22 @@ def _cut_off(periods: list[Period], life: float) -> list[Period]:
 
 
 def _with_nodes_spared(
-    first: Period, instance: Instance, solver: LevelSolver, slack: float
+    periods: list[Period], instance: Instance, solver: LevelSolver, slack: float
 ) -> list[Period]:
-    """The curve in which each period spares nodes for the next level alone.
+    """This curve, or a finer one in which each period spares nodes for the next level alone.
 
     That can help a star too, because saving nodes for a still later level sometimes backfires.
+    The prices depend on the first period, so we begin with the solver's own as well as this one's.
     """
-    lower = [precision for precision in instance.candidates if precision < first.precision]
-    return going_on_from(first, solver, instance, lower, math.inf, slack, sparing_by_price)
+    finest = periods[0].precision
+    lower = [precision for precision in instance.candidates if precision < finest]
+    first_periods = free_curve(solver, instance, [finest], math.inf, slack)
+    if not first_periods or first_periods[0].routes != periods[0].routes:
+        first_periods.append(periods[0])
+    for first in first_periods:
+        spared = going_on_from(first, solver, instance, lower, math.inf, slack, sparing_by_price)
+        periods = finer(periods, spared)
+    return periods
 
 
 def _with_lost_levels(

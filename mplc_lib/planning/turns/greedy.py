@@ -7,10 +7,14 @@ planner might do by hand.
 The rule does nothing to protect a busy relay, so the slices usually keep a level up for longer. But
 the slices look no further than their own period, or than one routing tree, while this rule always
 saves the strong nodes. So it sometimes leaves more to a lower level, or to the next tree.
+
+The rule can also be told to *spare* some nodes. Such a node measures only if no other candidate is
+left, and relays only if no other route is as cheap. `sparing_by_trial` chooses those nodes.
 """
 
 import math
 from collections import defaultdict
+from collections.abc import Collection
 
 import numpy as np
 
@@ -24,8 +28,13 @@ from mplc_lib.numerics import TRACE
 from mplc_lib.planning.hardware.tree import cheapest_tree
 from mplc_lib.routing.instance import Instance
 
+# A spared node's joules count for this much, which is just enough to settle a tie between routes.
+_PRICE_IF_SPARED = 1.001
 
-def greedy_period(instance: Instance, precision: int, time_left: float) -> Period | None:
+
+def greedy_period(
+    instance: Instance, precision: int, time_left: float, spared: Collection[int] = ()
+) -> Period | None:
     """Follow the rule until a point has no candidate left, or until the time left is over."""
     if precision not in instance.candidates:
         return None
@@ -33,11 +42,17 @@ def greedy_period(instance: Instance, precision: int, time_left: float) -> Perio
     idle = idle_drain(problem)
     energy = problem.network.energy
     has_a_battery = on_battery(problem.network)
+    is_spared = np.isin(np.arange(len(energy)), list(spared))
+    prices = np.where(is_spared, _PRICE_IF_SPARED, 1.0)
+    # With this much added, a spared node is stronger than any other.
+    head_start = is_spared * energy.max()
     usage: Usage = defaultdict(float)
     elapsed = 0.0
     while elapsed < time_left:
-        tree = cheapest_tree(instance.graph, live=energy > TRACE * instance.batteries)
-        routes = _weakest_routes(instance, precision, tree, strength=energy * has_a_battery)
+        live = energy > TRACE * instance.batteries
+        tree = cheapest_tree(instance.graph, live, prices)
+        strength = (energy + head_start) * has_a_battery
+        routes = _weakest_routes(instance, precision, tree, strength)
         if not routes:
             break
         power = power_draw(problem, routes)
