@@ -248,6 +248,8 @@ def test_data_rates_stand_in_for_spreading_factors(radio, rates):
         ({"freq": 433.175}, "no preset for other bands"),
         ({"confirmed": True}, "confirmed = true"),
         ({"confirmed": "Y"}, "confirmed = true"),
+        ({"confirmedUplink": True}, "confirmed = true"),
+        ({"mType": "ConfirmedDataUp"}, "confirmed = true"),
     ],
 )
 def test_a_log_that_contradicts_the_radio_is_a_warning(column, words):
@@ -336,3 +338,49 @@ def test_a_gateway_that_is_spelt_in_two_ways_is_one_gateway():
     records = log()
     records[0]["gatewayId"] = "GW"
     assert links_of(records) == LINKS
+
+
+def with_a_gateways_counter(row):
+    """A gateway stamps each packet with a count of microseconds, which wraps every 72 minutes."""
+    microseconds = round(datetime.fromisoformat(row["time"]).timestamp() * 1e6)
+    return row | {"time": None, "received_at": row["time"], "timestamp": microseconds % 2**32}
+
+
+def test_dates_come_before_a_gateways_counter_of_microseconds():
+    frame = pd.DataFrame(map(with_a_gateways_counter, log(100))).drop(columns="time")
+    problem = read(frame)
+    assert set(problem.network.links) == LINKS
+    assert not problem.warnings
+    assert "as often as every 15 minutes" in read(frame, every="1h").warnings[0]
+
+
+def test_a_time_in_seconds_comes_before_the_date_on_which_a_node_joined():
+    frame = pd.DataFrame(log()).sample(frac=1, random_state=0)
+    frame["time"] = [datetime.fromisoformat(time).timestamp() for time in frame["time"]]
+    assert links_of(frame.assign(joined="2025-01-05 10:00")) == LINKS
+
+
+def test_a_counter_that_restarts_all_the_time_is_a_warning():
+    frame = pd.DataFrame(map(with_a_gateways_counter, log(100)))
+    frame["fCnt"] -= 100
+    (warning,) = read(frame.drop(columns=["time", "received_at"])).warnings
+    assert "probably wrong" in warning
+
+
+@pytest.mark.parametrize(
+    ("heading", "up", "other"),
+    [
+        ("direction", "up", "down"),
+        ("mType", "UnconfirmedDataUp", "UnconfirmedDataDown"),
+        ("type", "uplink", "join"),
+    ],
+)
+def test_other_events_that_have_a_counter_are_left_out(heading, up, other):
+    others = [uplink(9.5, node, 0, factor=12) | {heading: other} for node in LOST]
+    problem = read([row | {heading: up} for row in log()] + others)
+    assert set(problem.network.links) == LINKS
+    assert f"3 rows, which we left out: {other}" in " ".join(problem.notes)
+
+
+def test_a_column_of_the_devices_types_is_no_column_of_events():
+    assert links_of([row | {"type": "soil probe"} for row in log()]) == LINKS

@@ -16,6 +16,9 @@ _WRAPS_AT = (2**16, 2**32)
 _MOST_LOST_IN_A_WRAP = 256
 # LoRaWAN 1.0 rejects a counter that rises by more than this, which it calls MAX_FCNT_GAP.
 _LARGEST_GAP = 16_384
+# A working node sends more packets than this between restarts, on average.
+_SHORT_SESSION = 10
+_FEW_SESSIONS = 3
 
 
 class Reception(NamedTuple):
@@ -88,6 +91,12 @@ def sessions_of(receptions: Sequence[Reception]) -> list[Session]:
         else:
             sessions.append(Session(reception))
     return sessions
+
+
+def restarts_all_the_time(sessions: Sequence[Session]) -> bool:
+    """That is how a log looks if its rows are out of order, or if it mixes two counters."""
+    packet_count = sum(len(session.packets) for session in sessions)
+    return len(sessions) > _FEW_SESSIONS and packet_count < _SHORT_SESSION * len(sessions)
 
 
 def times_give_order(sessions: Sequence[Session]) -> bool:

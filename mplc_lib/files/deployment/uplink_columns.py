@@ -12,9 +12,11 @@ from contextlib import suppress
 from functools import lru_cache
 from typing import Any, NamedTuple
 
-from mplc_lib.files.tables.columns import as_id
+from mplc_lib.files.tables.columns import as_id, says_yes
 from mplc_lib.files.tables.headings import role_of
+from mplc_lib.files.tables.numbers import is_number
 from mplc_lib.files.tables.table import Table
+from mplc_lib.files.tables.times import time_columns
 
 
 class _Spellings(NamedTuple):
@@ -46,11 +48,16 @@ _SPELLINGS = {
     "data_rate": _Spellings("datarate datarateindex datr dr"),
     "bandwidth": _Spellings("bandwidth", whole="bw"),
     "frequency": _Spellings("frequency freq"),
-    "confirmed": _Spellings("confirmed"),
+    "confirmed": _Spellings("confirmed confirmeduplink"),
+    "event": _Spellings("mtype messagetype msgtype eventtype", whole="direction dir event type"),
 }
 _WORD = re.compile(r"[A-Z]+(?![a-z])|[A-Z]?[a-z]+")
+_ROWS_FOR_KIND = 400  # We look at this many rows to tell what a column holds.
+_MOST_ROWS_AT_ONE_TIME = 5  # A packet may have a row for each gateway that heard it.
 _UNITS = ("hz", "khz", "mhz")
 _BETWEEN_IDS = re.compile(r"[,;|]")
+# From a plain `up` to LoRaWAN's own names, such as `UnconfirmedDataUp`.
+_UPLINK = re.compile(r"((un)?confirmed[ _]?)?(data[ _]?)?up(link)?", re.IGNORECASE)
 
 
 def is_log_of_uplinks(table: Table) -> bool:
@@ -67,6 +74,43 @@ def columns_for(role: str, table: Table) -> list[int]:
         if rank is not None:
             ranked.append((rank, len(heading), at))
     return [at for _, _, at in sorted(ranked)]
+
+
+def event_column(table: Table) -> int | None:
+    """The column that tells uplinks from other events, such as joins and downlinks, if any."""
+    for at in columns_for("event", table):
+        if any(names_an_uplink(row.cells[at]) for row in table.rows):
+            return at
+    return None
+
+
+def names_an_uplink(cell: Any) -> bool:
+    return bool(_UPLINK.fullmatch(str(cell)))
+
+
+def says_confirmed(cell: Any) -> bool:
+    """A log may say so with a yes, or with the type of the uplink."""
+    return says_yes(cell) or str(cell).casefold().startswith("confirmed")
+
+
+def time_columns_of_log(table: Table) -> list[int]:
+    """Dates come before plain numbers, because a gateway's `timestamp` is a counter that wraps."""
+    with_text = [
+        at
+        for at in range(table.width)
+        if not any(is_number(row.cells[at]) for row in table.rows[:_ROWS_FOR_KIND])
+    ]
+    dates = time_columns(table, with_text)
+    if dates and _changes_often(table, dates):
+        return dates
+    return time_columns(table, range(table.width))
+
+
+def _changes_often(table: Table, columns: list[int]) -> bool:
+    """A packet's time does, but neither a date alone nor the time at which a node joined."""
+    rows = table.rows[:_ROWS_FOR_KIND]
+    times = {tuple(str(row.cells[at]) for at in columns) for row in rows}
+    return len(times) > len(rows) / _MOST_ROWS_AT_ONE_TIME
 
 
 def gateway_columns(table: Table) -> list[int]:

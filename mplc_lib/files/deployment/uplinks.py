@@ -19,6 +19,7 @@ from mplc_lib.files.deployment.frame_counters import (
     Reception,
     Session,
     mean_interval,
+    restarts_all_the_time,
     sessions_of,
     times_give_order,
 )
@@ -34,12 +35,20 @@ from mplc_lib.files.deployment.nodes import Ids, Site, plain_form
 from mplc_lib.files.deployment.notes import Notes, account, roles_in_words
 from mplc_lib.files.deployment.traffic import Traffic, doubt_about_traffic
 from mplc_lib.files.deployment.unused import Doubt, doubt_about_link_rates, warn_of_unused
-from mplc_lib.files.deployment.uplink_columns import columns_for, gateway_columns, gateways_in
-from mplc_lib.files.tables.columns import as_id, says_yes
+from mplc_lib.files.deployment.uplink_columns import (
+    columns_for,
+    event_column,
+    gateway_columns,
+    gateways_in,
+    names_an_uplink,
+    says_confirmed,
+    time_columns_of_log,
+)
+from mplc_lib.files.tables.columns import as_id
 from mplc_lib.files.tables.dates import DateFormats
 from mplc_lib.files.tables.pieces import Pieces, as_numbers, by_cell
 from mplc_lib.files.tables.table import Table
-from mplc_lib.files.tables.times import Scale, clock_for, time_columns
+from mplc_lib.files.tables.times import Scale, clock_for
 from mplc_lib.model.arrays import Floats
 from mplc_lib.model.links import sends_again
 from mplc_lib.model.radio import Radio
@@ -113,8 +122,11 @@ def _read_rows(table: Table, pieces: Pieces, site: Site) -> tuple["pd.DataFrame"
             at[role] = columns[0]
     if "spreading_factor" in at:
         at.pop("data_rate", None)
+    event = event_column(table)
+    if event is not None:
+        at["event"] = event
     at = {"node": _node_column(table, site)} | at
-    layout = _Layout(at, gateway_columns(table), time_columns(table, range(table.width)))
+    layout = _Layout(at, gateway_columns(table), time_columns_of_log(table))
 
     rows = pd.concat([piece[layout.used] for piece in pieces])
     # A cell that JSON left out is None, but one that pandas made may be NaN.
@@ -150,6 +162,16 @@ def _uplinks_of_the_site(
     rows: "pd.DataFrame", layout: _Layout, table: Table, site: Site, ids: Ids
 ) -> "pd.DataFrame":
     """Leave out the other events, such as joins, and the devices that are not the site's nodes."""
+    if "event" in layout.at:
+        events = rows[layout.at["event"]]
+        is_other = by_cell(events, lambda cell: cell is not None and not names_an_uplink(cell))
+        if is_other.any():
+            table.notes.append(
+                f"has other events than uplinks in {counted(int(is_other.sum()), table.row_word)}, "
+                f"which we left out: {some_of(_distinct_ids(events[is_other]), 3)}"
+            )
+        rows = rows[~is_other]
+
     has_counter = by_cell(rows[layout.at["counter"]], is_stated)
     if not has_counter.any():
         raise InputError(f"{table.name} has no value under {table.heading(layout.at['counter'])}")
@@ -246,7 +268,8 @@ def _read_gateways(
     usual += [*site.gateways, *site.unplaced]
     if not usual:
         raise InputError(
-            f"{table.name} does not say which gateway heard the uplinks: name one with "
+            f"{table.name} does not say which gateway heard the uplinks, in any column that we "
+            "know: name one with "
             f"{argument('gateway', 'ID')}"
         )
     return [[respelt[name] for name in names] or usual[:1] for names in named]
@@ -314,8 +337,9 @@ def _compare_with_the_radio(
         if np.isfinite(megahertz).any():
             check_frequency_is_in_band(float(np.nanmedian(megahertz)), table.name, region, notes)
 
-    if "confirmed" in layout.at and not sends_again(radio):
-        answers = by_cell(uplinks[layout.at["confirmed"]], says_yes)
+    confirmed = layout.at.get("confirmed", layout.at.get("event"))
+    if confirmed is not None and not sends_again(radio):
+        answers = by_cell(uplinks[confirmed], says_confirmed)
         if answers.mean() > _MANY_CONFIRMED:
             nodes = _distinct_ids(uplinks[layout.at["node"]][answers])
             notes.warn(
@@ -385,7 +409,12 @@ def _note_the_counting(sessions: dict[str, list[Session]], table: Table, notes: 
 
     restarted = [node for node, own in sessions.items() if len(own) > 1]
     restarts = f"frame counter starts again for {some_of(restarted, NAMED)}"
-    if restarted and all(times_give_order(sessions[node]) for node in restarted):
+    if any(restarts_all_the_time(sessions[node]) for node in restarted):
+        notes.warn(
+            f"the {restarts}, and so often that the delivery ratios are probably wrong. Check that "
+            f"{table.name} has only uplinks, and that its column of times gives their true order."
+        )
+    elif restarted and all(times_give_order(sessions[node]) for node in restarted):
         notes.say(f"The {restarts}. No packets are counted as lost across such a restart.")
     elif restarted:
         notes.warn(
