@@ -262,3 +262,81 @@ def test_a_logger_that_states_no_unit_among_others_that_do_is_a_warning(tmp_path
     TRUTH["m4"].rename("temperature").to_csv(tmp_path / "m4.csv")
     (warning,) = read(tmp_path, sink=(0, 0)).warnings
     assert "m4.csv states no unit, so we took its readings to be in °C" in warning
+
+
+def test_a_loggers_name_may_stand_above_its_row_numbers(tmp_path):
+    for node in TRUTH:
+        log = TRUTH[node].to_frame("Celsius").reset_index()
+        log.insert(0, node, range(1, len(log) + 1))
+        log.to_csv(tmp_path / f"{node}.txt", index=False)
+    assert_is_truth(read(tmp_path))
+
+
+def two_quantities(seconds_apart):
+    humidity = LONG.assign(type="humidity", temp=95 - 2 * LONG["temp"])
+    humidity["time"] += pd.Timedelta(seconds=seconds_apart)
+    both = pd.concat([LONG.assign(type="temperature"), humidity])
+    return both.rename(columns={"temp": "value"}).sort_values(["time", "id"], kind="stable")
+
+
+def test_the_filter_that_we_suggest_keeps_one_quantity(tmp_path):
+    two_quantities(seconds_apart=0).to_csv(tmp_path / "log.csv", index=False)
+    with pytest.raises(mplc.InputError, match=r"keep one kind.*type.*temperature"):
+        read(tmp_path / "log.csv")
+    assert_is_truth(read(tmp_path / "log.csv", readings_columns={"type": "temperature"}))
+
+
+def test_quantities_that_are_stamped_a_moment_apart_are_a_warning(tmp_path):
+    log = two_quantities(seconds_apart=2)
+    assert "several quantities" in " ".join(read(log).warnings)
+    assert_is_truth(read(log, readings_columns={"type": "temperature"}))
+
+    for (node, kind), rows in log.groupby(["id", "type"]):
+        rows[["time", "value"]].to_csv(tmp_path / f"{node}_{kind}.csv", index=False)
+    assert "several quantities" in " ".join(read(tmp_path).warnings)
+
+
+def test_several_quantities_are_named_when_they_keep_the_nodes_from_meeting():
+    log = two_quantities(seconds_apart=2)
+    log["time"] += pd.to_timedelta(3 * log["id"].str[1].astype(int), unit="min")
+    with pytest.raises(mplc.InputError, match="several quantities"):
+        read(log)
+
+
+def day_and_night():
+    return days(every="12h") + 30 * (np.arange(120) % 2)[:, None]
+
+
+def sent_twice():
+    again = LONG.assign(time=LONG["time"] + pd.Timedelta("2s"), temp=LONG["temp"] + 0.1)
+    return pd.concat([LONG, again])
+
+
+def flickering_last_digit():
+    """After each hourly reading, the value flips back and forth a few times."""
+    flips = [
+        LONG.assign(
+            time=LONG["time"] + pd.Timedelta(minutes=flip), temp=LONG["temp"] + flip % 2 / 10
+        )
+        for flip in range(6)
+    ]
+    return pd.concat(flips)
+
+
+@pytest.mark.parametrize("log", [day_and_night, sent_twice, flickering_last_digit])
+def test_one_quantity_may_jump_back_and_forth_too(log):
+    assert "several quantities" not in " ".join(read(log()).warnings)
+
+
+@pytest.mark.parametrize("unit", ["1ms", "1D"])
+def test_times_in_an_unknown_unit_cannot_be_lined_up_with_dates(tmp_path, unit):
+    def write_as_numbers(unit):
+        numbers = (TRUTH.index - pd.Timestamp("1970")) / pd.Timedelta(unit)
+        TRUTH["m0"].set_axis(numbers).to_csv(tmp_path / "m0.csv", header=["temperature"])
+
+    write_loggers(tmp_path)
+    write_as_numbers(unit)
+    with pytest.raises(mplc.InputError, match=r"m0\.csv gives its times as numbers.*m1\.csv"):
+        read(tmp_path)
+    write_as_numbers("1s")
+    assert_is_truth(read(tmp_path))

@@ -5,7 +5,8 @@ The work has three stages, and each knows nothing of the forms that the stage be
 1. Every table becomes rows of node, time and value. `sources` finds the tables, `layout` finds
    which of a table's columns hold what, and `rows` reads them.
 2. `clock` puts all the nodes on one clock.
-3. `faults` finds the values to leave out, and `shifts` finds the loggers whose clocks are wrong.
+3. `faults` finds the values to leave out, `shifts` finds the loggers whose clocks are wrong, and
+   `mixtures` finds the nodes whose readings are of several quantities.
 
 `account` tells the user about the first stage, and `joining` leads the other two.
 """

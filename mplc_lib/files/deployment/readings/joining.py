@@ -10,6 +10,7 @@ from mplc_lib.files.deployment.readings import clock
 from mplc_lib.files.deployment.readings.account import name_of
 from mplc_lib.files.deployment.readings.clock import Series, Ticks
 from mplc_lib.files.deployment.readings.faults import find_faults
+from mplc_lib.files.deployment.readings.mixtures import mixes_quantities
 from mplc_lib.files.deployment.readings.rows import FEW, Log
 from mplc_lib.files.deployment.readings.shifts import find_shifts
 from mplc_lib.files.tables.times import Scale
@@ -32,7 +33,9 @@ class Joiner:
 
     def table(self) -> Floats:
         """A row for each tick that is kept, in order, and a column for each node."""
+        self._check_numbers_go_with_dates()
         series = self._series()
+        self._warn_of_mixtures(series)
         ticks = self._ticks(series)
         if ticks is clock.ROW_BY_ROW or (not ticks.fast_nodes and clock.share_their_times(series)):
             series = {node: clock.in_steps(each, ticks) for node, each in series.items()}
@@ -58,6 +61,23 @@ class Joiner:
         of_all_nodes[:, list(series)] = values
         return of_all_nodes
 
+    def _check_numbers_go_with_dates(self) -> None:
+        """Beside dates, times that are plain numbers are right only as seconds since 1970."""
+        dated = [log for log in self._logs if log.rows and Scale.SECONDS in log.scales]
+        if not dated:
+            return
+        last_date = max(rows.times.max() for log in dated for rows in log.rows)
+        for log in self._logs:
+            if not log.rows or set(log.scales) != {Scale.NUMBERS}:
+                continue
+            example = log.rows[0].times[0]
+            if not last_date / 2 < example < 2 * last_date:
+                raise InputError(
+                    f"{log.table.name} gives its times as numbers, such as {example:.13g}, but "
+                    f"{dated[0].table.name} gives dates, so we cannot line them up: write the "
+                    "numbers as dates too, such as 2026-04-08 10:15, or as seconds since 1970"
+                )
+
     def _series(self) -> dict[int, Series]:
         series, copies, conflicts = clock.gather(rows for log in self._logs for rows in log.rows)
         for log in self._logs:
@@ -80,6 +100,17 @@ class Joiner:
         elif conflicts:
             self._notes.say(note)
         return series
+
+    def _warn_of_mixtures(self, series: dict[int, Series]) -> None:
+        mixed = [self._ids[node] for node, each in series.items() if mixes_quantities(each)]
+        if mixed:
+            self._notes.warn(
+                f"the readings of {some_of(mixed, 5)} jump back and forth, as if they were of "
+                "several quantities, and then the error means nothing. If a column tells the "
+                "quantities apart, keep one of them, as in "
+                f"{argument('readings_columns', {'HEADING': 'temperature'})}. If each quantity "
+                "has its own files, give only those of one quantity."
+            )
 
     def _ticks(self, series: dict[int, Series]) -> Ticks:
         if Scale.ORDER in self._scales and len(self._scales) > 1:
@@ -122,11 +153,13 @@ class Joiner:
     def _leave_out_nodes_on_their_own(self, series: dict[int, Series]) -> None:
         alone = clock.nodes_on_their_own(series)
         if len(alone) == len(series):
-            raise InputError(
+            fault = (
                 f"{self._name} has few times at which several nodes report: give times as "
                 "numbers or as dates such as 2026-04-08 10:15, from a stretch in which all nodes "
                 "were running"
             )
+            # A warning about the readings may well name the cause.
+            raise InputError("\n".join([fault, *self._notes.warnings]))
         for node in alone:
             del series[node]
         if alone:

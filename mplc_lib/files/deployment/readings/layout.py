@@ -27,7 +27,7 @@ from mplc_lib.files.tables.table import Cells, Table
 from mplc_lib.files.tables.times import time_columns
 from mplc_lib.wording import argument, some_of
 
-_ROLES = ("id", "time", "value")
+ROLES = ("id", "time", "value")
 
 
 class IdColumn(NamedTuple):
@@ -154,7 +154,7 @@ class _Search:
         # A choice that is no role, such as {"depth": 10}, selects rows. An empty one says that we
         # should ignore the column.
         filters = {
-            find_column(table, key): str(cell) for key, cell in chosen.items() if key not in _ROLES
+            find_column(table, key): str(cell) for key, cell in chosen.items() if key not in ROLES
         }
         self._only = {at: cell for at, cell in filters.items() if cell}
         self._ignored = filters.keys() - self._only.keys()
@@ -199,8 +199,10 @@ class _Search:
             owner = nodes.pop()
         if owner is None or not times:
             return []
-        if owner in in_headings and "value" not in self._chosen:
-            others = list(owners)
+        # A logger's name usually heads its readings, but some loggers put it above the row numbers.
+        under_its_name = [at for at in owners if not self._contents.counts_up(at)]
+        if owner in in_headings and under_its_name and "value" not in self._chosen:
+            others = under_its_name
         return [Channel(times, at, owner) for at in self._value_columns(others, owner)]
 
     def _side_by_side(self) -> list[Channel]:
@@ -272,7 +274,7 @@ class _Search:
         table = self._table
         in_headings = set(self._owners(self._columns).values())
         nodes = names.nodes_of_logger(table, in_headings, in_name, self._ids)
-        roles = argument("readings_columns", dict.fromkeys(_ROLES, "HEADING"))
+        roles = argument("readings_columns", dict.fromkeys(ROLES, "HEADING"))
         advice = "it needs a time and a value, and one node's id in its name"
         if len(nodes) > 1:
             advice = f"its name and contents must name one node, not {some_of(sorted(nodes), 3)}"

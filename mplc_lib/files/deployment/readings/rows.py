@@ -13,7 +13,7 @@ import numpy as np
 from mplc_lib.errors import InputError
 from mplc_lib.files.deployment.nodes import Ids
 from mplc_lib.files.deployment.readings import units
-from mplc_lib.files.deployment.readings.layout import Channel, IdColumn, find_layout
+from mplc_lib.files.deployment.readings.layout import ROLES, Channel, IdColumn, find_layout
 from mplc_lib.files.deployment.readings.names import ids_in, nodes_in, without_unit
 from mplc_lib.files.tables.columns import as_id
 from mplc_lib.files.tables.dates import DateFormats
@@ -250,7 +250,9 @@ class Log:
 def _wanted_headings(options: Options) -> list[str]:
     """The words by which the table's reader can recognise the log's header."""
     wanted = [*options.ids.known, DATED]
-    for name in options.chosen.values():
+    for key, choice in options.chosen.items():
+        # A role's choice is a heading. A filter's key is a heading, and its choice is a cell.
+        name = choice if key in ROLES else key
         wanted += [part for part in str(name).split("+") if not part.isdecimal()]
     if "id" in options.chosen:
         wanted.append(RAGGED)  # This marker allows rows whose last cells are missing.
