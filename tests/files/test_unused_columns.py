@@ -308,3 +308,23 @@ def test_the_advice_to_ignore_a_level_keeps_the_listed_batteries():
 def test_a_lorawan_setting_is_warned_of_only_if_the_plan_differs(heading, usual, unusual, advice):
     assert not read({heading: [usual] * 3}).warnings
     assert advice in only_warning({heading: [usual, usual, unusual]})
+
+
+def test_the_charge_that_is_spent_is_never_offered_as_the_battery():
+    columns = {"battery (mAh)": [2500] * 3, "used (mAh)": [0, 1250, 500]}
+    warning = only_warning(columns, energy=None)
+    assert "spent" in warning
+    assert "--columns=energy=5" not in warning
+    assert not read(columns, energy=None, columns={"energy": "battery"}).warnings
+
+
+def test_a_battery_with_no_unit_is_a_warning_if_it_looks_like_mah_or_millivolts():
+    assert "look like mAh" in only_warning({"battery": [3600, 3100, 3400]}, energy=None)
+    assert not read({"battery": [FULL] * 3}, energy=None).warnings
+
+
+def test_a_unit_in_the_cells_belongs_in_the_heading():
+    levels = ["100%", "50%", "80%"]
+    with pytest.raises(mplc.InputError, match="put that unit in brackets in its heading"):
+        read({"battery": levels})
+    assert read({"battery (%)": levels}).network.energy == pytest.approx([FULL, 13_500, 21_600])

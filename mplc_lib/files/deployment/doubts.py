@@ -34,6 +34,7 @@ from mplc_lib.wording import argument, some_of
 _MAINS_HEADING = re.compile(
     r"(is|on|has)?(mains|(ext|external|externally|usb|grid)power(ed)?|pluggedin|powersource)"
 )
+_SPENT_WORD = re.compile(r"used|usage|spent|consumed|consumption|drawn|discharged")
 _TRANSMIT_POWER_HEADING = re.compile(r"(tx|transmit|transmission)(power|pwr)(dbm|mw|index)?")
 _CLASS_HEADING = re.compile(r"(device|lorawan)?class(enabled)?")
 _LISTENING_CLASS = re.compile(r"(class[ _]?)?[bc]", re.IGNORECASE)
@@ -107,6 +108,15 @@ def _battery(reading: Reading, column: Column) -> str | None:
         return None
     if unit == "V":
         return _voltage(reading, column)
+
+    if column.has_word(_SPENT_WORD):
+        if "energy" in reading.chosen:
+            return None
+        return (
+            "It looks like the part of a battery that is spent, but nothing was taken off the "
+            "batteries. Add a column with what is left, and name it with "
+            f"{argument('columns', {'energy': 'HEADING'})}."
+        )
 
     is_a_share = unit in ("%", FRACTION)
     if not reading.uses("energy"):

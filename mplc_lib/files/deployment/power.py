@@ -26,6 +26,7 @@ from mplc_lib.planning.hardware.presets import at_voltage
 from mplc_lib.wording import argument
 
 _MOST_VOLTS = 100  # A larger number is probably in millivolts.
+_MOST_MILLIAMP_HOURS = 5000  # Few nodes have a larger cell, and an AA cell has over 10,000 joules.
 
 
 @dataclass(frozen=True)
@@ -303,8 +304,13 @@ def _note_guess_of_joules(
     guess = f"{heading!r} names no unit, and was read as joules"
     as_percentages = argument("energy_unit", "%")
     highest = np.nanmax(values, initial=0)
-    if highest > HIGHEST_LEVEL:
+    if highest > _MOST_MILLIAMP_HOURS:
         notes.say(f"{guess} (for another unit, give {argument('energy_unit')}).")
+    elif highest > HIGHEST_LEVEL:
+        notes.warn(
+            f"{guess}, but its values look like mAh or millivolts. Give their unit, as in "
+            f"{argument('energy_unit', 'mAh')}, or if they are voltages give {_no_energy_column()}."
+        )
     elif energy is None or highest > 100:
         notes.warn(
             f"{guess} (if it is a percentage, give {as_percentages} and {argument('energy')})."

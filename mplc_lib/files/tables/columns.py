@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from mplc_lib.errors import InputError
-from mplc_lib.files.tables.headings import split_heading, unit_name
+from mplc_lib.files.tables.headings import is_unit, split_heading, unit_name
 from mplc_lib.files.tables.numbers import (
     TOO_LARGE,
     decimal_mark,
@@ -119,7 +119,7 @@ class Columns:
             # The comparison with the limit fails for NaN too.
             is_usable = is_number(value) and abs(value) < TOO_LARGE
             if not is_usable:
-                raise self.fault(number, role, f"is not a number: {cell!r}")
+                raise self.fault(number, role, _why_no_number(cell))
             if value < 0 and not negative:
                 raise self.fault(number, role, f"is negative: {cell}")
             values.append(value)
@@ -150,6 +150,14 @@ def _without_unit(cell: str, unit: str | None) -> str:
     if unit_name(own_unit) == unit:
         return str(number)
     return cell
+
+
+def _why_no_number(cell: object) -> str:
+    fault = f"is not a number: {cell!r}"
+    _, unit = split_unit(cell)
+    if is_unit(unit):
+        return f"{fault}. Give all its cells one unit, and put that unit in brackets in its heading"
+    return fault
 
 
 def says_yes(cell: object) -> bool:
