@@ -28,7 +28,7 @@ def test_a_count_of_zones_between_those_asked_for_is_offered_if_it_lasts(tmp_pat
     # Alone, a node lasts 40 / 4 years, and one of two 40 / 2.5. Twelve nodes make six pairs.
     page = report_of(zones([40] * 12, [""] * 12, zones="all,1", last="14y"), tmp_path)
     options = coarser_options_on(page)
-    assert list(options) == ["This plan", "Keep 6 zones throughout zones=[6]"]
+    assert list(options) == ["This plan", "Use 6 zones throughout zones=[6]"]
     assert "6 zones for up to 16 years" in options.values()
     assert "Batteries 40% larger in 12 nodes" in page.words
 
@@ -40,7 +40,7 @@ def test_time_to_spare_is_offered_as_a_finer_map(tmp_path, required, most, lasts
     years = required.removesuffix("y")
     assert coarser_options_on(page) == {
         "This plan": f"2 zones for {years} years, or up to 26.7 years",
-        f"Keep {most} zones throughout zones=[{most}]": f"{most} zones for up to {lasts} years",
+        f"Use {most} zones throughout zones=[{most}]": f"{most} zones for up to {lasts} years",
     }
     assert "leaves out a level" not in page.words
 
@@ -62,8 +62,8 @@ def test_sending_less_often_gains_what_the_page_says(tmp_path, traffic, flags):
     page = report_of(zones([70], ["a"], **traffic), tmp_path)
     assert options_on(page) == {
         "This plan": "1 zone for 17.5 years",
-        f"Send every 2 years {flags[0]}": "1 zone for 28 years",
-        f"Send every 4 years {flags[1]}": "1 zone for 40 years",
+        f"Send every 2 years, not every 365 days {flags[0]}": "1 zone for 28 years",
+        f"Send every 4 years, not every 365 days {flags[1]}": "1 zone for 40 years",
     }
 
 
@@ -71,7 +71,9 @@ def test_no_longer_interval_is_offered_once_one_keeps_the_finest_map(tmp_path):
     """At one reading in two years, each node lasts 40 / 2.5 = 16 years."""
     options = options_on(report_of(two_pairs([40] * 4, last="14y"), tmp_path))
     less_often = {name: gain for name, gain in options.items() if name.startswith("Send")}
-    assert less_often == {'Send every 2 years every="730d"': "4 zones for 14 years"}
+    assert less_often == {
+        'Send every 2 years, not every 365 days every="730d"': "4 zones for 14 years"
+    }
 
 
 def test_sending_less_often_is_left_out_if_idling_takes_nearly_everything(tmp_path):

@@ -106,3 +106,15 @@ def test_a_name_shows_on_focus_and_nothing_overflows(browser, tmp_path, width):
     node.focus()
     assert node.locator("text").is_visible()
     assert page.evaluate("document.documentElement.scrollWidth <= innerWidth")
+
+
+@pytest.mark.extended
+def test_a_short_turn_shows_its_name_whole_or_not_at_all(browser, tmp_path):
+    page_of(zones([1, 60], ["a"] * 2, turns=True), tmp_path)
+    page = browser.new_page()
+    page.goto((tmp_path / "report.html").as_uri())
+    short, long = page.locator(".lane span").all()
+    is_hidden = "bar => getComputedStyle(bar).color == 'rgba(0, 0, 0, 0)'"
+    assert short.evaluate(is_hidden) and not long.evaluate(is_hidden)
+    short.focus()
+    assert not short.evaluate(is_hidden)
