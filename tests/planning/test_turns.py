@@ -235,7 +235,7 @@ def test_a_channel_that_is_too_busy_even_for_steady_shares_is_refused():
 
 
 @pytest.mark.extended
-@pytest.mark.parametrize("seed", [400_067, 400_099, 400_115, 400_167])
+@pytest.mark.parametrize("seed", [400_067, 400_099, 400_115, 400_167, 920_208])
 def test_sites_on_which_the_steady_curve_competes(seed):
     """Turns must not fall short of that curve, nor lose a level that its leftovers could run."""
     assert check_turns(seed)["gap"] <= 1e-5

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 from mplc_lib.model.periods import Period, long_enough
-from mplc_lib.numerics import TRACE
+from mplc_lib.numerics import MAX_GAP
 from mplc_lib.planning.turns.free_curve import LevelSolver, end_of, free_curve
 from mplc_lib.planning.turns.shortening import Shortening
 from mplc_lib.routing.instance import Instance
@@ -59,13 +59,13 @@ def _curve_of(solver: LevelSolver, instance: Instance, life: float, slack: float
 def finer(first: list[Period], second: list[Period]) -> list[Period]:
     """The curve that is longer at the finest level at which the two differ, or else the `first`.
 
-    Durations that are equal but for their slack count as equal, so that the next level decides.
+    Two durations count as equal if we could call both optimal, and then the next level decides.
     """
     first_durations = {period.precision: period.duration for period in first}
     second_durations = {period.precision: period.duration for period in second}
     for precision in sorted(first_durations | second_durations, reverse=True):
         in_first = first_durations.get(precision, 0)
         in_second = second_durations.get(precision, 0)
-        if not math.isclose(in_first, in_second, rel_tol=TRACE):
+        if not math.isclose(in_first, in_second, rel_tol=MAX_GAP):
             return first if in_first > in_second else second
     return first
