@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
+from mplc_lib.errors import InputError
 from mplc_lib.files.tables.columns import Columns
 from mplc_lib.files.tables.table import Table
 from mplc_lib.model.notes import Kind, Note, Severity, remark, warning
@@ -55,6 +56,10 @@ class Notes:
     @property
     def warnings(self) -> list[str]:
         return [str(note) for note in self.said if note.severity is Severity.WARNING]
+
+    def error(self, fault: str) -> InputError:
+        """An error for a fault that a warning may explain. The user would not see it otherwise."""
+        return InputError("\n".join([fault, *self.warnings]))
 
     def or_default(self, name: str, value: Any) -> Any:
         """Return `value`, or if it is None, note and return the default of the argument `name`."""

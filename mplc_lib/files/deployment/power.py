@@ -76,7 +76,7 @@ def read_power(
         batteries = _read_batteries(columns, energy, energy_unit, mains, notes)
     except InputError as error:
         # A gateway or a node on mains may have no battery to list, which a warning will explain.
-        raise InputError("\n".join([str(error), *notes.warnings])) from None
+        raise notes.error(str(error)) from None
     drains = _read_drains(columns, idle, radio)
 
     is_needed = bool(uses_of_voltage(columns, energy, energy_unit, idle))

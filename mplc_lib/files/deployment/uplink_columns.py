@@ -15,7 +15,7 @@ from typing import Any, NamedTuple
 from mplc_lib.files.tables.columns import as_id, says_yes
 from mplc_lib.files.tables.headings import role_of
 from mplc_lib.files.tables.numbers import is_number
-from mplc_lib.files.tables.table import Table
+from mplc_lib.files.tables.table import SAMPLE_ROWS, Cells, Table
 from mplc_lib.files.tables.times import time_columns
 
 
@@ -52,7 +52,6 @@ _SPELLINGS = {
     "event": _Spellings("mtype messagetype msgtype eventtype", whole="direction dir event type"),
 }
 _WORD = re.compile(r"[A-Z]+(?![a-z])|[A-Z]?[a-z]+")
-_ROWS_FOR_KIND = 400  # We look at this many rows to tell what a column holds.
 _MOST_ROWS_AT_ONE_TIME = 5  # A packet may have a row for each gateway that heard it.
 _UNITS = ("hz", "khz", "mhz")
 _BETWEEN_IDS = re.compile(r"[,;|]")
@@ -95,21 +94,17 @@ def says_confirmed(cell: Any) -> bool:
 
 def time_columns_of_log(table: Table) -> list[int]:
     """Dates come before plain numbers, because a gateway's `timestamp` is a counter that wraps."""
-    with_text = [
-        at
-        for at in range(table.width)
-        if not any(is_number(row.cells[at]) for row in table.rows[:_ROWS_FOR_KIND])
-    ]
+    sample = [row.cells for row in table.rows[:SAMPLE_ROWS]]
+    with_text = [at for at in range(table.width) if not any(is_number(row[at]) for row in sample)]
     dates = time_columns(table, with_text)
-    if dates and _changes_often(table, dates):
+    if dates and _changes_often(sample, dates):
         return dates
     return time_columns(table, range(table.width))
 
 
-def _changes_often(table: Table, columns: list[int]) -> bool:
-    """A packet's time does, but neither a date alone nor the time at which a node joined."""
-    rows = table.rows[:_ROWS_FOR_KIND]
-    times = {tuple(str(row.cells[at]) for at in columns) for row in rows}
+def _changes_often(rows: list[Cells], columns: list[int]) -> bool:
+    """A packet's time changes often. A date alone, or the time when a node joined, does not."""
+    times = {tuple(str(row[at]) for at in columns) for row in rows}
     return len(times) > len(rows) / _MOST_ROWS_AT_ONE_TIME
 
 

@@ -269,8 +269,7 @@ def _read_gateways(
     if not usual:
         raise InputError(
             f"{table.name} does not say which gateway heard the uplinks, in any column that we "
-            "know: name one with "
-            f"{argument('gateway', 'ID')}"
+            f"know: name one with {argument('gateway', 'ID')}"
         )
     return [[respelt[name] for name in names] or usual[:1] for names in named]
 

@@ -19,6 +19,8 @@ MAX_ROWS = 2 * MAX_NODES
 MAX_CELLS = 25_000_000
 # We look for the header in this many rows at the top of a table.
 HEADER_WITHIN = 50
+# We look at this many rows to tell what a column holds.
+SAMPLE_ROWS = 400
 # Among the wanted headings, this marks a table whose last column may have gaps.
 RAGGED = "delivery"
 # Among the wanted headings, this marks a log, whose data begin where its dates begin.

@@ -9,10 +9,9 @@ from mplc_lib.files.deployment.readings.names import ids_in
 from mplc_lib.files.tables.columns import as_id
 from mplc_lib.files.tables.headings import role_of, word_of
 from mplc_lib.files.tables.numbers import is_number, split_unit
-from mplc_lib.files.tables.table import Table
+from mplc_lib.files.tables.table import SAMPLE_ROWS, Table
 from mplc_lib.files.tables.times import time_columns
 
-SAMPLE_ROWS = 400
 _ROW_NUMBER_HEADINGS = ("", "index", "record", "row", "unnamed0")
 # A name that only contains an id counts for this much, so that a column of plain ids beats it.
 _WEIGHT_OF_A_LONGER_NAME = 0.75

@@ -153,13 +153,11 @@ class Joiner:
     def _leave_out_nodes_on_their_own(self, series: dict[int, Series]) -> None:
         alone = clock.nodes_on_their_own(series)
         if len(alone) == len(series):
-            fault = (
+            raise self._notes.error(
                 f"{self._name} has few times at which several nodes report: give times as "
                 "numbers or as dates such as 2026-04-08 10:15, from a stretch in which all nodes "
                 "were running"
             )
-            # A warning about the readings may well name the cause.
-            raise InputError("\n".join([fault, *self._notes.warnings]))
         for node in alone:
             del series[node]
         if alone:

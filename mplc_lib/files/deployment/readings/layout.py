@@ -18,12 +18,12 @@ from typing import NamedTuple
 from mplc_lib.errors import InputError
 from mplc_lib.files.deployment.nodes import Ids
 from mplc_lib.files.deployment.readings import names, units
-from mplc_lib.files.deployment.readings.contents import SAMPLE_ROWS, Contents
+from mplc_lib.files.deployment.readings.contents import Contents
 from mplc_lib.files.deployment.unused import Column
 from mplc_lib.files.tables.columns import as_id
 from mplc_lib.files.tables.numbers import is_date
 from mplc_lib.files.tables.roles import Choices, find_column
-from mplc_lib.files.tables.table import Cells, Table
+from mplc_lib.files.tables.table import SAMPLE_ROWS, Cells, Table
 from mplc_lib.files.tables.times import time_columns
 from mplc_lib.wording import argument, some_of
 
