@@ -44,14 +44,14 @@ def greedy_period(
     has_a_battery = on_battery(problem.network)
     is_spared = np.isin(np.arange(len(energy)), list(spared))
     prices = np.where(is_spared, _PRICE_IF_SPARED, 1.0)
-    # With this much added, a spared node is stronger than any other.
-    head_start = is_spared * energy.max()
+    # With this much added, a spared node is stronger than any other, and so it works last.
+    extra_strength = is_spared * energy.max()
     usage: Usage = defaultdict(float)
     elapsed = 0.0
     while elapsed < time_left:
         live = energy > TRACE * instance.batteries
         tree = cheapest_tree(instance.graph, live, prices)
-        strength = (energy + head_start) * has_a_battery
+        strength = (energy + extra_strength) * has_a_battery
         routes = _weakest_routes(instance, precision, tree, strength)
         if not routes:
             break
