@@ -93,3 +93,18 @@ def test_a_stored_result_in_turns_verifies_and_is_saved_as_it_was(path, tmp_path
     assert curve.problem.turns and mplc.verify(curve)
     mplc.save(curve, tmp_path / "again.json")
     assert mplc.load(tmp_path / "again.json") == curve
+
+
+def test_a_stored_mesh_keeps_its_three_routing_trees():
+    curve = mplc.load(SAVED / "format4_repairing_mesh.json")
+    (period,) = curve.periods
+    assert len({stretch.parents for stretch in period.stretches}) == 3
+    assert curve.lifetime == pytest.approx(5_826_435.9) and mplc.verify(curve)
+
+
+def test_a_stored_lossy_star_keeps_its_band_and_sends_each_uplink_once():
+    curve = mplc.load(SAVED / "format4_lossy_us915_star.json")
+    assert "in the band US915" in str(curve) and "86.6% of the readings arrive" in str(curve)
+    assert curve.lifetime == pytest.approx(123_618.3)
+    verdict = mplc.verify(curve)
+    assert verdict and verdict.gap < 1e-5
