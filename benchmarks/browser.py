@@ -2,7 +2,7 @@
 
 import shutil
 
-from companion.places import ROOT
+from mplc_lib.show.places import ROOT
 
 SITE = ROOT / "_build" / "html"
 

@@ -1,4 +1,4 @@
-"""Time one large network: `hard_case.py KIND NODES SEED`. It runs on any release of the library."""
+"""Time one large network: `hard_case.py KIND NODES SEED`."""
 
 import json
 import math

@@ -7,10 +7,10 @@ from functools import partial
 from typing import Any
 
 import mplc_lib as mplc
-from benchmarks.against_release import compare
 from benchmarks.arc_lp import arc_lp_durations
 from benchmarks.cases import case_problem
 from benchmarks.record import save_record
+from benchmarks.whole_processes import in_new_processes
 from companion.studies import STUDIES
 from mplc_lib.show.parameters import published
 
@@ -54,29 +54,14 @@ def tables() -> None:
         mplc.sweep(STUDIES[name].task, STUDIES[name].cases(published(name)))
 
 
-def as_first_released(beside: dict[str, Any]) -> dict[str, Any]:
-    """The keys that readers' copies of the first release's notebooks look for."""
-    radios = {"constant": "constant", "dense MICAz": "micaz"}
-    scaling = [
-        {"radio": radios[row["kind"]], "seconds": row["solve"]}
-        | {key: row[key] for key in ("nodes", "seed", "megabytes", "periods", "hops")}
-        for row in beside["large"]
-        if row["version"] == "now" and row["kind"] in radios
-    ]
-    return {"scaling": scaling, "command_line": beside["commands"]["now"]["a later solve"]}
-
-
 def main() -> None:
     # A new process starts from its parent's peak memory, so these come before the races.
-    beside = compare()
+    processes = in_new_processes()
     for method in ("exact", "paper-heuristic", "paper-lp"):
         mplc.solve(case_problem("by-hand-replan"), method)
     whole = {"tables": timed(tables)[0]}
     print(whole)
-    save_record(
-        "benchmark",
-        {"races": [race(name) for name in RACED], **whole, **beside, **as_first_released(beside)},
-    )
+    save_record("benchmark", {"races": [race(name) for name in RACED], **whole, **processes})
 
 
 if __name__ == "__main__":

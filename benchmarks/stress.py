@@ -47,8 +47,6 @@ def check(seed: int) -> dict[str, object]:
         "fragile": any(period.fragile for period in curve.periods),
         "widened": any(period.slack != 1e-9 for period in curve.periods),
         "optimal": verdict.optimal,
-        # Always false now, but released notebooks show the column.
-        "on_loan": verdict.overdraft > 1e-11,
         "gap": verdict.gap,
         "overdraft": verdict.overdraft,
         "seconds": seconds,
@@ -191,7 +189,6 @@ def main() -> int:
         empty=("empty", "sum"),
         fragile=("fragile", "sum"),
         widened=("widened", "sum"),
-        on_loan=("on_loan", "sum"),
         worst_gap=("gap", "max"),
         worst_overdraft=("overdraft", "max"),
         slowest=("seconds", "max"),

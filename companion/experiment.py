@@ -6,18 +6,14 @@ from typing import Any
 
 import pandas as pd
 
-from companion.studies import RETIRED, STUDIES
+from companion.studies import STUDIES
 from mplc_lib.files.disk import write_whole
 from mplc_lib.show import experiment
-from mplc_lib.show.experiment import PUBLISH, paper_figures, read_rows, without_controls
+from mplc_lib.show.experiment import PUBLISH, read_rows, without_controls
 from mplc_lib.show.places import RESULTS
-
-__all__ = ["Experiment", "measurement", "paper_figures", "stored_rows"]
 
 
 def stored_rows(study: str) -> pd.DataFrame:
-    if study == "replication_table2":  # Released notebooks ask for the same design by this name.
-        return stored_rows("lookahead_lines").query("method == 'paper-heuristic'")
     return read_rows(RESULTS / f"{study}.csv")
 
 
@@ -27,14 +23,9 @@ def measurement(name: str) -> Any:
 
 
 class Experiment(experiment.Experiment):
-    def __init__(self, name: str, namespace: dict[str, Any]) -> None:
-        # Released copies of the tables have no such parameter, and their heuristic skipped.
-        namespace.setdefault("at_a_hole", "skip")
-        super().__init__(name, namespace)
-
     def rows(self, name: str) -> pd.DataFrame:
         """Run one of the experiment's studies, or read it if it is long and stored as asked."""
-        study, values = (STUDIES | RETIRED)[name], self.parameters
+        study, values = STUDIES[name], self.parameters
         made_with = RESULTS / f"{name}.parameters.json"
         stamp = json.dumps(without_controls(values)) + "\n"
         publishing = bool(os.environ.get(PUBLISH))

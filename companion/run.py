@@ -13,12 +13,12 @@ from companion.cells import is_result, shown
 from companion.execution import run_notebook
 from companion.exports import drop_pdfs, export
 from companion.method_sentence import method_sentence
-from companion.places import NOTEBOOKS
 from companion.result_tables import tables_in
 from companion.results_page import results_page
 from mplc_lib import InputError
 from mplc_lib.show.experiment import changes, run_folder
 from mplc_lib.show.parameters import CONTROLS, EXPERIMENTS, Parameters, checked
+from mplc_lib.show.places import NOTEBOOKS
 
 _COLOUR_CODE = re.compile(r"\x1b\[[\d;]*m")
 

@@ -92,18 +92,6 @@ def _resized(table: str, p: Parameters, size: str) -> Parameters:
     }
 
 
-def _reaches(p: Parameters) -> list[Data]:
-    table = _resized("table2", p, "reach_networks")
-    designs = (
-        design_of(table)
-        | {"radio": radio_to_dict(mplc.Radio.micaz(reach)), "labels": {"reach": reach}}
-        for reach in p["reaches"]
-    )
-    return [
-        case for design in designs for case in _cells(table, design, rules=[_papers_rule(table)])
-    ]
-
-
 def _variants() -> list[Data]:
     rules: list[Data] = [{"variant": name, "tuning": tuning} for name, tuning in ABLATIONS.items()]
     return [*rules, {"variant": "the paper's rule", "tuning": None}]
@@ -178,14 +166,4 @@ STUDIES = {
     "resilience": Study("resilience", stress, _resilience),
     "large_fields": Study("large_fields", race_for_the_score, _large_fields),
     "sensitivity": Study("sensitivity", race_for_the_score, _sensitivity),
-}
-# Only released notebooks ask for these, so their rows are not stored.
-RETIRED = {
-    "replication_table1": Study(
-        "replication", race, lambda p: _table(_resized("table1", p, "networks"))
-    ),
-    "replication_table2": Study(
-        "replication", race, lambda p: _table(_resized("table2", p, "networks"))
-    ),
-    "replication_reach": Study("replication", race, _reaches),
 }

@@ -3,7 +3,7 @@
 import nbformat
 
 from companion.execution import run_notebook
-from companion.places import NOTEBOOKS, ROOT
+from mplc_lib.show.places import NOTEBOOKS, ROOT
 
 
 def run_chapter(name, folder, first_cell):

@@ -3,7 +3,7 @@
 import numpy as np
 
 import mplc_lib as mplc
-from companion.places import ROOT
+from mplc_lib.show.places import ROOT
 
 AWKWARD = ROOT / "tests" / "awkward"
 

@@ -3,7 +3,7 @@
 import pandas as pd
 
 import mplc_lib as mplc
-from companion.places import DATA
+from mplc_lib.show.places import DATA
 
 RUNS = dict(list(pd.read_csv(DATA / "simulated" / "6tisch.csv").groupby("run")))
 FITTED = ("lossy25-15s", "lossy25-60s")

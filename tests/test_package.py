@@ -9,7 +9,7 @@ from packaging.requirements import Requirement
 from packaging.utils import canonicalize_name
 
 import mplc_lib as mplc
-from companion.places import ROOT
+from mplc_lib.show.places import ROOT
 
 
 def test_import_loads_nothing_heavy():

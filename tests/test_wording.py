@@ -4,7 +4,7 @@ import re
 import pytest
 
 import mplc_lib as mplc
-from companion.places import ROOT
+from mplc_lib.show.places import ROOT
 from mplc_lib.wording import argument, arguments_as_flags
 
 

@@ -13,8 +13,6 @@ jobs:
     runs-on: ubuntu-latest
     steps:
       - uses: actions/checkout@v7
-        with:
-          fetch-depth: 0  # The tests run the notebooks of each release.
       - uses: actions/setup-python@v6
         with:
           python-version: "3.11"

@@ -4,7 +4,7 @@ import os
 
 import yaml
 
-from companion.places import ROOT
+from mplc_lib.show.places import ROOT
 
 _WITHOUT_AN_ADDRESS = '`pip install ".[notebooks]"` in a copy of its repository'
 

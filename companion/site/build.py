@@ -14,7 +14,6 @@ from pathlib import Path
 import nbformat
 
 from companion.execution import run_notebook
-from companion.places import DATA, NOTEBOOKS, ROOT
 from companion.run import execute
 from companion.site.address import with_address
 from companion.site.figures import keep_one_format
@@ -26,6 +25,7 @@ from companion.studies import STUDIES
 from mplc_lib import paper_lp
 from mplc_lib.show.experiment import PUBLISH
 from mplc_lib.show.parameters import EXPERIMENTS, published
+from mplc_lib.show.places import DATA, NOTEBOOKS, ROOT
 
 BUILD = ROOT / "_build"
 SOURCE = BUILD / "source"

@@ -7,8 +7,8 @@ import subprocess
 import sys
 from pathlib import Path
 
-from companion.places import ROOT
 from companion.site.presets import library
+from mplc_lib.show.places import ROOT
 
 _SOURCE, PACKAGES = ROOT / "book" / "live", ROOT / "node_modules"
 _LICENCES = ("highs", "lit-html", "d3-array")

@@ -4,7 +4,7 @@ import numpy as np
 from openpyxl import Workbook
 from pyproj import Geod
 
-from companion.places import DATA
+from mplc_lib.show.places import DATA
 
 CORNER = (38.5, 27.5)
 

@@ -12,7 +12,7 @@ import nbformat
 
 from companion.cells import shown
 from companion.execution import run_notebook
-from companion.places import NOTEBOOKS, ROOT
+from mplc_lib.show.places import NOTEBOOKS, ROOT
 
 _README_FIGURE = ROOT / "book" / "headline.png"
 _FOLDED = {"prose", "solution", "hide-input", "repeated"}

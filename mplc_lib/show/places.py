@@ -7,4 +7,5 @@ _INSTALLED = (_PACKAGE / "data").is_dir()
 DATA = (_PACKAGE if _INSTALLED else _PACKAGE.parent) / "data"
 ROOT = Path.cwd() if _INSTALLED else _PACKAGE.parent
 RESULTS = DATA / "results"
+NOTEBOOKS = ROOT / "notebooks"
 RUNS = ROOT / "runs"

@@ -6,8 +6,8 @@ import shlex
 import pytest
 
 from companion.method_sentence import method_sentence
-from companion.places import ROOT
 from mplc_lib.show.parameters import checked
+from mplc_lib.show.places import ROOT
 
 MANUAL = (ROOT / "book" / "command_line.md").read_text("utf-8")
 PROSE = " ".join(MANUAL.split())

@@ -8,11 +8,11 @@ import pytest
 
 from companion.cells import with_caption
 from companion.execution import run_notebook
-from companion.places import NOTEBOOKS, ROOT
 from companion.site.address import with_address
 from companion.studies import STUDIES
 from mplc_lib.show.exercise import check
 from mplc_lib.show.parameters import CONTROLS, EXPERIMENTS, published
+from mplc_lib.show.places import NOTEBOOKS, ROOT
 
 NAMES = sorted({path.stem for path in NOTEBOOKS.iterdir() if path.suffix in (".py", ".ipynb")})
 

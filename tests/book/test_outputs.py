@@ -8,9 +8,9 @@ from collections import Counter
 import pytest
 from bs4 import BeautifulSoup
 
-from companion.places import NOTEBOOKS
 from companion.results_page import MARKDOWN
 from companion.site.figures import SVG
+from mplc_lib.show.places import NOTEBOOKS
 
 pytestmark = pytest.mark.slow
 

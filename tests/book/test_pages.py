@@ -10,8 +10,8 @@ import yaml
 from bs4 import BeautifulSoup
 from playwright.sync_api import expect
 
-from companion.places import ROOT
 from companion.site.figures import PNG, SVG, keep_one_format
+from mplc_lib.show.places import ROOT
 
 pytestmark = pytest.mark.slow
 

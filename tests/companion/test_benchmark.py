@@ -10,9 +10,9 @@ from scipy import sparse
 from scipy.optimize import linprog
 
 import mplc_lib as mplc
-from companion.places import ROOT
 from companion.site import freeze_benchmark
 from mplc_lib.show.benchmark import BENCHMARK, benchmark_optimum, benchmark_problem
+from mplc_lib.show.places import ROOT
 
 DESIGNS = list(freeze_benchmark.DESIGNS)
 PAGE = (ROOT / "book" / "benchmark.md").read_text("utf-8")

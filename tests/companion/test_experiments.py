@@ -11,11 +11,11 @@ import pytest
 import mplc_lib as mplc
 from companion import run
 from companion.experiment import Experiment, stored_rows
-from companion.places import NOTEBOOKS, RESULTS
 from companion.studies import STUDIES
 from mplc_lib.show import page
 from mplc_lib.show.experiment import run_folder
 from mplc_lib.show.parameters import checked, published
+from mplc_lib.show.places import NOTEBOOKS, RESULTS
 from mplc_lib.show.tables import beside_paper, cells_caption, mean_gap, plot_cells
 
 pytestmark = pytest.mark.slow

@@ -7,9 +7,9 @@ import pytest
 import mplc_lib as mplc
 from companion.exports import export
 from companion.method_sentence import method_sentence
-from companion.places import ROOT
 from companion.result_tables import tables_in
 from mplc_lib.show.parameters import EXPERIMENTS, checked
+from mplc_lib.show.places import ROOT
 
 MARKDOWN = r"""
 | rule | $K_0$ | share | lead δ | interval |

@@ -13,9 +13,9 @@ from scipy import stats
 import mplc_lib as mplc
 from companion import run
 from companion.experiment import stored_rows
-from companion.places import NOTEBOOKS, ROOT
 from mplc_lib.show import race, standings
 from mplc_lib.show.benchmark import benchmark_problem
+from mplc_lib.show.places import NOTEBOOKS, ROOT
 from mplc_lib.show.race import Race, code_of, run_once
 from mplc_lib.show.rule_file import read_rule
 

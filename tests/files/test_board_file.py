@@ -1,7 +1,7 @@
 import pytest
 
 import mplc_lib as mplc
-from companion.places import DATA
+from mplc_lib.show.places import DATA
 
 SITE = {
     "zones": "all",

@@ -10,7 +10,7 @@ import openpyxl
 import pytest
 
 import mplc_lib as mplc
-from companion.places import ROOT
+from mplc_lib.show.places import ROOT
 
 pytestmark = pytest.mark.extended
 

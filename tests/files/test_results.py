@@ -7,7 +7,7 @@ import pytest
 
 import mplc_lib as mplc
 from benchmarks.cases import case_problem
-from companion.places import ROOT
+from mplc_lib.show.places import ROOT
 from tests.problems import METHODS, small_problem, unit_problem
 
 
@@ -108,3 +108,22 @@ def test_a_stored_lossy_star_keeps_its_band_and_sends_each_uplink_once():
     assert curve.lifetime == pytest.approx(123_618.3)
     verdict = mplc.verify(curve)
     assert verdict and verdict.gap < 1e-5
+
+
+def assert_kept(stored, again):
+    if isinstance(stored, dict):
+        for key, value in stored.items():
+            assert_kept(value, again[key])
+    elif isinstance(stored, list):
+        for value, other in zip(stored, again, strict=True):
+            assert_kept(value, other)
+    else:
+        assert stored == again
+
+
+@pytest.mark.parametrize("path", sorted(SAVED.glob("*.json")), ids=lambda path: path.stem)
+def test_a_saved_result_opens_whole(path, tmp_path):
+    mplc.save(mplc.load(path), tmp_path / "again.json")
+    stored = json.loads(path.read_text())
+    del stored["format"]
+    assert_kept(stored, json.loads((tmp_path / "again.json").read_text()))

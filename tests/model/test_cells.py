@@ -3,9 +3,9 @@
 import pytest
 
 import mplc_lib as mplc
-from companion.places import ROOT
 from mplc_lib import paper_lp
 from mplc_lib.model.cells import with_nominal_batteries
+from mplc_lib.show.places import ROOT
 
 YEAR = 365 * 86_400
 SITE = {"zones": "all", "sink": 0, "every": "15min", "packet_size": "20B"}

@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 
 import mplc_lib as mplc
-from companion.places import ROOT
+from mplc_lib.show.places import ROOT
 from tests.problems import LINE, REPLAN
 
 

@@ -8,9 +8,9 @@ import pyomo.environ as pyo
 import pytest
 
 import mplc_lib as mplc
-from companion.places import NOTEBOOKS
 from mplc_lib import paper_lp
 from mplc_lib.paper import engines
+from mplc_lib.show.places import NOTEBOOKS
 from tests.chapters import run_chapter
 from tests.problems import REPLAN, shared_battery
 

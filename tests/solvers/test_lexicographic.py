@@ -5,8 +5,8 @@ import mplc_lib as mplc
 from benchmarks.cases import case_problem
 from benchmarks.hard_networks import hard_problem
 from benchmarks.stress import lost_levels
-from companion.places import ROOT
 from mplc_lib.numerics import NumericalFailure
+from mplc_lib.show.places import ROOT
 from mplc_lib.solvers.column_generation import restricted_lp
 from tests.problems import shared_battery, unit_problem
 
