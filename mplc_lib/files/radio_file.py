@@ -149,13 +149,6 @@ def _section_to_dict(section: PowerLevel | PathLoss) -> dict[str, Any]:
     return data
 
 
-def fits_format_1(radio: Radio) -> bool:
-    """Whether the first format of saved results can hold this radio."""
-    if radio.path_loss and radio.path_loss.far_amplifier:
-        return False
-    return not _later_keys(radio)
-
-
 def _with_reach(section: dict[str, Any]) -> dict[str, Any]:
     """The keys of a section, in which a reach that is missing or null has become unlimited."""
     if section.get("reach") is None:

@@ -12,10 +12,10 @@ from tests.problems import METHODS, small_problem, unit_problem
 
 
 @pytest.mark.parametrize("name", ["idle-early-death", "lossy-links", "must-last", "two-gateways"])
-def test_a_result_that_uses_the_new_options_has_format_2(tmp_path, name):
+def test_a_result_with_an_extension_is_saved_and_agrees_with_its_stored_copy(tmp_path, name):
     curve = mplc.solve(case_problem(name))
     mplc.save(curve, tmp_path / "result.json")
-    assert json.loads((tmp_path / "result.json").read_text())["format"] == 2
+    assert json.loads((tmp_path / "result.json").read_text())["format"] == 4
     assert mplc.load(tmp_path / "result.json") == curve
     stored = mplc.load(ROOT / "tests" / "saved" / f"format2_{name}.json")
     assert mplc.verify(stored) and stored.durations == pytest.approx(curve.durations)

@@ -1,8 +1,7 @@
 """A curve and its whole problem as plain data: what the command prints and `save` writes.
 
 Saved files must open in every later release. You may add keys freely. To change a key, or to add a
-key that an older release must not ignore, add a format and keep reading the old formats. A result
-is saved in the lowest format that can hold it.
+key that an older release must not ignore, add a format and keep reading the old formats.
 """
 
 import math
@@ -14,12 +13,11 @@ import msgspec
 
 from mplc_lib.curve import Curve
 from mplc_lib.errors import InputError
-from mplc_lib.files.radio_file import fits_format_1, radio_from_dict, radio_to_dict
+from mplc_lib.files.radio_file import radio_from_dict, radio_to_dict
 from mplc_lib.model.levels import Level
-from mplc_lib.model.links import measured, sends_again
 from mplc_lib.model.network import Link, Network
 from mplc_lib.model.periods import Certificate, Period, Route, Skipped, UtilityCertificate
-from mplc_lib.model.problem import Georeference, Problem, repairs_its_tree, takes_turns
+from mplc_lib.model.problem import Georeference, Problem
 from mplc_lib.model.radio import Hardware
 
 FORMATS = (1, 2, 3, 4)
@@ -29,7 +27,7 @@ Data = dict[str, Any]
 def curve_to_dict(curve: Curve) -> Data:
     """A curve as plain data. The keys are written to the file in the order in which we add them."""
     return {
-        "format": _lowest_format(curve.problem),
+        "format": FORMATS[-1],
         "method": curve.method,
         "nodes": len(curve.problem.network),
         "lifetime": curve.lifetime,
@@ -38,30 +36,6 @@ def curve_to_dict(curve: Curve) -> Data:
         "certificate": _certificate_to_dict(curve.certificate),
         "problem": _problem_to_dict(curve.problem),
     }
-
-
-def _lowest_format(problem: Problem) -> int:
-    if repairs_its_tree(problem) or _links_need_format_4(problem.network):
-        return 4
-    links = problem.network.links or ()
-    # A link's fourth item, if it has one, is its power level.
-    links_have_levels = any(len(link) > 3 for link in links)
-    if takes_turns(problem) or links_have_levels:
-        return 3
-    has_zones = any(level.zones for level in problem.levels)
-    if _keys_of_format_2(problem) or has_zones or not fits_format_1(problem.network.radio):
-        return 2
-    return 1
-
-
-def _links_need_format_4(network: Network) -> bool:
-    """Up to format 3, every lost packet is sent again, and each link has one power level."""
-    if not network.links:
-        return False
-    # A link's fifth item, if it has one, is its number of packets.
-    if not sends_again(network.radio) or any(len(link) > 4 for link in network.links):
-        return True
-    return any(len(link.levels) > 1 for link in measured(network.links).values())
 
 
 def _period_to_dict(period: Period) -> Data:

@@ -137,16 +137,17 @@ def test_a_tuple_with_a_number_of_packets_counts_as_that_many(confirmed):
 
 
 def test_a_saved_result_says_whether_its_uplinks_were_confirmed(tmp_path, confirmed):
-    for radio, expected_format in [("lorawan", 4), (confirmed, 3)]:
+    for radio in ("lorawan", confirmed):
         curve = mplc.solve(read(("a", "gw", 0.55, 7), radio=radio))
         saved_format, loaded = saved_and_loaded(curve, tmp_path)
-        assert saved_format == expected_format
+        assert saved_format == 4
         assert mplc.verify(loaded).optimal
         assert mplc.solve(loaded.problem).lifetime == pytest.approx(curve.lifetime)
 
 
 def test_an_earlier_format_keeps_its_retries_and_its_highest_spreading_factor(tmp_path, confirmed):
     def as_an_earlier_release_wrote_it(data):
+        data["format"] = 3
         del data["problem"]["hardware"]["confirmed"]
         del data["problem"]["hardware"]["region"]
         data["problem"]["links"].append(["a", "gw", 0.55, 0])
