@@ -6,8 +6,8 @@ from pathlib import Path
 from typing import Any
 
 import mplc_lib as mplc
-from mplc_lib.output.cli import problem_from_flags
-from mplc_lib.output.cli.flags import build_parser
+from mplc_planner.output.cli import problem_from_flags
+from mplc_planner.output.cli.flags import build_parser
 
 CASES = Path(__file__).parents[1] / "tests" / "cases"
 

@@ -12,7 +12,7 @@ import numpy as np
 
 import mplc_lib as mplc
 from benchmarks.record import save_record
-from mplc_lib.planning.idle import search
+from mplc_planner.planning.idle import search
 
 _NETWORKS, _SITES, _FIRST_SEED = 200, 30, 30_000
 _OPTIONS = {"mip_rel_gap": 1e-5, "mip_feasibility_tolerance": 1e-9, "time_limit": 30.0}

@@ -10,7 +10,7 @@ import numpy as np
 import mplc_lib as mplc
 from benchmarks.record import save_record
 from benchmarks.turns import orchard
-from mplc_lib.output.report import report_on
+from mplc_planner.output.report import report_on
 
 
 def large_mesh() -> mplc.Problem:

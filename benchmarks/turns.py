@@ -16,8 +16,8 @@ import mplc_lib as mplc
 from benchmarks.idle_mip import star_site
 from benchmarks.record import save_record
 from mplc_lib.model.problem import idle_drain
-from mplc_lib.planning.turns import one_level
 from mplc_lib.show.places import DATA
+from mplc_planner.planning.turns import one_level
 
 _FIRST_SEED = 41_000  # The method was tuned and debugged on lower seeds.
 _STARS, _MESHES, _TINY = 50, 30, 30

@@ -37,11 +37,13 @@ def commands(scratch: Path) -> dict[str, float]:
         times = []
         for _ in range(3):
             with TemporaryDirectory() as empty:
-                times.append(run(Path(empty) if cold else scratch, "-m", "mplc_lib", *arguments)[0])
+                times.append(
+                    run(Path(empty) if cold else scratch, "-m", "mplc_planner", *arguments)[0]
+                )
         return statistics.median(times)
 
     line = ["solve", *_LINE, "--radio=micaz-10m"]
-    run(scratch, "-m", "mplc_lib", *line)
+    run(scratch, "-m", "mplc_planner", *line)
     return {
         **{
             f"first solve, {method}": median(True, *line, f"--method={method}")

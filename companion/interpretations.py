@@ -10,7 +10,7 @@ from itertools import count, islice
 
 import mplc_lib as mplc
 from companion.tasks import Data, proven_optimum, unbroken_score
-from mplc_lib.methods.trials import interpretations_of_section_v
+from companion.trials import interpretations_of_section_v
 from mplc_lib.show.parameters import Parameters, published
 
 # A mote's radio and its rate ρ: half the bit rate doubles every cost.

@@ -9,8 +9,8 @@ from markupsafe import Markup
 from mdit_py_plugins.dollarmath import dollarmath_plugin
 
 from companion.cells import Cell, results_of, shown
-from mplc_lib.output.report.rendering import environment
 from mplc_lib.show.parameters import Parameters
+from mplc_planner.output.report.rendering import environment
 
 MARKDOWN = (
     MarkdownIt("commonmark", {"html": False})

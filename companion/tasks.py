@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 
 import mplc_lib as mplc
+from companion.trials import look_ahead_with, under_surprises
 from mplc_lib.files.radio_file import radio_from_dict
-from mplc_lib.methods.trials import look_ahead_with, under_surprises
 
 Data = dict[str, Any]
 

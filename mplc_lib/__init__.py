@@ -3,27 +3,28 @@
 The public interface is the names below, and the modules `plots` and `paper_lp`.
 """
 
+import mplc_lib.methods  # noqa: F401 (first, until the library no longer imports the planner)
 from mplc_lib.curve import Curve
 from mplc_lib.errors import InfeasibleError, InputError, SolverError
-from mplc_lib.files.deployment.problem import read_problem
 from mplc_lib.files.radio_file import read_radio
 from mplc_lib.files.results.saving import load, save, save_plan
 from mplc_lib.methods import solve
-from mplc_lib.methods.replanning import replan
+from mplc_lib.methods.batteries import Placement, bottlenecks, place_energy, rank_batteries
+from mplc_lib.methods.coverage import Holes, find_holes
 from mplc_lib.methods.starts import Comparison, compare_starts
+from mplc_lib.methods.utility import solve_utility
 from mplc_lib.model.levels import Field, Level, grid_levels
 from mplc_lib.model.network import Network, random_network
 from mplc_lib.model.periods import Certificate, Period, Route, Skipped, UtilityCertificate
 from mplc_lib.model.problem import Problem
 from mplc_lib.model.radio import PathLoss, PowerLevel, Radio
-from mplc_lib.output.report import write_report
-from mplc_lib.planning.batteries import Placement, bottlenecks, place_energy, rank_batteries
-from mplc_lib.planning.coverage import Holes, find_holes
-from mplc_lib.planning.utility import solve_utility
-from mplc_lib.planning.zones import zone_levels
+from mplc_lib.model.zones import zone_levels
 from mplc_lib.sweeps import SweepError, sweep
 from mplc_lib.verification import Verdict, verify
 from mplc_lib.version import __version__ as __version__
+from mplc_planner.files.deployment.problem import read_problem
+from mplc_planner.methods.replanning import replan
+from mplc_planner.output.report import write_report
 
 __all__ = [
     "Certificate",

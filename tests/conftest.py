@@ -8,8 +8,8 @@ import numpy as np
 import pytest
 
 from benchmarks.browser import SITE, chromium
-from mplc_lib.output.cli import main
 from mplc_lib.wording import arguments_as_flags
+from mplc_planner.output.cli import main
 
 matplotlib.use("agg")
 

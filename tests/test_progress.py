@@ -14,7 +14,7 @@ def test_ctrl_c_inside_a_compiled_loop_stops_cleanly():
     """The heuristic spends nearly all its time in one kernel, so the signal lands there."""
     code = """
 import os, signal, sys, threading
-from mplc_lib.output.cli import main
+from mplc_planner.output.cli import main
 signal.signal(signal.SIGINT, signal.default_int_handler)
 main(sys.argv[1:])
 threading.Timer(0.3, os.kill, [os.getpid(), signal.SIGINT]).start()

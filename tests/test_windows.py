@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 
 import mplc_lib as mplc
-from mplc_lib.output.cli import main
+from mplc_planner.output.cli import main
 from tests.chapters import run_chapter
 from tests.problems import shared_battery
 from tests.windows import imitate_windows

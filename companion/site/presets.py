@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 
 import mplc_lib as mplc
+from companion.trials import DEFAULT_DELTA, DEFAULT_UPDATE_INTERVAL
 from mplc_lib import plots
-from mplc_lib.methods.trials import DEFAULT_DELTA, DEFAULT_UPDATE_INTERVAL
 from mplc_lib.palette import ALARM, FAINT, INK, SERIES
 from mplc_lib.show.example import running_example
 

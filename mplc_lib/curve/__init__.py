@@ -14,11 +14,11 @@ import numpy as np
 
 from mplc_lib.curve import frames
 from mplc_lib.curve.summary import Summary, summarise
-from mplc_lib.curve.timeline import Timeline
 from mplc_lib.model.arrays import Floats, assign
-from mplc_lib.model.notes import Note, notes_of
 from mplc_lib.model.periods import Period, Skipped, UtilityCertificate
 from mplc_lib.model.problem import Problem
+from mplc_planner.curve.timeline import Timeline
+from mplc_planner.model.notes import Note, notes_of
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -4,11 +4,11 @@ import math
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
-from mplc_lib.curve.clock import Clock
-from mplc_lib.curve.timeline import Duty, Timeline
 from mplc_lib.model.periods import Period
 from mplc_lib.model.problem import Problem
 from mplc_lib.wording import days
+from mplc_planner.curve.clock import Clock
+from mplc_planner.curve.timeline import Duty, Timeline
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -6,10 +6,10 @@ from html import escape
 from itertools import groupby
 
 from mplc_lib.curve.frames import period_rows
-from mplc_lib.model.notes import Kind, Note
 from mplc_lib.model.periods import Period, Skipped
 from mplc_lib.model.problem import Problem
 from mplc_lib.wording import amount, error_size, in_unit_of, span
+from mplc_planner.model.notes import Kind, Note
 
 _FRAGILE_NOTE = (
     "A period is marked fragile if its duration changes a lot when an earlier period is shortened "

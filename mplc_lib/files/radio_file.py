@@ -9,10 +9,10 @@ from pathlib import Path
 from typing import Any
 
 from mplc_lib.errors import InputError, number
-from mplc_lib.files.board_file import board_from_dict, refuse_board_without_base
 from mplc_lib.files.disk import decode, read_bytes
 from mplc_lib.model.radio import NAMED_RADIOS, PathLoss, PowerLevel, Radio
-from mplc_lib.planning.hardware.presets import HARDWARE
+from mplc_planner.files.board_file import board_from_dict, refuse_board_without_base
+from mplc_planner.planning.hardware.presets import HARDWARE
 
 # The keys that format 1 lacks, with the values that mean the same as leaving them out.
 _LATER_KEYS = {"idle": None, "relays": True, "packet_size": None}

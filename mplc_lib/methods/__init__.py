@@ -23,15 +23,15 @@ from mplc_lib.model.extensions import (
     in_words,
     refuse_extensions,
 )
-from mplc_lib.model.notes import Kind, warning, with_notes
 from mplc_lib.model.periods import Period
 from mplc_lib.model.problem import Problem, idle_drain, repairs_its_tree, takes_turns
 from mplc_lib.numerics import DEFAULT_SLACK
-from mplc_lib.planning.estimation import check_enough
-from mplc_lib.planning.finishing import finished
-from mplc_lib.planning.hardware.airtime import RadioTooBusyError
-from mplc_lib.planning.hardware.deployment import as_deployed
 from mplc_lib.progress import status_line
+from mplc_planner.model.notes import Kind, warning, with_notes
+from mplc_planner.planning.estimation import check_enough
+from mplc_planner.planning.finishing import finished
+from mplc_planner.planning.hardware.airtime import RadioTooBusyError
+from mplc_planner.planning.hardware.deployment import as_deployed
 
 if TYPE_CHECKING:
     from mplc_lib.routing.instance import Instance
@@ -163,11 +163,11 @@ def _kind_of(method: object) -> str:
 
 
 def _exact(instance: "Instance", slack: float) -> Curve:
-    from mplc_lib.planning.idle.steady import solve_steady
-    from mplc_lib.planning.minimum_energy import with_minimum_energy
-    from mplc_lib.planning.required_life import explain_spending, lasts_alone, solve_to_last
-    from mplc_lib.planning.turns.curve import solve_in_turns
     from mplc_lib.solvers.lexicographic import solve_lexicographic
+    from mplc_planner.planning.idle.steady import solve_steady
+    from mplc_planner.planning.minimum_energy import with_minimum_energy
+    from mplc_planner.planning.required_life import explain_spending, lasts_alone, solve_to_last
+    from mplc_planner.planning.turns.curve import solve_in_turns
 
     problem = instance.problem
     if takes_turns(problem):
@@ -185,10 +185,10 @@ def _exact(instance: "Instance", slack: float) -> Curve:
 
 
 def _with_repairs(instance: "Instance", method: str | Rule, options: dict[str, Any]) -> Curve:
-    from mplc_lib.planning.repairs import solve_with_repairs
-    from mplc_lib.planning.turns.free_curve import LevelSolver
-    from mplc_lib.planning.turns.one_level import longest_steady_period, period_in_turns
     from mplc_lib.routing.user_rule import rule_name
+    from mplc_planner.planning.repairs import solve_with_repairs
+    from mplc_planner.planning.turns.free_curve import LevelSolver
+    from mplc_planner.planning.turns.one_level import longest_steady_period, period_in_turns
 
     def by_the_rule(on_one_tree: "Instance", _precision: int, _time_left: float) -> Period | None:
         return next(iter(_online(on_one_tree, method, options).periods), None)

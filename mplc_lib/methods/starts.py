@@ -10,8 +10,8 @@ from mplc_lib.errors import InfeasibleError, expect
 from mplc_lib.methods import Solver, solve
 from mplc_lib.model.extensions import Rule
 from mplc_lib.model.problem import Problem
-from mplc_lib.planning.findings import explained_afresh
 from mplc_lib.wording import amount, days, error_size, unit_for
+from mplc_planner.planning.findings import explained_afresh
 
 if TYPE_CHECKING:
     import pandas as pd

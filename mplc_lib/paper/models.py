@@ -25,11 +25,11 @@ from typing import Any
 import numpy as np
 
 from mplc_lib.errors import InputError, require
-from mplc_lib.model.cells import with_usable_batteries
 from mplc_lib.model.extensions import refuse_extensions
 from mplc_lib.model.network import Network
 from mplc_lib.model.periods import shortest_period
 from mplc_lib.model.problem import Problem
+from mplc_planner.model.cells import with_usable_batteries
 
 pyo: Any = require("pyomo.environ", "paper")
 Node = int | str

@@ -12,15 +12,15 @@ from matplotlib.patches import Circle
 
 from mplc_lib.curve import Curve, timeline_of
 from mplc_lib.errors import InputError, expect
+from mplc_lib.methods.batteries import bottlenecks as bottleneck_table
+from mplc_lib.methods.coverage import find_holes
 from mplc_lib.model.arrays import Floats
 from mplc_lib.model.links import SINK, best_gateways, gateways_of
 from mplc_lib.model.periods import Period
 from mplc_lib.model.problem import Problem
 from mplc_lib.palette import ALARM, FAINT, INK, level_colour
-from mplc_lib.planning.accounts import link_traffic
-from mplc_lib.planning.batteries import bottlenecks as bottleneck_table
-from mplc_lib.planning.coverage import find_holes
 from mplc_lib.plots.style import EMPTY, RAMP, axes, legend
+from mplc_planner.planning.accounts import link_traffic
 
 _MOST_LABELS = 8
 _STACKS_ON_A_LINE = 50

@@ -16,10 +16,10 @@ from mplc_lib.model.arrays import Floats
 from mplc_lib.model.periods import Certificate
 from mplc_lib.verification.bounds import check_periods, check_utility
 from mplc_lib.verification.dual_bound import DualBound
-from mplc_lib.verification.repairs import replay_with_repairs
 from mplc_lib.verification.replay import check_order, replay
 from mplc_lib.verification.rules import GAP, ROUNDING, has_upkeep, idle_joules, in_turns
-from mplc_lib.verification.turns import first_period_bound, turns_cannot_gain, unproven_levels
+from mplc_planner.verification.repairs import replay_with_repairs
+from mplc_planner.verification.turns import first_period_bound, turns_cannot_gain, unproven_levels
 
 _IN_TURNS = "with nodes that take turns"
 # What each `condition` of a verdict means for its proof.

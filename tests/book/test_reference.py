@@ -3,8 +3,8 @@ import re
 import jupytext
 
 import mplc_lib as mplc
-from mplc_lib.output.cli.flags import build_parser
 from mplc_lib.show.places import NOTEBOOKS, ROOT
+from mplc_planner.output.cli.flags import build_parser
 
 
 def cells(name, suffix):

@@ -8,7 +8,7 @@ import math
 import pytest
 
 import mplc_lib as mplc
-from mplc_lib.curve.timeline import Timeline
+from mplc_planner.curve.timeline import Timeline
 
 RADIO = mplc.Radio(receive=3, sense=1, power_levels=(mplc.PowerLevel(reach=1, transmit=2),))
 PLACES = {"weak": 2, "strong": 2, "relay": 1, "spare": 1}

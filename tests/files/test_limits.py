@@ -20,7 +20,7 @@ resource = pytest.importorskip("resource")
 def capped(*arguments, gigabytes=4.0):
     cap = int(gigabytes * 2**30)
     return subprocess.run(
-        [sys.executable, "-m", "mplc_lib", *map(str, arguments)],
+        [sys.executable, "-m", "mplc_planner", *map(str, arguments)],
         preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_AS, (cap, cap)),
         env=os.environ | {"OPENBLAS_NUM_THREADS": "1"},
         capture_output=True,

@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 import mplc_lib as mplc
-from mplc_lib.files.deployment.problem import MissingArgumentsError
+from mplc_planner.files.deployment.problem import MissingArgumentsError
 
 NODES = {"x": [1, 2], "energy": [9e3, 9e3]}
 BOARD = 'base = "lorawan"\nsleep = "45uA"\n'

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from mplc_lib.files.tables.time_zones import in_utc
+from mplc_planner.files.tables.time_zones import in_utc
 from tests.loggers import days, read, weather
 
 TRUTH = days()

@@ -6,8 +6,8 @@ import pandas as pd
 import pytest
 
 import mplc_lib as mplc
-from mplc_lib.files.tables import pieces
-from mplc_lib.files.tables.table import COMMENT_MARKS, is_summary
+from mplc_planner.files.tables import pieces
+from mplc_planner.files.tables.table import COMMENT_MARKS, is_summary
 from tests.exports import AWKWARD
 from tests.loggers import SITE, corridor, error, read, weather
 

@@ -8,10 +8,10 @@ import pytest
 import mplc_lib as mplc
 from benchmarks.turns import orchard
 from mplc_lib import progress
-from mplc_lib.methods.allowance import Allowance
-from mplc_lib.methods.assessment import Part, assess
-from mplc_lib.methods.options import Trade
-from mplc_lib.output.report.rendering import as_page, as_paragraphs
+from mplc_planner.methods.allowance import Allowance
+from mplc_planner.methods.assessment import Part, assess
+from mplc_planner.methods.options import Trade
+from mplc_planner.output.report.rendering import as_page, as_paragraphs
 
 
 def assessed(seconds_for_each_solve):

@@ -4,8 +4,8 @@ import pytest
 
 import mplc_lib as mplc
 from mplc_lib import paper_lp
-from mplc_lib.model.cells import with_nominal_batteries
 from mplc_lib.show.places import ROOT
+from mplc_planner.model.cells import with_nominal_batteries
 
 YEAR = 365 * 86_400
 SITE = {"zones": "all", "sink": 0, "every": "15min", "packet_size": "20B"}

@@ -5,8 +5,8 @@ from pathlib import Path
 
 import pytest
 
-from mplc_lib.output import cli
-from mplc_lib.output.cli.flags import build_parser
+from mplc_planner.output import cli
+from mplc_planner.output.cli.flags import build_parser
 
 COMMANDS = build_parser()._subparsers._group_actions[0].choices
 FLAGS = [

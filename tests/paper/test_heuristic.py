@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import mplc_lib as mplc
-from mplc_lib.methods.trials import interpretations_of_section_v
+from companion.trials import interpretations_of_section_v
 from mplc_lib.show.places import ROOT
 from tests.problems import small_problem, unit_problem
 

@@ -6,7 +6,7 @@ import pytest
 
 import mplc_lib as mplc
 from mplc_lib.model.problem import Readings
-from mplc_lib.planning.estimation import held_out_errors
+from mplc_planner.planning.estimation import held_out_errors
 from tests.loggers import SITE, corridor, error, weather
 
 

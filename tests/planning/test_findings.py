@@ -12,10 +12,10 @@ from benchmarks.cases import case_problem
 from benchmarks.hard_networks import site_problem
 from mplc_lib.curve import findings_of
 from mplc_lib.model.links import reaches_a_gateway
-from mplc_lib.model.notes import Kind
-from mplc_lib.planning.hardware.deployment import as_deployed
 from mplc_lib.routing.instance import Instance
 from mplc_lib.show.places import ROOT
+from mplc_planner.model.notes import Kind
+from mplc_planner.planning.hardware.deployment import as_deployed
 from tests.problems import idle_pair, unit_problem, with_network
 
 PRINT_EVERY_FILE = """

@@ -6,7 +6,7 @@ import mplc_lib as mplc
 from benchmarks.cases import case_problem
 from benchmarks.idle_mip import shortfalls
 from benchmarks.turns import mesh_site
-from mplc_lib.planning.idle import steady
+from mplc_planner.planning.idle import steady
 from tests.problems import unit_problem, with_network
 
 ONLINE = ["paper-heuristic", "lookahead"]

@@ -1,8 +1,8 @@
 import pytest
 
 import mplc_lib as mplc
-from mplc_lib.planning.hindsight import hindsight_durations
-from mplc_lib.planning.plan_following import PlanFollower
+from companion.trials.hindsight import hindsight_durations
+from companion.trials.plan_following import PlanFollower
 from mplc_lib.routing.instance import Instance
 from mplc_lib.routing.simulator import simulate
 from tests.problems import small_problem, unit_problem

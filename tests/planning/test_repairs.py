@@ -7,11 +7,11 @@ import pytest
 
 import mplc_lib as mplc
 from benchmarks.stress import check_repairs
-from mplc_lib.planning.repairs import solve_with_repairs
-from mplc_lib.planning.turns.greedy import greedy_period
-from mplc_lib.planning.unplanned import unplanned_life
 from mplc_lib.routing.instance import Instance
 from mplc_lib.show.places import ROOT
+from mplc_planner.planning.repairs import solve_with_repairs
+from mplc_planner.planning.turns.greedy import greedy_period
+from mplc_planner.planning.unplanned import unplanned_life
 from tests.planning.policies import Simulation, everyone, weakest_first
 from tests.planning.test_expectations import REPAIRING_MESH, site
 

@@ -16,8 +16,8 @@ from benchmarks.turns import (
     orchard,
     tiny_mesh,
 )
-from mplc_lib.methods.turns_gain import with_gain_from_turns
 from mplc_lib.model.problem import idle_drain
+from mplc_planner.methods.turns_gain import with_gain_from_turns
 from tests.problems import METHODS, idle_pair, small_problem, unit_problem, with_network
 
 YEAR = 365 * 24 * 12

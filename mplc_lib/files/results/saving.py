@@ -9,16 +9,16 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from mplc_lib.curve import Curve, with_findings
-from mplc_lib.curve.clock import Clock, first_day
 from mplc_lib.curve.frames import with_dates, with_names
 from mplc_lib.errors import InputError, expect
 from mplc_lib.files.disk import check_writable, decode, read_bytes, write_whole
 from mplc_lib.files.results.format import curve_from_dict, curve_to_dict
-from mplc_lib.files.results.geojson import plan_as_geojson
-from mplc_lib.model.notes import Kind, warning
-from mplc_lib.planning.findings import explained_afresh
 from mplc_lib.verification import is_feasible
 from mplc_lib.wording import argument
+from mplc_planner.curve.clock import Clock, first_day
+from mplc_planner.files.results.geojson import plan_as_geojson
+from mplc_planner.model.notes import Kind, warning
+from mplc_planner.planning.findings import explained_afresh
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -3,7 +3,7 @@
 import pytest
 
 import mplc_lib as mplc
-from mplc_lib.planning.unplanned import unplanned_life
+from mplc_planner.planning.unplanned import unplanned_life
 from tests.output.report.pages import report_of
 from tests.output.report.sites import site, two_pairs, zones
 

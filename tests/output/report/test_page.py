@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from mplc_lib.output import report
+from mplc_planner.output import report
 from tests.output.report.pages import page_of
 from tests.output.report.sites import zones
 from tests.problems import REPLAN

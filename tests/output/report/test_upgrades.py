@@ -3,7 +3,7 @@
 import pytest
 
 import mplc_lib as mplc
-from mplc_lib.methods.upgrades import find_limits
+from mplc_planner.methods.upgrades import find_limits
 from tests.output.report.pages import report_of
 from tests.output.report.sites import two_pairs, zones
 

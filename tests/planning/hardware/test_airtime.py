@@ -4,7 +4,7 @@ import pytest
 
 import mplc_lib as mplc
 from mplc_lib.curve import timeline_of
-from mplc_lib.planning.hardware.airtime import airtime
+from mplc_planner.planning.hardware.airtime import airtime
 from tests.exports import AWKWARD
 
 CELL = {"packet_size": "50B", "energy": "19Ah", "voltage": 3.6}

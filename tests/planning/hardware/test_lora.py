@@ -9,7 +9,7 @@ import pytest
 import mplc_lib as mplc
 from benchmarks.cases import CASES
 from mplc_lib.curve import timeline_of
-from mplc_lib.planning.hardware.airtime import airtime
+from mplc_planner.planning.hardware.airtime import airtime
 
 BANDWIDTH = 125_000  # Hertz.
 HEADERS = 13  # The bytes that LoRaWAN adds to each frame.

@@ -6,7 +6,7 @@ import pytest
 
 import mplc_lib as mplc
 from mplc_lib.model.spending import power_draw
-from mplc_lib.planning import finishing
+from mplc_planner.planning import finishing
 from tests.exports import AWKWARD
 
 MESH = {"radio": "tsch", "packet_size": "50B", "every": "1min", "gateway": "gw", "zones": "zone"}

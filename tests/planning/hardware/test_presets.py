@@ -6,8 +6,8 @@ import pytest
 
 import mplc_lib as mplc
 from benchmarks.cases import CASES
-from mplc_lib.planning.hardware.lorawan import lora_airtime
-from mplc_lib.planning.hardware.presets import average_watts
+from mplc_planner.planning.hardware.lorawan import lora_airtime
+from mplc_planner.planning.hardware.presets import average_watts
 from tests.exports import AWKWARD
 
 

@@ -3,7 +3,7 @@
 import pytest
 
 import mplc_lib as mplc
-from mplc_lib.planning.assumptions import assumptions_of
+from mplc_planner.planning.assumptions import assumptions_of
 from tests.planning.hardware.test_lora import (
     HEADERS,
     RECEIVING,

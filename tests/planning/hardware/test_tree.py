@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import mplc_lib as mplc
-from mplc_lib.planning.hardware.deployment import GUESS_CAVEAT, TSCH_CAVEAT
+from mplc_planner.planning.hardware.deployment import GUESS_CAVEAT, TSCH_CAVEAT
 from tests.simulated import FITTED, RUNS, error, predicted
 
 MESH = {"radio": "6tisch", "every": "1min", "packet_size": "50B", "energy": "2500mAh", "voltage": 3}

@@ -7,7 +7,7 @@ import pytest
 
 import mplc_lib as mplc
 from mplc_lib.curve import timeline_of
-from mplc_lib.planning.hardware.airtime import airtime
+from mplc_planner.planning.hardware.airtime import airtime
 from tests.planning.hardware.test_lora import (
     ASLEEP,
     BATTERY,

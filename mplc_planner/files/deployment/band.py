@@ -1,0 +1,53 @@
+"""Warnings that the user's files point to another LoRaWAN band than the preset's."""
+
+from collections.abc import Sequence
+
+from mplc_lib.model.radio import Radio
+from mplc_lib.wording import argument
+from mplc_planner.files.deployment.nodes import Site
+from mplc_planner.files.deployment.notes import Notes
+from mplc_planner.planning.hardware.regions import REGIONS, Region, region_of
+
+
+def check_site_is_in_region(site: Site, radio: Radio, notes: Notes) -> None:
+    """Only a site whose nodes have a place on the globe can be checked."""
+    region = region_of(radio.hardware)
+    if region is None or site.projection is None:
+        return
+    assert site.projection.reference.centre
+    latitude, longitude = site.projection.reference.centre
+    if region.area.holds(latitude, longitude):
+        return
+    local = [other for other in REGIONS.values() if other.area.holds(latitude, longitude)]
+    notes.warn(
+        f"the radio is for the band {region.name}, but the site, at latitude {latitude:.1f} and "
+        f"longitude {longitude:.1f}, lies outside {region.area.name}. {other_preset(local)}"
+    )
+
+
+def check_frequency_is_in_band(megahertz: float, name: str, region: Region, notes: Notes) -> None:
+    """`megahertz` is the usual frequency in the log of uplinks that is called `name`."""
+    fitting = []
+    for other in REGIONS.values():
+        lowest, highest = other.megahertz
+        if lowest <= megahertz <= highest:
+            fitting.append(other)
+    if region not in fitting:
+        notes.warn(
+            f"the radio is for the band {region.name}, but the uplinks in {name} are at about "
+            f"{megahertz:.0f} MHz. {other_preset(fitting)}"
+        )
+
+
+def other_preset(fitting: Sequence[Region]) -> str:
+    """A sentence that advises the first of the regions that fit, or says that none does."""
+    if not fitting:
+        return (
+            "We have no preset for other bands, whose spreading factors, payloads and limits on "
+            "airtime may differ."
+        )
+    region = fitting[0]
+    return (
+        f"For the band {region.name}, give {argument('radio', region.preset)}, or make that "
+        "preset the base of your board file."
+    )
