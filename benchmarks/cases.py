@@ -5,7 +5,7 @@ from contextlib import chdir
 from pathlib import Path
 from typing import Any
 
-import mplc_lib as mplc
+import mplc_planner as mplc
 from mplc_planner.output.cli import problem_from_flags
 from mplc_planner.output.cli.flags import build_parser
 

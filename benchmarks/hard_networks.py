@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-import mplc_lib as mplc
+import mplc_planner as mplc
 
 FAMILIES = ("worst line", "line", "field", "worst line", "line", "field", "lattice", "corridor")
 

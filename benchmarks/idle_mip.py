@@ -10,7 +10,7 @@ from unittest.mock import patch
 import highspy
 import numpy as np
 
-import mplc_lib as mplc
+import mplc_planner as mplc
 from benchmarks.record import save_record
 from mplc_planner.planning.idle import search
 

@@ -7,7 +7,7 @@ from tempfile import TemporaryDirectory
 
 import numpy as np
 
-import mplc_lib as mplc
+import mplc_planner as mplc
 from benchmarks.record import save_record
 from benchmarks.turns import orchard
 from mplc_planner.output.report import report_on

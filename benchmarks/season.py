@@ -19,8 +19,8 @@ _NODES, _TIMES = 200, 365 * 144
 _READ = """
 import json, resource, sys, time
 began = time.perf_counter()
-import mplc_lib
-problem = mplc_lib.read_problem(sys.argv[1], zones=[16], energy=1, readings=sys.argv[2])
+import mplc_planner
+problem = mplc_planner.read_problem(sys.argv[1], zones=[16], energy=1, readings=sys.argv[2])
 assert problem.readings.values.shape == (6000, 200)
 peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
 print(json.dumps({"seconds": time.perf_counter() - began, "peak (MB)": peak}))

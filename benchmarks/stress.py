@@ -9,13 +9,13 @@ from dataclasses import replace
 
 import pandas as pd
 
-import mplc_lib as mplc
+import mplc_planner as mplc
 from benchmarks.hard_networks import family, hard_problem, repairing_mesh, site_problem
 from benchmarks.record import save_record
 from mplc_lib.model.periods import shortest_period
-from mplc_lib.model.problem import idle_drain
 from mplc_lib.numerics import MAX_GAP
 from mplc_lib.sweeps import Task
+from mplc_planner.model.problem import idle_drain
 
 
 def lost_levels(curve: mplc.Curve) -> list[int]:

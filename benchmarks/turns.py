@@ -12,11 +12,11 @@ from scipy import sparse
 from scipy.optimize import linprog
 from scipy.spatial import KDTree
 
-import mplc_lib as mplc
+import mplc_planner as mplc
 from benchmarks.idle_mip import star_site
 from benchmarks.record import save_record
-from mplc_lib.model.problem import idle_drain
 from mplc_lib.show.places import DATA
+from mplc_planner.model.problem import idle_drain
 from mplc_planner.planning.turns import one_level
 
 _FIRST_SEED = 41_000  # The method was tuned and debugged on lower seeds.

@@ -13,7 +13,7 @@ from typing import Any
 
 import pandas as pd
 
-import mplc_lib as mplc
+import mplc_planner as mplc
 from mplc_lib.numerics import MAX_GAP
 from mplc_lib.show.places import RESULTS
 

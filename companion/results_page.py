@@ -1,8 +1,10 @@
 """An executed experiment's results, as one page for a browser."""
 
 import re
+from pathlib import Path
 from typing import NamedTuple
 
+from jinja2 import StrictUndefined, Template
 from latex2mathml.converter import convert
 from markdown_it import MarkdownIt
 from markupsafe import Markup
@@ -10,7 +12,6 @@ from mdit_py_plugins.dollarmath import dollarmath_plugin
 
 from companion.cells import Cell, results_of, shown
 from mplc_lib.show.parameters import Parameters
-from mplc_planner.output.report.rendering import environment
 
 MARKDOWN = (
     MarkdownIt("commonmark", {"html": False})
@@ -19,24 +20,7 @@ MARKDOWN = (
 )
 # The links lead to other chapters, which are not beside a run.
 _LINK = re.compile(r"\[([^\]]+)\]\([^)]*\)")
-_TEMPLATE = """
-{% extends "page.html" %}
-{% block body %}
-<p class="answer">Run with {{ settings or "the published parameters" }}.</p>
-{% for part in parts %}
-{% if part is string %}
-{{ part }}
-{% else %}
-<figure>
-<img alt="{{ part.description }}" src="data:image/png;base64,{{ part.png_in_base64 }}">
-<figcaption>{{ part.caption }}</figcaption>
-</figure>
-{% endif %}
-{% endfor %}
-<h2>The method</h2>
-<p>{{ method }}</p>
-{% endblock %}
-""".strip()
+_TEMPLATE = Path(__file__).with_suffix(".html")
 
 
 class _Picture(NamedTuple):
@@ -57,7 +41,10 @@ def results_page(cells: list[Cell], changed: Parameters, method: str) -> str:
         for png in shown(cell, "image/png"):
             caption = Markup(MARKDOWN.renderInline(cell["metadata"]["caption"]))
             parts.append(_Picture(png, caption, cell["metadata"]["alt"]))
-    template = environment(escape=True).from_string(_TEMPLATE)
+    source = _TEMPLATE.read_text("utf-8")
+    template: Template = Template(
+        source, autoescape=True, undefined=StrictUndefined, trim_blocks=True
+    )
     return template.render(
         title=title.lstrip("# "),
         settings=", ".join(f"{name} = {value}" for name, value in changed.items()),

@@ -1,16 +1,17 @@
 """Maximum precision-lifetime curves for battery-powered sensor networks.
 
-The public interface is the names below, and the modules `plots` and `paper_lp`.
+The public interface is the names below, and the modules `plots` and `paper_lp`. This package holds
+the paper's model. To plan a real site, import `mplc_planner` in its place.
 """
 
-import mplc_lib.methods  # noqa: F401 (first, until the library no longer imports the planner)
 from mplc_lib.curve import Curve
 from mplc_lib.errors import InfeasibleError, InputError, SolverError
 from mplc_lib.files.radio_file import read_radio
-from mplc_lib.files.results.saving import load, save, save_plan
+from mplc_lib.files.results.saving import load, save
 from mplc_lib.methods import solve
 from mplc_lib.methods.batteries import Placement, bottlenecks, place_energy, rank_batteries
 from mplc_lib.methods.coverage import Holes, find_holes
+from mplc_lib.methods.replanning import replan
 from mplc_lib.methods.starts import Comparison, compare_starts
 from mplc_lib.methods.utility import solve_utility
 from mplc_lib.model.levels import Field, Level, grid_levels
@@ -22,9 +23,6 @@ from mplc_lib.model.zones import zone_levels
 from mplc_lib.sweeps import SweepError, sweep
 from mplc_lib.verification import Verdict, verify
 from mplc_lib.version import __version__ as __version__
-from mplc_planner.files.deployment.problem import read_problem
-from mplc_planner.methods.replanning import replan
-from mplc_planner.output.report import write_report
 
 __all__ = [
     "Certificate",
@@ -56,15 +54,12 @@ __all__ = [
     "place_energy",
     "random_network",
     "rank_batteries",
-    "read_problem",
     "read_radio",
     "replan",
     "save",
-    "save_plan",
     "solve",
     "solve_utility",
     "sweep",
     "verify",
-    "write_report",
     "zone_levels",
 ]

@@ -72,12 +72,6 @@ def rounded(value: float) -> str:
     return significant(value, 1)
 
 
-def gain(time: float, time_unit: float | None) -> str:
-    """A difference between lives, for which months are the word."""
-    months = time * (time_unit or 0) / (SECONDS_IN_A_YEAR / 12)
-    return f"{months:.0f} months" if _FEWEST <= months < 24 else span(time, time_unit)
-
-
 def counted(count: float, noun: str) -> str:
     """`1 row` or `2 rows`."""
     ending = "" if count == 1 else "s"
@@ -86,15 +80,6 @@ def counted(count: float, noun: str) -> str:
 
 def days(time: float, time_unit: float | None) -> float | None:
     return None if time_unit is None else time * time_unit / SECONDS_IN_A_DAY
-
-
-def error_size(error: float, unit: str) -> str:
-    """`0.42 °C`. Nobody knows the error of an estimate to more than two digits."""
-    return f"{significant(error, 2)} {unit}".rstrip()
-
-
-def percent(part: float) -> str:
-    return "under 0.1%" if part < 0.001 else f"{part:.1%}"
 
 
 def some_of(names: Sequence[object], most: int) -> str:

@@ -43,7 +43,7 @@ import numpy as np
 import pandas as pd
 import pyomo.environ as pyo
 
-import mplc_lib as mplc
+import mplc_planner as mplc
 from mplc_lib import paper_lp, plots
 from mplc_lib.plots.style import WIDTH, legend
 from mplc_lib.show.example import running_example
@@ -524,10 +524,11 @@ def longest_steady_period(problem, precision, earlier, idle):
 # %% [markdown]
 # We try it on [the six nodes of the tutorial](system_model.ipynb), and let each lose 0.2 J in a time
 # unit. We find the period at precision 2 first. Then we hold on to its length, less a billionth to
-# allow for rounding, and find the period at precision 1.
+# allow for rounding, and find the period at precision 1. The tutorial's problem comes from `mplc_lib`,
+# so `Problem.of` first turns it into a planner's problem, which can have an idle drain.
 
 # %%
-six_nodes = running_example().starting_at(2)
+six_nodes = mplc.Problem.of(running_example()).starting_at(2)
 first = longest_steady_period(six_nodes, precision=2, earlier={}, idle=0.2)
 second = longest_steady_period(
     six_nodes, precision=1, earlier={2: first * (1 - 1e-9)}, idle=0.2

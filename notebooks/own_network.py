@@ -28,6 +28,9 @@
 # This chapter follows her from a spreadsheet to that plan, in steps that you can repeat on a site of
 # your own. You do not need to have read the tutorial. **The orchard is generated**: its positions
 # and batteries come from a seeded script, and no such site exists.
+#
+# A real site needs more than the paper's model. This chapter and the next three therefore import
+# `mplc_planner`, which offers everything in `mplc_lib` and adds idle drain, hardware and files.
 
 # %% [markdown] tags=["lone"]
 # *To run this notebook on its own, install the project first: `pip install ".[notebooks]"` in a copy of its repository.*
@@ -40,7 +43,7 @@ from pathlib import Path
 import matplotlib.pyplot as plt
 import pandas as pd
 
-import mplc_lib as mplc
+import mplc_planner as mplc
 from mplc_lib import plots
 from mplc_lib.show.page import say, table
 from mplc_lib.show.places import DATA

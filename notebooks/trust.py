@@ -41,7 +41,7 @@ import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
 
-import mplc_lib as mplc
+import mplc_planner as mplc
 from mplc_lib.plots.style import WIDTH, legend
 from mplc_lib.show.page import say, table
 from mplc_lib.show.places import DATA

@@ -38,7 +38,7 @@ import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
 
-import mplc_lib as mplc
+import mplc_planner as mplc
 from mplc_lib import plots
 from mplc_lib.plots.style import WIDTH, legend
 from mplc_lib.show.page import listed, say, table

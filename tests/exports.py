@@ -2,7 +2,7 @@
 
 import numpy as np
 
-import mplc_lib as mplc
+import mplc_planner as mplc
 from mplc_lib.show.places import ROOT
 
 AWKWARD = ROOT / "tests" / "awkward"

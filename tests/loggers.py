@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-import mplc_lib as mplc
+import mplc_planner as mplc
 
 SITE = {"energy": 1, "radio": "constant"}
 

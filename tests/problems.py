@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-import mplc_lib as mplc
+import mplc_planner as mplc
 from benchmarks.cases import CASES
 
 # Sensing and sending cost 3 a packet, and so does relaying.

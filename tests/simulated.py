@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-import mplc_lib as mplc
+import mplc_planner as mplc
 from mplc_lib.show.places import DATA
 
 RUNS = dict(list(pd.read_csv(DATA / "simulated" / "6tisch.csv").groupby("run")))

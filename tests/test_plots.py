@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 from matplotlib.colors import to_rgb
 
-import mplc_lib as mplc
+import mplc_planner as mplc
 from benchmarks.cases import case_problem
 from mplc_lib import plots
 from mplc_lib.palette import level_colour, tint

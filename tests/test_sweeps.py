@@ -11,7 +11,7 @@ import pandas as pd
 import pytest
 from distributed import LocalCluster
 
-import mplc_lib as mplc
+import mplc_planner as mplc
 from companion.studies import STUDIES
 from mplc_lib.show.parameters import published
 from mplc_lib.sweeps import workers
@@ -153,7 +153,7 @@ def test_a_change_in_anything_that_the_task_reads_runs_it_again(run, body, make)
 def test_a_new_process_reuses_the_rows_of_an_unchanged_task(tmp_path):
     (tmp_path / "study.py").write_text("""
 from concurrent.futures import ThreadPoolExecutor
-import mplc_lib as mplc
+import mplc_planner as mplc
 network = mplc.Network([1], [9], 0, mplc.Radio.constant())
 PROBLEM, NAMES = mplc.Problem(network, [mplc.Level(1, [1], 0)]), {"a", "b", "c", "d"}
 def depth(n): return n and depth(n - 1)

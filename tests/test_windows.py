@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pytest
 
-import mplc_lib as mplc
+import mplc_planner as mplc
 from mplc_planner.output.cli import main
 from tests.chapters import run_chapter
 from tests.problems import shared_battery

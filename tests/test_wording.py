@@ -3,7 +3,7 @@ import re
 
 import pytest
 
-import mplc_lib as mplc
+import mplc_planner as mplc
 from mplc_lib.show.places import ROOT
 from mplc_lib.wording import argument, arguments_as_flags
 

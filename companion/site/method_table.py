@@ -1,8 +1,9 @@
-"""The command line page's table of what each method refuses, from the library's own table."""
+"""The command line page's table of what each method refuses, from the packages' own tables."""
 
 from itertools import groupby
 
 from mplc_lib.model.extensions import FUNCTIONS, METHODS, OWN_RULE, Extension
+from mplc_planner.model.additions import TAKEN_BY
 
 
 def _as_markdown(name: str) -> str:
@@ -13,7 +14,9 @@ def _as_markdown(name: str) -> str:
 
 def method_table() -> str:
     def refused(name: str) -> list[str]:
-        return [each.value for each in Extension if each not in (METHODS | FUNCTIONS)[name].takes]
+        additions = [addition for addition, methods in TAKEN_BY.items() if name not in methods]
+        takes = (METHODS | FUNCTIONS)[name].takes
+        return additions + [each.value for each in Extension if each not in takes]
 
     names = sorted(METHODS | FUNCTIONS, key=lambda name: (len(refused(name)), refused(name)))
     rows = (

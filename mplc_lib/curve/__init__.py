@@ -1,24 +1,23 @@
 """What every method returns: periods, their plan, the skipped levels and any certificates.
 
-A plan stores only shares. `timeline` turns those into who does what and when, in the order that
-`rota` finds. `frames` and `summary` then set out the curve as tables and as text.
+`frames` and `summary` set out the curve as tables and as text.
 """
 
 from collections.abc import Iterable
 from copy import copy
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Self, TypeVar
 
 import numpy as np
 
 from mplc_lib.curve import frames
 from mplc_lib.curve.summary import Summary, summarise
 from mplc_lib.model.arrays import Floats, assign
-from mplc_lib.model.periods import Period, Skipped, UtilityCertificate
+from mplc_lib.model.extensions import refuse_additions
+from mplc_lib.model.periods import Period, Skipped, Turn, UtilityCertificate, all_together
 from mplc_lib.model.problem import Problem
-from mplc_planner.curve.timeline import Timeline
-from mplc_planner.model.notes import Note, notes_of
+from mplc_lib.model.spending import power_draw
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -31,9 +30,7 @@ class Curve:
     Print a curve to see a summary of its periods.
 
     Args:
-        problem: The `Problem` that was solved. If a board can use only a part of each battery, or
-            the batteries lose charge by themselves, this problem's energies and idle drains
-            already allow for that.
+        problem: The `Problem` that was solved.
         method: The name of the method that found the curve, such as `"exact"`.
         periods: A `Period` for each precision that runs, in order of time.
         skipped: A `Skipped` record for each precision that does not run.
@@ -46,12 +43,9 @@ class Curve:
     periods: tuple[Period, ...]
     skipped: tuple[Skipped, ...]
     certificate: UtilityCertificate | None = None
-    # This is no argument, so that a copy with other periods cannot inherit findings that are stale.
-    _findings: tuple[Note, ...] = field(default=(), init=False, compare=False)
-
-    @cached_property
-    def _timeline(self) -> Timeline:
-        return Timeline(self.problem, self.periods)
+    # What `solve` or `load` had to say, to be printed with the curve. This is no argument, so that
+    # a copy with other periods cannot inherit findings that are stale.
+    _findings: tuple[object, ...] = field(default=(), init=False, compare=False)
 
     @property
     def lifetime(self) -> float:
@@ -80,72 +74,68 @@ class Curve:
         Returns:
             An array of joules, with one value for each node.
         """
-        return self._timeline.remaining_energy(self.lifetime if time is None else time)
+        refuse_additions(self, "Curve")
+        time = self.lifetime if time is None else time
+        energy = self.problem.network.energy.copy()
+        for period, power in zip(self.periods, self._powers, strict=True):
+            if time >= period.end:
+                energy -= period.duration * power
+            elif time > period.start:
+                # Using a route for some time costs what a share of that size costs in a time unit.
+                elapsed = time - period.start
+                used = tuple(replace(route, share=route.share * elapsed) for route in period.routes)
+                energy -= power_draw(self.problem, used)
+        return np.maximum(energy, 0)
+
+    @cached_property
+    def _powers(self) -> list[Floats]:
+        return [power_draw(self.problem, period.routes) for period in self.periods]
 
     def to_frame(self) -> "pd.DataFrame":
         """Return a DataFrame with one row for each period.
 
         The columns are `precision`, `start`, `duration` and `end`, with times in time units. The
-        duration in `days`, and the period's `error`, `gap`, `slack` and `fragile`, are added where
-        they are known.
+        duration in `days`, and the period's `gap`, `slack` and `fragile`, are added where they are
+        known.
         """
-        return frames.period_frame(self.problem, self.periods)
+        return frames.period_frame(self.problem, self.periods, {})
 
     def plan_frame(self) -> "pd.DataFrame":
         """Return a DataFrame with one row for each route of each period.
 
         A row has the period's `precision`, and the route's `point`, `sensor`, `path` and `share`.
-        The columns `start` and `end` say when the route is in use, in time units. That is the whole
-        period, unless the nodes take turns.
+        The columns `start` and `end` say when the route is in use, in time units.
         """
-        return frames.plan_frame(self._timeline)
-
-    def node_frame(self) -> "pd.DataFrame":
-        """Return the plan as a routing table, which tells each node where to send its packets.
-
-        The DataFrame has a row for each `node`, `precision` and `next_hop`, with the `share` of the
-        node's packets that go to that neighbour or gateway. The column `points` lists the points
-        that the node measures. In each time unit, the node makes `senses` packets from its own
-        readings, and `sends` packets leave it in all.
-
-        A row holds from `start` to `end`. If the nodes take turns, a node is switched off at any
-        time that its rows do not cover. The column `empty_at` says when its battery runs out.
-
-        These three times are in time units. If the problem has a `time_unit`, they are in days
-        instead, and are called `start_day`, `end_day` and `empty_on_day`.
-        """
-        return frames.node_frame(self._timeline)
+        return frames.plan_frame(self.periods, self._turns)
 
     def __repr__(self) -> str:
-        return summary_of(self).as_text()
+        return self._summary().as_text()
 
     def _repr_html_(self) -> str:
-        return summary_of(self).as_html()
+        return self._summary().as_html()
+
+    def _with_findings(self, findings: Iterable[object]) -> Self:
+        """A copy of the curve that has these findings in place of any others."""
+        annotated = copy(self)  # Unlike `replace`, this keeps what is already worked out.
+        assign(annotated, _findings=tuple(findings))
+        return annotated
+
+    # The planner's curve overrides the methods below, because its nodes may take turns.
+
+    def _additions(self) -> list[str]:
+        return self.problem._additions()
+
+    def _turns(self, period: Period) -> list[Turn]:
+        """When each of the period's routes is in use, by point and then by time."""
+        return sorted(all_together(period), key=lambda turn: turn.route.point)
+
+    def _empty_at(self) -> Floats | None:
+        """When each battery runs out, if the nodes work one after another. Otherwise None."""
+        return None
+
+    def _summary(self) -> Summary:
+        warnings = [*self.problem.warnings, *map(str, self._findings)]
+        return summarise(self.problem, self.method, self.periods, self.skipped, warnings, [], {})
 
 
-# These serve the library itself. As methods, they would become part of the public interface.
-
-
-def timeline_of(curve: Curve) -> Timeline:
-    return curve._timeline
-
-
-def findings_of(curve: Curve) -> tuple[Note, ...]:
-    """What `solve` or `load` had to say about the curve. A curve built by hand has no findings."""
-    return curve._findings
-
-
-def with_findings(curve: Curve, findings: Iterable[Note]) -> Curve:
-    """A copy of the curve that has these findings in place of any others."""
-    annotated = copy(curve)  # Unlike `replace`, this keeps a timeline that is already worked out.
-    assign(annotated, _findings=tuple(findings))
-    return annotated
-
-
-def notes_on(curve: Curve) -> list[Note]:
-    """All that there is to say: first about the problem, and then about the answer."""
-    return [*notes_of(curve.problem), *curve._findings]
-
-
-def summary_of(curve: Curve) -> Summary:
-    return summarise(curve.problem, curve.method, curve.periods, curve.skipped, notes_on(curve))
+AnyCurve = TypeVar("AnyCurve", bound=Curve)

@@ -5,11 +5,10 @@ from dataclasses import dataclass
 from html import escape
 from itertools import groupby
 
-from mplc_lib.curve.frames import period_rows
+from mplc_lib.curve.frames import Columns, period_rows
 from mplc_lib.model.periods import Period, Skipped
 from mplc_lib.model.problem import Problem
-from mplc_lib.wording import amount, error_size, in_unit_of, span
-from mplc_planner.model.notes import Kind, Note
+from mplc_lib.wording import amount, in_unit_of, span
 
 _FRAGILE_NOTE = (
     "A period is marked fragile if its duration changes a lot when an earlier period is shortened "
@@ -57,19 +56,18 @@ def summarise(
     method: str,
     periods: Sequence[Period],
     skipped: Sequence[Skipped],
-    notes: Sequence[Note],
+    warnings: Sequence[str],
+    remarks: Sequence[str],
+    further: Columns,
 ) -> Summary:
-    warnings = [str(note) for note in notes if note.beside_the_lifetime]
-    background = [note for note in notes if not note.beside_the_lifetime]
-
-    remarks = []
-    if any(period.fragile for period in periods):
-        remarks.append(_FRAGILE_NOTE)
-    # How the files were read is left to `Problem.notes`, and a remedy follows what it remedies.
-    remarks += [str(note) for note in background if note.kind not in (Kind.INPUT, Kind.TRY_ZONES)]
-    remarks += _reasons_for_skipping(skipped)
-    remarks += [str(note) for note in background if note.kind is Kind.TRY_ZONES]
-    return Summary(_headline(problem, method, periods), warnings, _table(problem, periods), remarks)
+    """The `remarks` go before the reasons for skipping, and the `further` columns hold text."""
+    fragile = [_FRAGILE_NOTE] if any(period.fragile for period in periods) else []
+    return Summary(
+        headline=_headline(problem, method, periods),
+        warnings=list(warnings),
+        table=_table(problem, periods, further),
+        remarks=[*fragile, *remarks, *_reasons_for_skipping(skipped)],
+    )
 
 
 def _headline(problem: Problem, method: str, periods: Sequence[Period]) -> str:
@@ -92,10 +90,10 @@ def _reasons_for_skipping(skipped: Sequence[Skipped]) -> list[str]:
     return sentences
 
 
-def _table(problem: Problem, periods: Sequence[Period]) -> list[list[str]]:
+def _table(problem: Problem, periods: Sequence[Period], further: Columns) -> list[list[str]]:
     if not periods:
         return []
-    rows = period_rows(problem, periods)
+    rows = period_rows(problem, periods, further)
     hidden = {"start", "days"}
     if problem.time_unit:  # A planner's figures are far less exact than these two.
         hidden |= {"gap", "slack"}
@@ -104,12 +102,10 @@ def _table(problem: Problem, periods: Sequence[Period]) -> list[list[str]]:
     columns = [name for name in rows[0] if name not in hidden]
     in_one_unit = in_unit_of(periods[-1].end, problem.time_unit)
 
-    def cell(period: Period, column: str, value: float | None) -> str:
-        if column == "error":
-            return error_size(value, period.error_unit) if value else "all report"
+    def cell(column: str, value: float | str | None) -> str:
         if value is None:
             return ""
-        if column == "precision":
+        if column == "precision" or isinstance(value, str):
             return str(value)
         if column == "fragile":
             return "fragile" if value else ""
@@ -118,6 +114,6 @@ def _table(problem: Problem, periods: Sequence[Period]) -> list[list[str]]:
         return in_one_unit(value) if problem.time_unit else amount(value)
 
     table = [["note" if column == "fragile" else column for column in columns]]
-    for period, row in zip(periods, rows, strict=True):
-        table.append([cell(period, column, row[column]) for column in columns])
+    for row in rows:
+        table.append([cell(column, row[column]) for column in columns])
     return table

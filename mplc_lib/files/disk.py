@@ -15,12 +15,8 @@ from mplc_lib.errors import InputError
 from mplc_lib.wording import argument
 
 MAX_MEGABYTES = 20
-_MAX_UNPACKED_MEGABYTES = 10 * MAX_MEGABYTES
-_MEGABYTE = 2**20
+MEGABYTE = 2**20
 
-# A signature is the bytes with which every file of a format begins.
-ZIP_SIGNATURE = b"PK\x03\x04"
-OLD_EXCEL_SIGNATURE = b"\xd0\xcf\x11\xe0"
 _GZIP_SIGNATURE = b"\x1f\x8b"
 
 # UTF-32 comes first, because its little-endian mark begins with the mark of UTF-16.
@@ -52,17 +48,11 @@ def read_bytes(path: Path, megabytes: int = MAX_MEGABYTES) -> bytes:
     pieces: list[bytes] = []
     with opened(path) as file:
         # One read up to the limit would reserve that much memory, whatever the file's size.
-        while piece := file.read(_MEGABYTE):
+        while piece := file.read(MEGABYTE):
             pieces.append(piece)
             if len(pieces) > megabytes:
                 raise InputError(f"{path} is larger than the limit of {megabytes} MB")
     return b"".join(pieces)
-
-
-def check_unpacked_size(name: str, size: int) -> None:
-    """Refuse the archive `name` if its `size` in bytes, once unpacked, is over the limit."""
-    if size > _MAX_UNPACKED_MEGABYTES * _MEGABYTE:
-        raise InputError(f"{name} unpacks to more than the limit of {_MAX_UNPACKED_MEGABYTES} MB")
 
 
 def marked_encoding(content: bytes, given: str | None) -> str | None:
@@ -107,16 +97,6 @@ def decode(content: bytes, name: str, encoding: str | None = None) -> tuple[str,
         f"{name} is not text in a known encoding: save it as UTF-8, or for a table give "
         f"{argument('encoding')}"
     )
-
-
-def same_file(one: Path, other: Path) -> bool:
-    """Whether two paths lead to the same file.
-
-    The names alone cannot tell us, since a Mac takes `Nodes.csv` and `nodes.csv` for one file.
-    """
-    if one.exists() and other.exists():
-        return one.samefile(other)
-    return one.resolve() == other.resolve()
 
 
 def check_writable(path: Path) -> None:

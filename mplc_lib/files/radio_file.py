@@ -4,18 +4,18 @@ import math
 import os
 import re
 import tomllib
+from collections.abc import Callable
 from dataclasses import asdict
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 from mplc_lib.errors import InputError, number
 from mplc_lib.files.disk import decode, read_bytes
 from mplc_lib.model.radio import NAMED_RADIOS, PathLoss, PowerLevel, Radio
-from mplc_planner.files.board_file import board_from_dict, refuse_board_without_base
-from mplc_planner.planning.hardware.presets import HARDWARE
 
-# The keys that format 1 lacks, with the values that mean the same as leaving them out.
-_LATER_KEYS = {"idle": None, "relays": True, "packet_size": None}
+# The keys that may be left out, with the values that they then have.
+_DEFAULTS = {"relays": True, "packet_size": None}
 # A file may give each of these costs for a packet too, under a key that ends in `_per_packet`.
 _COSTS = ("receive", "sense", "transmit", "electronics")
 _MOTE_WITH_A_REACH = re.compile(r"(?P<mote>micaz|mica2)-(?P<reach>\d+(?:\.\d+)?)m")
@@ -25,26 +25,35 @@ def read_radio(source: str | os.PathLike[str], packet_size: float = 1) -> Radio:
     """Look up a built-in radio by its name, or read your own from a TOML file.
 
     Args:
-        source: The path of the file, or a name. The names for real hardware are `802.15.4`, `tsch`,
-            `6tisch`, `lorawan` (for the band EU868) and `lorawan-us915`. The radios of the
-            literature are `micaz`, `micaz-10m`, `mica2`, `constant`, `first-order` and `two-slope`.
+        source: The path of the file, or one of the names `micaz`, `micaz-10m`, `mica2`, `constant`,
+            `first-order` and `two-slope`.
         packet_size: The size of your packets, in bits. Give it for any radio that adds an overhead
-            to each packet, as real hardware does, because the cost of a bit then depends on it.
+            to each packet, because the cost of a bit then depends on it.
 
     Returns:
         The `Radio`.
     """
     packet_size = number("packet_size", packet_size)
+    advice = ". For real hardware, such as lorawan, use mplc_planner.read_radio"
+    return look_up_radio(source, partial(_radio_with_no_additions, packet_size), advice)
+
+
+def look_up_radio(
+    source: str | os.PathLike[str], from_keys: Callable[[dict[str, Any]], Radio], other_names: str
+) -> Radio:
+    """`from_keys` makes a radio from a file's keys, and `other_names` ends the list of names."""
     if source in NAMED_RADIOS:
         return NAMED_RADIOS[str(source)]
     path = Path(source)
     if path.is_file():
-        return _radio_from_file(path, packet_size)
-    if source in HARDWARE:
-        return HARDWARE[str(source)].radio(packet_size)
+        text, _ = decode(read_bytes(path), path.name)
+        try:
+            return from_keys(tomllib.loads(text))
+        except (tomllib.TOMLDecodeError, InputError) as error:
+            raise InputError(f"{path.name}: {error}") from None
     parts = _MOTE_WITH_A_REACH.fullmatch(str(source))
     if not parts:
-        names = ", ".join([*NAMED_RADIOS, *HARDWARE])
+        names = ", ".join(NAMED_RADIOS) + other_names
         raise InputError(f"the radio {str(source)!r} is neither a file nor one of {names}")
     reach = float(parts["reach"])
     if parts["mote"] == "micaz":
@@ -52,20 +61,17 @@ def read_radio(source: str | os.PathLike[str], packet_size: float = 1) -> Radio:
     return Radio.mica2(reach)
 
 
-def _radio_from_file(path: Path, packet_size: float) -> Radio:
-    text, _ = decode(read_bytes(path), path.name)
-    try:
-        data = tomllib.loads(text)
-        if "base" in data:
-            return board_from_dict(data).radio(packet_size)
-        refuse_board_without_base(data)
-        _spread_overheads(data, packet_size)
-        return radio_from_dict(data)
-    except (tomllib.TOMLDecodeError, InputError) as error:
-        raise InputError(f"{path.name}: {error}") from None
+def _radio_with_no_additions(packet_size: float, data: dict[str, Any]) -> Radio:
+    for key in ("base", "idle"):
+        if data.get(key):
+            raise InputError(
+                f"the key {key!r} describes real hardware: use mplc_planner.read_radio"
+            )
+    spread_overheads(data, packet_size)
+    return radio_from_dict(data)
 
 
-def _spread_overheads(data: dict[str, Any], packet_size: float) -> None:
+def spread_overheads(data: dict[str, Any], packet_size: float) -> None:
     """Change `data` so that each cost for a packet is spread over the packet's bits.
 
     For example, `receive_per_packet` is divided by the packet's size and added to `receive`.
@@ -91,12 +97,12 @@ def _sections(data: dict[str, Any]) -> list[dict[str, Any]]:
 
 
 def radio_from_dict(data: Any) -> Radio:
-    """The radio that the keys of a TOML file or of a saved result describe."""
+    """The radio that the keys of a TOML file or of a saved result describe, without `idle`."""
     _check_keys(
         data,
         "the radio",
         required=["receive", "sense"],
-        optional=["power_level", "path_loss", *_LATER_KEYS],
+        optional=["power_level", "path_loss", "idle", *_DEFAULTS],
     )
     levels = data.get("power_level", [])
     if not isinstance(levels, list):
@@ -116,28 +122,21 @@ def radio_from_dict(data: Any) -> Radio:
     path_loss = None
     if loss is not None:
         path_loss = PathLoss(**_with_reach(loss))
-    later = {key: data[key] for key in _LATER_KEYS if key in data}
-    return Radio(data["receive"], data["sense"], power_levels, path_loss, **later)
+    given = {key: data[key] for key in _DEFAULTS if key in data}
+    return Radio(data["receive"], data["sense"], power_levels, path_loss, **given)
 
 
 def radio_to_dict(radio: Radio) -> dict[str, Any]:
     """The keys from which `radio_from_dict` rebuilds a radio."""
-    data = {"receive": radio.receive, "sense": radio.sense} | _later_keys(radio)
+    data: dict[str, Any] = {"receive": radio.receive, "sense": radio.sense}
+    for key, default in _DEFAULTS.items():
+        if getattr(radio, key) != default:
+            data[key] = getattr(radio, key)
     if radio.path_loss:
         data["path_loss"] = _section_to_dict(radio.path_loss)
     else:
         data["power_level"] = [_section_to_dict(level) for level in radio.power_levels]
     return data
-
-
-def _later_keys(radio: Radio) -> dict[str, Any]:
-    """The keys that format 1 lacks, as far as this radio uses them."""
-    used = {}
-    for key, unset in _LATER_KEYS.items():
-        value = getattr(radio, key)
-        if value != unset:
-            used[key] = value
-    return used
 
 
 def _section_to_dict(section: PowerLevel | PathLoss) -> dict[str, Any]:

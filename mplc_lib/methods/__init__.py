@@ -4,40 +4,28 @@ No algorithm lives here. Each is imported only when it is chosen, so that `impor
 for no compiler and no solver.
 """
 
-from collections.abc import Callable, Mapping
-from dataclasses import replace
-from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from mplc_lib.curve import Curve
 from mplc_lib.errors import InputError, expect, number
+from mplc_lib.methods.coverage import explained
 from mplc_lib.model.extensions import (
     FUNCTIONS,
     METHODS,
     OWN_RULE,
-    RULE_PREFIX,
     Rule,
-    describes_a_site,
     in_words,
+    refuse_additions,
     refuse_extensions,
 )
-from mplc_lib.model.periods import Period
-from mplc_lib.model.problem import Problem, idle_drain, repairs_its_tree, takes_turns
+from mplc_lib.model.problem import Problem
 from mplc_lib.numerics import DEFAULT_SLACK
 from mplc_lib.progress import status_line
-from mplc_planner.model.notes import Kind, warning, with_notes
-from mplc_planner.planning.estimation import check_enough
-from mplc_planner.planning.finishing import finished
-from mplc_planner.planning.hardware.airtime import RadioTooBusyError
-from mplc_planner.planning.hardware.deployment import as_deployed
 
 if TYPE_CHECKING:
     from mplc_lib.routing.instance import Instance
-
-# `solve` with its method and options already chosen.
-Solver = Callable[[Problem], Curve]
 
 
 def solve(
@@ -85,60 +73,53 @@ def solve(
 
     Raises:
         InputError: If an option does not apply to the method, or if the method cannot handle
-            something in the problem. Only `"exact"` handles everything.
-        InfeasibleError: If the network cannot reach the required life, `problem.last`.
+            something in the problem. A problem with one of the planner's additions, such as idle
+            drain, needs `mplc_planner.solve`.
         SolverError: If no answer passes the solver's own checks.
     """
     expect(problem, Problem, "solve")
-    kind = _kind_of(method)
-    given = {"slack": slack, "solver": solver, "delta": delta, "update_interval": update_interval}
-    _refuse_foreign_options(kind, given)
-    slack = _checked_slack(slack)
-    rule_options = {}
-    if delta is not None:
-        rule_options["delta"] = number("delta", delta, zero=True)
-    if update_interval is not None:
-        rule_options["update_interval"] = number("update_interval", update_interval)
-
-    deployed = as_deployed(problem)
-    refuse_extensions(deployed, kind)
-    check_enough(problem)
-
+    refuse_additions(problem, "solve")
+    options = checked_options(method, slack, solver, delta, update_interval)
+    refuse_extensions(problem, kind_of(method))
     with status_line():
         from mplc_lib.routing.instance import Instance
 
-        instance = Instance(deployed)
-        if repairs_its_tree(deployed):
-            curve = _with_repairs(instance, method, rule_options)
-        elif method == "exact":
-            curve = _exact(instance, slack)
-        elif method == "paper-lp":
-            curve = _paper_lp(instance, slack, solver)
-        else:
-            curve = _online(instance, method, rule_options)
-        try:
-            return finished(curve, instance, problem.network)
-        except RadioTooBusyError as too_busy:
-            if method != "exact" or not takes_turns(deployed):
-                raise
-            return _steady_instead(problem, slack, too_busy)
+        instance = Instance(problem)
+        return explained(run_method(instance, method, options), instance)
 
 
-def _steady_instead(problem: Problem, slack: float, too_busy: RadioTooBusyError) -> Curve:
-    """In its turn a node takes all of a point's packets, which steady shares can spread out."""
-    text = f"the nodes keep steady shares, and do not take turns. In turns, {too_busy}."
-    steady = with_notes(replace(problem, turns=False), [warning(Kind.INPUT, text)])
-    try:
-        return solve(steady, slack=slack)
-    except InputError:
-        raise too_busy from None
-
-
-def _refuse_foreign_options(kind: str, given: Mapping[str, object]) -> None:
+def checked_options(
+    method: str | Rule,
+    slack: float | None,
+    solver: str | None,
+    delta: float | None,
+    update_interval: float | None,
+) -> dict[str, Any]:
+    """The method's own options. Any other option that was given is refused."""
+    kind = kind_of(method)
     own_options = (METHODS | FUNCTIONS)[kind].options
-    for name, value in given.items():
-        if value is not None and name not in own_options:
+    given = {"slack": slack, "solver": solver, "delta": delta, "update_interval": update_interval}
+    options: dict[str, Any] = {name: value for name, value in given.items() if value is not None}
+    for name in options:
+        if name not in own_options:
             raise InputError(f"{name} does not apply to {in_words(kind)}")
+    if "slack" in own_options:
+        options["slack"] = _checked_slack(slack)
+    if delta is not None:
+        options["delta"] = number("delta", delta, zero=True)
+    if update_interval is not None:
+        options["update_interval"] = number("update_interval", update_interval)
+    return options
+
+
+def run_method(instance: "Instance", method: str | Rule, options: dict[str, Any]) -> Curve:
+    if method == "exact":
+        from mplc_lib.solvers.lexicographic import solve_lexicographic
+
+        return solve_lexicographic(instance, **options)
+    if method == "paper-lp":
+        return _paper_lp(instance, **options)
+    return _online(instance, method, options)
 
 
 def _checked_slack(slack: float | None) -> float:
@@ -150,7 +131,7 @@ def _checked_slack(slack: float | None) -> float:
     return slack
 
 
-def _kind_of(method: object) -> str:
+def kind_of(method: object) -> str:
     """The method's key in the table of what each method takes."""
     if callable(method):
         return OWN_RULE
@@ -162,48 +143,7 @@ def _kind_of(method: object) -> str:
     return method
 
 
-def _exact(instance: "Instance", slack: float) -> Curve:
-    from mplc_lib.solvers.lexicographic import solve_lexicographic
-    from mplc_planner.planning.idle.steady import solve_steady
-    from mplc_planner.planning.minimum_energy import with_minimum_energy
-    from mplc_planner.planning.required_life import explain_spending, lasts_alone, solve_to_last
-    from mplc_planner.planning.turns.curve import solve_in_turns
-
-    problem = instance.problem
-    if takes_turns(problem):
-        return solve_in_turns(instance, slack)
-    if problem.last is not None:
-        curve = solve_to_last(instance, slack)
-        return explain_spending(curve, partial(lasts_alone, instance))
-    if idle_drain(problem).any():
-        curve = solve_steady(instance, slack)
-    else:
-        curve = solve_lexicographic(instance, slack)
-    if describes_a_site(problem):
-        curve = with_minimum_energy(instance, curve)
-    return curve
-
-
-def _with_repairs(instance: "Instance", method: str | Rule, options: dict[str, Any]) -> Curve:
-    from mplc_lib.routing.user_rule import rule_name
-    from mplc_planner.planning.repairs import solve_with_repairs
-    from mplc_planner.planning.turns.free_curve import LevelSolver
-    from mplc_planner.planning.turns.one_level import longest_steady_period, period_in_turns
-
-    def by_the_rule(on_one_tree: "Instance", _precision: int, _time_left: float) -> Period | None:
-        return next(iter(_online(on_one_tree, method, options).periods), None)
-
-    if callable(method):
-        return solve_with_repairs(instance, [by_the_rule], RULE_PREFIX + rule_name(method))
-    if method != "exact":
-        return solve_with_repairs(instance, [by_the_rule], method)
-    solvers: list[LevelSolver] = [longest_steady_period]
-    if instance.problem.turns:
-        solvers = [period_in_turns, longest_steady_period]
-    return solve_with_repairs(instance, solvers, "exact")
-
-
-def _paper_lp(instance: "Instance", slack: float, solver: str | None) -> Curve:
+def _paper_lp(instance: "Instance", slack: float, solver: str | None = None) -> Curve:
     from mplc_lib.paper.procedure import solve_paper_lp
     from mplc_lib.solvers.column_generation.path_search import balance
 

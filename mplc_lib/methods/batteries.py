@@ -1,5 +1,6 @@
 """What the shadow prices say about batteries: which ones bind, and where more energy should go."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
@@ -10,17 +11,17 @@ from mplc_lib.errors import InputError, expect, number, whole_number
 from mplc_lib.methods.coverage import find_holes
 from mplc_lib.methods.utility import Utility, earned, solve_utility, utility_table
 from mplc_lib.model.arrays import Floats
-from mplc_lib.model.extensions import refuse_extensions
+from mplc_lib.model.extensions import refuse_additions
 from mplc_lib.model.periods import Period
-from mplc_lib.model.problem import Problem, idle_drain, takes_turns
+from mplc_lib.model.problem import Problem
 from mplc_lib.numerics import TRACE
 from mplc_lib.progress import status_line
-from mplc_planner.model.cells import usable_share, with_usable_batteries
 
 if TYPE_CHECKING:
     import pandas as pd
 
 _NOTHING = 1e-12  # The part of a budget that the solver's tolerance may leave at any node.
+UtilitySolver = Callable[[Problem, Utility], Curve]
 
 
 def _by_shadow_price(prices: tuple[float, ...], energy: Floats) -> list[int]:
@@ -30,19 +31,11 @@ def _by_shadow_price(prices: tuple[float, ...], energy: Floats) -> list[int]:
     return sorted(priced, key=lambda node: -prices[node])
 
 
-def _offered(problem: Problem, period: Period) -> Floats:
-    """The energy that each node can give to traffic, if it must live as long as the plan asks."""
-    if takes_turns(problem):
-        return problem.network.energy
-    must_live = problem.last or period.end
-    return np.maximum(problem.network.energy - idle_drain(problem) * must_live, 0)
-
-
 def limiting_nodes(problem: Problem, period: Period) -> list[int]:
     """The rows of the nodes that have a shadow price in the period's proof, the highest first."""
     if not period.certificate or not period.certificate.prices:
         return []
-    return _by_shadow_price(period.certificate.prices, _offered(problem, period))
+    return _by_shadow_price(period.certificate.prices, problem._offered(period))
 
 
 def bottlenecks(curve: Curve) -> "pd.DataFrame":
@@ -89,7 +82,7 @@ def rank_batteries(
     then tests each prediction, by giving that node extra energy and solving again.
 
     Args:
-        problem: The `Problem`. It must have no idle drain and no required life.
+        problem: The `Problem`.
         utility: What a time unit at each precision is worth, as in `solve_utility`. The goal is
             then the total utility. By default, the goal is the time at the highest precision that
             has no coverage hole.
@@ -103,14 +96,26 @@ def rank_batteries(
         less than `price * joules` if another battery becomes the limit before the extra energy is
         used up.
     """
+    expect(problem, Problem, "rank_batteries")
+    refuse_additions(problem, "rank_batteries")
+    return ranking(problem, utility, joules, top, solve_utility, share=1.0)
+
+
+def ranking(
+    problem: Problem,
+    utility: Utility | None,
+    joules: float,
+    top: int,
+    solver: UtilitySolver,
+    share: float,
+) -> "pd.DataFrame":
+    """`rank_batteries` with this `solver`, for nodes that can use only a `share` of each joule."""
     import pandas as pd
 
-    expect(problem, Problem, "rank_batteries")
-    refuse_extensions(with_usable_batteries(problem), "rank_batteries")
     joules = number("joules", joules)
     top = whole_number("top", top)
     values = _goal(problem, utility)
-    curve = solve_utility(problem, values)
+    curve = solver(problem, values)
     assert curve.certificate is not None
     before = earned(curve, values)
 
@@ -118,9 +123,9 @@ def rank_batteries(
     rows = []
     for node in _by_shadow_price(curve.certificate.prices, network.energy)[:top]:
         # The certificate prices a usable joule, but a planner buys the joules on the label.
-        price = curve.certificate.prices[node] * usable_share(problem)
+        price = curve.certificate.prices[node] * share
         richer = problem.with_energy({network.ids[node]: network.energy[node] + joules})
-        gain = earned(solve_utility(richer, values), values) - before
+        gain = earned(solver(richer, values), values) - before
         rows.append((network.ids[node], network.energy[node], price, max(gain, 0.0)))
     return pd.DataFrame(rows, columns=["id", "energy", "price", "gain"])
 
@@ -157,7 +162,7 @@ def place_energy(problem: Problem, budget: float, utility: Utility | None = None
     """Share a budget of extra energy among the live nodes, so that it does the most good.
 
     Args:
-        problem: The `Problem`. It must have no idle drain and no required life.
+        problem: The `Problem`.
         budget: The joules to share out.
         utility: What a time unit at each precision is worth, as in `solve_utility`. The goal is
             then the total utility. By default, the goal is the time at the highest precision that
@@ -166,23 +171,36 @@ def place_energy(problem: Problem, budget: float, utility: Utility | None = None
     Returns:
         A `Placement`, which says how much each node gets and how much the goal improves.
     """
+    expect(problem, Problem, "place_energy")
+    refuse_additions(problem, "place_energy")
+    return placement(problem, budget, utility, solve_utility, usable=problem, share=1.0)
+
+
+def placement(
+    problem: Problem,
+    budget: float,
+    utility: Utility | None,
+    solver: UtilitySolver,
+    usable: Problem,
+    share: float,
+) -> Placement:
+    """`place_energy` with this `solver`, for nodes that can use only a `share` of each joule.
+
+    The problem `usable` has that share of the batteries.
+    """
     from mplc_lib.routing.instance import Instance
     from mplc_lib.solvers.utility_lp import best_extra_energy
 
-    expect(problem, Problem, "place_energy")
-    usable = with_usable_batteries(problem)
-    refuse_extensions(usable, "place_energy")
     budget = number("budget", budget)
     values = _goal(problem, utility)
-    share = usable_share(problem)
     with status_line():
         usable_extra, promised = best_extra_energy(Instance(usable), values, budget * share)
     extra = usable_extra / share
     extra[extra < _NOTHING * budget] = 0
 
     richer = problem.with_energy(problem.network.energy + extra)
-    before = earned(solve_utility(problem, values), values)
-    after = earned(solve_utility(richer, values), values)
+    before = earned(solver(problem, values), values)
+    after = earned(solver(richer, values), values)
     largest_first = np.argsort(-extra, kind="stable")
     by_id = {problem.network.ids[node]: float(extra[node]) for node in largest_first if extra[node]}
     return Placement(by_id, before, after, float(promised), richer)

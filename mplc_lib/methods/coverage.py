@@ -2,30 +2,24 @@
 
 import math
 from dataclasses import dataclass, field, replace
-from functools import cached_property
 from typing import TYPE_CHECKING
 
 import numpy as np
 
-from mplc_lib.curve import Curve
+from mplc_lib.curve import AnyCurve, Curve
 from mplc_lib.errors import expect
-from mplc_lib.model.arrays import Flags, Floats, Ints
+from mplc_lib.model.arrays import Flags, Ints
 from mplc_lib.model.levels import Level
-from mplc_lib.model.links import Rows, nobody_relays, reaches_a_gateway
+from mplc_lib.model.links import Rows, reaches_a_gateway
 from mplc_lib.model.network import Network
 from mplc_lib.model.problem import Problem
 from mplc_lib.numerics import NEGLIGIBLE
-from mplc_lib.wording import counted, some_of
-from mplc_planner.planning.gaps import Gaps, find_gaps
-from mplc_planner.planning.hardware.deployment import as_deployed
+from mplc_lib.wording import NAMED, some_of
 
 if TYPE_CHECKING:
     from mplc_lib.routing.instance import Instance
 
 _POINTS_NAMED = 6
-_RELAYS_NAMED = 4
-# Relays stand a little closer together than the radio's reach, so that their places may be rounded.
-_WITHIN_REACH = 0.98
 
 
 @dataclass(frozen=True)
@@ -41,8 +35,8 @@ class Holes:
         radius: The smallest radius, in metres, that would give each of these points a live node
             with a route to the sink. It is None if no node has a route, or if the level has zones.
         tolerance: For a grid, that radius divided by the grid's spacing. Otherwise it is None.
-        advice: What to do, in words. Where nodes are cut off from the sink, the advice is to
-            connect them, and not to widen the radius.
+        advice: What to do, in words. Where nodes are cut off from the sink, it names them, since
+            they need a route more than a wider radius.
     """
 
     precision: int
@@ -76,10 +70,8 @@ def find_holes(problem: Problem) -> tuple[Holes, ...]:
         A tuple with a `Holes` record for each level that has any, highest precision first.
     """
     expect(problem, Problem, "find_holes")
-    deployed = as_deployed(problem).network
-    survey = _Survey(deployed, problem.network, reaches_a_gateway(deployed))
-    found = [survey.holes(level, problem.candidates(level.precision)) for level in problem.levels]
-    return tuple(holes for holes in found if holes)
+    network = problem._as_run().network
+    return Survey(network, reaches_a_gateway(network)).holes_of(problem)
 
 
 def cut_off_nodes(network: Network, reaches_sink: Flags) -> list[str]:
@@ -88,11 +80,35 @@ def cut_off_nodes(network: Network, reaches_sink: Flags) -> list[str]:
     return [network.ids[row] for row in rows]
 
 
-def explain_holes(curve: Curve, instance: "Instance", given: Network) -> Curve:
-    """Say where each skipped level's hole is, and what would fill it in the `given` network."""
-    if not instance.holes:
+def cut_off_warning(network: Network, reaches_sink: Flags) -> str | None:
+    """A sentence to follow the word "Warning:", if any live node has no route."""
+    lost = cut_off_nodes(network, reaches_sink)
+    if not lost:
+        return None
+    return (
+        f"{len(lost):,} of {len(network):,} nodes are cut off from every gateway, so the plan "
+        f"leaves them out: {some_of(lost, NAMED)}."
+    )
+
+
+def with_cut_off_warning(curve: Curve, reaches_sink: Flags | None = None) -> Curve:
+    network = curve.problem.network
+    if not curve.periods:
         return curve
-    survey = _Survey(curve.problem.network, given, instance.reaches_sink)
+    if reaches_sink is None:
+        reaches_sink = reaches_a_gateway(network)
+    text = cut_off_warning(network, reaches_sink)
+    return curve._with_findings([f"Warning: {text}"] if text else [])
+
+
+def explained(curve: Curve, instance: "Instance") -> Curve:
+    """The last step of every solve, which says what the curve had to leave out."""
+    survey = Survey(instance.problem.network, instance.reaches_sink)
+    return with_cut_off_warning(explain_holes(curve, instance, survey), instance.reaches_sink)
+
+
+def explain_holes(curve: AnyCurve, instance: "Instance", survey: "Survey") -> AnyCurve:
+    """Say where each skipped level's hole is, and what would fill it."""
     skipped = []
     for record in curve.skipped:
         if record.precision in instance.holes:
@@ -103,21 +119,17 @@ def explain_holes(curve: Curve, instance: "Instance", given: Network) -> Curve:
     return replace(curve, skipped=tuple(skipped))
 
 
-class _Survey:
+class Survey:
     """Finds the holes of a network's levels, and works out what would fill them."""
 
-    def __init__(self, deployed: Network, given: Network, reaches_sink: Flags) -> None:
-        self._network = deployed
-        if deployed.links is not given.links:
-            # A routing tree leaves the same holes as the links that it was chosen from, and those
-            # links tell us more about a remedy.
-            self._network = replace(deployed, links=given.links)
+    def __init__(self, network: Network, reaches_sink: Flags) -> None:
+        self._network = network
         self._reaches_sink = reaches_sink
-        self._live = np.flatnonzero(deployed.energy > 0).astype(np.int32)
+        self._live = np.flatnonzero(network.energy > 0).astype(np.int32)
 
-    @cached_property
-    def _gaps(self) -> Gaps | None:
-        return find_gaps(self._network, self._reaches_sink)
+    def holes_of(self, problem: Problem) -> tuple[Holes, ...]:
+        found = [self.holes(level, problem.candidates(level.precision)) for level in problem.levels]
+        return tuple(holes for holes in found if holes)
 
     def holes(self, level: Level, candidates: list[Ints]) -> Holes | None:
         empty = [point for point, nodes in enumerate(candidates) if len(nodes) == 0]
@@ -150,9 +162,9 @@ class _Survey:
             radius, nearest = self._nearest(level, empty, self._live)
             to_join += [np.array([node]) for node in nearest if not self._reaches_sink[node]]
             if level.spacing:
-                wider = f"a tolerance of {_round_up(radius / level.spacing)}"
+                wider = f"a tolerance of {round_up(radius / level.spacing)}"
             else:
-                wider = f"a radius of {_round_up(radius)} m"
+                wider = f"a radius of {round_up(radius)} m"
             cure = f"{wider} would bring a node close enough to every point"
             if to_join:
                 cure += ", but that node also needs a route"
@@ -173,39 +185,14 @@ class _Survey:
         return radius, nearest
 
     def _how_to_join(self, sets: list[Ints]) -> str:
-        """The reach, or the relays, that would connect one node from each of these sets."""
+        """What to say when one node from each of these sets needs a route."""
         network = self._network
         lost = cut_off_nodes(network, self._reaches_sink)
         names = some_of(lost, 3)
         who = f"{len(lost):,} of {len(self._live):,} nodes ({names}) are cut off"
         if network.links is not None:
             return f"{who}, as no measured links lead to a gateway"
-        gaps = self._gaps
-        if gaps is None:
-            return who
-
-        easiest = np.array([nodes[gaps.reach[nodes].argmin()] for nodes in sets])
-        widest_gap = _round_up(float(gaps.reach[easiest].max()))
-        reach = network.radio.reach
-        advice = (
-            f"{who} by gaps of up to {widest_gap} m, but the radio reaches only {reach:.4g} m: a "
-            f"reach of {widest_gap} m would connect the nodes that this precision needs"
-        )
-        if nobody_relays(network):
-            return advice
-        relays = gaps.relays(easiest, _WITHIN_REACH * reach)
-        return f"{advice}, as would {counted(len(relays), 'relay')} placed {_where(relays, reach)}"
-
-
-def _where(relays: list[Floats], reach: float) -> str:
-    if len(relays) > _RELAYS_NAMED:
-        return "in the gaps"
-    decimals = 3 - math.floor(math.log10(reach))
-    places = []
-    for relay in relays:
-        coordinates = ", ".join(f"{value:.10g}" for value in relay.round(decimals))
-        places.append(f"({coordinates})")
-    return f"at {', '.join(places)}"
+        return who
 
 
 def _name_points(points: tuple[int, ...]) -> str:
@@ -213,7 +200,7 @@ def _name_points(points: tuple[int, ...]) -> str:
     return f"{noun} {some_of(points, _POINTS_NAMED)}"
 
 
-def _round_up(value: float) -> str:
+def round_up(value: float) -> str:
     """Three digits that still fill the holes when they are typed back in."""
     step = 10.0 ** (math.floor(math.log10(value)) - 2)
     return f"{math.ceil(value / step - 10 * NEGLIGIBLE) * step:g}"

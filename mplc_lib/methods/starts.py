@@ -1,17 +1,17 @@
 """Which precision to start at."""
 
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
-from mplc_lib.curve import Curve
+from mplc_lib.curve import AnyCurve, Curve
 from mplc_lib.errors import InfeasibleError, expect
-from mplc_lib.methods import Solver, solve
-from mplc_lib.model.extensions import Rule
-from mplc_lib.model.problem import Problem
-from mplc_lib.wording import amount, days, error_size, unit_for
-from mplc_planner.planning.findings import explained_afresh
+from mplc_lib.methods import solve
+from mplc_lib.methods.coverage import with_cut_off_warning
+from mplc_lib.model.extensions import Rule, refuse_additions
+from mplc_lib.model.problem import AnyProblem, Problem
+from mplc_lib.wording import amount, days, unit_for
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -52,15 +52,12 @@ class Comparison:
     def _for_reading(self) -> "pd.DataFrame":
         """The table with all its times in days or in years, where the time unit is known."""
         frame = self.to_frame()
-        curves = list(self.curves.values())
-        problem = curves[0].problem
+        problem = next(iter(self.curves.values())).problem
         if problem.time_unit is not None:
             unit, size = unit_for(frame["lifetime"].max(), problem.time_unit)
             times = frame.drop(columns="days").set_index("start") * size
             times = times.rename(columns={"lifetime": "in all"})
             frame = times.add_prefix(f"{unit} ").reset_index()
-        if problem.readings:
-            frame["first error"] = [_first_error(curve) for curve in curves]
         return frame
 
     def __repr__(self) -> str:
@@ -68,13 +65,6 @@ class Comparison:
 
     def _repr_html_(self) -> str:
         return self._for_reading().to_html(index=False, float_format=amount, border=0)
-
-
-def _first_error(curve: Curve) -> str:
-    if not curve.periods:
-        return ""
-    first = curve.periods[0]
-    return error_size(first.error or 0, first.error_unit)
 
 
 def compare_starts(problem: Problem, method: str | Rule = "exact", **options: Any) -> Comparison:
@@ -88,26 +78,32 @@ def compare_starts(problem: Problem, method: str | Rule = "exact", **options: An
         options: Any other keyword arguments of `solve`, such as `slack`.
 
     Returns:
-        A `Comparison` of the curves. It leaves out the starts that are too low to reach a required
-        life.
+        A `Comparison` of the curves.
     """
     expect(problem, Problem, "compare_starts")
-    solver: Solver = partial(solve, method=method, **options)
-    highest = solver(problem)
-    curves = {problem.levels[0].precision: highest}
-    curves.update(lower_starts(problem, highest, solver))
-    return Comparison(curves)
+    refuse_additions(problem, "compare_starts")
+    solver: Callable[[Problem], Curve] = partial(solve, method=method, **options)
+    return Comparison(dict(every_start(problem, solver(problem), solver, with_cut_off_warning)))
 
 
-def lower_starts(problem: Problem, highest: Curve, solver: Solver) -> Iterator[tuple[int, Curve]]:
-    """Each start below the problem's own, whose curve is `highest`, with the curve from there."""
+def every_start(
+    problem: AnyProblem,
+    highest: AnyCurve,
+    solver: Callable[[AnyProblem], AnyCurve],
+    explain: Callable[[AnyCurve], AnyCurve],
+) -> Iterator[tuple[int, AnyCurve]]:
+    """Each starting precision with its curve, from the problem's own, whose curve is `highest`.
+
+    `explain` attaches the findings to a curve that did not come from the `solver`.
+    """
+    yield problem.levels[0].precision, highest
     curve = highest
     for level in problem.levels[1:]:
         start = level.precision
         if curve.skipped and curve.skipped[0].precision > start:
             # The start above skipped its own level, so its curve is this start's curve too.
             lower = curve.problem.starting_at(start)
-            curve = explained_afresh(Curve(lower, curve.method, curve.periods, curve.skipped[1:]))
+            curve = explain(replace(curve, problem=lower, skipped=curve.skipped[1:]))
         else:
             try:
                 curve = solver(problem.starting_at(start))

@@ -1,14 +1,17 @@
-"""Curves for a utility U(K) of the planner's own, in place of the paper's lexicographic order."""
+"""Curves for a utility U(K) of the user's own, in place of the paper's lexicographic order."""
 
 from collections.abc import Callable, Mapping
+from typing import TYPE_CHECKING
 
 from mplc_lib.curve import Curve
 from mplc_lib.errors import InputError, expect, number
-from mplc_lib.model.extensions import refuse_extensions
+from mplc_lib.methods.coverage import explained
+from mplc_lib.model.extensions import refuse_additions
 from mplc_lib.model.problem import Problem
 from mplc_lib.progress import report, status_line
-from mplc_planner.planning.finishing import finished
-from mplc_planner.planning.hardware.deployment import as_deployed
+
+if TYPE_CHECKING:
+    from mplc_lib.routing.instance import Instance
 
 Utility = Mapping[int, float] | Callable[[int], float]
 
@@ -22,7 +25,7 @@ def solve_utility(
     period's precision. This function maximises that total.
 
     Args:
-        problem: The `Problem` to solve. It must have no idle drain and no required life.
+        problem: The `Problem` to solve.
         utility: What one time unit at each precision is worth (the paper's U(K)). Give a function
             of the precision, or a dict such as `{4: 10, 3: 6}`. A precision that the dict leaves
             out is worth nothing.
@@ -35,19 +38,24 @@ def solve_utility(
     Raises:
         InfeasibleError: If no plan meets `min_durations`.
     """
+    expect(problem, Problem, "solve_utility")
+    refuse_additions(problem, "solve_utility")
+    return explained(*utility_optimum(problem, utility, min_durations))
+
+
+def utility_optimum(
+    problem: Problem, utility: Utility, min_durations: Mapping[int, float] | None
+) -> tuple[Curve, "Instance"]:
+    """The bare curve, and the instance on which it was found."""
     from mplc_lib.routing.instance import Instance
     from mplc_lib.solvers.utility_lp import solve_utility_lp
 
-    expect(problem, Problem, "solve_utility")
-    problem = as_deployed(problem)
-    refuse_extensions(problem, "solve_utility")
     values = utility_table(problem, utility)
     demands = _demands(problem, min_durations or {})
     with status_line():
         instance = Instance(problem)
         report("all levels at once")
-        curve = solve_utility_lp(instance, values, demands)
-        return finished(curve, instance, problem.network)
+        return solve_utility_lp(instance, values, demands), instance
 
 
 def _demands(problem: Problem, min_durations: Mapping[int, float]) -> dict[int, float]:

@@ -1,16 +1,18 @@
-"""What a problem may add to the paper's model, and the one table of which method takes what."""
+"""What a problem may have beyond the paper's model, and which method takes what.
+
+An *extension* only changes who can send to whom, and at what cost, so the library's own solvers
+handle it. An *addition*, such as idle drain, needs the algorithms of `mplc_planner`.
+"""
 
 from collections.abc import Callable
 from enum import Enum
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Protocol
 
 from mplc_lib.errors import InputError
-from mplc_lib.model.problem import Problem, has_idle_drain
+from mplc_lib.model.problem import Problem
 
 
 class Extension(Enum):
-    IDLE_DRAIN = "idle drain"
-    REQUIRED_LIFE = "a required life"
     GATEWAYS = "several gateways"
     MAINS = "nodes on mains"
     NO_RELAY = "nodes that do not relay"
@@ -24,12 +26,12 @@ class Method(NamedTuple):
     options: tuple[str, ...] = ()
 
 
-_LINK_MODEL = frozenset({Extension.GATEWAYS, Extension.MAINS, Extension.NO_RELAY, Extension.LINKS})
+_ALL = frozenset(Extension)
 METHODS = {
-    "exact": Method(frozenset(Extension), ("slack",)),
+    "exact": Method(_ALL, ("slack",)),
     "paper-lp": Method(frozenset(), ("slack", "solver")),
-    "paper-heuristic": Method(_LINK_MODEL | {Extension.IDLE_DRAIN}, ("delta", "update_interval")),
-    "lookahead": Method(_LINK_MODEL | {Extension.IDLE_DRAIN}, ("update_interval",)),
+    "paper-heuristic": Method(_ALL, ("delta", "update_interval")),
+    "lookahead": Method(_ALL, ("update_interval",)),
 }
 # A routing rule of the user's own. Its curve's method is its name after the prefix, so that no
 # function can pass for a built-in method.
@@ -39,16 +41,14 @@ OWN_RULE = "a routing rule of your own"
 FUNCTIONS = {
     OWN_RULE: METHODS["lookahead"],
     **dict.fromkeys(("ttp_lp", "mp_ip"), METHODS["paper-lp"]),
-    **dict.fromkeys(("solve_utility", "rank_batteries", "place_energy"), Method(_LINK_MODEL)),
+    **dict.fromkeys(("solve_utility", "rank_batteries", "place_energy"), Method(_ALL)),
 }
 
 
 def in_effect(problem: Problem) -> list[Extension]:
-    """The extensions that make a difference to this problem. A drain of zero makes none."""
+    """The extensions that make a difference to this problem."""
     network = problem.network
     matters = {
-        Extension.IDLE_DRAIN: has_idle_drain(problem),
-        Extension.REQUIRED_LIFE: problem.last is not None,
         Extension.GATEWAYS: len(network.gateways) > 1,
         Extension.MAINS: network.mains is not None and network.mains.any(),
         Extension.NO_RELAY: network.relays is not None and not network.relays.all(),
@@ -57,20 +57,32 @@ def in_effect(problem: Problem) -> list[Extension]:
     return [extension for extension in Extension if matters[extension]]
 
 
-def describes_a_site(problem: Problem) -> bool:
-    """Whether any extension is stated, in effect or not: the sign of a planner's problem."""
-    network = problem.network
-    stated = (network.idle, network.mains, network.relays, network.links, problem.last)
-    return bool(network.gateways) or any(each is not None for each in stated)
-
-
 def refuse_extensions(problem: Problem, name: str) -> None:
     """Raise if the method or function of this name cannot take the problem."""
     for extension in in_effect(problem):
         if extension not in (METHODS | FUNCTIONS)[name].takes:
-            raise InputError(
-                f"{in_words(name)} cannot handle {extension.value}: use the method exact, which can"
-            )
+            raise cannot_handle(name, extension.value)
+
+
+def cannot_handle(name: str, what: str) -> InputError:
+    return InputError(f"{in_words(name)} cannot handle {what}: use the method exact, which can")
+
+
+class _Extendable(Protocol):
+    def _additions(self) -> list[str]: ...
+
+
+def refuse_additions(given: _Extendable, function: str) -> None:
+    """Raise if a problem or a curve has an addition in effect, and name the planner's `function`.
+
+    The planner's classes are subclasses of ours, so without this check we would solve its problems
+    as if they had no additions.
+    """
+    if additions := given._additions():
+        raise InputError(
+            f"this problem has {' and '.join(additions)}, which mplc_lib does not model: use "
+            f"mplc_planner.{function}"
+        )
 
 
 def in_words(name: str) -> str:

@@ -37,11 +37,6 @@ def nobody_relays(network: Network) -> bool:
     return network.relays is not None and not network.relays.any()
 
 
-def sends_again(radio: Radio) -> bool:
-    """Whether a lost packet is sent again. Only LoRaWAN's unconfirmed uplinks are not."""
-    return radio.hardware is None or radio.hardware.confirmed
-
-
 class Measured(NamedTuple):
     """How packets cross a link in one direction.
 
@@ -88,7 +83,7 @@ def measured(links: tuple[Link, ...], confirmed: bool = True) -> Mapping[Pair, M
 
 def measured_in(network: Network) -> Mapping[Pair, Measured]:
     """The network's measured links, as its own radio uses them."""
-    return measured(network.links or (), sends_again(network.radio))
+    return measured(network.links or (), network.radio._sends_again)
 
 
 def _packets_of(link: Link) -> int:
@@ -123,8 +118,8 @@ def _shares_of_levels(links: tuple[Link, ...]) -> dict[Pair, dict[int, float]]:
 
 def link_costs(network: Network) -> Mapping[Pair, float]:
     """e_ij for each measured link."""
-    # Radios that differ only in their hardware are equal, so the cache must be told the difference.
-    return _link_costs(network.links or (), network.radio, sends_again(network.radio))
+    # Radios that differ only in `_sends_again` are equal, so the cache must be told the difference.
+    return _link_costs(network.links or (), network.radio, network.radio._sends_again)
 
 
 @lru_cache(maxsize=2)

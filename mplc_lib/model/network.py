@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -28,6 +28,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 MAX_NODES = 50_000
+PAPERS_BATTERIES = (1.5, 3.3)  # The smallest and the largest, in joules.
 Link = tuple[str, str, float] | tuple[str, str, float, int] | tuple[str, str, float, int, int]
 
 
@@ -46,19 +47,16 @@ class Network(ComparedByValue):
         ids: A distinct name for each node (default n1, n2 and so on).
         gateways: Several sinks, as a dict from each one's name to its position. A packet may go to
             any of them. The first gateway takes the place of `sink`.
-        idle: The idle drain in watts, as one value for all nodes or one for each. A node loses this
-            power whether it is used or not, until it is empty. The default is the radio's `idle`.
         mains: Whether each node is on mains power, and so never runs down.
         relays: Whether each node may pass on the packets of others. The default is the radio's
             `relays`.
         links: Measured links, which decide who hears whom in place of distances. Each is a tuple
             such as `("n1", "n2", 0.9)`, with the sender's id, the receiver's id and the delivery
             ratio, which is the share of packets that arrive. Lost packets are sent again, so a poor
-            link costs more. The exception is LoRaWAN, which by default sends each packet once. A
-            link uses the radio's highest power, unless you add an index into `radio.power_levels`,
-            counted from 0, as a fourth item. A link that is listed several times gets the mean of
-            its ratios and the mean cost of its levels. In those means, a fifth item lets one tuple
-            count as that many.
+            link costs more. A link uses the radio's highest power, unless you add an index into
+            `radio.power_levels`, counted from 0, as a fourth item. A link that is listed several
+            times gets the mean of its ratios and the mean cost of its levels. In those means, a
+            fifth item lets one tuple count as that many.
     """
 
     positions: Floats
@@ -67,7 +65,6 @@ class Network(ComparedByValue):
     radio: Radio
     ids: tuple[str, ...]
     gateways: tuple[tuple[str, tuple[float, ...]], ...]
-    idle: Floats | None
     mains: Flags | None
     relays: Flags | None
     links: tuple[Link, ...] | None
@@ -81,7 +78,6 @@ class Network(ComparedByValue):
         ids: Iterable[object] | None = None,
         *,
         gateways: Mapping[str, ArrayLike] | Iterable[tuple[str, ArrayLike]] = (),
-        idle: ArrayLike | None = None,
         mains: ArrayLike | None = None,
         relays: ArrayLike | None = None,
         links: Iterable[Link] | None = None,
@@ -104,10 +100,6 @@ class Network(ComparedByValue):
             raise InputError(f"{min(clash)!r} is the id of both a node and a gateway")
         if not isinstance(radio, Radio):
             raise InputError(f"radio must be a Radio, such as Radio.micaz(), not {radio!r}")
-        idle = radio.idle if idle is None else idle
-        watts = None if idle is None else one_each("idle", idle, count, "node")
-        if watts is not None and watts.min() < 0:
-            raise InputError(f"node {names[watts.argmin()]} has a negative idle drain")
         relays = False if relays is None and not radio.relays else relays
         assign(
             self,
@@ -117,7 +109,6 @@ class Network(ComparedByValue):
             radio=radio,
             ids=names,
             gateways=tuple((name, tuple(place.tolist())) for name, place in stations.items()),
-            idle=watts,
             mains=None if mains is None else flags("mains", mains, count),
             relays=None if relays is None else flags("relays", relays, count),
             links=None
@@ -143,7 +134,7 @@ class Network(ComparedByValue):
     def _rows(self) -> dict[str, int]:
         return {node: row for row, node in enumerate(self.ids)}
 
-    def with_energy(self, energy: ArrayLike | Mapping[str, float]) -> "Network":
+    def with_energy(self, energy: ArrayLike | Mapping[str, float]) -> Self:
         """Return a copy of the network with different batteries.
 
         Args:
@@ -164,6 +155,9 @@ class Network(ComparedByValue):
 
         axes = dict(zip("xyz", self.positions.T, strict=False))
         return pd.DataFrame({"id": self.ids, **axes, "energy": self.energy})
+
+    def _additions(self) -> list[str]:
+        return self.radio._additions()
 
 
 def _station(place: ArrayLike, axes: int) -> Floats:
@@ -219,7 +213,12 @@ def _check_size(nodes: int) -> None:
 
 
 def random_network(
-    nodes: int, field: Field, radio: Radio, *, seed: int, energy: tuple[float, float] = (1.5, 3.3)
+    nodes: int,
+    field: Field,
+    radio: Radio,
+    *,
+    seed: int,
+    energy: tuple[float, float] = PAPERS_BATTERIES,
 ) -> Network:
     """Draw a random network, as the experiments in Section VI of the paper do.
 

@@ -2,8 +2,9 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from mplc_lib.numerics import SAME_TIME
 from mplc_lib.wording import amount
@@ -67,22 +68,6 @@ def routes_of(usage: Usage) -> tuple[Route, ...]:
 
 
 @dataclass(frozen=True)
-class Stretch:
-    """A part of a period in which a mesh keeps one routing tree.
-
-    Args:
-        duration: How long the tree is kept, in time units.
-        routes: The plan for that time. Its shares are fractions of the stretch's own packets.
-        parents: For each node, the id of the node or gateway to which it sends, or None if the node
-            is dead or cut off.
-    """
-
-    duration: float
-    routes: tuple[Route, ...] = field(repr=False)
-    parents: tuple[str | None, ...] = field(repr=False)
-
-
-@dataclass(frozen=True)
 class Certificate:
     """A proof that a level cannot last longer than a certain time.
 
@@ -135,18 +120,6 @@ class Period:
             1,000, the period would grow by 0.1% if all earlier periods shrank by a millionth.
         fragile: Whether the duration would move a lot after a tiny change in the earlier periods,
             such as a different slack.
-        error: The root mean square error of estimating the values at the nodes that do not report,
-            from the nodes that do. It is known only if you gave `read_problem` past measurements,
-            as `readings`.
-        error_unit: The unit of `error` and `baseline_error`, such as °C.
-        ceiling: When nodes take turns, a first period that is not proven optimal has this
-            `Certificate` in place of `certificate`. No schedule of turns can last longer than its
-            `bound`, but the bound may be impossible to reach.
-        baseline_error: The error if no node reported at all, for comparison with `error`.
-        stretches: In a `6tisch` mesh that can repair its routing tree, one record for each tree in
-            turn. A record has the `duration` for which the tree is kept, the `routes` for that
-            time, and the `parents`, with an id or None for each node. The period's own `routes`
-            are then the average of its stretches'.
     """
 
     precision: int
@@ -157,11 +130,6 @@ class Period:
     slack: float | None = field(default=None, repr=False)
     sensitivity: float | None = field(default=None, repr=False)
     fragile: bool = field(default=False, repr=False)
-    error: float | None = field(default=None, repr=False)
-    error_unit: str = field(default="", repr=False)
-    ceiling: Certificate | None = field(default=None, repr=False)
-    baseline_error: float | None = field(default=None, repr=False)
-    stretches: tuple[Stretch, ...] = field(default=(), repr=False)
 
     @property
     def end(self) -> float:
@@ -179,16 +147,6 @@ class Period:
         return 1 - self.duration / self.certificate.bound
 
 
-def period_of_stretches(precision: int, stretches: Sequence[Stretch]) -> Period:
-    """The period that starts at time 0, and runs these stretches one after another."""
-    usage: Usage = defaultdict(float)
-    for stretch in stretches:
-        for route in stretch.routes:
-            usage[route.point, route.path] += route.share * stretch.duration
-    duration = math.fsum(stretch.duration for stretch in stretches)
-    return Period(precision, 0.0, duration, routes_of(usage), stretches=tuple(stretches))
-
-
 @dataclass(frozen=True)
 class Skipped:
     """A level that does not run, and the reason why.
@@ -203,3 +161,17 @@ class Skipped:
     precision: int
     reason: str
     certificate: Certificate | None = field(default=None, repr=False)
+
+
+class Turn(NamedTuple):
+    """From `start` to `end`, the route carries this part, the `load`, of its point's traffic."""
+
+    route: Route
+    start: float
+    end: float
+    load: float
+
+
+def all_together(period: Period) -> list[Turn]:
+    """With steady shares, every route is in use throughout its period."""
+    return [Turn(route, period.start, period.end, route.share) for route in period.routes]

@@ -1,10 +1,10 @@
 """What every method is given: a network, the levels it may run, and the traffic."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import accumulate, pairwise
-from typing import Any
+from typing import Any, Self, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,36 +12,12 @@ from numpy.typing import ArrayLike
 from mplc_lib.errors import InputError, number
 from mplc_lib.model.arrays import Floats, Ints, assign
 from mplc_lib.model.levels import MAX_POINTS, Level
-from mplc_lib.model.links import on_battery
 from mplc_lib.model.network import Network
+from mplc_lib.model.periods import Period
 from mplc_lib.model.radio import EDGE
-from mplc_lib.wording import argument
 
 MAX_CANDIDATES = 100_000_000
 _DISTANCES_AT_ONCE = 1_000_000  # Beyond this, a k-d tree is quicker than comparing all pairs.
-
-
-@dataclass(frozen=True)
-class Georeference:
-    """The way back from our metres to the coordinates that came in.
-
-    Those were degrees if there is a `centre`, the latitude and longitude of our projection, on
-    which our zero lies at `corner`; or were made from degrees by the system `crs`. Otherwise they
-    were lengths, of `unit` metres each.
-    """
-
-    centre: tuple[float, ...] | None = None
-    corner: tuple[float, ...] = (0.0, 0.0)
-    crs: str | None = None
-    unit: float = 1.0
-
-
-@dataclass(frozen=True, eq=False, repr=False)
-class Readings:
-    """A row for each time, in order, and a column for each node, with NaN for a gap."""
-
-    values: Floats
-    unit: str = ""
 
 
 @dataclass(frozen=True, init=False, repr=False)
@@ -55,27 +31,10 @@ class Problem:
         rate: How many packets each point sends in one time unit.
         packet_size: How many units of data a packet holds. The radio's costs are for one such unit,
             which is a bit in the built-in radios.
-        time_unit: The length of one time unit, in seconds. It lets results be shown in days, and
-            you must give it if the nodes have an idle drain.
+        time_unit: The length of one time unit, in seconds. It lets results be shown in days.
         notes: Sentences that say how the input was read and which defaults were taken.
-            `read_problem` fills them in.
-        last: How long the network is required to last, in time units. If you give this required
-            life, the curve must last exactly that long.
-        readings: The nodes' past measurements, from which each period's error is estimated.
-            `read_problem` fills them in.
-        georeference: How to convert the positions, which are in metres, back to the coordinates of
-            your file. `read_problem` fills it in.
         warnings: The notes that point to something which may make the answer wrong. They are shown
             beside the lifetime.
-        turns: Whether the nodes may take turns, as explained below.
-
-    Taking turns matters only under idle drain, when a battery runs down even while its node has no
-    work. By default the nodes keep *steady shares*: each carries a fixed share of the traffic
-    throughout a period, and so must stay alive until that period ends. With a required life, every
-    node in use must stay alive until the very end.
-
-    With `turns=True`, the nodes work one after another instead. A node then needs to stay alive
-    only until its own work is done.
     """
 
     network: Network
@@ -84,11 +43,7 @@ class Problem:
     packet_size: float
     time_unit: float | None
     notes: tuple[str, ...]
-    last: float | None
-    readings: Readings | None = field(compare=False)
-    georeference: Georeference | None
     warnings: tuple[str, ...]
-    turns: bool
 
     def __init__(
         self,
@@ -99,11 +54,7 @@ class Problem:
         packet_size: float = 1,
         time_unit: float | None = None,
         notes: Iterable[str] = (),
-        last: float | None = None,
-        readings: Readings | None = None,
-        georeference: Georeference | None = None,
         warnings: Iterable[str] = (),
-        turns: bool = False,
     ) -> None:
         ordered = tuple(sorted(levels, key=lambda level: -level.precision))
         if not ordered:
@@ -113,8 +64,6 @@ class Problem:
                 raise InputError(f"two levels have precision {lower.precision}")
         if sum(len(level.points) for level in ordered) > MAX_POINTS:
             raise InputError(f"the levels have more than {MAX_POINTS:,} points, which is the limit")
-        if not isinstance(turns, bool):
-            raise InputError(f"turns must be true or false, not {turns!r}")
         axes = min(network.positions.shape[1], 2)
         for level in ordered:
             if level.points.shape[1] != axes:
@@ -130,20 +79,10 @@ class Problem:
             packet_size=number("packet_size", packet_size),
             time_unit=None if time_unit is None else number("time_unit", time_unit),
             notes=tuple(notes),
-            last=None if last is None else number("last", last),
-            readings=readings,
-            georeference=georeference,
             warnings=tuple(warnings),
-            turns=turns,
         )
         for node in {node for level in ordered for zone in level.zones or () for node in zone}:
             network.index(node)
-        if readings and readings.values.shape[1:] != (len(network),):
-            raise InputError("the readings need a column for each node")
-        if network.idle is not None and network.idle.any() and time_unit is None:
-            raise InputError(
-                f"idle drain needs a time unit: give {argument('every')} or {argument('time_unit')}"
-            )
         if network.radio.packet_size not in (None, self.packet_size):
             raise InputError(
                 f"the radio's costs are for packets of {network.radio.packet_size:g} bits, "
@@ -217,11 +156,11 @@ class Problem:
         )
         return any(so_far > MAX_CANDIDATES for so_far in accumulate(counts))
 
-    def starting_at(self, precision: int) -> "Problem":
+    def starting_at(self, precision: int) -> Self:
         """Return a copy of the problem without the levels above `precision`."""
         return replace(self, levels=self.levels[self.levels.index(self.level(precision)) :])
 
-    def with_energy(self, energy: ArrayLike | Mapping[str, float]) -> "Problem":
+    def with_energy(self, energy: ArrayLike | Mapping[str, float]) -> Self:
         """Return a copy of the problem with different batteries.
 
         Args:
@@ -229,38 +168,19 @@ class Problem:
         """
         return replace(self, network=self.network.with_energy(energy))
 
+    def _additions(self) -> list[str]:
+        return self.network._additions()
 
-def idle_drain(problem: Problem) -> Floats:
-    """The joules that each battery loses in a time unit, used or not."""
-    network = problem.network
-    watts = 0.0 if network.idle is None else network.idle
-    return np.asarray(watts * (problem.time_unit or 0.0) * on_battery(network), np.float64)
+    def _as_run(self) -> Self:
+        """The problem with only the relays that its radios would really use."""
+        return self
 
-
-def chooses_its_own_routes(problem: Problem) -> bool:
-    """Whether every node stays in a mesh that routes by itself, so that a plan can only say which
-    nodes take readings."""
-    board = problem.network.radio.hardware
-    return board is not None and board.preset == "6tisch"
+    def _offered(self, period: Period) -> Floats:
+        """The energy that each node can give to traffic, up to the end of this period."""
+        return self.network.energy
 
 
-def repairs_its_tree(problem: Problem) -> bool:
-    """Whether the upkeep of a routing tree is still to be added to the idle drain.
-
-    `solve` adds it at once if the mesh can have only one tree. So in a curve's problem, this means
-    that each of the curve's stretches has a tree and an upkeep of its own.
-    """
-    board = problem.network.radio.hardware
-    return board is not None and board.upkeep is not None
-
-
-def has_idle_drain(problem: Problem) -> bool:
-    return repairs_its_tree(problem) or bool(idle_drain(problem).any())
-
-
-def takes_turns(problem: Problem) -> bool:
-    """With no idle drain, the order of the work changes nothing, and shares stay steady."""
-    return problem.turns and has_idle_drain(problem)
+AnyProblem = TypeVar("AnyProblem", bound=Problem)
 
 
 def check_candidates(problem: Problem) -> None:

@@ -1,7 +1,8 @@
 """What it costs to sense, send and receive one unit of flow."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import KW_ONLY, dataclass
+from typing import Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -80,27 +81,6 @@ class PathLoss:
 
 
 @dataclass(frozen=True)
-class Hardware:
-    """What a radio that was worked out from a real board's currents knows beyond its costs."""
-
-    preset: str
-    voltage: float  # At which the costs hold.
-    # For each power level: its name, if it has one, and the seconds for which a packet is on air.
-    settings: tuple[str, ...]
-    airtime: tuple[float, ...]
-    # Not yet counted in any battery or drain. A stack's upkeep is in watts: for a node, and a
-    # child.
-    upkeep: tuple[float, float] | None = None
-    usable: float = 1.0
-    self_discharge: float = 0.0  # The part of a full battery that is lost in a second.
-    # The usable share and the self-discharge, once the batteries and drains allow for them.
-    counted: tuple[float, float] | None = None
-    region: str | None = None  # The name of a LoRaWAN board's band, such as "EU868".
-    # Whether a packet is sent again until it is acknowledged. If not, a lost packet stays lost.
-    confirmed: bool = True
-
-
-@dataclass(frozen=True)
 class Radio:
     """The energy that a node spends to sense, receive and send one unit of data.
 
@@ -114,24 +94,19 @@ class Radio:
         power_levels: The transmitter's settings, as `PowerLevel` objects. Each link uses the
             cheapest setting that reaches far enough.
         path_loss: A `PathLoss`, for a cost of sending that rises smoothly with distance.
-        idle: The watts that a node loses even when it has no work. A `Network` uses this value
-            unless you give it an `idle` of its own.
-        relays: Whether nodes may pass on each other's packets. A `Network` can overrule this too.
+        relays: Whether nodes may pass on each other's packets. A `Network` can overrule this.
         packet_size: The only packet size, in bits, for which these costs hold. It is set when the
             costs include a fixed overhead for each packet, shared out among the packet's bits. A
             `Problem` with any other packet size is refused.
-        hardware: Further facts about a real board, such as its voltage and the time for which a
-            packet is on the air. `read_radio` fills this in.
     """
 
     receive: float
     sense: float
     power_levels: tuple[PowerLevel, ...] = ()
     path_loss: PathLoss | None = None
-    idle: float | None = None
+    _: KW_ONLY
     relays: bool = True
     packet_size: float | None = None
-    hardware: Hardware | None = field(default=None, compare=False, repr=False)
 
     def __post_init__(self) -> None:
         if bool(self.power_levels) == (self.path_loss is not None):
@@ -143,21 +118,16 @@ class Radio:
             receive=number("receive", self.receive, zero=True),
             sense=number("sense", self.sense, zero=True),
             power_levels=tuple(sorted(self.power_levels, key=lambda level: level.reach)),
-            idle=None if self.idle is None else number("idle", self.idle, zero=True),
         )
         if self.packet_size is not None:
             assign(self, packet_size=number("packet_size", self.packet_size))
-        if (board := self.hardware) and {len(board.settings), len(board.airtime)} != {
-            len(self.power_levels)
-        }:
-            assign(self, hardware=None)  # The levels were replaced, so it describes them no more.
         if not isinstance(self.relays, bool):
             raise InputError(f"relays must be true or false, not {self.relays!r}")
         if self.sense + float(self.transmit(0.0)) == 0:
             raise InputError("sensing and sending cannot both be free: no battery would run down")
 
     @classmethod
-    def micaz(cls, reach: float = _MICAZ_REACH) -> "Radio":
+    def micaz(cls, reach: float = _MICAZ_REACH) -> Self:
         """Return the radio of a MICAz sensor node, which has eight power levels.
 
         Args:
@@ -167,7 +137,7 @@ class Radio:
         return cls._mote(250_000, _MICAZ_RECEIVE_MILLIAMPS, _MICAZ_MILLIAMPS, reach)
 
     @classmethod
-    def mica2(cls, reach: float = _MICA2_REACH) -> "Radio":
+    def mica2(cls, reach: float = _MICA2_REACH) -> Self:
         """Return the radio of a MICA2 sensor node, which has seven power levels at 38.4 kb/s.
 
         Args:
@@ -177,7 +147,7 @@ class Radio:
         return cls._mote(38_400, _MICA2_RECEIVE_MILLIAMPS, _MICA2_MILLIAMPS, reach)
 
     @classmethod
-    def _mote(cls, bit_rate: int, receive: float, send: dict[int, float], reach: float) -> "Radio":
+    def _mote(cls, bit_rate: int, receive: float, send: dict[int, float], reach: float) -> Self:
         reach, per_milliamp = number("reach", reach, infinite=True), 1e-3 * 3 / bit_rate
         levels = (
             PowerLevel(reach * 10 ** ((dbm - max(send)) / DECIBELS_PER_DECADE), mA * per_milliamp)
@@ -186,7 +156,7 @@ class Radio:
         return cls(receive * per_milliamp, _SENSE_MILLIAMPS * per_milliamp, tuple(levels))
 
     @classmethod
-    def constant(cls) -> "Radio":
+    def constant(cls) -> Self:
         """Return a radio that pays the same to send over any distance, as in the paper's Table I.
 
         It is a MICAz whose lowest power level covers every link.
@@ -196,7 +166,7 @@ class Radio:
         return cls(micaz.receive, micaz.sense, (lowest,))
 
     @classmethod
-    def first_order(cls, amplifier: float = 100e-12, reach: float = math.inf) -> "Radio":
+    def first_order(cls, amplifier: float = 100e-12, reach: float = math.inf) -> Self:
         """Return the first-order radio of Heinzelman, Chandrakasan and Balakrishnan (2000).
 
         By default, sending one bit over d metres costs 50 nJ plus 100 pJ times d², and receiving
@@ -248,6 +218,15 @@ class Radio:
         costs = [level.transmit for level in self.power_levels] + [np.inf]
         cheapest_from_here = np.minimum.accumulate(costs[::-1])[::-1]
         return np.asarray(cheapest_from_here[reaches.searchsorted(distance)])
+
+    @property
+    def _sends_again(self) -> bool:
+        """Whether a packet that is lost on a measured link is sent again."""
+        return True
+
+    def _additions(self) -> list[str]:
+        """What a subclass adds to the paper's model, as `refuse_additions` explains."""
+        return []
 
 
 NAMED_RADIOS = {

@@ -1,5 +1,8 @@
 """What a period's routes cost each node: the left side of equation (5), for one time unit."""
 
+from collections import defaultdict
+from itertools import pairwise
+
 import numpy as np
 
 from mplc_lib.model.arrays import Floats
@@ -30,3 +33,13 @@ def power_by_use(problem: Problem, routes: tuple[Route, ...]) -> dict[str, Float
 
 def power_draw(problem: Problem, routes: tuple[Route, ...]) -> Floats:
     return np.asarray(sum(power_by_use(problem, routes).values()), np.float64)
+
+
+def link_traffic(problem: Problem, routes: tuple[Route, ...]) -> dict[tuple[int, int], float]:
+    """How many points' traffic each link carries, by the rows of its sender and its receiver."""
+    traffic: dict[tuple[int, int], float] = defaultdict(float)
+    for route in routes:
+        rows = [problem.network.index(node) for node in route.path]
+        for link in pairwise([*rows, SINK]):
+            traffic[link] += route.share
+    return traffic

@@ -25,11 +25,10 @@ from typing import Any
 import numpy as np
 
 from mplc_lib.errors import InputError, require
-from mplc_lib.model.extensions import refuse_extensions
+from mplc_lib.model.extensions import refuse_additions, refuse_extensions
 from mplc_lib.model.network import Network
 from mplc_lib.model.periods import shortest_period
 from mplc_lib.model.problem import Problem
-from mplc_planner.model.cells import with_usable_batteries
 
 pyo: Any = require("pyomo.environ", "paper")
 Node = int | str
@@ -41,8 +40,8 @@ def ttp_lp(problem: Problem, precision: int, earlier: Mapping[int, float] | None
     """Build TTP-LP, equations (1)-(8), which finds how long one precision can last.
 
     Args:
-        problem: The `Problem`. It must keep to the paper's model, with no additions such as idle
-            drain or measured links.
+        problem: The `Problem`. It must keep to the paper's model, with nothing such as measured
+            links or nodes on mains.
         precision: The precision of the new period.
         earlier: A dict from the precision of each earlier period to its duration, in time units.
             Those durations are fixed, but the model may route the earlier periods afresh. By
@@ -52,7 +51,7 @@ def ttp_lp(problem: Problem, precision: int, earlier: Mapping[int, float] | None
         The Pyomo model, not yet solved. Once you solve it, its variable `duration` holds the
         longest duration of the new period, in time units.
     """
-    problem = with_usable_batteries(problem)
+    refuse_additions(problem, "solve")
     refuse_extensions(problem, "ttp_lp")
     model = _circulation(problem, "TTP-LP", earlier or {}, [precision])
     model.duration = pyo.Var(domain=pyo.NonNegativeReals, doc="q_M, (6)")
@@ -88,7 +87,7 @@ def mp_ip(
         The Pyomo model, not yet solved. Once you solve it, its variable `chosen[precision]` is 1
         for the precision that runs next, and 0 for the others.
     """
-    problem = with_usable_batteries(problem)
+    refuse_additions(problem, "solve")
     refuse_extensions(problem, "mp_ip")
     if precisions is None:
         precisions = [

@@ -12,6 +12,7 @@ from typing import Any
 
 from mplc_lib.curve import Curve
 from mplc_lib.errors import SolverError
+from mplc_lib.model.network import Network
 from mplc_lib.model.periods import (
     HOLE,
     Period,
@@ -24,6 +25,7 @@ from mplc_lib.model.periods import (
     too_short,
 )
 from mplc_lib.model.problem import Problem
+from mplc_lib.model.radio import Radio
 from mplc_lib.model.spending import power_draw
 from mplc_lib.numerics import MAX_GAP, RESIDUE, NumericalFailure, on_failure, slacks_from
 from mplc_lib.paper import models
@@ -98,8 +100,7 @@ def _rescale(problem: Problem, flow_unit: float) -> tuple[Problem, float]:
     network, radio = problem.network, problem.network.radio
     cost_unit = radio.sense + float(radio.transmit(0.0))
     loss = radio.path_loss
-    cheaper = replace(
-        radio,
+    cheaper = Radio(
         receive=radio.receive / cost_unit,
         sense=radio.sense / cost_unit,
         power_levels=tuple(replace(p, transmit=p.transmit / cost_unit) for p in radio.power_levels),
@@ -110,9 +111,9 @@ def _rescale(problem: Problem, flow_unit: float) -> tuple[Problem, float]:
             amplifier=loss.amplifier / cost_unit,
             far_amplifier=loss.far_amplifier / cost_unit,
         ),
-        packet_size=None,
     )
-    scaled = replace(network, radio=cheaper, energy=network.energy / (cost_unit * flow_unit))
+    energy = network.energy / (cost_unit * flow_unit)
+    scaled = Network(network.positions, energy, network.sink, cheaper, network.ids)
     return Problem(scaled, problem.levels, rate=1), flow_unit / problem.flow
 
 

@@ -10,7 +10,7 @@ from matplotlib.collections import LineCollection, PatchCollection
 from matplotlib.colors import to_rgb
 from matplotlib.patches import Circle
 
-from mplc_lib.curve import Curve, timeline_of
+from mplc_lib.curve import Curve
 from mplc_lib.errors import InputError, expect
 from mplc_lib.methods.batteries import bottlenecks as bottleneck_table
 from mplc_lib.methods.coverage import find_holes
@@ -18,9 +18,9 @@ from mplc_lib.model.arrays import Floats
 from mplc_lib.model.links import SINK, best_gateways, gateways_of
 from mplc_lib.model.periods import Period
 from mplc_lib.model.problem import Problem
+from mplc_lib.model.spending import link_traffic
 from mplc_lib.palette import ALARM, FAINT, INK, level_colour
 from mplc_lib.plots.style import EMPTY, RAMP, axes, legend
-from mplc_planner.planning.accounts import link_traffic
 
 _MOST_LABELS = 8
 _STACKS_ON_A_LINE = 50
@@ -88,8 +88,8 @@ def flows(
     links = [(places[i], gateway[i] if j == SINK else places[j]) for i, j in traffic]
     ax.add_collection(LineCollection(links, linewidths=widths, color=INK, alpha=0.45, zorder=1))
     others, label = np.ones(len(nodes), np.bool_), "unused"
-    if timeline_of(curve).in_turns:
-        others = timeline_of(curve).empty_at > period.start
+    if (empty_at := curve._empty_at()) is not None:
+        others = empty_at > period.start
         label = "off duty"
         _dots(ax, places, ~others, label="empty", **EMPTY)
     _dots(ax, places, others, color=FAINT, label=label)
@@ -200,7 +200,7 @@ def _in_use(curve: Curve, precision: int | None, time: float | None) -> Period:
             )
         period = running[0]
     now = period.start if time is None else time
-    turns = timeline_of(curve).turns[curve.periods.index(period)]
+    turns = curve._turns(period)
     routes = (replace(t.route, share=t.load) for t in turns if t.start <= now < t.end)
     return replace(period, start=now, routes=tuple(routes))
 

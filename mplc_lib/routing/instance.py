@@ -7,13 +7,11 @@ import numpy as np
 
 from mplc_lib.errors import InputError
 from mplc_lib.model.arrays import Floats, Ints
-from mplc_lib.model.links import SINK, hop_costs, on_battery
 from mplc_lib.model.periods import Route, Usage, in_order
 from mplc_lib.model.problem import Problem
 from mplc_lib.routing.graph import Sets, build_graph, pack_sets
 from mplc_lib.routing.paths import Paths
 from mplc_lib.routing.trees import cheapest_in, plain_costs
-from mplc_lib.wording import argument
 
 
 class Instance:
@@ -21,11 +19,21 @@ class Instance:
 
     `batteries` are the nodes' energies, but never zero, so that one can divide by them. A dead
     node has no links, so its stand-in is never spent.
+
+    Args:
+        drain: The joules that each node loses in a time unit under a routing rule, used or not.
+        remedy: What to suggest if nodes on mains can serve a level for ever. None allows that.
     """
 
-    def __init__(self, problem: Problem) -> None:
+    def __init__(
+        self,
+        problem: Problem,
+        drain: Floats | None = None,
+        remedy: str | None = "mplc_planner can plan for a required life",
+    ) -> None:
         energy = problem.network.energy
         self.problem = problem
+        self.drain = np.zeros(len(energy)) if drain is None else drain
         self.graph = build_graph(problem.network)
         self.batteries = np.where(energy > 0, energy, energy.max() or 1.0)
         self._costs = plain_costs(self.graph)
@@ -40,12 +48,11 @@ class Instance:
                 self.candidates[precision], self._sets[precision] = sets, packed
             else:
                 self.holes[precision] = sets
-        for precision in self.candidates if problem.last is None else ():
+        for precision in self.candidates if remedy else ():
             if self.endless(precision):
                 raise InputError(
                     f"nodes on mains power can measure precision {precision} for ever, so the "
-                    f"lifetime has no limit: give {argument('last')} for a plan that lasts a given "
-                    "time"
+                    f"lifetime has no limit: {remedy}"
                 )
 
     def sets(self, precision: int) -> Sets:
@@ -60,17 +67,6 @@ class Instance:
         ids = self.problem.network.ids
         names = [ids[node] for node in paths.node.tolist()]
         return [tuple(names[start:end]) for start, end in pairwise(paths.first.tolist())]
-
-    def paths(self, routes: tuple[Route, ...], first_point: int) -> Paths:
-        """The inverse of `routes`. The keys match no others, so a path may be listed twice."""
-        network = self.problem.network
-        first = np.cumsum([0, *(len(route.path) for route in routes)], dtype=np.int32)
-        nodes = np.array([network.index(node) for r in routes for node in r.path], np.int32)
-        onward, intake = np.roll(nodes, -1), self.graph.receive[nodes]
-        onward[first[1:] - 1], intake[first[:-1]] = SINK, self.graph.sense[nodes[first[:-1]]]
-        joules = intake + hop_costs(network, nodes, onward) * on_battery(network)[nodes]
-        points = np.array([route.point + first_point for route in routes], np.int32)
-        return Paths(points, np.zeros(len(routes), np.int64), first, nodes, joules)
 
     def routes(self, paths: Paths, shares: Floats) -> tuple[Route, ...]:
         points = paths.point.tolist()

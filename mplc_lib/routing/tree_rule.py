@@ -14,7 +14,6 @@ import numpy as np
 from mplc_lib.errors import InputError
 from mplc_lib.model.arrays import Flags, Floats, Ints
 from mplc_lib.model.periods import Usage
-from mplc_lib.model.problem import idle_drain
 from mplc_lib.progress import report
 from mplc_lib.routing.graph import Graph, Sets, members
 from mplc_lib.routing.instance import Instance
@@ -174,7 +173,7 @@ class TreeRule(ABC):
             candidate=members(sets, count),
             flow=problem.flow,
             interval=self._interval,
-            idle=idle_drain(problem),
+            idle=self.instance.drain,
             energy=energy,
             clock=np.array([0.0, span, self._until_update]),
             weight=np.empty(count),

@@ -1,10 +1,7 @@
 """What the solvers do with shadow prices before they offer them as a proof."""
 
-from collections.abc import Iterable
-
 from mplc_lib.model.arrays import Floats
-from mplc_lib.model.periods import Certificate, Period, Skipped
-from mplc_lib.numerics import PRICE_FLOOR, NumericalFailure
+from mplc_lib.numerics import PRICE_FLOOR
 
 
 def with_floor(
@@ -15,11 +12,3 @@ def with_floor(
     A battery too small to matter may get no price, which makes its paths look free.
     """
     return prices + part * value / len(batteries) / batteries
-
-
-def check_debts(debts: Floats, proven: Iterable[Period | Skipped], most: float) -> None:
-    """Fail if, at its own prices, these joules would raise any bound by more than that part."""
-    for each in proven:
-        proof: Certificate | None = each.certificate
-        if proof and proof.prices and debts @ proof.prices > most * max(proof.bound, 1):
-            raise NumericalFailure(f"an overdraft spoils the proof of precision {each.precision}")

@@ -1,7 +1,6 @@
 """The stages of a programme, and a plan for them."""
 
 from dataclasses import dataclass
-from functools import reduce
 from typing import NamedTuple
 
 import numpy as np
@@ -11,7 +10,7 @@ from mplc_lib.model.periods import Route
 from mplc_lib.numerics import MAX_OVERDRAFT, NumericalFailure
 from mplc_lib.routing.graph import Sets, pack_sets
 from mplc_lib.routing.instance import Instance
-from mplc_lib.routing.paths import Paths, energy_spent, join, lengths, select
+from mplc_lib.routing.paths import Paths, energy_spent, lengths, select
 from mplc_lib.routing.trees import point_costs
 
 
@@ -72,10 +71,6 @@ class Stages:
         """The least that one time unit of each stage can cost at these prices."""
         costs = point_costs(self.instance.graph, self.sets, prices)
         return np.add.reduceat(costs, self.first_point[:-1]) * self.instance.problem.flow
-
-    def paths_of(self, routes: list[tuple[Route, ...]]) -> Paths:
-        """The paths of a curve whose periods are these stages."""
-        return reduce(join, map(self.instance.paths, routes, self.first_point))
 
 
 @dataclass(frozen=True)

@@ -18,7 +18,8 @@ import numpy as np
 
 from mplc_lib.errors import InputError
 
-_LIBRARY = Path(__file__).parents[1]
+# The library and the planner. A task may use either, though we never import the planner.
+_PACKAGES = sorted(path.parent for path in Path(__file__).parents[2].glob("mplc_*/__init__.py"))
 
 
 def as_json(value: object, sort_keys: bool = False) -> str:
@@ -39,7 +40,8 @@ def fingerprint(value: object) -> str:
 
 def task_fingerprint(task: Callable[..., object]) -> str:
     """Changes with the library, the task, the user's functions that it calls, and all they read."""
-    library = [path.read_text("utf-8") for path in sorted(_LIBRARY.rglob("*.py"))]
+    files = sorted(path for package in _PACKAGES for path in package.rglob("*.py"))
+    library = [path.read_text("utf-8") for path in files]
     return fingerprint([_content(task, (), {}), library])
 
 
@@ -112,7 +114,7 @@ def _is_users(item: FunctionType | ModuleType) -> bool:
         file = getattr(item, "__file__", None) or sys.prefix
     else:
         file = item.__code__.co_filename
-    installed = (_LIBRARY, Path(sys.prefix), Path(inspect.__file__).parent)
+    installed = (*_PACKAGES, Path(sys.prefix), Path(inspect.__file__).parent)
     return "site-packages" not in file and not any(Path(file).is_relative_to(p) for p in installed)
 
 

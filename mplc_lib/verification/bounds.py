@@ -1,21 +1,19 @@
 """The second half of a proof: prices at which no plan can afford to do better."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 from mplc_lib.curve import Curve
-from mplc_lib.model.arrays import Floats
 from mplc_lib.model.periods import Certificate, UtilityCertificate
-from mplc_lib.model.problem import Problem
 from mplc_lib.verification.dual_bound import DualBound, Valuation, total
-from mplc_lib.verification.rules import GAP, ROUNDING, idle_joules, shortest
+from mplc_lib.verification.rules import GAP, ROUNDING, shortest
 
 # A bound can be a tiny difference of large sums, whose last two digits we do not trust.
-_NOISE = 2 * math.ulp(1.0)
+NOISE = 2 * math.ulp(1.0)
 
 
-class _Bound(NamedTuple):
+class Bound(NamedTuple):
     """`value` holds for the true batteries, give or take `noise`. The plan's debts add to it."""
 
     value: float
@@ -30,58 +28,49 @@ class _Bound(NamedTuple):
         return math.isclose(self.value, stated, rel_tol=GAP, abs_tol=10 * self.noise)
 
 
-def _bound(
-    curve: Curve, duals: DualBound, precision: int, certificate: Certificate | None
-) -> _Bound | None:
-    """How long this level could last after the periods before it, if the prices tell."""
-    problem, earlier = curve.problem, [p for p in curve.periods if p.precision > precision]
-    left = (problem.last or math.inf) - total(p.duration for p in earlier)
-    if problem.last and not (certificate and certificate.prices):
-        return _Bound(max(left, 0), _NOISE * problem.last, 0)
+def priced(duals: DualBound, precision: int, certificate: Certificate | None) -> Valuation | None:
+    """What the certificate's prices say, provided that they give this level a cost."""
     valued = duals.at(certificate.prices) if certificate else None
-    if valued is None or not (cost := valued.cost.get(precision, 0)) > 0:
-        return None
-    if not problem.last and idle_joules(problem).any():
-        return _first_period_with_idle(problem, valued, cost)
-    spare = valued.value - total(
-        p.duration * valued.cost.get(p.precision, math.nan) for p in earlier
+    return valued if valued and valued.cost.get(precision, 0) > 0 else None
+
+
+def value_left(curve: Curve, valued: Valuation, precision: int) -> float:
+    """What the batteries are worth once the periods before this level are paid for."""
+    earlier = (period for period in curve.periods if period.precision > precision)
+    paid = total(
+        period.duration * valued.cost.get(period.precision, math.nan) for period in earlier
     )
-    if problem.last:
-        # Whatever this level leaves of the life, the cheapest lower one must fill.
-        filler = min((c for k, c in valued.cost.items() if k < precision), default=math.inf)
-        if not cost > filler:
-            return None
-        spare, cost = spare - left * filler, cost - filler
-    bound = _Bound(spare / cost, _NOISE * valued.value / cost, valued.debts / cost)
+    return valued.value - paid
+
+
+def affordable(valued: Valuation, spare: float, cost: float) -> Bound | None:
+    """How many time units the `spare` value buys at this `cost` each."""
+    bound = Bound(spare / cost, NOISE * valued.value / cost, valued.debts / cost)
     # The plan has paid for the earlier periods, so only an error can leave less than nothing.
     return bound if -10 * bound.noise <= bound.most < math.inf else None
 
 
-def _first_period_with_idle(problem: Problem, valued: Valuation, cost: float) -> _Bound:
-    """To last T, the level must cost no more than the nodes offer after idling for T."""
-    energy, idle = problem.network.energy, idle_joules(problem)
-
-    def longest(batteries: Floats) -> float:
-        # From below, each step leaves out the nodes that are empty by then, until none is left.
-        time = 0.0
-        while True:
-            alive = batteries > idle * time
-            worth, drain = (total((valued.prices * each)[alive]) for each in (batteries, idle))
-            if not worth / (cost + drain) > time:
-                return time
-            time = worth / (cost + drain)
-
-    value = longest(energy)
-    # The replay lets any battery be overdrawn by this much.
-    return _Bound(value, _NOISE * value, longest(energy * (1 + ROUNDING)) - value)
+def level_bound(
+    curve: Curve, duals: DualBound, precision: int, certificate: Certificate | None
+) -> Bound | None:
+    """How long this level could last after the periods before it, if the prices tell."""
+    valued = priced(duals, precision, certificate)
+    if valued is None:
+        return None
+    return affordable(valued, value_left(curve, valued, precision), valued.cost[precision])
 
 
 def check_periods(
-    curve: Curve, duals: DualBound, gaps: list[float], unproven: tuple[int, ...]
+    curve: Curve,
+    duals: DualBound,
+    gaps: list[float],
+    bound_of: Callable[[int, Certificate | None], Bound | None],
+    unproven: tuple[int, ...] = (),
 ) -> Iterator[str]:
+    """The faults in the proof of each level that is not `unproven`. Each gap joins `gaps`."""
     for period in (period for period in curve.periods if period.precision not in unproven):
         name = f"precision {period.precision}"
-        bound = _bound(curve, duals, period.precision, period.certificate)
+        bound = bound_of(period.precision, period.certificate)
         if period.certificate is None or bound is None or not bound.most > 0:
             yield f"{name} has no shadow prices that bound its duration"
             continue
@@ -100,7 +89,7 @@ def check_periods(
     for level in curve.skipped:
         if level.precision in duals.without_holes and level.precision not in unproven:
             start = sum(p.duration for p in curve.periods if p.precision > level.precision)
-            bound = _bound(curve, duals, level.precision, level.certificate)
+            bound = bound_of(level.precision, level.certificate)
             if bound is None or not bound.most <= shortest(start) * (1 + GAP):
                 yield f"precision {level.precision} is skipped with no proof that it cannot run"
 
@@ -148,7 +137,7 @@ def check_utility(
     # Raise the prices until no level earns more than it costs: then none outearns the batteries.
     markup = max(earns[k] / cost for k, cost in valued.cost.items() if earns[k])
     worth = markup * valued.value
-    bound = _Bound(worth - required, _NOISE * worth, markup * valued.debts + shortfall)
+    bound = Bound(worth - required, NOISE * worth, markup * valued.debts + shortfall)
     earned = sum(utility[period.precision] * period.duration for period in curve.periods)
     if not (0 < bound.most < math.inf and bound.agrees_with(proof.bound)):
         yield f"the prices bound the utility by {bound.value:.10g}, not by {proof.bound:.10g}"

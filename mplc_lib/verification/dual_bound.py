@@ -16,9 +16,7 @@ from mplc_lib.model.network import Network
 from mplc_lib.model.problem import Problem, check_candidates
 from mplc_lib.verification.rules import (
     gateway_distance,
-    idle_joules,
-    in_turns,
-    measured_hops,
+    measured_costs,
     pays,
     send_cost,
     within,
@@ -54,16 +52,17 @@ def total(values: Iterable[float]) -> float:
 
 
 class DualBound:
-    """The problem's links and candidate sets, on which any prices can be tried."""
+    """The problem's links and candidate sets, on which any prices can be tried.
 
-    def __init__(self, problem: Problem, spent: Floats) -> None:
+    `offered` is what each node may spend on traffic, and `spent` is what the plan takes from it.
+    """
+
+    def __init__(self, problem: Problem, offered: Floats, spent: Floats) -> None:
         from scipy.spatial import KDTree
 
         check_candidates(problem)
         self._problem, network = problem, problem.network
-        # Under a required life, a node offers only what it does not need to live that long.
-        life = 0 if in_turns(problem) else problem.last or 0
-        self._energy = np.maximum(network.energy - idle_joules(problem) * life, 0)
+        self._energy = offered
         self._debts = np.maximum(spent - self._energy, 0)
         sender, receiver, cost = useful_links(network, self._energy > 0)
         order = receiver.argsort(kind="stable")
@@ -112,25 +111,6 @@ class DualBound:
             length[gone[self._sender]] = np.inf
         return self._to_sink(length) + radio.sense * price
 
-    def cost_without(self, precision: int, price: Floats, gone: Flags) -> float:
-        """Of one time unit of the level; infinite if that needs the nodes that are `gone`."""
-        nodes, first = self._sets[precision]
-        cheapest = np.minimum.reduceat(self._offers(price, gone)[nodes], first)
-        return float(self._problem.flow * cheapest.sum())
-
-    def candidates(self, precision: int) -> list[Rows]:
-        nodes, first = self._sets[precision]
-        return np.split(nodes, first[1:])
-
-    def direct_costs(self) -> Floats | None:
-        """Each node's cost of a link to a gateway, or None if any node has a use for a relay."""
-        network = self._problem.network
-        direct, last_hop = np.full(len(network), np.inf), self._receiver == len(network)
-        direct[self._sender[last_hop]] = self._cost[last_hop]
-        direct[~pays(network) & np.isfinite(direct)] = 0
-        relayed = ~last_hop & (self._sender != self._receiver) & (self._cost < direct[self._sender])
-        return None if relayed.any() else direct
-
 
 def useful_links(network: Network, live: Flags) -> tuple[Rows, Rows, Floats]:
     """Senders, receivers and costs. One row past the nodes stands for the gateways."""
@@ -144,10 +124,10 @@ def _may_relay(network: Network, live: Flags) -> Flags:
 
 
 def _measured_links(network: Network, live: Flags) -> tuple[Rows, Rows, Floats]:
-    costs, hears = measured_hops(network), np.append(_may_relay(network, live), True)
+    costs, hears = measured_costs(network), np.append(_may_relay(network, live), True)
     sender, receiver = np.array(list(costs), np.int32).reshape(-1, 2).T
     usable = live[sender] & hears[receiver]
-    return sender[usable], receiver[usable], np.array([cost for cost, _ in costs.values()])[usable]
+    return sender[usable], receiver[usable], np.array(list(costs.values()))[usable]
 
 
 def _links(network: Network, live: Flags) -> tuple[Rows, Rows, Floats]:

@@ -1,7 +1,8 @@
 """The first half of a proof: the plan can be carried out."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
+from typing import NamedTuple
 
 import numpy as np
 
@@ -9,19 +10,11 @@ from mplc_lib.curve import Curve
 from mplc_lib.model.arrays import Floats
 from mplc_lib.model.periods import Period, Route
 from mplc_lib.model.problem import Problem
-from mplc_lib.verification.rules import (
-    GAP,
-    ROUNDING,
-    hop_costs,
-    idle_joules,
-    in_turns,
-    pays,
-    shortest,
-    within,
-)
+from mplc_lib.verification.rules import ROUNDING, Rows, hop_costs, pays, shortest, within
 
 
-def check_order(curve: Curve) -> Iterator[str]:
+def check_order(curve: Curve, least: Callable[[float], float] = shortest) -> Iterator[str]:
+    """`least` gives the shortest period that may start at a given time."""
     running = [period.precision for period in curve.periods]
     listed = sorted(running + [level.precision for level in curve.skipped], reverse=True)
     if listed != [level.precision for level in curve.problem.levels]:
@@ -32,37 +25,47 @@ def check_order(curve: Curve) -> Iterator[str]:
     for period in curve.periods:
         if not math.isclose(period.start, time, rel_tol=ROUNDING):
             yield f"precision {period.precision} does not start when the period before it ends"
-        # A required life may need a short period to complete it.
-        least = 0 if curve.problem.last else shortest(time) * (1 - ROUNDING)
-        if not (least <= period.duration < math.inf and period.duration):
+        if not (least(time) * (1 - ROUNDING) <= period.duration < math.inf and period.duration):
             yield (
                 f"precision {period.precision} does not last the shortest period allowed, or its "
                 "duration is not finite"
             )
         time += period.duration
-    if curve.problem.last and not math.isclose(time, curve.problem.last, rel_tol=ROUNDING):
-        yield f"the curve lasts {time:.10g} time units, not the required {curve.problem.last:.10g}"
 
 
-def _name(route: Route) -> str:
+def name_of(route: Route) -> str:
     return f"the route {' > '.join(route.path)} for point {route.point}"
 
 
-def replay(problem: Problem, period: Period, spent: Floats, any_order: bool) -> Iterator[str]:
-    """Check the period's routes, and add what they cost to `spent`.
+class Replay(NamedTuple):
+    """A period's `faults`, the joules that each node has `spent`, and the usable `routes`.
 
-    A point's routes all run through the whole period, unless they may be used in
-    `any_order`. Then the earliest deadline goes first, which is feasible if any order is.
+    Each route has its point in `points`, and its true part of that point's packets in `parts`. All
+    the routes' hops stand end to end in `senders` and `receivers`, and `first` says where each
+    route begins. One row past the nodes stands for the gateways.
     """
+
+    faults: list[str]
+    spent: Floats
+    routes: list[Route]
+    points: Rows
+    parts: Floats
+    senders: Rows
+    receivers: Rows
+    first: Rows
+
+
+def replay(problem: Problem, period: Period) -> Replay:
+    """Check the period's routes, and work out what they cost."""
     network, level = problem.network, problem.level(period.precision)
     rows = {node: row for row, node in enumerate(network.ids)}
-    routes = []
+    routes, faults = [], []
     for route in period.routes:
         known = route.path and all(node in rows for node in route.path)
         if known and 0 <= route.point < len(level.points) and route.share > 0:
             routes.append(route)
         else:
-            yield f"{_name(route)} names an unknown node or point, or carries nothing"
+            faults.append(f"{name_of(route)} names an unknown node or point, or carries nothing")
 
     # All the routes end to end, with one entry for each hop.
     nodes = np.array([rows[node] for route in routes for node in route.path], np.intp)
@@ -72,7 +75,7 @@ def replay(problem: Problem, period: Period, spent: Floats, any_order: bool) -> 
     places = network.positions[nodes]
     onward = np.roll(nodes, -1)
     onward[first + hops - 1] = len(network)
-    send, seconds = hop_costs(network, nodes, onward)
+    send = hop_costs(network, nodes, onward)
     relaying = np.ones(len(nodes), np.bool_)
     relaying[first] = False
     refuses = np.zeros(len(nodes), np.bool_) if network.relays is None else ~network.relays[nodes]
@@ -90,38 +93,39 @@ def replay(problem: Problem, period: Period, spent: Floats, any_order: bool) -> 
         "uses a dead node": route_of[network.energy[nodes] == 0],
         "relays through a node that does not relay": route_of[relaying & refuses],
     }.items():
-        yield from (f"{_name(routes[at])} {fault}" for at in np.unique(faulty))
+        faults += (f"{name_of(routes[at])} {fault}" for at in np.unique(faulty))
 
     shares = np.array([route.share for route in routes], np.float64)
     served = np.bincount(points, shares, len(level.points))
     for point in np.flatnonzero(~(abs(served - 1) <= ROUNDING)):
-        yield f"the shares of point {point} add up to {served[point]:.10g}, not 1"
+        faults.append(f"the shares of point {point} add up to {served[point]:.10g}, not 1")
     # Shares that add up to a little under 1 would be a hidden debt.
-    flow = (shares / served[points] * period.duration * problem.flow)[route_of]
+    parts = shares / served[points]
+    flow = (parts * period.duration * problem.flow)[route_of]
     joules = np.where(np.isinf(send) | ~pays(network)[nodes], 0, (intake + send) * flow)
-    spent += np.bincount(nodes, joules, len(spent))
+    spent = np.bincount(nodes, joules, len(network)).astype(np.float64)
+    return Replay(faults, spent, routes, points, parts, nodes, onward, first)
 
-    # A radio does one thing at a time. In its turn, a route takes all of its point's packets.
-    on_air = seconds * problem.rate / (problem.time_unit or math.inf)
-    ends, parts = np.r_[nodes, onward], np.tile(on_air * (shares / served[points])[route_of], 2)
-    busy = np.bincount(ends, parts, len(network) + 1)[:-1]
-    if in_turns(problem):
-        np.maximum.at(busy, nodes, on_air)
-    for node in np.flatnonzero(busy > 1 + GAP):
-        yield (
-            f"node {network.ids[node]} would need its radio for {busy[node]:.3g} s in every second"
-        )
 
-    # Idle drain gives each node a time by which its work must be done, and so each route.
-    idle = idle_joules(problem)
-    if idle.any() and routes:
-        until = np.where(idle > 0, (network.energy * (1 + ROUNDING) - spent) / idle, np.inf)
-        deadlines = np.minimum.reduceat(until[nodes], first)
-        clock = np.full(len(level.points), period.start)
-        for at in deadlines.argsort():
-            clock[points[at]] += shares[at] / served[points[at]] * period.duration
-            needed = problem.last or period.end
-            if any_order:
-                needed = clock[points[at]]
-            if not deadlines[at] >= needed:
-                yield f"{_name(routes[at])} needs a node that idle drain has emptied by then"
+def replay_plan(
+    curve: Curve, further: Callable[[Period, Replay, Floats], Iterable[str]] | None = None
+) -> tuple[list[str], Floats, float]:
+    """The plan's faults, the joules that it takes from each node, and its largest overdraft.
+
+    `further` finds more faults in a period, given its replay and all that was spent by its end.
+    """
+    network = curve.problem.network
+    spent = np.zeros(len(network))
+    faults: list[str] = []
+    for period in curve.periods:
+        replayed = replay(curve.problem, period)
+        spent += replayed.spent
+        found = [*replayed.faults, *(further(period, replayed, spent) if further else ())]
+        faults += (f"precision {period.precision}: {fault}" for fault in found)
+    excess = np.where(spent == 0, 0, spent / network.energy - 1)
+    faults += (
+        f"node {network.ids[node]} spends {spent[node]:.10g} J, but its battery holds only "
+        f"{network.energy[node]:.10g} J"
+        for node in np.flatnonzero(~(excess <= ROUNDING))
+    )
+    return faults, spent, max(0.0, float(excess.max()))

@@ -1,13 +1,14 @@
 """The system model and its tolerances, written a second time."""
 
+from collections.abc import Iterator
 from functools import reduce
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from mplc_lib.model.arrays import Flags, Floats
 from mplc_lib.model.network import Network
-from mplc_lib.model.problem import Problem
 from mplc_lib.model.radio import Radio
 
 Rows = NDArray[np.integer]
@@ -40,24 +41,38 @@ def pays(network: Network) -> Flags:
     return np.full(len(network), True) if network.mains is None else ~network.mains
 
 
-def idle_joules(problem: Problem) -> Floats:
-    """What each battery loses in a time unit."""
-    watts = problem.network.idle
-    lost = np.zeros(len(problem.network)) if watts is None else watts * (problem.time_unit or 0)
-    return np.where(pays(problem.network), lost, 0)
+class Hop(NamedTuple):
+    """One direction of a measured link, by rows. One row past the nodes stands for any gateway.
+
+    `levels` has each power level that the link uses, with its number of packets. The level -1 is
+    the radio's highest power.
+    """
+
+    ends: tuple[int, int]
+    attempts: float
+    levels: list[tuple[int, int]]
+
+    def takes(self, at_each_level: list[float]) -> float:
+        """What all the attempts take together, given what one takes at each level."""
+        return self.attempts * _mean(
+            [(at_each_level[level], packets) for level, packets in self.levels]
+        )
 
 
-def measured_hops(network: Network) -> dict[tuple[int, int], tuple[float, float]]:
-    """Each link's cost and seconds on air, by rows. One row past the nodes is the best gateway."""
+def _mean(values: list[tuple[float, int]]) -> float:
+    total = sum(value * packets for value, packets in values)
+    return total / sum(packets for _, packets in values)
+
+
+def joules_at_each_level(radio: Radio) -> list[float]:
+    """What one attempt costs at each power level, and last at the highest power."""
+    highest = send_cost(radio, np.array([radio.reach]))[0]
+    return [*(level.transmit for level in radio.power_levels), highest]
+
+
+def measured_hops(network: Network) -> Iterator[Hop]:
     rows = {node: row for row, node in enumerate(network.ids)}
-    radio = network.radio
-    is_sent_once = radio.hardware is not None and not radio.hardware.confirmed
-    # One attempt at each level, and last at the highest power.
-    joules = [level.transmit for level in radio.power_levels]
-    joules.append(send_cost(radio, np.array([radio.reach]))[0])
-    seconds = [0.0] * len(joules)
-    if radio.hardware:
-        seconds = [*radio.hardware.airtime, radio.hardware.airtime[-1]]
+    is_sent_once = not network.radio._sends_again
 
     # For each direction that is listed: its ratios and its levels, each with a number of packets.
     ratios: dict[tuple[str, str], list[tuple[float, int]]] = {}
@@ -68,36 +83,25 @@ def measured_hops(network: Network) -> dict[tuple[int, int], tuple[float, float]
         if len(link) > 3:
             levels.setdefault(link[:2], []).append((int(link[3]), packets))
 
-    def mean(values: list[tuple[float, int]]) -> float:
-        total = sum(value * packets for value, packets in values)
-        return total / sum(packets for _, packets in values)
-
-    hops: dict[tuple[int, int], tuple[float, float]] = {}
     for (one, other), listed in ratios.items():
         for sender, receiver in ((one, other), (other, one)):
-            there = mean(ratios.get((sender, receiver), listed))
-            back = mean(ratios.get((receiver, sender), listed))
+            there = _mean(ratios.get((sender, receiver), listed))
+            back = _mean(ratios.get((receiver, sender), listed))
             chance = there if is_sent_once else there * back
             if sender == receiver or sender not in rows or chance == 0:
                 continue
             attempts = 1 if is_sent_once else 1 / chance
             used = levels.get((sender, receiver)) or levels.get((receiver, sender)) or [(-1, 1)]
-            cost = attempts * mean([(joules[level], packets) for level, packets in used])
-            on_air = attempts * mean([(seconds[level], packets) for level, packets in used])
-            ends = (rows[sender], rows.get(receiver, len(network)))
-            hops[ends] = min((cost, on_air), hops.get(ends, (cost, on_air)))
-    return hops
+            yield Hop((rows[sender], rows.get(receiver, len(network))), attempts, used)
 
 
-def seconds_on_air(radio: Radio, distance: Floats) -> Floats:
-    seconds = np.zeros(distance.shape)
-    for level, each in reversed(
-        list(
-            zip(radio.power_levels, radio.hardware.airtime if radio.hardware else (), strict=False)
-        )
-    ):
-        seconds[within(distance, level.reach)] = each
-    return seconds
+def measured_costs(network: Network) -> dict[tuple[int, int], float]:
+    """Each measured link's cost. A node that several gateways hear sends to the cheapest."""
+    joules = joules_at_each_level(network.radio)
+    costs: dict[tuple[int, int], float] = {}
+    for hop in measured_hops(network):
+        costs[hop.ends] = min(hop.takes(joules), costs.get(hop.ends, np.inf))
+    return costs
 
 
 def gateway_distance(network: Network) -> Floats:
@@ -106,26 +110,19 @@ def gateway_distance(network: Network) -> Floats:
     return np.asarray(reduce(np.minimum, apart))
 
 
-def hop_costs(network: Network, senders: Rows, receivers: Rows) -> tuple[Floats, Floats]:
-    """Each hop's cost and seconds on air. One row past the nodes is the sender's best gateway."""
-    if network.links is not None:
-        hops = measured_hops(network)
-        pairs = zip(senders.tolist(), receivers.tolist(), strict=True)
-        costs, seconds = np.array([hops.get(pair, (np.inf, 0)) for pair in pairs]).reshape(-1, 2).T
-        return costs, seconds
+def hop_lengths(network: Network, senders: Rows, receivers: Rows) -> Floats:
+    """One row past the nodes is the sender's nearest gateway."""
     distance = gateway_distance(network)[senders]
     to_a_node = receivers < len(network)
     steps = network.positions[receivers[to_a_node]] - network.positions[senders[to_a_node]]
     distance[to_a_node] = np.linalg.norm(steps, axis=1)
-    return send_cost(network.radio, distance), seconds_on_air(network.radio, distance)
+    return distance
 
 
-def has_upkeep(problem: Problem) -> bool:
-    """Whether the cost of a routing tree must be added to the idle drain, for each stretch."""
-    board = problem.network.radio.hardware
-    return board is not None and board.upkeep is not None
-
-
-def in_turns(problem: Problem) -> bool:
-    """Whether a node need only live until its own work is done."""
-    return problem.turns and (has_upkeep(problem) or bool(idle_joules(problem).any()))
+def hop_costs(network: Network, senders: Rows, receivers: Rows) -> Floats:
+    """One row past the nodes is the sender's best gateway."""
+    if network.links is None:
+        return send_cost(network.radio, hop_lengths(network, senders, receivers))
+    costs = measured_costs(network)
+    pairs = zip(senders.tolist(), receivers.tolist(), strict=True)
+    return np.array([costs.get(pair, np.inf) for pair in pairs])

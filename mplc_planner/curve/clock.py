@@ -10,8 +10,8 @@ from contextlib import suppress
 from datetime import date, datetime, timedelta
 
 from mplc_lib.errors import InputError
-from mplc_lib.model.problem import Problem
 from mplc_lib.wording import SECONDS_IN_A_DAY, argument, span
+from mplc_planner.model.problem import Problem
 
 _SECONDS_IN = {"day": SECONDS_IN_A_DAY, "hour": 3600, "minute": 60}
 _FEWEST_STEPS = 50  # A life of fewer days than this is counted in hours, and so on.

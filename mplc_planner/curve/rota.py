@@ -15,19 +15,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mplc_lib.model.network import Network
-from mplc_lib.model.periods import Period, Route, Usage
+from mplc_lib.model.periods import Route, Turn, Usage
 from mplc_lib.numerics import NEGLIGIBLE
 from mplc_planner.curve.stages import Stage, lost_to_idling
-
-
-class Turn(NamedTuple):
-    """From `start` to `end`, the route carries this part, the `load`, of its point's traffic."""
-
-    route: Route
-    start: float
-    end: float
-    load: float
+from mplc_planner.model.network import Network
+from mplc_planner.model.periods import Period
 
 
 class _Job(NamedTuple):
@@ -36,11 +28,6 @@ class _Job(NamedTuple):
     deadline: float
     length: float
     route: Route
-
-
-def all_together(period: Period) -> list[Turn]:
-    """With steady shares, every route is in use throughout its period."""
-    return [Turn(route, period.start, period.end, route.share) for route in period.routes]
 
 
 def usage_until(time: float, turns: Sequence[Turn]) -> Usage:

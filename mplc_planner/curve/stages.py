@@ -11,10 +11,10 @@ import numpy as np
 
 from mplc_lib.model.arrays import Floats
 from mplc_lib.model.links import on_battery
-from mplc_lib.model.periods import Period
-from mplc_lib.model.problem import Problem, idle_drain
 from mplc_lib.model.spending import power_draw
 from mplc_lib.numerics import TRACE
+from mplc_planner.model.periods import Period
+from mplc_planner.model.problem import Problem, idle_drain
 from mplc_planner.model.upkeep import numbered, upkeep_watts
 
 

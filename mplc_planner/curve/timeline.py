@@ -21,12 +21,13 @@ import numpy as np
 
 from mplc_lib.model.arrays import Floats
 from mplc_lib.model.links import best_gateways, gateways_of
-from mplc_lib.model.periods import Period, Route
-from mplc_lib.model.problem import Problem, has_idle_drain, idle_drain
+from mplc_lib.model.periods import Route, Turn, all_together
 from mplc_lib.model.spending import power_by_use, power_draw
 from mplc_lib.numerics import NEGLIGIBLE, TRACE
-from mplc_planner.curve.rota import Turn, all_together, one_after_another, usage_until
+from mplc_planner.curve.rota import one_after_another, usage_until
 from mplc_planner.curve.stages import Stage, lost_to_idling, stages_of_stretches, time_of_emptying
+from mplc_planner.model.periods import Period
+from mplc_planner.model.problem import Problem, has_idle_drain, idle_drain
 
 # A node is not switched off for a pause shorter than this part of the lifetime, which is about nine
 # hours in ten years.

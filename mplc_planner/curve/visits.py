@@ -10,9 +10,9 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from mplc_lib.model.problem import chooses_its_own_routes
 from mplc_planner.curve.clock import Clock
 from mplc_planner.curve.timeline import Shift, Timeline
+from mplc_planner.model.problem import chooses_its_own_routes
 
 _SHARE_DIGITS = 5  # So that a rounding error in a node's share does not call for a visit.
 

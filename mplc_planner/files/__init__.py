@@ -1,0 +1,1 @@
+"""Reading a real site and its board, and writing its plan."""

@@ -9,10 +9,10 @@ parts it had to leave out.
 import time
 from collections.abc import Callable
 
-from mplc_lib.curve import Curve
-from mplc_lib.methods import Solver
-from mplc_lib.model.problem import Problem
 from mplc_lib.progress import step
+from mplc_planner.curve import Curve
+from mplc_planner.methods import Solver
+from mplc_planner.model.problem import Problem
 
 _SECONDS = 60.0
 # Whoever has waited long for the plan itself will wait this many times as long for the whole.

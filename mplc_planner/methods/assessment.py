@@ -12,15 +12,13 @@ from contextlib import contextmanager, suppress
 from dataclasses import dataclass, replace
 from enum import Enum, auto
 
-from mplc_lib.curve import Curve
 from mplc_lib.errors import InputError, SolverError
-from mplc_lib.methods import Solver, solve
-from mplc_lib.methods.coverage import Holes, find_holes
+from mplc_lib.methods.coverage import Holes
 from mplc_lib.model.periods import Skipped
-from mplc_lib.model.problem import Problem
 from mplc_lib.numerics import MAX_GAP
 from mplc_lib.progress import report, status_line
-from mplc_lib.verification import Verdict, verify
+from mplc_planner.curve import Curve
+from mplc_planner.methods import Solver, solve
 from mplc_planner.methods.allowance import Allowance, OutOfTimeError
 from mplc_planner.methods.options import (
     WORTH_A_WORD,
@@ -33,7 +31,11 @@ from mplc_planner.methods.options import (
 )
 from mplc_planner.methods.turns_gain import with_gain_from_turns
 from mplc_planner.methods.upgrades import Limits, Upgrade, find_limits
+from mplc_planner.model.problem import Problem
 from mplc_planner.planning.assumptions import Assumptions, assumptions_of
+from mplc_planner.planning.coverage import find_holes
+from mplc_planner.verification import verify
+from mplc_planner.verification.verdict import Verdict
 
 
 class Part(Enum):

@@ -14,13 +14,14 @@ from enum import Enum, auto
 
 import numpy as np
 
-from mplc_lib.curve import Curve
-from mplc_lib.methods import Solver
-from mplc_lib.methods.starts import lower_starts
+from mplc_lib.methods.starts import every_start
 from mplc_lib.model.periods import long_enough
-from mplc_lib.model.problem import Problem
 from mplc_lib.model.zones import zone_levels
 from mplc_lib.wording import SECONDS_IN_A_DAY
+from mplc_planner.curve import Curve
+from mplc_planner.methods import Solver
+from mplc_planner.model.problem import Problem
+from mplc_planner.planning.findings import explained_afresh
 
 WORTH_A_WORD = 1.02  # One time must be this many times another to count as longer.
 _LESS_OFTEN = (2, 4)  # We try the first round intervals that are this many times the present one.
@@ -137,10 +138,8 @@ def _round_interval(at_least: float) -> int:
 
 def coarser_starts(problem: Problem, plan: Curve, solver: Solver) -> Iterator[Option]:
     """Once a level covers a required life, every start below it is simply worse."""
-    if _lasts_throughout(plan):
-        return
-    for _, curve in lower_starts(problem, plan, solver):
-        if curve.periods:
+    for _, curve in every_start(problem, plan, solver, explained_afresh):
+        if curve.periods and curve is not plan:
             yield Option(Trade.COARSER_START, curve)
         if _lasts_throughout(curve):
             return

@@ -1,4 +1,4 @@
-"""How to go on from measured batteries."""
+"""How a real site goes on from measured batteries, for what is left of any required life."""
 
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
@@ -6,21 +6,22 @@ from typing import Any
 
 from numpy.typing import ArrayLike
 
-from mplc_lib.curve import Curve
-from mplc_lib.errors import InfeasibleError, InputError, expect, number
-from mplc_lib.methods import solve
+from mplc_lib.errors import InfeasibleError, InputError, number
+from mplc_lib.methods.replanning import as_measured
 from mplc_lib.model.arrays import Floats
 from mplc_lib.model.extensions import Rule
 from mplc_lib.model.links import on_battery
-from mplc_lib.model.network import by_id_if_labelled
-from mplc_lib.model.problem import Problem
+from mplc_lib.model.problem import Problem as PlainProblem
 from mplc_lib.wording import argument, span
+from mplc_planner.curve import Curve
+from mplc_planner.methods import solve
 from mplc_planner.model.cells import with_usable_batteries
 from mplc_planner.model.notes import Kind, warning, with_notes
+from mplc_planner.model.problem import Problem, problem_for
 
 
 def replan(
-    problem: Problem,
+    problem: PlainProblem,
     precision: int,
     energy: ArrayLike | Mapping[str, float],
     *,
@@ -29,38 +30,21 @@ def replan(
     elapsed: float | None = None,
     **options: Any,
 ) -> Curve:
-    """Make a new plan for a network that is already running, from its measured batteries.
+    """As `mplc_lib.replan`, but it allows for the planner's additions.
+
+    If a board can use only a part of each battery, give the usable joules as `energy`, as
+    `Curve.remaining_energy` does.
 
     Args:
-        problem: The `Problem` as it was at the start.
-        precision: The precision at which the network is running. Higher levels are left out.
-        energy: The joules that the nodes have left. Give one value for every node in the network's
-            order, or a dict by id that covers every node that still works. If a board can use only
-            a part of each battery, give the usable joules, as `Curve.remaining_energy` does.
-        failed: The ids of any nodes that have broken down. The new plan does not use them.
-        method: The method or routing rule, as in `solve`.
         elapsed: How many time units have passed since the start. This matters only if the problem
             has a required life, `problem.last`, since the new plan must last for the rest of that
             life. If you leave it out, the library estimates it and adds a warning. The estimate is
             the time at which the best plan for the original problem would have left as much energy
             in the batteries as you measured.
-        options: Any other keyword arguments of `solve`, such as `slack`.
-
-    Returns:
-        The `Curve` from now on. Its times start again from zero.
     """
-    expect(problem, Problem, "replan")
     # The usable share and the self-discharge go by the full batteries, not by what is left now.
-    problem = with_usable_batteries(problem)
-    if isinstance(failed, str):
-        failed = [failed]
-    dead = dict.fromkeys(failed, 0.0)
-    energy = by_id_if_labelled(energy)
-    if isinstance(energy, Mapping):
-        for node, joules in zip(problem.network.ids, problem.network.energy, strict=True):
-            if joules > 0 and node not in energy and node not in dead:
-                raise InputError(f"node {node} has no measured energy, and is not listed as failed")
-    now = problem.starting_at(precision).with_energy(energy).with_energy(dead)
+    problem = with_usable_batteries(problem_for("replan", problem))
+    now = as_measured(problem, precision, energy, failed)
     if elapsed is not None:
         elapsed = number("elapsed", elapsed, zero=True)
     if problem.last is not None:

@@ -6,14 +6,14 @@ line and the report do that, and put the figures in place of the hint.
 
 from dataclasses import replace
 
-from mplc_lib.curve import Curve, findings_of, with_findings
 from mplc_lib.errors import InputError, SolverError
-from mplc_lib.methods import Solver
 from mplc_lib.model.links import nobody_relays
-from mplc_lib.model.periods import Period
-from mplc_lib.model.problem import Problem
 from mplc_lib.wording import argument, span
+from mplc_planner.curve import Curve
+from mplc_planner.methods import Solver
 from mplc_planner.model.notes import Kind, Note, Severity
+from mplc_planner.model.periods import Period
+from mplc_planner.model.problem import Problem
 
 _WORTH_A_WORD = 1.03  # Turns must make the first period this many times as long to be mentioned.
 _MOST_NODES = 1_000  # A mesh of this size takes about ten seconds in turns.
@@ -21,15 +21,15 @@ _MOST_NODES = 1_000  # A mesh of this size takes about ten seconds in turns.
 
 def with_gain_from_turns(curve: Curve, solver: Solver) -> Curve:
     """The curve with a measured gain in place of the hint, or with neither if the gain is small."""
-    findings = [note for note in findings_of(curve) if note.kind is not Kind.GAIN_FROM_TURNS]
-    has_the_hint = len(findings) < len(findings_of(curve))
+    findings = [note for note in curve._findings if note.kind is not Kind.GAIN_FROM_TURNS]
+    has_the_hint = len(findings) < len(curve._findings)
     if not has_the_hint or not _is_quick_in_turns(curve.problem):
         return curve
     steady = curve.periods[0]
     in_turns = _first_period_in_turns(curve, solver)
     if in_turns and _is_much_better(in_turns, steady):
         findings.append(_advice(in_turns, steady, curve.problem.time_unit))
-    return with_findings(curve, findings)
+    return curve._with_findings(findings)
 
 
 def _is_quick_in_turns(problem: Problem) -> bool:

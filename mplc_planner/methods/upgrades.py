@@ -12,15 +12,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mplc_lib.curve import Curve, timeline_of
-from mplc_lib.methods import Solver
 from mplc_lib.methods.batteries import limiting_nodes
 from mplc_lib.model.arrays import Flags, Floats
 from mplc_lib.model.links import on_battery
-from mplc_lib.model.problem import Problem
 from mplc_lib.numerics import TRACE
+from mplc_planner.curve import Curve, timeline_of
+from mplc_planner.methods import Solver
 from mplc_planner.methods.allowance import OutOfTimeError
 from mplc_planner.model.cells import with_nominal_batteries
+from mplc_planner.model.problem import Problem
 
 # To find ties, we enlarge the known bottlenecks by `_NUDGE`. If the period then grows by less than
 # `_MOVED`, some other battery was just as tight.

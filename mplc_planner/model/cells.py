@@ -13,7 +13,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from mplc_lib.model.problem import Problem
+from mplc_planner.model.problem import Problem
 
 COULOMBS_IN_A_MILLIAMP_HOUR = 3.6
 

@@ -10,7 +10,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from enum import Enum, auto
 
-from mplc_lib.model.problem import Problem
+from mplc_planner.model.problem import Problem
 
 _WARNING_PREFIX = "Warning: "
 

@@ -14,7 +14,7 @@ import numpy as np
 
 from mplc_lib.model.arrays import Floats, Ints
 from mplc_lib.model.links import SINK, best_gateways, gateways_of, hop_costs
-from mplc_lib.model.network import Network
+from mplc_planner.model.network import Network
 
 NO_ROUTE = -2
 # The length of a TSCH time slot, in seconds.

@@ -1,24 +1,10 @@
 """Where a plan's traffic and its energy go."""
 
 from collections import defaultdict
-from itertools import pairwise
 
 import numpy as np
 
-from mplc_lib.model.links import SINK
-from mplc_lib.model.periods import Route
-from mplc_lib.model.problem import Problem
 from mplc_planner.curve.timeline import Timeline
-
-
-def link_traffic(problem: Problem, routes: tuple[Route, ...]) -> dict[tuple[int, int], float]:
-    """How many points' traffic each link carries, by the rows of its sender and its receiver."""
-    traffic: dict[tuple[int, int], float] = defaultdict(float)
-    for route in routes:
-        rows = [problem.network.index(node) for node in route.path]
-        for link in pairwise([*rows, SINK]):
-            traffic[link] += route.share
-    return traffic
 
 
 def energy_by_use(timeline: Timeline) -> dict[str, float]:

@@ -7,14 +7,15 @@ import numpy as np
 
 from mplc_lib.model.arrays import Floats
 from mplc_lib.model.links import gateways_of, on_battery
-from mplc_lib.model.problem import Problem
-from mplc_lib.model.radio import NAMED_RADIOS, Hardware
+from mplc_lib.model.radio import NAMED_RADIOS
 from mplc_lib.wording import SECONDS_IN_A_YEAR
 from mplc_planner.model.cells import (
     COULOMBS_IN_A_MILLIAMP_HOUR,
     usable_share,
     with_nominal_batteries,
 )
+from mplc_planner.model.problem import Problem
+from mplc_planner.model.radio import Hardware
 from mplc_planner.planning.hardware.presets import HARDWARE, at_voltage
 from mplc_planner.planning.hardware.regions import preset_name
 

@@ -24,13 +24,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mplc_lib.curve import Curve
 from mplc_lib.errors import InputError
 from mplc_lib.model.arrays import Flags, Floats, Ints
-from mplc_lib.model.network import Network
 from mplc_lib.model.periods import Route
-from mplc_lib.model.problem import Problem, Readings
 from mplc_lib.wording import counted
+from mplc_planner.curve import Curve
+from mplc_planner.model.network import Network
+from mplc_planner.model.problem import Problem, Readings
 
 # A node counts only if it has this many readings in each half of the record.
 LEAST_TIMES = 24

@@ -9,14 +9,18 @@ from itertools import pairwise
 
 import numpy as np
 
-from mplc_lib.curve import Curve, timeline_of, with_findings
-from mplc_lib.methods.coverage import cut_off_nodes
+from mplc_lib.methods.coverage import cut_off_warning
 from mplc_lib.model.arrays import Flags, Ints
-from mplc_lib.model.extensions import describes_a_site
 from mplc_lib.model.links import nobody_relays, reaches_a_gateway
-from mplc_lib.model.network import Network
-from mplc_lib.model.periods import Period, long_enough
-from mplc_lib.model.problem import (
+from mplc_lib.model.periods import long_enough
+from mplc_lib.numerics import TRACE
+from mplc_lib.wording import argument, counted, span
+from mplc_planner.curve import Curve, timeline_of
+from mplc_planner.model.additions import describes_a_site
+from mplc_planner.model.network import Network
+from mplc_planner.model.notes import Kind, Note, Severity, remark, warning
+from mplc_planner.model.periods import Period
+from mplc_planner.model.problem import (
     Problem,
     chooses_its_own_routes,
     has_idle_drain,
@@ -24,13 +28,11 @@ from mplc_lib.model.problem import (
     repairs_its_tree,
     takes_turns,
 )
-from mplc_lib.numerics import TRACE
-from mplc_lib.wording import NAMED, argument, counted, error_size, percent, some_of, span
-from mplc_planner.model.notes import Kind, Note, Severity, remark, warning
 from mplc_planner.planning.accounts import energy_by_use, time_to_spare
 from mplc_planner.planning.hardware.airtime import Airtime, airtime
 from mplc_planner.planning.hardware.channel import channel_notes
 from mplc_planner.planning.margin import WEAKER_BY, margin_of
+from mplc_planner.wording import error_size, percent
 
 # In joules. A small coin cell holds more than this, and the paper's batteries hold about 2 J.
 _REAL_BATTERY = 500
@@ -74,7 +76,7 @@ def explained(
             findings += _under_idle_drain(curve)
             findings += _how_to_follow_a_rota(curve)
     findings += _zones_for_a_grid(problem, holes)
-    return with_findings(curve, findings)
+    return curve._with_findings(findings)
 
 
 def explained_afresh(curve: Curve) -> Curve:
@@ -87,13 +89,8 @@ def explained_afresh(curve: Curve) -> Curve:
 
 
 def _cut_off(network: Network, reaches_sink: Flags) -> Iterator[Note]:
-    lost = cut_off_nodes(network, reaches_sink)
-    if lost:
-        yield warning(
-            Kind.CUT_OFF,
-            f"{len(lost):,} of {len(network):,} nodes are cut off from every gateway, so the plan "
-            f"leaves them out: {some_of(lost, NAMED)}.",
-        )
+    if text := cut_off_warning(network, reaches_sink):
+        yield warning(Kind.CUT_OFF, text)
 
 
 def _accuracy(periods: tuple[Period, ...]) -> Iterator[Note]:

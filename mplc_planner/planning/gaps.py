@@ -12,8 +12,8 @@ import numpy as np
 
 from mplc_lib.model.arrays import Flags, Floats, Ints
 from mplc_lib.model.links import gateways_of
-from mplc_lib.model.network import Network
 from mplc_lib.numerics import NEGLIGIBLE
+from mplc_planner.model.network import Network
 
 # With more cut-off nodes than this we give no advice, as the work grows with their number squared.
 _MOST_TO_JOIN = 5_000

@@ -10,21 +10,22 @@ where x_p is the flow on path p, and a_ip is what node i pays for a unit of that
 """
 
 from dataclasses import replace
+from functools import reduce
 from typing import NamedTuple
 
 import numpy as np
 
-from mplc_lib.curve import Curve
 from mplc_lib.model.arrays import Flags, Floats
-from mplc_lib.model.periods import Period
-from mplc_lib.model.problem import Problem, idle_drain
 from mplc_lib.model.spending import power_draw
 from mplc_lib.numerics import MAX_GAP, on_failure
 from mplc_lib.progress import report
-from mplc_lib.routing.instance import Instance
-from mplc_lib.solvers.column_generation.programme import PathProgramme
-from mplc_lib.solvers.prices import check_debts
+from mplc_lib.routing.paths import join
+from mplc_planner.curve import Curve
+from mplc_planner.model.periods import Period
+from mplc_planner.model.problem import Problem, idle_drain
 from mplc_planner.planning.idle.retirement import in_service, last_used, offers
+from mplc_planner.planning.instance import SiteInstance
+from mplc_planner.planning.programme import SiteProgramme, check_debts
 
 # Rounding in the new plan may raise a bound by this part. A tie-break is not worth more of the gap.
 _HARMLESS = MAX_GAP / 100
@@ -41,7 +42,7 @@ class _Allowance(NamedTuple):
     usable: Flags
 
 
-def with_minimum_energy(instance: Instance, curve: Curve) -> Curve:
+def with_minimum_energy(instance: SiteInstance, curve: Curve) -> Curve:
     """The same curve, with the routes that spend the least energy in all.
 
     If rounding errors defeat the solver, or would spoil a proof, the plan stays as it is.
@@ -54,19 +55,20 @@ def with_minimum_energy(instance: Instance, curve: Curve) -> Curve:
     return curve
 
 
-def _rerouted(instance: Instance, curve: Curve) -> Curve:
+def _rerouted(instance: SiteInstance, curve: Curve) -> Curve:
     """Fix every period's duration, and minimise the energy, starting from the present routes."""
     periods = curve.periods
     durations = np.array([period.duration for period in periods])
     ends = durations.cumsum()
     allowance = _allowance(instance.problem, periods, durations)
 
-    programme = PathProgramme(instance, len(periods), longest=ends[-1])
+    programme = SiteProgramme(instance, len(periods), longest=ends[-1])
     for period in periods:
         stage = programme.open(period.precision)
         programme.fix(stage, period.duration)
     programme.restrict(allowance.joules, allowance.usable)
-    present_paths = programme.stages.paths_of([period.routes for period in periods])
+    routes = [period.routes for period in periods]
+    present_paths = reduce(join, map(instance.paths, routes, programme.stages.first_point))
     solution = programme.minimise_energy(present_paths)
 
     plan = solution.plan(durations)

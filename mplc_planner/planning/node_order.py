@@ -11,10 +11,10 @@ from typing import Any
 import numpy as np
 
 from mplc_lib.model.arrays import Ints
-from mplc_lib.routing.instance import Instance
+from mplc_planner.planning.instance import SiteInstance
 
 
-def in_a_fixed_order(instance: Instance) -> Instance:
+def in_a_fixed_order(instance: SiteInstance) -> SiteInstance:
     """The same instance, with its nodes sorted by their places."""
     network = instance.problem.network
     order = np.lexsort([network.ids, network.energy, *network.positions.T])
@@ -30,10 +30,10 @@ def in_a_fixed_order(instance: Instance) -> Instance:
     if network.links is not None:
         changes["links"] = sorted(network.links)
     in_order = replace(network, **changes)
-    return Instance(replace(instance.problem, network=in_order, readings=None))
+    return SiteInstance(replace(instance.problem, network=in_order, readings=None))
 
 
-def rows_in(ordered: Instance, given: Instance) -> Ints:
+def rows_in(ordered: SiteInstance, given: SiteInstance) -> Ints:
     """For each node of the `given` instance, its row in the `ordered` one."""
     network = ordered.problem.network
     return np.array([network.index(node) for node in given.problem.network.ids], np.int32)

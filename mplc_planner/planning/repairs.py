@@ -17,13 +17,14 @@ from itertools import chain
 
 import numpy as np
 
-from mplc_lib.curve import Curve
 from mplc_lib.model.arrays import Ints
-from mplc_lib.model.periods import Certificate, Period, Stretch, long_enough, period_of_stretches
-from mplc_lib.routing.instance import Instance
+from mplc_lib.model.periods import Certificate, long_enough
+from mplc_planner.curve import Curve
 from mplc_planner.curve.timeline import Timeline
+from mplc_planner.model.periods import Period, Stretch, period_of_stretches
 from mplc_planner.model.upkeep import NO_ROUTE, named
 from mplc_planner.planning.hardware.tree import Trees, on_tree
+from mplc_planner.planning.instance import SiteInstance
 from mplc_planner.planning.node_order import in_a_fixed_order, rows_in
 from mplc_planner.planning.required_life import too_long_for_the_search
 from mplc_planner.planning.turns.choice import finest_curve
@@ -36,7 +37,9 @@ from mplc_planner.planning.turns.sparing_by_trial import rules_of_thumb
 _AS_GOOD_AS_EMPTY = 2e-3
 
 
-def solve_with_repairs(given: Instance, on_one_tree: Sequence[LevelSolver], method: str) -> Curve:
+def solve_with_repairs(
+    given: SiteInstance, on_one_tree: Sequence[LevelSolver], method: str
+) -> Curve:
     """Find the finest curve that any of these solvers gives, one tree after another.
 
     When nodes take turns, the exact method tries the rules of thumb too.
@@ -72,12 +75,14 @@ def _with_parents_in(rows: Ints, period: Period) -> Period:
 
 
 class _Repairs:
-    def __init__(self, instance: Instance, trees: Trees, on_one_tree: LevelSolver) -> None:
+    def __init__(self, instance: SiteInstance, trees: Trees, on_one_tree: LevelSolver) -> None:
         self._on_one_tree = on_one_tree
         self._trees = trees
         self._crumbs = _AS_GOOD_AS_EMPTY * instance.problem.network.energy
 
-    def longest_period(self, instance: Instance, precision: int, time_left: float) -> Period | None:
+    def longest_period(
+        self, instance: SiteInstance, precision: int, time_left: float
+    ) -> Period | None:
         """Run a level on one tree after another, until it cannot go on or the time is over."""
         if precision not in instance.candidates:
             return None
@@ -90,7 +95,7 @@ class _Repairs:
             tree = self._trees.among(live)
             network = on_tree(problem.network.with_energy(np.where(live, energy, 0)), tree)
             on_this_tree = replace(problem, network=network)
-            longest = self._on_one_tree(Instance(on_this_tree), precision, time_left - elapsed)
+            longest = self._on_one_tree(SiteInstance(on_this_tree), precision, time_left - elapsed)
             if longest is None or longest.duration < 1:
                 break
 

@@ -20,19 +20,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from mplc_lib.curve import Curve
 from mplc_lib.errors import InfeasibleError
-from mplc_lib.methods.coverage import find_holes
 from mplc_lib.model.arrays import Floats
-from mplc_lib.model.periods import (
-    HOLE,
-    Certificate,
-    Period,
-    Skipped,
-    long_enough,
-    shortest_period,
-)
-from mplc_lib.model.problem import idle_drain
+from mplc_lib.model.periods import HOLE, Certificate, Skipped, long_enough, shortest_period
 from mplc_lib.numerics import (
     LAST_DIGITS,
     MAX_GAP,
@@ -43,16 +33,19 @@ from mplc_lib.numerics import (
     slacks_from,
 )
 from mplc_lib.progress import report
-from mplc_lib.routing.instance import Instance
-from mplc_lib.solvers.column_generation.programme import PathProgramme
 from mplc_lib.solvers.column_generation.restricted_lp import FULL
 from mplc_lib.solvers.column_generation.solution import Solution
-from mplc_lib.solvers.prices import check_debts
 from mplc_lib.solvers.remedies import at_any_scaling
 from mplc_lib.solvers.stages import Plan
 from mplc_lib.wording import argument, some_of, span
+from mplc_planner.curve import Curve
+from mplc_planner.model.periods import Period
+from mplc_planner.model.problem import idle_drain
+from mplc_planner.planning.coverage import find_holes
 from mplc_planner.planning.idle.steady import LEAST_SLACK, Longest, idle_programme, longest_life
+from mplc_planner.planning.instance import SiteInstance
 from mplc_planner.planning.minimum_energy import with_minimum_energy
+from mplc_planner.planning.programme import SiteProgramme, check_debts
 
 # The reasons for which a level is skipped.
 REACHED = "the finer levels already cover the required life"
@@ -66,7 +59,7 @@ _BOTTLENECKS_NAMED = 4  # A refusal names this many of the nodes that limit the 
 _SLACK_AND_ROUNDING = 1.01  # The gap that a slack may leave, as a multiple of the slack.
 
 
-def solve_to_last(instance: Instance, slack: float) -> Curve:
+def solve_to_last(instance: SiteInstance, slack: float) -> Curve:
     """Find the finest curve that lasts the problem's required life, or raise `InfeasibleError`."""
     offers = _offers_as_batteries(instance)
     return at_any_scaling(
@@ -75,22 +68,22 @@ def solve_to_last(instance: Instance, slack: float) -> Curve:
     )
 
 
-def required_life(instance: Instance) -> float:
+def required_life(instance: SiteInstance) -> float:
     """The module's H, for a problem that is known to have a required life."""
     life = instance.problem.last
     assert life is not None
     return life
 
 
-def _offers_as_batteries(instance: Instance) -> Instance:
+def _offers_as_batteries(instance: SiteInstance) -> SiteInstance:
     problem = instance.problem
     lost_to_idling = idle_drain(problem) * required_life(instance)
     offered = np.maximum(problem.network.energy - lost_to_idling, 0)
     network = replace(problem.network, energy=offered, idle=np.zeros(len(offered)))
-    return Instance(replace(problem, network=network))
+    return SiteInstance(replace(problem, network=network))
 
 
-def _solve(instance: Instance, offers: Instance, slack: float, full: float) -> Curve:
+def _solve(instance: SiteInstance, offers: SiteInstance, slack: float, full: float) -> Curve:
     if not offers.candidates:
         raise too_long(instance, full)
     finest = max(offers.candidates)
@@ -107,7 +100,7 @@ def _solve(instance: Instance, offers: Instance, slack: float, full: float) -> C
 
 
 def _curve(
-    instance: Instance, offers: Instance, periods: list[Period], skipped: list[Skipped]
+    instance: SiteInstance, offers: SiteInstance, periods: list[Period], skipped: list[Skipped]
 ) -> Curve:
     """Make the curve, adding to the `skipped` levels those that the offers cannot cover."""
     skipped = list(skipped)
@@ -121,7 +114,7 @@ def _curve(
 # One level for the whole life.
 
 
-def level_alone(instance: Instance, precision: int, life: float, full: float) -> Period | None:
+def level_alone(instance: SiteInstance, precision: int, life: float, full: float) -> Period | None:
     """A period of this level that lasts the whole `life`, or None if the level cannot.
 
     Of all such periods, we give the plan that could go on for longest, as it has the most to spare.
@@ -143,9 +136,9 @@ def level_alone(instance: Instance, precision: int, life: float, full: float) ->
     return replace(period, duration=life, certificate=Certificate((), life), slack=0.0)
 
 
-def _plan_on_mains(instance: Instance, precision: int, life: float, full: float) -> Plan:
+def _plan_on_mains(instance: SiteInstance, precision: int, life: float, full: float) -> Plan:
     """A plan that uses only the nodes on mains power, whose work costs no battery anything."""
-    programme = PathProgramme(instance, 1, full=full, longest=life)
+    programme = SiteProgramme(instance, 1, full=full, longest=life)
     stage = programme.open(precision)
     programme.fix(stage, life)
     on_mains = instance.graph.sense + instance.graph.receive == 0
@@ -153,7 +146,7 @@ def _plan_on_mains(instance: Instance, precision: int, life: float, full: float)
     return programme.minimise_energy().plan(np.array([life]))
 
 
-def lasts_alone(instance: Instance, precision: int) -> bool:
+def lasts_alone(instance: SiteInstance, precision: int) -> bool:
     """Whether this level could run for the whole required life, if no other level ran."""
     with on_failure("leaving out whether this level could run throughout"):
         if instance.endless(precision):
@@ -178,7 +171,7 @@ def explain_spending(curve: Curve, lasts_alone: Callable[[int], bool]) -> Curve:
 # Several levels that share the life.
 
 
-def _descend(instance: Instance, offers: Instance, slack: float, full: float) -> Curve:
+def _descend(instance: SiteInstance, offers: SiteInstance, slack: float, full: float) -> Curve:
     """Go down the levels, and make each as long as the lower levels allow."""
     life = required_life(instance)
     programme = _programme_that_lasts(instance, offers, full)
@@ -221,14 +214,16 @@ def _descend(instance: Instance, offers: Instance, slack: float, full: float) ->
     return _curve(instance, offers, periods, skipped)
 
 
-def _programme_that_lasts(instance: Instance, offers: Instance, full: float) -> PathProgramme:
+def _programme_that_lasts(
+    instance: SiteInstance, offers: SiteInstance, full: float
+) -> SiteProgramme:
     """Open a stage for each level, and add the row that makes the stages last the required life.
 
     Raises `InfeasibleError` if the stages cannot last that long.
     """
     life = required_life(instance)
     precisions = list(offers.candidates)
-    programme = PathProgramme(offers, len(precisions), full=full, longest=life)
+    programme = SiteProgramme(offers, len(precisions), full=full, longest=life)
     stages = [programme.open(precision) for precision in precisions]
     if not any(offers.endless(precision) for precision in precisions):
         longest = programme.maximise(dict.fromkeys(stages, 1.0))
@@ -258,7 +253,7 @@ def _bound(solution: Solution, earlier_durations: Floats, time_left: float) -> C
     return Certificate(tuple(time_per_joule.tolist()), float(spare_value / extra_cost))
 
 
-def _can_do_without(programme: PathProgramme, stage: int, life: float) -> bool:
+def _can_do_without(programme: SiteProgramme, stage: int, life: float) -> bool:
     """Close this stage, and say whether the lower stages can still fill the required life."""
     programme.lp.at_most(stage, 0)
     with on_failure("keeping a short period that the required life needs"):
@@ -275,7 +270,7 @@ def _is_proven(duration: float, proof: Certificate, slack: float) -> bool:
 
 
 def _with_routes(
-    offers: Instance, plan: Plan, period_of_stage: dict[int, Period], skipped: list[Skipped]
+    offers: SiteInstance, plan: Plan, period_of_stage: dict[int, Period], skipped: list[Skipped]
 ) -> list[Period]:
     """Give each period its routes from the plan, and then let the routes spend the least."""
     check_debts(plan.debts(), [*period_of_stage.values(), *skipped], MAX_GAP / 10)
@@ -289,7 +284,7 @@ def _with_routes(
 # Refusing a life that is too long.
 
 
-def too_long(instance: Instance, full: float) -> InfeasibleError:
+def too_long(instance: SiteInstance, full: float) -> InfeasibleError:
     """The refusal that says how long the network can last, and which batteries stop it."""
     if not instance.candidates:
         return _only_holes(instance)
@@ -319,7 +314,7 @@ def too_long(instance: Instance, full: float) -> InfeasibleError:
     return InfeasibleError(message)
 
 
-def too_long_for_the_search(instance: Instance, longest_found: float) -> InfeasibleError:
+def too_long_for_the_search(instance: SiteInstance, longest_found: float) -> InfeasibleError:
     """The refusal that has no proof, and so gives the longest life that a search found."""
     if not instance.candidates:
         return _only_holes(instance)
@@ -332,7 +327,7 @@ def too_long_for_the_search(instance: Instance, longest_found: float) -> Infeasi
     )
 
 
-def longest_steady_life(instance: Instance) -> float:
+def longest_steady_life(instance: SiteInstance) -> float:
     """How long all the levels can last together, if every node in use lives to the end."""
     if not instance.candidates:
         return 0.0
@@ -343,7 +338,7 @@ def longest_steady_life(instance: Instance) -> float:
     return longest.duration
 
 
-def _only_holes(instance: Instance) -> InfeasibleError:
+def _only_holes(instance: SiteInstance) -> InfeasibleError:
     lowest = find_holes(instance.problem)[-1]
     return InfeasibleError(
         f"{_no_plan_lasts(instance)}, because every precision has a coverage hole. At precision "
@@ -351,10 +346,10 @@ def _only_holes(instance: Instance) -> InfeasibleError:
     )
 
 
-def _no_plan_lasts(instance: Instance) -> str:
+def _no_plan_lasts(instance: SiteInstance) -> str:
     return f"no plan lasts {span(required_life(instance), instance.problem.time_unit)}"
 
 
-def _longest_of_all_levels(instance: Instance, full: float) -> Longest:
+def _longest_of_all_levels(instance: SiteInstance, full: float) -> Longest:
     precisions = list(instance.candidates)
     return longest_life(idle_programme(instance, len(precisions), full), precisions)

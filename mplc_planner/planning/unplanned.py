@@ -14,8 +14,8 @@ import numpy as np
 
 from mplc_lib.model.arrays import Flags, Floats, Ints
 from mplc_lib.model.links import on_battery
-from mplc_lib.model.problem import Problem, idle_drain, repairs_its_tree
 from mplc_lib.routing.graph import build_graph
+from mplc_planner.model.problem import Problem, idle_drain, repairs_its_tree
 from mplc_planner.model.upkeep import NO_ROUTE, descendants, sending_costs, upkeep_watts
 from mplc_planner.planning.hardware.tree import Trees, cheapest_tree
 

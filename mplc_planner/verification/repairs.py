@@ -14,14 +14,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mplc_lib.curve import Curve
 from mplc_lib.model.arrays import Flags, Floats, Ints
-from mplc_lib.model.network import Network
-from mplc_lib.model.periods import Period, Stretch
-from mplc_lib.model.problem import Problem
 from mplc_lib.verification.dual_bound import useful_links
 from mplc_lib.verification.replay import replay
-from mplc_lib.verification.rules import GAP, ROUNDING, hop_costs, idle_joules, pays
+from mplc_lib.verification.rules import GAP, ROUNDING, hop_costs, pays
+from mplc_planner.curve import Curve
+from mplc_planner.model.network import Network
+from mplc_planner.model.periods import Period, Stretch
+from mplc_planner.model.problem import Problem
+from mplc_planner.verification.replay import site_faults
+from mplc_planner.verification.rules import idle_joules
 
 # A node with no more than this part of its battery may be left off the tree.
 _AS_GOOD_AS_EMPTY = 2e-3 * (1 + GAP)
@@ -61,13 +63,14 @@ def replay_with_repairs(curve: Curve, any_order: bool) -> Iterator[str]:
             healthy = left > _AS_GOOD_AS_EMPTY * network.energy
             on_the_tree = _on_its_tree(problem, tree, left)
             own_period = Period(period.precision, 0.0, stretch.duration, stretch.routes)
-            spent = np.zeros(len(network))
+            replayed = replay(on_the_tree, own_period)
             faults = [
                 *_better_routes(network, tree, healthy, links),
                 *_routes_off_the_tree(network, stretch),
-                *replay(on_the_tree, own_period, spent, any_order),
+                *replayed.faults,
+                *site_faults(on_the_tree, any_order, own_period, replayed, replayed.spent),
             ]
-            left = left - spent - idle_joules(on_the_tree) * stretch.duration
+            left = left - replayed.spent - idle_joules(on_the_tree) * stretch.duration
             dead_parents = (tree.children > 0) & (left < -ROUNDING * network.energy)
             for node in np.flatnonzero(dead_parents):
                 faults.append(f"node {network.ids[node]} is still a parent after it is empty")
@@ -103,7 +106,7 @@ def _tree_of(network: Network, stretch: Stretch) -> _Tree | None:
     parent = np.full(count, count)
     parent[members] = [rows.get(stretch.parents[row] or "", count) for row in members]
     hop_cost = np.zeros(count)
-    hop_cost[members], _seconds = hop_costs(network, members, parent[members])
+    hop_cost[members] = hop_costs(network, members, parent[members])
 
     children = np.bincount(parent, minlength=count + 1)[:count]
     may_relay = np.isin(np.arange(count), members)

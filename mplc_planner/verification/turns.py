@@ -5,17 +5,18 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from mplc_lib.curve import Curve
-from mplc_lib.model.periods import Period
-from mplc_lib.model.problem import Problem
-from mplc_lib.verification.dual_bound import DualBound
-from mplc_lib.verification.rules import GAP, idle_joules, pays, shortest
+from mplc_lib.verification.rules import GAP, pays, shortest
+from mplc_planner.curve import Curve
+from mplc_planner.model.periods import Period
+from mplc_planner.model.problem import Problem
+from mplc_planner.verification.bounds import SiteBound
+from mplc_planner.verification.rules import idle_joules
 
 _STEPS = 64
 _MOST_TO_REMOVE = 8  # Nodes. Each takes a search of the whole network.
 
 
-def exact_case(problem: Problem, duals: DualBound, precision: int) -> float:
+def exact_case(problem: Problem, duals: SiteBound, precision: int) -> float:
     """How long the level can last if nobody relays and its sets are disjoint; otherwise infinite.
 
     Each set then does best to use its nodes in the order in which idling would empty them.
@@ -36,7 +37,7 @@ def exact_case(problem: Problem, duals: DualBound, precision: int) -> float:
 
 
 def _ceiling(
-    problem: Problem, duals: DualBound, period: Period, prices: tuple[float, ...]
+    problem: Problem, duals: SiteBound, period: Period, prices: tuple[float, ...]
 ) -> float:
     """A joule at time t costs its battery's price over what that battery could then still offer.
 
@@ -61,7 +62,7 @@ def _ceiling(
     return math.inf
 
 
-def first_period_bound(curve: Curve, duals: DualBound) -> tuple[float, list[str]]:
+def first_period_bound(curve: Curve, duals: SiteBound) -> tuple[float, list[str]]:
     """The least bound that holds for any rota, and what is wrong with the one that is stated."""
     problem, period = curve.problem, curve.periods[0]
     bound = min(exact_case(problem, duals, period.precision), problem.last or math.inf)
@@ -90,7 +91,7 @@ def first_period_bound(curve: Curve, duals: DualBound) -> tuple[float, list[str]
     return bound, list(faults())
 
 
-def unproven_levels(curve: Curve, duals: DualBound) -> tuple[int, ...]:
+def unproven_levels(curve: Curve, duals: SiteBound) -> tuple[int, ...]:
     """Those beside the first period's that have no hole, and that nothing else rules out."""
     problem, first = curve.problem, curve.periods[0].precision if curve.periods else 0
     filled = problem.last and len(curve.periods) == 1
@@ -102,7 +103,7 @@ def unproven_levels(curve: Curve, duals: DualBound) -> tuple[int, ...]:
     )
 
 
-def turns_cannot_gain(curve: Curve, duals: DualBound) -> bool:
+def turns_cannot_gain(curve: Curve, duals: SiteBound) -> bool:
     """For a proven steady first period. Its proof holds for any rota if every node that has a
     price is needed at every moment, and so lives to the end."""
     problem, period = curve.problem, curve.periods[0]

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from playwright.sync_api import expect
 
-import mplc_lib as mplc
+import mplc_planner as mplc
 from benchmarks.browser import SITE
 from companion.site.presets import presets, problem_of, random_scene
 from mplc_lib.show.example import running_example

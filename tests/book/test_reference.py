@@ -2,7 +2,7 @@ import re
 
 import jupytext
 
-import mplc_lib as mplc
+import mplc_planner as mplc
 from mplc_lib.show.places import NOTEBOOKS, ROOT
 from mplc_planner.output.cli.flags import build_parser
 

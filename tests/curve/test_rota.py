@@ -9,10 +9,10 @@ import matplotlib.pyplot as plt
 import numpy as np
 import pytest
 
-import mplc_lib as mplc
+import mplc_planner as mplc
 from benchmarks.turns import mesh_site, orchard
 from mplc_lib import plots
-from mplc_lib.model.problem import idle_drain
+from mplc_planner.model.problem import idle_drain
 from tests.problems import UNIT_RADIO, idle_pair, unit_problem, with_network
 
 DAY = 86_400

@@ -2,7 +2,7 @@ from dataclasses import replace
 
 import pytest
 
-import mplc_lib as mplc
+import mplc_planner as mplc
 from benchmarks.cases import case_problem
 from mplc_lib import plots
 from tests.problems import shared_battery

@@ -7,7 +7,7 @@ import math
 
 import pytest
 
-import mplc_lib as mplc
+import mplc_planner as mplc
 from mplc_planner.curve.timeline import Timeline
 
 RADIO = mplc.Radio(receive=3, sense=1, power_levels=(mplc.PowerLevel(reach=1, transmit=2),))

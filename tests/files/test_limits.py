@@ -9,7 +9,7 @@ import numpy as np
 import openpyxl
 import pytest
 
-import mplc_lib as mplc
+import mplc_planner as mplc
 from mplc_lib.show.places import ROOT
 
 pytestmark = pytest.mark.extended

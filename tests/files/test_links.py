@@ -2,7 +2,7 @@ import math
 
 import pytest
 
-import mplc_lib as mplc
+import mplc_planner as mplc
 from tests.exports import AWKWARD
 
 pytestmark = pytest.mark.usefixtures("as_flags")

@@ -9,7 +9,7 @@ import pyogrio
 import pytest
 from pyproj import Transformer
 
-import mplc_lib as mplc
+import mplc_planner as mplc
 from tests.exports import AWKWARD, IDS, SQUARE, notes, read, write
 
 pytestmark = pytest.mark.usefixtures("as_flags")

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-import mplc_lib as mplc
+import mplc_planner as mplc
 from mplc_planner.files.deployment.problem import MissingArgumentsError
 
 NODES = {"x": [1, 2], "energy": [9e3, 9e3]}

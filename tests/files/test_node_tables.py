@@ -5,7 +5,7 @@ import openpyxl
 import pandas as pd
 import pytest
 
-import mplc_lib as mplc
+import mplc_planner as mplc
 
 pytestmark = pytest.mark.usefixtures("as_flags")
 CLEAN = "id,x,y,energy\n007,1.5,2,30\n0,4,0.25,60.5\nné,3,6,45\n"

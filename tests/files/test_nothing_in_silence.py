@@ -4,7 +4,7 @@ import json
 
 import pytest
 
-import mplc_lib as mplc
+import mplc_planner as mplc
 from tests.exports import AWKWARD
 
 

@@ -3,7 +3,7 @@ import pytest
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
-import mplc_lib as mplc
+import mplc_planner as mplc
 from tests.exports import AWKWARD, SQUARE, read, write
 
 pytestmark = pytest.mark.usefixtures("as_flags")

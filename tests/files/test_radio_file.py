@@ -1,6 +1,6 @@
 import pytest
 
-import mplc_lib as mplc
+import mplc_planner as mplc
 
 
 def test_a_radio_file_can_say_what_the_named_hardware_does(tmp_path):

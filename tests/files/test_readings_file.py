@@ -5,7 +5,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-import mplc_lib as mplc
+import mplc_planner as mplc
 from mplc_planner.files.tables import pieces
 from mplc_planner.files.tables.table import COMMENT_MARKS, is_summary
 from tests.exports import AWKWARD

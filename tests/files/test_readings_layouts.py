@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-import mplc_lib as mplc
+import mplc_planner as mplc
 from tests.loggers import SITE, corridor, days, read
 
 TRUTH = days()

@@ -5,7 +5,7 @@ from dataclasses import replace
 import openpyxl
 import pytest
 
-import mplc_lib as mplc
+import mplc_planner as mplc
 from benchmarks.cases import case_problem
 from mplc_lib.show.places import ROOT
 from tests.problems import METHODS, small_problem, unit_problem

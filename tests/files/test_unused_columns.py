@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-import mplc_lib as mplc
+import mplc_planner as mplc
 
 pytestmark = pytest.mark.usefixtures("as_flags")
 

@@ -7,7 +7,7 @@ from datetime import UTC, datetime, timedelta
 import pandas as pd
 import pytest
 
-import mplc_lib as mplc
+import mplc_planner as mplc
 
 pytestmark = pytest.mark.usefixtures("as_flags")
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import pytest
 
-import mplc_lib as mplc
+import mplc_planner as mplc
 from benchmarks.turns import orchard
 from mplc_lib import progress
 from mplc_planner.methods.allowance import Allowance

@@ -2,7 +2,7 @@
 
 import pytest
 
-import mplc_lib as mplc
+import mplc_planner as mplc
 from benchmarks.arc_lp import arc_lp_durations
 from benchmarks.cases import CASES, case_problem, reference
 

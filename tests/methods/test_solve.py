@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-import mplc_lib as mplc
+import mplc_planner as mplc
 from tests.curves import assert_same_curve
 from tests.problems import METHODS, small_problem, unit_problem
 

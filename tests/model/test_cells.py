@@ -2,7 +2,7 @@
 
 import pytest
 
-import mplc_lib as mplc
+import mplc_planner as mplc
 from mplc_lib import paper_lp
 from mplc_lib.show.places import ROOT
 from mplc_planner.model.cells import with_nominal_batteries
@@ -91,7 +91,6 @@ def test_self_discharge_is_an_idle_drain_to_the_calls_that_cannot_take_one(site)
     for call, arguments in [
         (mplc.rank_batteries, []),
         (mplc.place_energy, [1]),
-        (paper_lp.ttp_lp, [2]),
     ]:
         with pytest.raises(mplc.InputError, match=f"{call.__name__} cannot handle idle drain"):
             call(problem, *arguments)
@@ -99,6 +98,7 @@ def test_self_discharge_is_an_idle_drain_to_the_calls_that_cannot_take_one(site)
 
 def test_the_papers_model_uses_only_the_usable_share(site):
     problem = site('usable = "50%"', idle="0W")
-    model = paper_lp.ttp_lp(problem, 2)
-    paper_lp.glpk().solve(model)
-    assert model.duration.value == pytest.approx(mplc.solve(problem).lifetime, rel=1e-5)
+    lifetime = mplc.solve(problem, "paper-lp").lifetime
+    assert lifetime == pytest.approx(mplc.solve(problem).lifetime, rel=1e-5)
+    with pytest.raises(mplc.InputError, match=r"real hardware.*mplc_planner\.solve"):
+        paper_lp.ttp_lp(problem, 2)

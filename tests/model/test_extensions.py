@@ -1,6 +1,6 @@
 import pytest
 
-import mplc_lib as mplc
+import mplc_planner as mplc
 from benchmarks.cases import case_problem
 from mplc_lib import paper_lp
 from tests.problems import METHODS, unit_problem, with_network
@@ -26,7 +26,6 @@ def test_a_method_refuses_an_option_by_name(name, call, words):
 @pytest.mark.parametrize(
     ("changes", "words"),
     [
-        ({"idle": 3}, "idle drain"),
         ({"relays": False}, "nodes that do not relay"),
         ({"mains": [1, 0]}, "nodes on mains"),
         ({"gateways": {"a": 0, "b": 3}}, "several gateways"),

@@ -1,4 +1,4 @@
-import mplc_lib as mplc
+import mplc_planner as mplc
 
 
 def test_grid_points_run_with_the_last_axis_fastest():

@@ -2,7 +2,7 @@ from dataclasses import replace
 
 import pytest
 
-import mplc_lib as mplc
+import mplc_planner as mplc
 from tests.problems import unit_problem, with_network
 
 pytestmark = pytest.mark.usefixtures("as_flags")

@@ -1,6 +1,6 @@
 from dataclasses import replace
 
-import mplc_lib as mplc
+import mplc_planner as mplc
 from mplc_lib.show.places import ROOT
 from mplc_planner.model.notes import Kind, Severity, notes_of, remark, warning, with_notes
 from tests.problems import shared_battery

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-import mplc_lib as mplc
+import mplc_planner as mplc
 from mplc_lib.model import problem as problems
 from tests.problems import UNIT_RADIO, small_problem, unit_problem
 

@@ -2,7 +2,7 @@ import math
 
 import pytest
 
-import mplc_lib as mplc
+import mplc_planner as mplc
 
 
 def test_micaz_costs_follow_from_its_currents():

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pytest
 
-import mplc_lib as mplc
+import mplc_planner as mplc
 from mplc_lib.show.places import ROOT
 from tests.problems import LINE, REPLAN
 

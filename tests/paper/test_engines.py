@@ -7,7 +7,7 @@ import sys
 import pyomo.environ as pyo
 import pytest
 
-import mplc_lib as mplc
+import mplc_planner as mplc
 from mplc_lib import paper_lp
 from mplc_lib.paper import engines
 from mplc_lib.show.places import NOTEBOOKS

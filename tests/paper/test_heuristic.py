@@ -5,7 +5,7 @@ import sys
 import numpy as np
 import pytest
 
-import mplc_lib as mplc
+import mplc_planner as mplc
 from companion.trials import interpretations_of_section_v
 from mplc_lib.show.places import ROOT
 from tests.problems import small_problem, unit_problem
@@ -99,7 +99,7 @@ def test_what_follows_a_death():
 @pytest.mark.slow
 def test_every_kernel_runs_as_python_for_a_debugger_and_gives_the_same_curve():
     code = """
-import mplc_lib as mplc
+import mplc_planner as mplc
 from tests.problems import small_problem
 for seed in (0, 1):  # With relays and without.
     for method in ("exact", "paper-heuristic", "lookahead"):

@@ -1,6 +1,6 @@
 import pytest
 
-import mplc_lib as mplc
+import mplc_planner as mplc
 from tests.curves import assert_same_curve
 from tests.problems import small_problem
 

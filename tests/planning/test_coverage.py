@@ -4,7 +4,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-import mplc_lib as mplc
+import mplc_planner as mplc
 from tests.exports import read
 from tests.problems import unit_problem
 

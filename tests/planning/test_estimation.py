@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
-import mplc_lib as mplc
-from mplc_lib.model.problem import Readings
+import mplc_planner as mplc
+from mplc_planner.model.problem import Readings
 from mplc_planner.planning.estimation import held_out_errors
 from tests.loggers import SITE, corridor, error, weather
 

@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-import mplc_lib as mplc
+import mplc_planner as mplc
 from tests.planning.policies import POLICIES, Simulation, weakest_first
 
 STAR = "lorawan"

@@ -7,20 +7,19 @@ from dataclasses import replace
 
 import pytest
 
-import mplc_lib as mplc
+import mplc_planner as mplc
 from benchmarks.cases import case_problem
 from benchmarks.hard_networks import site_problem
-from mplc_lib.curve import findings_of
 from mplc_lib.model.links import reaches_a_gateway
-from mplc_lib.routing.instance import Instance
 from mplc_lib.show.places import ROOT
 from mplc_planner.model.notes import Kind
 from mplc_planner.planning.hardware.deployment import as_deployed
+from mplc_planner.planning.instance import SiteInstance
 from tests.problems import idle_pair, unit_problem, with_network
 
 PRINT_EVERY_FILE = """
 import sys
-import mplc_lib as mplc
+import mplc_planner as mplc
 for path in sys.argv[1:]:
     curve = mplc.load(path)
     print(curve, curve._repr_html_(), curve.node_frame())
@@ -54,7 +53,7 @@ def test_loading_finds_the_same_nodes_connected_as_solving_does(seed):
     # A third of the nodes are dead, so that some of the others are cut off.
     dead = dict.fromkeys(problem.network.ids[::3], 0)
     problem = replace(problem.with_energy(dead), last=1)
-    expected = Instance(problem).reaches_sink
+    expected = SiteInstance(problem).reaches_sink
     assert reaches_a_gateway(problem.network).tolist() == expected.tolist()
 
 
@@ -83,7 +82,7 @@ def test_an_edited_result_opens_with_a_warning_in_place_of_findings(tmp_path):
 
 def test_turns_are_not_suggested_where_no_node_could_hand_over():
     def kinds(problem):
-        return [note.kind for note in findings_of(mplc.solve(problem))]
+        return [note.kind for note in mplc.solve(problem)._findings]
 
     one_each = unit_problem([1, 1.2], 60, {2: ([1, 1.2], 0)})
     assert Kind.GAIN_FROM_TURNS not in kinds(with_network(one_each, idle=1, relays=False))

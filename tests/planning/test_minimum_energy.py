@@ -1,6 +1,6 @@
 from dataclasses import replace
 
-import mplc_lib as mplc
+import mplc_planner as mplc
 from benchmarks.cases import case_problem
 from mplc_lib.model.spending import power_draw
 from tests.problems import unit_problem, with_network

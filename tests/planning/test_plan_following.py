@@ -1,6 +1,6 @@
 import pytest
 
-import mplc_lib as mplc
+import mplc_planner as mplc
 from companion.trials.hindsight import hindsight_durations
 from companion.trials.plan_following import PlanFollower
 from mplc_lib.routing.instance import Instance

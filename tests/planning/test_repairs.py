@@ -5,10 +5,10 @@ from dataclasses import replace
 
 import pytest
 
-import mplc_lib as mplc
+import mplc_planner as mplc
 from benchmarks.stress import check_repairs
-from mplc_lib.routing.instance import Instance
 from mplc_lib.show.places import ROOT
+from mplc_planner.planning.instance import SiteInstance
 from mplc_planner.planning.repairs import solve_with_repairs
 from mplc_planner.planning.turns.greedy import greedy_period
 from mplc_planner.planning.unplanned import unplanned_life
@@ -109,7 +109,7 @@ def test_solving_a_curves_own_problem_again_changes_nothing():
 def test_the_stretches_agree_with_a_simulation_from_death_to_death(seed):
     """They differ only by the last crumbs of a battery, which the plan does without."""
     problem = site(REPAIRING_MESH, seed)
-    curve = solve_with_repairs(Instance(problem), [greedy_period], "greedy")
+    curve = solve_with_repairs(SiteInstance(problem), [greedy_period], "greedy")
     simulated = Simulation(problem).run(weakest_first, 6)
     assert curve.durations[6] == pytest.approx(simulated, rel=0.01)
 

@@ -3,7 +3,7 @@ from dataclasses import replace
 
 import pytest
 
-import mplc_lib as mplc
+import mplc_planner as mplc
 from benchmarks.cases import case_problem
 from tests.problems import small_problem
 from tests.yardsticks import best_by_arcs

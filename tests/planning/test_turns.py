@@ -4,7 +4,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-import mplc_lib as mplc
+import mplc_planner as mplc
 from benchmarks.cases import case_problem
 from benchmarks.hard_networks import site_problem
 from benchmarks.stress import check_turns, compare
@@ -16,8 +16,8 @@ from benchmarks.turns import (
     orchard,
     tiny_mesh,
 )
-from mplc_lib.model.problem import idle_drain
 from mplc_planner.methods.turns_gain import with_gain_from_turns
+from mplc_planner.model.problem import idle_drain
 from tests.problems import METHODS, idle_pair, small_problem, unit_problem, with_network
 
 YEAR = 365 * 24 * 12

@@ -5,7 +5,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-import mplc_lib as mplc
+import mplc_planner as mplc
 from tests.loggers import SITE, corridor
 from tests.problems import METHODS
 from tests.yardsticks import best_by_arcs

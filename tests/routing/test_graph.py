@@ -1,6 +1,6 @@
 import pytest
 
-import mplc_lib as mplc
+import mplc_planner as mplc
 from mplc_lib.routing import graph
 from tests.problems import small_problem
 

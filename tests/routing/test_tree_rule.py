@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-import mplc_lib as mplc
+import mplc_planner as mplc
 from tests.problems import unit_problem
 
 

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-import mplc_lib as mplc
+import mplc_planner as mplc
 from benchmarks.cases import case_problem
 from benchmarks.rules import flow_augmentation, paper_heuristic
 from mplc_lib import plots

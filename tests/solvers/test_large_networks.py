@@ -3,7 +3,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-import mplc_lib as mplc
+import mplc_planner as mplc
 from benchmarks.hard_case import problem_of
 from benchmarks.stress import check
 from mplc_lib.solvers.column_generation import large_networks

@@ -1,7 +1,7 @@
 import highspy
 import pytest
 
-import mplc_lib as mplc
+import mplc_planner as mplc
 from benchmarks.cases import case_problem
 from benchmarks.hard_networks import hard_problem
 from benchmarks.stress import lost_levels

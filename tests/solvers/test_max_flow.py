@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-import mplc_lib as mplc
+import mplc_planner as mplc
 from benchmarks.hard_case import problem_of
 from mplc_lib.solvers import lexicographic
 from mplc_lib.solvers.column_generation.programme import PathProgramme

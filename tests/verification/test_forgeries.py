@@ -9,8 +9,8 @@ import pytest
 from hypothesis import HealthCheck, example, given, settings
 from hypothesis import strategies as st
 
-import mplc_lib as mplc
-from mplc_lib.files.results.format import curve_from_dict
+import mplc_planner as mplc
+from mplc_lib.files.results.format import curve_from_dict, curve_to_dict
 from mplc_lib.files.results.saving import as_json
 from tests.problems import small_problem
 from tests.yardsticks import best_by_arcs
@@ -38,8 +38,10 @@ JUNK = [None, True, "", "n1", "exact", "utility", [], {}, [[]], [0], 10**400, *E
 def original(seed, method):
     problem = small_problem(seed, nodes=9)
     if method == "utility":
-        return as_json(mplc.solve_utility(problem, lambda k: k + 1, min_durations={1: 10}))
-    return as_json(mplc.solve(problem, method))
+        curve = mplc.solve_utility(problem, lambda k: k + 1, min_durations={1: 10})
+    else:
+        curve = mplc.solve(problem, method)
+    return as_json(curve_to_dict(curve))
 
 
 def shortfall(curve):

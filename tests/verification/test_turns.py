@@ -9,10 +9,10 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-import mplc_lib as mplc
+import mplc_planner as mplc
 from benchmarks.turns import best_over_orders, tiny_mesh
-from mplc_lib.files.results.format import curve_from_dict
 from mplc_lib.files.results.saving import as_json
+from mplc_planner.files.results.format import curve_from_dict, curve_to_dict
 from tests.problems import idle_pair
 from tests.verification.test_forgeries import EXTREMES, FACTORS, SEEDED, restate_times, scaled
 
@@ -22,7 +22,7 @@ def original(seed, turns):
     """A saved result, and the true optimum of its first level."""
     problem = idle_pair() if seed is None else tiny_mesh(seed, 4)
     best = best_over_orders(problem, problem.levels[0].precision)
-    return as_json(mplc.solve(replace(problem, turns=turns))), best
+    return as_json(curve_to_dict(mplc.solve(replace(problem, turns=turns)))), best
 
 
 @st.composite

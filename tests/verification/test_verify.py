@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import pytest
 
-import mplc_lib as mplc
+import mplc_planner as mplc
 from benchmarks.cases import case_problem
 from tests.problems import shared_battery, unit_problem
 

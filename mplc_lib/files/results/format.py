@@ -1,27 +1,29 @@
-"""A curve and its whole problem as plain data: what the command prints and `save` writes.
+"""A curve and its whole problem as plain data: what `save` writes.
 
 Saved files must open in every later release. You may add keys freely. To change a key, or to add a
 key that an older release must not ignore, add a format and keep reading the old formats.
+The planner writes the same format, with further keys.
 """
 
 import math
-import sys
-from dataclasses import asdict, replace
-from typing import Annotated, Any
+from dataclasses import asdict
+from typing import Any, TypeVar
 
 import msgspec
 
 from mplc_lib.curve import Curve
 from mplc_lib.errors import InputError
 from mplc_lib.files.radio_file import radio_from_dict, radio_to_dict
+from mplc_lib.model.arrays import one_each
 from mplc_lib.model.levels import Level
+from mplc_lib.model.links import on_battery
 from mplc_lib.model.network import Link, Network
-from mplc_lib.model.periods import Certificate, Period, Route, Skipped, UtilityCertificate
-from mplc_lib.model.problem import Georeference, Problem
-from mplc_lib.model.radio import Hardware
+from mplc_lib.model.periods import Period, Route, Skipped, UtilityCertificate
+from mplc_lib.model.problem import Problem
 
 FORMATS = (1, 2, 3, 4)
 Data = dict[str, Any]
+Saved = TypeVar("Saved", bound=msgspec.Struct)
 
 
 def curve_to_dict(curve: Curve) -> Data:
@@ -33,13 +35,13 @@ def curve_to_dict(curve: Curve) -> Data:
         "lifetime": curve.lifetime,
         "curve": [_period_to_dict(period) for period in curve.periods],
         "skipped": [asdict(level) for level in curve.skipped],
-        "certificate": _certificate_to_dict(curve.certificate),
+        "certificate": curve.certificate and vars(curve.certificate),
         "problem": _problem_to_dict(curve.problem),
     }
 
 
 def _period_to_dict(period: Period) -> Data:
-    data: Data = {
+    return {
         "precision": period.precision,
         "start": period.start,
         "duration": period.duration,
@@ -48,36 +50,13 @@ def _period_to_dict(period: Period) -> Data:
         "slack": period.slack,
         "sensitivity": period.sensitivity,
         "fragile": period.fragile,
-        "routes": _routes_to_list(period.routes),
-        "certificate": _certificate_to_dict(period.certificate),
+        "routes": routes_to_list(period.routes),
+        "certificate": period.certificate and vars(period.certificate),
     }
-    if period.error is not None:
-        data["error"] = period.error
-        data["error_unit"] = period.error_unit
-        if period.baseline_error is not None:
-            data["baseline_error"] = period.baseline_error
-    if period.ceiling:
-        data["ceiling"] = _certificate_to_dict(period.ceiling)
-    if period.stretches:
-        data["stretches"] = [
-            {
-                "duration": stretch.duration,
-                "parents": stretch.parents,
-                "routes": _routes_to_list(stretch.routes),
-            }
-            for stretch in period.stretches
-        ]
-    return data
 
 
-def _routes_to_list(routes: tuple[Route, ...]) -> list[Data]:
+def routes_to_list(routes: tuple[Route, ...]) -> list[Data]:
     return [{"point": route.point, "path": route.path, "share": route.share} for route in routes]
-
-
-def _certificate_to_dict(certificate: Certificate | UtilityCertificate | None) -> Data | None:
-    if certificate is None:
-        return None
-    return vars(certificate)
 
 
 def _problem_to_dict(problem: Problem) -> Data:
@@ -94,15 +73,16 @@ def _problem_to_dict(problem: Problem) -> Data:
         "time_unit": problem.time_unit,
         "notes": problem.notes,
     }
-    if network.radio.hardware:
-        data["hardware"] = asdict(network.radio.hardware)
     if problem.warnings:
         data["warnings"] = problem.warnings
-    if problem.georeference:
-        data["georeference"] = asdict(problem.georeference)
-    data.update(_keys_of_format_2(problem))
-    if problem.turns:
-        data["turns"] = True
+    if network.mains is not None:
+        data["mains"] = network.mains.tolist()
+    if network.relays is not None:
+        data["relays"] = network.relays.tolist()
+    if network.gateways:
+        data["gateways"] = network.gateways
+    if network.links is not None:
+        data["links"] = network.links
     return data
 
 
@@ -120,25 +100,6 @@ def _level_to_dict(level: Level) -> Data:
     return data
 
 
-def _keys_of_format_2(problem: Problem) -> Data:
-    """The keys that format 2 adds to a problem, as far as this problem uses them."""
-    network = problem.network
-    data: Data = {}
-    if network.idle is not None:
-        data["idle"] = network.idle.tolist()
-    if network.mains is not None:
-        data["mains"] = network.mains.tolist()
-    if network.relays is not None:
-        data["relays"] = network.relays.tolist()
-    if network.gateways:
-        data["gateways"] = network.gateways
-    if network.links is not None:
-        data["links"] = network.links
-    if problem.last is not None:
-        data["last"] = problem.last
-    return data
-
-
 class _SavedLevel(msgspec.Struct):
     precision: int
     points: list[list[float]]
@@ -146,13 +107,6 @@ class _SavedLevel(msgspec.Struct):
     spacing: float | None
     zones: list[list[str]] | None = None
     names: list[str] | None = None
-
-
-class _SavedGeoreference(msgspec.Struct):
-    centre: tuple[float, float] | None
-    corner: tuple[float, float]
-    crs: str | None
-    unit: Annotated[float, msgspec.Meta(gt=0, le=sys.float_info.max)]
 
 
 class _SavedLink(msgspec.Struct, array_like=True, forbid_unknown_fields=True):
@@ -184,17 +138,11 @@ class _SavedProblem(msgspec.Struct):
     time_unit: float | None
     notes: list[str]
     warnings: tuple[str, ...] = ()
-    georeference: _SavedGeoreference | None = None
-    hardware: Hardware | None = None
     # Format 2 added these fields.
     gateways: tuple[tuple[str, list[float]], ...] = ()
-    idle: list[float] | None = None
     mains: list[bool] | None = None
     relays: list[bool] | None = None
     links: list[_SavedLink] | None = None
-    last: float | None = None
-    # Format 3 added this field.
-    turns: bool = False
 
 
 class _SavedResult(msgspec.Struct):
@@ -218,19 +166,42 @@ class _StatedEnds(msgspec.Struct):
 
 
 def curve_from_dict(data: Any) -> Curve:
-    """The curve that `curve_to_dict` gave this data for, in this release or an earlier one."""
+    """The curve that `curve_to_dict` gave this data for, in this release or an earlier one.
+
+    The planner's keys are passed over, so call `additions_in` unless you read those yourself.
+    """
     _check_format(data)
-    try:
-        saved = msgspec.convert(data, _SavedResult)
-        stated_ends = msgspec.convert(data, _StatedEnds)
-    except msgspec.ValidationError as error:
-        raise InputError(f"it is damaged: {error}") from None
+    saved = typed(data, _SavedResult)
+    stated_ends = typed(data, _StatedEnds)
     if data["format"] < 4:
         _keep_highest_levels(saved.problem.links or [])
     problem = _rebuild_problem(saved.problem)
     curve = Curve(problem, saved.method, saved.curve, saved.skipped, saved.certificate)
     _check_stated_figures(curve, saved, stated_ends)
     return curve
+
+
+def typed(data: Any, kind: type[Saved]) -> Saved:
+    """The keys of `data` that this `kind` lists. Any others are dropped in silence."""
+    try:
+        return msgspec.convert(data, kind)
+    except msgspec.ValidationError as error:
+        raise InputError(f"it is damaged: {error}") from None
+
+
+def additions_in(data: Data, curve: Curve) -> list[str]:
+    """The planner's keys that are in effect in the data from which this curve was read."""
+    problem = data["problem"]
+    keys = [key for key in ("last", "hardware") if problem.get(key) is not None]
+    # A network's own idle drains overrule its radio's. Those of nodes on mains do not count.
+    idle = problem["radio"].get("idle") if problem.get("idle") is None else problem["idle"]
+    network = curve.problem.network
+    if idle is not None and one_each("idle", idle, len(network), "node")[on_battery(network)].any():
+        keys.append("idle")
+    for key in ("error", "ceiling", "stretches"):
+        if any(period.get(key) not in (None, []) for period in data["curve"]):
+            keys.append(key)
+    return keys
 
 
 def _check_format(data: Any) -> None:
@@ -270,9 +241,6 @@ def _keep_highest_levels(links: list[_SavedLink]) -> None:
 def _rebuild_problem(saved: _SavedProblem) -> Problem:
     network = _rebuild_network(saved)
     levels = [Level(**msgspec.structs.asdict(level)) for level in saved.levels]
-    georeference = None
-    if saved.georeference is not None:
-        georeference = Georeference(**msgspec.structs.asdict(saved.georeference))
     return Problem(
         network,
         levels,
@@ -281,17 +249,10 @@ def _rebuild_problem(saved: _SavedProblem) -> Problem:
         time_unit=saved.time_unit,
         notes=saved.notes,
         warnings=saved.warnings,
-        last=saved.last,
-        turns=saved.turns,
-        georeference=georeference,
     )
 
 
 def _rebuild_network(saved: _SavedProblem) -> Network:
-    hardware = saved.hardware
-    if hardware and hardware.preset == "lorawan" and hardware.region is None:
-        hardware = replace(hardware, region="EU868")  # Results that name no band all used this one.
-    radio = replace(radio_from_dict(saved.radio), hardware=hardware)
     links = None
     if saved.links is not None:
         links = [link.as_link() for link in saved.links]
@@ -299,10 +260,9 @@ def _rebuild_network(saved: _SavedProblem) -> Network:
         saved.positions,
         saved.energy,
         saved.sink,
-        radio,
+        radio_from_dict(saved.radio),
         saved.ids,
         gateways=saved.gateways,
-        idle=saved.idle,
         mains=saved.mains,
         relays=saved.relays,
         links=links,

@@ -37,12 +37,9 @@ _SEARCHES = (  # Each is tried only if those before it find nothing.
 )
 _SMOOTHING = 0.4  # The old average's part in the new one. Higher: steadier, but slower to learn.
 _HOPS = 8  # A tree gives a point paths until they have this many. Higher: fewer, larger rounds.
-_FIRST_TREES = 10  # For a new stage. Higher: a better first solution, from a larger programme.
-_TREES_AROUND_BANS = 2
+FIRST_TREES = 10  # For a new stage. Higher: a better first solution, from a larger programme.
 # Of its battery. Earlier stages may be routed anew, so even an empty node counts for this much.
 _LEAST_AVAILABLE = 0.2
-# For `varied_paths`: so many trees, with each weight scaled by a random power of 2 up to this one.
-_RANDOM_TREES, _WIDEST_POWER = 20, 7
 
 
 class Pricer:
@@ -106,22 +103,8 @@ class Pricer:
         flow, weight = balance(instance.graph, sets, available, 1 / available + ban)
         self.average = np.where(ban, 1 / available, weight)
         self.average /= self._value_of_batteries(self.average)
-        paths = self._any_paths(len(self._stages) - 1, weight[None], _FIRST_TREES)
+        paths = self._any_paths(len(self._stages) - 1, weight[None], FIRST_TREES)
         return paths, flow / instance.problem.flow
-
-    def paths_around_bans(self) -> Paths:
-        """A path for each point of the newest stage, after its bans have changed."""
-        newest = len(self._stages) - 1
-        guide = self._charged(newest, self.average) + self._stages.bans[newest]
-        return self._any_paths(newest, guide[None], _TREES_AROUND_BANS)
-
-    def varied_paths(self) -> Iterator[Paths]:
-        """For every stage, some paths that no prices have asked for."""
-        shape = (_RANDOM_TREES, len(self._batteries))
-        factors = 2.0 ** np.random.default_rng(0).integers(-_WIDEST_POWER, _WIDEST_POWER + 1, shape)
-        for stage, ban in enumerate(self._stages.bans):
-            yield self._any_paths(stage, (1 / self._batteries + ban)[None], _FIRST_TREES)
-            yield self._any_paths(stage, factors / self._batteries + ban, 1)
 
     def _any_paths(self, stage: int, guides: Floats, trees: int) -> Paths:
         """The stage's cheapest paths by these guides, whatever they cost."""

@@ -4,24 +4,22 @@ from collections.abc import Iterator, Mapping
 
 import numpy as np
 
-from mplc_lib.model.arrays import Flags, Floats
+from mplc_lib.model.arrays import Flags
 from mplc_lib.numerics import NEGLIGIBLE, NumericalFailure, log
 from mplc_lib.progress import report
 from mplc_lib.routing.instance import Instance
-from mplc_lib.routing.paths import Paths, no_paths, select
 from mplc_lib.solvers.column_generation.large_networks import LargeNetworkHelp
 from mplc_lib.solvers.column_generation.pricing import Pricer
 from mplc_lib.solvers.column_generation.restricted_lp import FULL, Idling, RestrictedLP
 from mplc_lib.solvers.column_generation.solution import Solution
-from mplc_lib.solvers.stages import Charges, Plan, Stages
+from mplc_lib.solvers.stages import Plan, Stages
 
 # The objective is scaled to keep the largest dual near this many full batteries, for the reasons
 # that `FULL` gives. It is scaled again when they are ten times smaller or a hundred larger.
 _TARGET_DUAL = 100
 _RESCALE_FACTORS = (10, 100)
 _MAX_RESCALINGS = 8
-_MAX_ROUNDS = 2_000  # Dozens are usual. This only ends a cycle.
-_PATIENCE = 2  # Rounds. A degenerate one gains nothing, though the next may.
+MAX_ROUNDS = 2_000  # Dozens are usual. This only ends a cycle.
 # With more known paths than this for each row, the worse half is dropped, to keep pivots cheap.
 _PATHS_FOR_EACH_ROW = 5
 
@@ -37,6 +35,9 @@ class PathProgramme:
         longest: A length that no stage can pass, whatever the batteries would allow.
     """
 
+    _lp_type = RestrictedLP
+    _pricer_type = Pricer
+
     def __init__(
         self,
         instance: Instance,
@@ -49,8 +50,8 @@ class PathProgramme:
     ) -> None:
         self.instance = instance
         self.stages = Stages(instance)
-        self.lp = RestrictedLP(self.stages, most_stages, budget, full, idling)
-        self.pricer = Pricer(self.stages)
+        self.lp = self._lp_type(self.stages, most_stages, budget, full, idling)
+        self.pricer = self._pricer_type(self.stages)
         self._longest = longest
 
     def open(self, precision: int, after: Plan | None = None, banned: Flags | None = None) -> int:
@@ -59,17 +60,6 @@ class PathProgramme:
         paths, rough_duration = self.pricer.first_paths(precision, after)
         self.lp.add_stage(stage, max(self._least_time_unit(), min(rough_duration, self._longest)))
         self.lp.add_paths(paths)
-        return stage
-
-    def open_charged(
-        self, precision: int, time_unit: float, banned: Flags, charges: Charges, paths: Paths
-    ) -> int:
-        """Add a stage with charges of its own, starting from `paths`, whose points count from 0."""
-        stage = self.stages.open(precision, banned, charges)
-        self.lp.add_stage(stage, time_unit)
-        paths = paths._replace(point=paths.point + self.stages.first_point[stage])
-        self.lp.add_new_paths(select(paths, self.stages.allow(paths)))
-        self.lp.add_paths(self.pricer.paths_around_bans())
         return stage
 
     def _least_time_unit(self) -> float:
@@ -82,17 +72,6 @@ class PathProgramme:
 
     def fix(self, stage: int, duration: float) -> None:
         self.lp.at_least(stage, duration)
-
-    def restrict(self, limits: Floats, usable: Flags, keep: Paths | None = None) -> None:
-        """Let each node spend `limits`, in the stages whose row of `usable` says so.
-
-        The paths to `keep` are those of a plan that still meets the fixed durations.
-        """
-        self.lp.limit_spending(limits)
-        self.stages.bans = [np.where(nodes, 0.0, np.inf) for nodes in usable]
-        self.lp.add_paths(keep or no_paths())
-        self.lp.add_paths(self.pricer.paths_around_bans())
-        self.lp.apply_bans()
 
     def lengthen(self, stage: int) -> Iterator[Solution]:
         """Each round's solution on the way to the longest that this stage can be."""
@@ -107,35 +86,11 @@ class PathProgramme:
             pass
         return solution
 
-    def nearly_maximise(self, values: Mapping[int, float], tolerance: float) -> Solution:
-        """As `maximise`, but it stops once a few rounds together gain less than this part."""
-        reached = []
-        for solution in self._rounds(values):
-            reached.append(solution.value)
-            if (
-                len(reached) > _PATIENCE
-                and reached[-1 - _PATIENCE] > solution.value * (1 - tolerance) > 0
-            ):
-                break
-        return solution
-
-    def minimise_energy(self, feasible: Paths | None = None) -> Solution:
-        """With every stage fixed, the least joules in all, from some `feasible` paths on."""
-        self.lp.add_paths(feasible or no_paths())
-        self.lp.minimise_energy()
-        for _ in range(_MAX_ROUNDS):
-            solution = self.lp.solve()
-            new = self.pricer.improving_paths(solution, self.lp.paths)
-            if not len(new.point):
-                return solution
-            self.lp.add_new_paths(new)
-        raise NumericalFailure("paths that save energy keep turning up")
-
     def _rounds(self, values: Mapping[int, float], paths_to_keep: int = 0) -> Iterator[Solution]:
         objective = _Objective(self.lp, values)
         large_network = LargeNetworkHelp(self.lp, self.pricer, list(values))
         previous = np.inf
-        for _ in range(_MAX_ROUNDS):
+        for _ in range(MAX_ROUNDS):
             large_network.help_if_slow()
             try:
                 solution = self.lp.solve()

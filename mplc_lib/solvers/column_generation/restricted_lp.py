@@ -115,17 +115,6 @@ class RestrictedLP:
         parts_of_duration = self._stage_units[columns] / duration
         self.highs.addRow(self.full, np.inf, len(columns), columns, parts_of_duration)
 
-    def equate(self, one: int, other: int) -> None:
-        """Make two stages equally long. No stage may be opened afterwards."""
-        pair = np.array([one, other], np.int32)
-        self.highs.addRow(0, 0, 2, pair, self._stage_units[pair] / self._stage_units[one] * (1, -1))
-
-    def limit_spending(self, joules: Floats) -> None:
-        """In place of each node's whole battery."""
-        count, upper = len(joules), self.full * joules / self._row_units
-        rows = np.arange(count, dtype=np.int32)
-        self.highs.changeRowsBounds(count, rows, np.full(count, -np.inf), upper)
-
     # Paths.
 
     def add_paths(self, paths: Paths) -> None:
@@ -165,11 +154,6 @@ class RestrictedLP:
         self.highs.deleteCols(len(dropped), dropped)
         self.paths = select(self.paths, keep)
 
-    def apply_bans(self) -> None:
-        """Close the paths through a node that their stage bans, and open all others."""
-        upper = np.where(self.stages.allow(self.paths), np.inf, 0)
-        self.highs.changeColsBounds(len(upper), self._path_columns(), np.zeros(len(upper)), upper)
-
     def _path_columns(self) -> Ints:
         return np.arange(self._first_path, self._first_path + len(self.paths.point), dtype=np.int32)
 
@@ -187,13 +171,6 @@ class RestrictedLP:
         if self.stages.charges:
             costs = self._path_costs(self.paths)
             self.highs.changeColsCost(len(costs), self._path_columns(), costs)
-
-    def minimise_energy(self) -> None:
-        """Charge each path, known or to come, for all the joules that it takes."""
-        joules = np.add.reduceat(self.paths.joules, self.paths.first[:-1])
-        joules *= self._point_flow[self.paths.point]
-        self._joule_cost = 1 / (np.median(joules) or 1)
-        self.highs.changeColsCost(len(joules), self._path_columns(), joules * self._joule_cost)
 
     def solve(self) -> Solution:
         """Run simplex from the last basis."""

@@ -2,10 +2,10 @@
 
 from collections.abc import Sequence
 
-from mplc_lib.model.radio import Radio
 from mplc_lib.wording import argument
 from mplc_planner.files.deployment.nodes import Site
 from mplc_planner.files.deployment.notes import Notes
+from mplc_planner.model.radio import Radio
 from mplc_planner.planning.hardware.regions import REGIONS, Region, region_of
 
 

@@ -8,8 +8,6 @@ import re
 from dataclasses import dataclass
 from functools import partial
 
-from mplc_lib.model.links import sends_again
-from mplc_lib.model.problem import Problem
 from mplc_lib.wording import argument, some_of
 from mplc_planner.files.deployment.notes import Notes
 from mplc_planner.files.deployment.traffic import Traffic, doubt_about_traffic
@@ -29,6 +27,7 @@ from mplc_planner.files.deployment.unused import (
 from mplc_planner.files.tables.columns import Columns, says_yes
 from mplc_planner.files.tables.headings import role_of, split_heading, unit_name
 from mplc_planner.files.tables.roles import Choices
+from mplc_planner.model.problem import Problem
 from mplc_planner.planning.hardware.regions import region_of
 
 _MAINS_HEADING = re.compile(
@@ -247,7 +246,7 @@ def _lorawan(reading: Reading, column: Column) -> str | None:
             f"answer, divide {argument('every')} by the largest number in the column."
         )
     confirms = column.letters == "confirmed" and any(says_yes(text) for text in column.texts)
-    if confirms and not sends_again(radio):
+    if confirms and not radio._sends_again:
         return (
             "It says that uplinks are confirmed, but the plan sends every packet only once. To "
             "pay for sending again on measured links, write confirmed = true in a board file."

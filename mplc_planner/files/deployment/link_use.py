@@ -5,13 +5,15 @@ from dataclasses import replace
 
 from mplc_lib.errors import InputError, number
 from mplc_lib.methods.coverage import cut_off_nodes
-from mplc_lib.model.links import measured, reaches_a_gateway, sends_again
-from mplc_lib.model.network import Link, Network
-from mplc_lib.model.radio import EDGE, Hardware, Radio
+from mplc_lib.model.links import measured, reaches_a_gateway
+from mplc_lib.model.network import Link
+from mplc_lib.model.radio import EDGE
 from mplc_lib.wording import NAMED, argument, counted, some_of
 from mplc_planner.files.deployment.band import other_preset
 from mplc_planner.files.deployment.link_rows import LinkRow
 from mplc_planner.files.deployment.notes import Notes
+from mplc_planner.model.network import Network
+from mplc_planner.model.radio import Hardware, Radio
 from mplc_planner.planning.hardware.lorawan import setting_name
 from mplc_planner.planning.hardware.regions import REGIONS, Region, region_of
 
@@ -108,7 +110,7 @@ def without_weak_links(network: Network, max_attempts: float | None, notes: Note
         return network
     if max_attempts is None:
         # A poor link costs nothing more if lost packets are not sent again.
-        max_attempts = _MOST_ATTEMPTS if sends_again(network.radio) else math.inf
+        max_attempts = _MOST_ATTEMPTS if network.radio._sends_again else math.inf
     limit = number("max_attempts", max_attempts, infinite=True)
     if limit < 1:
         raise InputError(f"max_attempts must be at least 1, not {limit:g}")

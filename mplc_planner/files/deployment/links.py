@@ -18,8 +18,6 @@ from numpy.typing import NDArray
 
 from mplc_lib.errors import InputError
 from mplc_lib.model.arrays import Floats
-from mplc_lib.model.links import sends_again
-from mplc_lib.model.radio import Radio
 from mplc_lib.wording import NAMED, argument, some_of
 from mplc_planner.files.deployment.gateways import GivenGateways
 from mplc_planner.files.deployment.link_rows import (
@@ -45,6 +43,7 @@ from mplc_planner.files.tables.columns import Columns
 from mplc_planner.files.tables.headings import role_of
 from mplc_planner.files.tables.pieces import Pieces, as_numbers, by_cell, read_in_pieces
 from mplc_planner.files.tables.table import Table
+from mplc_planner.model.radio import Radio
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -255,7 +254,7 @@ def _unlisted_directions(links: "pd.DataFrame") -> "pd.Index[Any]":
 def _note_assumptions(links: "pd.DataFrame", site: Site, radio: Radio | None, notes: Notes) -> None:
     """Say how we read a plain table's links that are listed in one direction, or repeatedly."""
     one_way_count = len(_unlisted_directions(links))
-    if radio and not sends_again(radio):
+    if radio and not radio._sends_again:
         # An unconfirmed uplink needs no way back, but it may reach several gateways.
         gateways = {*site.gateways, *site.unplaced}
         heard = Counter(sender for sender, receiver in links.index if receiver in gateways)

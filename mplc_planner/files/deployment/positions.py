@@ -7,13 +7,13 @@ import numpy as np
 
 from mplc_lib.errors import InputError
 from mplc_lib.model.arrays import Floats
-from mplc_lib.model.problem import Georeference
 from mplc_lib.wording import argument, some_of
 from mplc_planner.files.deployment.notes import Notes
 from mplc_planner.files.geography import Projection
 from mplc_planner.files.tables.columns import Columns, Record
 from mplc_planner.files.tables.headings import METRES, role_of
 from mplc_planner.files.tables.numbers import is_number, read_angle, read_number
+from mplc_planner.model.problem import Georeference
 
 # Lengths agree with degrees if their scales differ by less than this fraction. UTM is within a
 # thousandth of the true scale, and Web Mercator is far from it.

@@ -14,15 +14,15 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from mplc_lib.errors import InputError, number
-from mplc_lib.files.radio_file import read_radio
 from mplc_lib.model.arrays import Flags, Floats
-from mplc_lib.model.radio import Radio
 from mplc_lib.wording import argument
 from mplc_planner.files.deployment.notes import Notes
 from mplc_planner.files.deployment.unused import HIGHEST_LEVEL
+from mplc_planner.files.radio_file import read_radio
 from mplc_planner.files.tables.columns import Columns
 from mplc_planner.files.tables.headings import COULOMBS, JOULES, unit_name
 from mplc_planner.files.units import POWERS, Amount, split_amount
+from mplc_planner.model.radio import Radio
 from mplc_planner.planning.hardware.presets import at_voltage
 
 _MOST_VOLTS = 100  # A larger number is probably in millivolts.

@@ -15,9 +15,7 @@ from numpy.typing import ArrayLike
 
 from mplc_lib.errors import InputError
 from mplc_lib.model.levels import Level
-from mplc_lib.model.network import Link, Network
-from mplc_lib.model.problem import Problem
-from mplc_lib.model.radio import Radio
+from mplc_lib.model.network import Link
 from mplc_lib.wording import NAMED, argument, some_of
 from mplc_planner.files.deployment.band import check_site_is_in_region
 from mplc_planner.files.deployment.doubts import Reading, warn_of_node_columns
@@ -52,6 +50,9 @@ from mplc_planner.files.deployment.traffic import read_traffic, split_last
 from mplc_planner.files.tables.columns import Columns
 from mplc_planner.files.tables.sources import read_table
 from mplc_planner.files.units import bits
+from mplc_planner.model.network import Network
+from mplc_planner.model.problem import Problem
+from mplc_planner.model.radio import Radio
 from mplc_planner.planning.estimation import check_enough
 from mplc_planner.planning.hardware.presets import HARDWARE
 from mplc_planner.planning.hardware.regions import preset_name

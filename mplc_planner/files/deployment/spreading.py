@@ -8,13 +8,15 @@ from dataclasses import replace
 
 from mplc_lib.errors import InputError
 from mplc_lib.model.links import gateways_of, nearest_gateways
-from mplc_lib.model.network import Link, Network
-from mplc_lib.model.radio import EDGE, Radio
+from mplc_lib.model.network import Link
+from mplc_lib.model.radio import EDGE
 from mplc_lib.wording import argument
 from mplc_planner.files.deployment.link_rows import NO_SPREADING, LinkRow, read_spreading
 from mplc_planner.files.deployment.link_use import at_their_spreading_factors
 from mplc_planner.files.deployment.notes import Notes
 from mplc_planner.files.tables.columns import Columns
+from mplc_planner.model.network import Network
+from mplc_planner.model.radio import Radio
 from mplc_planner.planning.hardware.regions import region_of
 
 _ROLE = "spreading_factor"

@@ -10,7 +10,6 @@ from numpy.typing import ArrayLike
 from mplc_lib.errors import InputError
 from mplc_lib.model.arrays import Floats
 from mplc_lib.model.levels import Field, Level, grid_levels
-from mplc_lib.model.network import Network
 from mplc_lib.model.zones import level_of, zone_levels
 from mplc_lib.wording import argument, counted
 from mplc_planner.files.deployment.doubts import warn_of_point_columns
@@ -19,6 +18,7 @@ from mplc_planner.files.deployment.notes import Notes, as_point, describe
 from mplc_planner.files.deployment.positions import in_degrees, metres, read_positions
 from mplc_planner.files.tables.columns import Columns
 from mplc_planner.files.tables.sources import read_table
+from mplc_planner.model.network import Network
 
 POINT_ROLES = ("precision", "x", "y", "latitude", "longitude", "radius")
 # The roles in a file of points that has no header, by its number of columns.

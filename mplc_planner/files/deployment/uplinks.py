@@ -15,8 +15,6 @@ from numpy.typing import NDArray
 
 from mplc_lib.errors import InputError
 from mplc_lib.model.arrays import Floats
-from mplc_lib.model.links import sends_again
-from mplc_lib.model.radio import Radio
 from mplc_lib.wording import NAMED, argument, counted, some_of, span
 from mplc_planner.files.deployment.band import check_frequency_is_in_band, other_preset
 from mplc_planner.files.deployment.frame_counters import (
@@ -53,6 +51,7 @@ from mplc_planner.files.tables.dates import DateFormats
 from mplc_planner.files.tables.pieces import Pieces, as_numbers, by_cell
 from mplc_planner.files.tables.table import Table
 from mplc_planner.files.tables.times import Scale, clock_for
+from mplc_planner.model.radio import Radio
 from mplc_planner.planning.hardware.regions import REGIONS, Region, region_of
 
 if TYPE_CHECKING:
@@ -337,7 +336,7 @@ def _compare_with_the_radio(
             check_frequency_is_in_band(float(np.nanmedian(megahertz)), table.name, region, notes)
 
     confirmed = layout.at.get("confirmed", layout.at.get("event"))
-    if confirmed is not None and not sends_again(radio):
+    if confirmed is not None and not radio._sends_again:
         answers = by_cell(uplinks[confirmed], says_confirmed)
         if answers.mean() > _MANY_CONFIRMED:
             nodes = _distinct_ids(uplinks[layout.at["node"]][answers])

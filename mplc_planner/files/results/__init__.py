@@ -1,0 +1,1 @@
+"""What the planner writes: saved results, tables and maps."""

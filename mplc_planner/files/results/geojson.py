@@ -6,12 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from mplc_lib.curve import Curve, timeline_of
-from mplc_lib.curve.frames import node_rows, time_column
 from mplc_lib.model.arrays import Floats
 from mplc_lib.model.links import gateways_of
-from mplc_lib.model.problem import Georeference
+from mplc_planner.curve import Curve, timeline_of
+from mplc_planner.curve.routing_table import node_rows, time_column
 from mplc_planner.files.geography import as_they_came
+from mplc_planner.model.problem import Georeference
 
 Json = dict[str, Any]
 Place = list[float]

@@ -16,8 +16,9 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from mplc_lib.errors import InputError, require
-from mplc_lib.files.disk import ZIP_SIGNATURE, check_unpacked_size, read_bytes
+from mplc_lib.files.disk import read_bytes
 from mplc_lib.wording import argument
+from mplc_planner.files.archives import ZIP_SIGNATURE, check_unpacked_size
 from mplc_planner.files.tables.records import Feature, from_features
 from mplc_planner.files.tables.table import MAX_ROWS, Cells, Table
 

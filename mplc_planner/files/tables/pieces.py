@@ -14,8 +14,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mplc_lib.errors import InputError
-from mplc_lib.files.disk import OLD_EXCEL_SIGNATURE, ZIP_SIGNATURE, decode, marked_encoding, opened
+from mplc_lib.files.disk import decode, marked_encoding, opened
 from mplc_lib.model.arrays import Flags, Floats
+from mplc_planner.files.archives import OLD_EXCEL_SIGNATURE, ZIP_SIGNATURE
 from mplc_planner.files.tables.numbers import is_number, read_number
 from mplc_planner.files.tables.sources import (
     from_content,

@@ -7,15 +7,10 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from mplc_lib.errors import InputError
-from mplc_lib.files.disk import (
-    MAX_MEGABYTES,
-    OLD_EXCEL_SIGNATURE,
-    ZIP_SIGNATURE,
-    decode,
-    read_bytes,
-)
+from mplc_lib.files.disk import MAX_MEGABYTES, decode, read_bytes
 from mplc_lib.model.network import MAX_NODES
 from mplc_lib.wording import argument
+from mplc_planner.files.archives import OLD_EXCEL_SIGNATURE, ZIP_SIGNATURE
 from mplc_planner.files.tables.delimited import from_text
 from mplc_planner.files.tables.gis import from_gis_file, is_gis_file
 from mplc_planner.files.tables.records import from_json

@@ -8,8 +8,8 @@ from itertools import islice
 from typing import Any
 
 from mplc_lib.errors import InputError
-from mplc_lib.files.disk import check_unpacked_size
 from mplc_lib.wording import argument
+from mplc_planner.files.archives import check_unpacked_size
 from mplc_planner.files.tables.table import (
     HEADER_WITHIN,
     MAX_ROWS,

@@ -16,22 +16,23 @@ from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
-from mplc_lib.curve import Curve, summary_of
 from mplc_lib.errors import InputError, SolverError
-from mplc_lib.files.disk import same_file
-from mplc_lib.files.results import saving as results
-from mplc_lib.methods import Solver, solve
-from mplc_lib.methods.starts import compare_starts
-from mplc_lib.model.problem import Problem
-from mplc_lib.verification import verify
+from mplc_lib.files.results.saving import RESULT_SUFFIXES, as_json, check_target
 from mplc_lib.wording import argument, arguments_as_flags
+from mplc_planner.curve import Curve
 from mplc_planner.curve.clock import first_day
 from mplc_planner.files.deployment.nodes import Ids
 from mplc_planner.files.deployment.problem import MissingArgumentsError, read_problem
+from mplc_planner.files.results import saving as results
+from mplc_planner.files.results.format import curve_to_dict
+from mplc_planner.methods import Solver, solve
+from mplc_planner.methods.starts import compare_starts
 from mplc_planner.methods.turns_gain import with_gain_from_turns
 from mplc_planner.model.notes import Kind, notes_of, remark, with_notes
+from mplc_planner.model.problem import Problem
 from mplc_planner.output.cli.flags import build_parser
 from mplc_planner.output.report import report_on
+from mplc_planner.verification import verify
 
 _WIDEST = 100
 _GAP_AND_SLACK = (
@@ -151,11 +152,21 @@ def _check_outputs(flags: Namespace, *outputs: str | None) -> None:
     for folder in filter(Path.is_dir, map(Path, readings)):
         taken += folder.rglob("*")
     for output in filter(None, outputs):
-        if any(same_file(Path(output), other) for other in taken):
+        if any(_same_file(Path(output), other) for other in taken):
             raise InputError(
                 f"{output} is already an input or an output of this command: choose another name"
             )
         taken.append(Path(output))
+
+
+def _same_file(one: Path, other: Path) -> bool:
+    """Whether two paths lead to the same file.
+
+    The names alone cannot tell us, since a Mac takes `Nodes.csv` and `nodes.csv` for one file.
+    """
+    if one.exists() and other.exists():
+        return one.samefile(other)
+    return one.resolve() == other.resolve()
 
 
 def _is_a_table(name: str | None) -> bool:
@@ -166,9 +177,9 @@ def _solve(flags: Namespace) -> int:
     _check_outputs(flags, flags.output, flags.plan, flags.node_plan)
     # A name that cannot be written is refused now, and not after a long solve.
     if flags.output:
-        results.check_target(flags.output, results.RESULT_SUFFIXES)
+        check_target(flags.output, RESULT_SUFFIXES)
     for plan in filter(None, [flags.plan, flags.node_plan]):
-        results.check_target(plan, results.PLAN_SUFFIXES)
+        check_target(plan, results.PLAN_SUFFIXES)
     if flags.start is not None and not (_is_a_table(flags.plan) or _is_a_table(flags.node_plan)):
         raise InputError(
             "--start adds dates to a table of the plan, but none is saved: add "
@@ -187,11 +198,11 @@ def _solve(flags: Namespace) -> int:
         elif plan:
             results.save_plan(curve, plan)
     if flags.json:
-        print(results.as_json(curve))
+        print(as_json(curve_to_dict(curve)))
         return 0
 
     curve = with_gain_from_turns(curve, solver)
-    summary = summary_of(curve)
+    summary = curve._summary()
     _print(
         _how_it_was_read(curve.problem),
         _wrapped(*summary.remarks, *_key_to(summary.table)),
@@ -223,7 +234,7 @@ def _compare(flags: Namespace) -> int:
     highest = with_gain_from_turns(highest, _solver_from(flags))
     _print(
         _how_it_was_read(problem),
-        _wrapped(*summary_of(highest).warnings),
+        _wrapped(*highest._summary().warnings),
         _wrapped(_STARTS),
         str(comparison),
     )
@@ -247,7 +258,7 @@ def _report(flags: Namespace) -> int:
     assessment = report_on(problem, flags.output, title, _solver_from(flags), flags.start)
     _print(
         _how_it_was_read(assessment.curve.problem),
-        _wrapped(*summary_of(assessment.curve).warnings),
+        _wrapped(*assessment.curve._summary().warnings),
         _wrapped(*as_paragraphs(assessment), f"Wrote {flags.output}"),
     )
     return 0

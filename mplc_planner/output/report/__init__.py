@@ -10,19 +10,19 @@ from datetime import date
 from functools import partial
 from typing import Any
 
-from mplc_lib.errors import expect
 from mplc_lib.files.disk import write_whole
 from mplc_lib.files.results.saving import check_target
-from mplc_lib.methods import Solver, solve
 from mplc_lib.model.extensions import Rule
-from mplc_lib.model.problem import Problem
+from mplc_lib.model.problem import Problem as PlainProblem
 from mplc_planner.curve.clock import first_day
+from mplc_planner.methods import Solver, solve
 from mplc_planner.methods.allowance import Allowance
 from mplc_planner.methods.assessment import Assessment, assess
+from mplc_planner.model.problem import Problem, problem_for
 
 
 def write_report(
-    problem: Problem,
+    problem: PlainProblem,
     path: str | os.PathLike[str],
     *,
     title: str = "Sensor network",
@@ -46,7 +46,7 @@ def write_report(
             `"2027-03-01"`. The report then gives each visit a date.
         options: Any other keyword arguments of `solve`, such as `slack`.
     """
-    expect(problem, Problem, "write_report")
+    problem = problem_for("write_report", problem)
     report_on(problem, path, title, partial(solve, method=method, **options), start)
 
 

@@ -9,10 +9,10 @@ from collections.abc import Sequence
 from datetime import date
 from typing import NamedTuple
 
-from mplc_lib.model.periods import Period
 from mplc_lib.wording import days, unit_for
 from mplc_planner.curve.timeline import Timeline
 from mplc_planner.curve.visits import Visit
+from mplc_planner.model.periods import Period
 
 _MOST_TICKS = 5  # No more labels than this fit across a phone.
 _ROOM_FOR_A_LABEL = 0.1  # A label is left out if it would start in this last part of the axis.

@@ -13,11 +13,11 @@ import numpy as np
 from mplc_lib.methods.coverage import Holes
 from mplc_lib.model.arrays import Floats
 from mplc_lib.model.links import SINK, best_gateways, gateways_of
-from mplc_lib.model.periods import Period
-from mplc_lib.model.problem import Problem
+from mplc_lib.model.spending import link_traffic
 from mplc_lib.numerics import TRACE
 from mplc_planner.curve.timeline import Timeline
-from mplc_planner.planning.accounts import link_traffic
+from mplc_planner.model.periods import Period
+from mplc_planner.model.problem import Problem
 
 _WIDTH = 480
 _MARGIN = 34

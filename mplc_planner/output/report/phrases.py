@@ -3,10 +3,11 @@
 from datetime import datetime
 
 from mplc_lib import wording
-from mplc_lib.curve import Curve
-from mplc_lib.model.problem import Problem
+from mplc_planner.curve import Curve
 from mplc_planner.curve.clock import Clock
 from mplc_planner.files.units import SECONDS
+from mplc_planner.model.problem import Problem
+from mplc_planner.wording import gain
 
 _LONGEST_CODE = 2  # A zone's name that is no longer than this, such as "B2", is only a code.
 
@@ -46,7 +47,7 @@ class Say:
         return wording.in_unit_of(unit_of, self._problem.time_unit)(time)
 
     def gain(self, time: float) -> str:
-        return wording.gain(time, self._problem.time_unit)
+        return gain(time, self._problem.time_unit)
 
     def interval(self, share: float = 1) -> str:
         """The time between two readings of a node that takes this share of a point's readings."""

@@ -11,20 +11,22 @@ from typing import Any
 from jinja2 import Environment, FunctionLoader, StrictUndefined
 
 from mplc_lib import palette, wording
-from mplc_lib.curve import Curve, notes_on, timeline_of
-from mplc_lib.curve.frames import with_dates
-from mplc_lib.files.results.saving import as_csv, node_plan
-from mplc_lib.model.problem import chooses_its_own_routes, has_idle_drain
+from mplc_lib.files.results.saving import as_csv
+from mplc_planner.curve import Curve, notes_on, timeline_of
 from mplc_planner.curve.clock import Clock
+from mplc_planner.curve.routing_table import with_dates
 from mplc_planner.curve.visits import visits_of
+from mplc_planner.files.results.saving import node_plan
 from mplc_planner.methods.assessment import Assessment, Benefit, Part
 from mplc_planner.methods.options import Trade
 from mplc_planner.model.notes import Kind
+from mplc_planner.model.problem import chooses_its_own_routes, has_idle_drain
 from mplc_planner.output.report.chart import charts_of
 from mplc_planner.output.report.maps import Site
 from mplc_planner.output.report.phrases import Say, When
 from mplc_planner.planning.assumptions import milliamp_hours
 from mplc_planner.planning.margin import WEAKER_BY, heartbeat_cost, margin_of
+from mplc_planner.wording import error_size, percent
 
 _NAMES_IN_SIGHT = 45  # A longer list of nodes is folded away.
 _FEW = 0.2  # If no more than this share of the nodes is missing from a list, we name the missing.
@@ -103,8 +105,8 @@ def environment(*, escape: bool) -> Environment:
     }
     templates.filters |= {
         "counted": wording.counted,
-        "error_size": wording.error_size,
-        "percent": wording.percent,
+        "error_size": error_size,
+        "percent": percent,
         "significant": wording.significant,
         "some_of": wording.some_of,
         "formatted": format,

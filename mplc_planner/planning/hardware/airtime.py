@@ -9,11 +9,12 @@ import numpy as np
 
 from mplc_lib.errors import InputError
 from mplc_lib.model.links import HIGHEST_POWER, Measured, gateways_of, measured_in
-from mplc_lib.model.network import Network
-from mplc_lib.model.radio import EDGE, Hardware
+from mplc_lib.model.periods import Turn
+from mplc_lib.model.radio import EDGE
 from mplc_lib.numerics import TRACE
-from mplc_planner.curve.rota import Turn
 from mplc_planner.curve.timeline import Timeline
+from mplc_planner.model.network import Network
+from mplc_planner.model.radio import Hardware
 
 
 class Channel(NamedTuple):

@@ -3,11 +3,12 @@
 import math
 from collections.abc import Iterator
 
-from mplc_lib.wording import SECONDS_IN_A_DAY, counted, percent, rounded, some_of
+from mplc_lib.wording import SECONDS_IN_A_DAY, counted, rounded, some_of
 from mplc_planner.model.notes import Kind, Note, remark, warning
 from mplc_planner.planning.hardware.airtime import Airtime, Arrivals
 from mplc_planner.planning.hardware.lorawan import keeps_margin, spreading_of
 from mplc_planner.planning.hardware.regions import Region, region_of
+from mplc_planner.wording import percent
 
 _COMMUNITY_SECONDS = 30  # The uplink that The Things Network's fair use policy allows in a day.
 _FEW_ARRIVE = 0.8  # A node earns a warning if less than this share of its readings arrives.

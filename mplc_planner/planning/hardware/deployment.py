@@ -2,12 +2,10 @@
 
 from dataclasses import replace
 
-import numpy as np
-
-from mplc_lib.model.problem import Problem
 from mplc_lib.wording import argument
 from mplc_planner.model.cells import with_usable_batteries
 from mplc_planner.model.notes import IDEAL_SCHEDULE_OPENING, Kind, notes_of, warning, with_notes
+from mplc_planner.model.problem import Problem
 
 # The book's chapter on trust measures these, and a test holds them to its data.
 TSCH_CAVEAT = (
@@ -27,8 +25,7 @@ def as_deployed(problem: Problem) -> Problem:
     if not board:
         return problem
     problem = with_usable_batteries(problem)
-    if board.preset == "lorawan":
-        problem = _without_relays(problem)
+    problem = _without_barred_relays(problem)
     if board.preset == "tsch":
         problem = _with_ideal_schedule(problem)
     if board.upkeep:
@@ -36,13 +33,12 @@ def as_deployed(problem: Problem) -> Problem:
     return problem
 
 
-def _without_relays(problem: Problem) -> Problem:
-    network = problem.network
-    if network.relays is None or not network.relays.any():
+def _without_barred_relays(problem: Problem) -> Problem:
+    star = problem._as_run()
+    if star is problem:
         return problem
-    star = replace(network, relays=np.zeros(len(network), np.bool_))
     text = "LoRaWAN never relays, so the nodes that are marked as relays do not."
-    return with_notes(replace(problem, network=star), [warning(Kind.INPUT, text)])
+    return with_notes(star, [warning(Kind.INPUT, text)])
 
 
 def _with_ideal_schedule(problem: Problem) -> Problem:

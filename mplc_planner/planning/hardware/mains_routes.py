@@ -14,11 +14,12 @@ from functools import cache
 from itertools import pairwise
 from typing import NamedTuple
 
-from mplc_lib.curve import Curve
 from mplc_lib.model.links import gateways_of, link_costs, measured_in
-from mplc_lib.model.network import Network
-from mplc_lib.model.periods import Period, Route, Usage, in_order
-from mplc_lib.model.problem import Problem, repairs_its_tree
+from mplc_lib.model.periods import Route, Usage, in_order
+from mplc_planner.curve import Curve
+from mplc_planner.model.network import Network
+from mplc_planner.model.periods import Period
+from mplc_planner.model.problem import Problem, repairs_its_tree
 
 Path = tuple[str, ...]
 # Every route ends at a gateway, and it does not matter which. This id stands for them all.

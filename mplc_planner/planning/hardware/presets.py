@@ -13,7 +13,8 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
-from mplc_lib.model.radio import DECIBELS_PER_DECADE, Hardware, PowerLevel, Radio
+from mplc_lib.model.radio import DECIBELS_PER_DECADE, PowerLevel
+from mplc_planner.model.radio import Hardware, Radio
 from mplc_planner.model.upkeep import SLOT
 from mplc_planner.planning.hardware import lorawan
 from mplc_planner.planning.hardware.link_layer import LinkLayer, Setting

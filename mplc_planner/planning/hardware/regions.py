@@ -6,7 +6,7 @@ Parameters", for uplinks at 125 kHz. The areas are our own rough boxes, which ig
 
 from typing import NamedTuple
 
-from mplc_lib.model.radio import Hardware
+from mplc_planner.model.radio import Hardware
 
 
 class Area(NamedTuple):

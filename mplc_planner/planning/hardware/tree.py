@@ -11,10 +11,12 @@ import numpy as np
 
 from mplc_lib.model.arrays import Flags, Floats, Ints
 from mplc_lib.model.links import gateways_of, measured
-from mplc_lib.model.network import Link, Network
-from mplc_lib.model.radio import EDGE, PathLoss, Radio
+from mplc_lib.model.network import Link
+from mplc_lib.model.radio import EDGE, PathLoss
 from mplc_lib.routing.graph import Graph, build_graph
 from mplc_lib.routing.trees import grow_tree, new_tree
+from mplc_planner.model.network import Network
+from mplc_planner.model.radio import Radio
 from mplc_planner.model.upkeep import NO_ROUTE, named, upkeep_watts
 
 # A hop at full reach counts as this part of an attempt more than a hop of no length. So among

@@ -11,7 +11,6 @@ import highspy
 import numpy as np
 
 from mplc_lib.model.arrays import Floats
-from mplc_lib.model.problem import idle_drain
 from mplc_lib.numerics import NumericalFailure
 from mplc_lib.routing.paths import Paths
 from mplc_lib.solvers.column_generation.highs import new_programme
@@ -63,7 +62,7 @@ def known_paths(stages: Stages, paths: Paths, durations: list[float]) -> KnownPa
         spending=_spending_matrix(stages, paths, len(fixed_durations), time_unit),
         serving=_serving_matrix(stages, paths, new_stage=len(durations)),
         serving_limits=-fixed_durations[stages.of_point] / time_unit,
-        idle=idle_drain(instance.problem) * time_unit / instance.batteries,
+        idle=instance.drain * time_unit / instance.batteries,
         ends=np.cumsum(durations) / time_unit,
     )
 

@@ -10,9 +10,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mplc_lib.model.arrays import Flags, Floats
-from mplc_lib.model.problem import Problem, idle_drain
-from mplc_lib.routing.instance import Instance
 from mplc_lib.routing.trees import point_costs
+from mplc_planner.model.problem import Problem, idle_drain
+from mplc_planner.planning.instance import SiteInstance
 
 # For each node, the last stage in which the node may take part, or -1 if it takes part in none.
 Retirements = NDArray[np.intp]
@@ -62,7 +62,7 @@ def idle_lives(problem: Problem) -> Floats:
     return lives
 
 
-def can_serve(instance: Instance, precision: int, nodes: Flags) -> bool:
+def can_serve(instance: SiteInstance, precision: int, nodes: Flags) -> bool:
     """Whether these nodes alone can measure every point of a level, and reach the sink."""
     prices = np.where(nodes, 1.0, np.inf)
     costs = point_costs(instance.graph, instance.sets(precision), prices)

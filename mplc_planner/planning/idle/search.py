@@ -21,10 +21,9 @@ from typing import NamedTuple
 import numpy as np
 
 from mplc_lib.model.arrays import Flags, Floats
-from mplc_lib.model.problem import idle_drain
 from mplc_lib.numerics import MAX_OVERDRAFT, NEGLIGIBLE, on_failure
-from mplc_lib.solvers.column_generation.programme import PathProgramme
 from mplc_lib.solvers.stages import Plan
+from mplc_planner.model.problem import idle_drain
 from mplc_planner.planning.idle.dive import free_dive, held_dive
 from mplc_planner.planning.idle.known_paths import KnownPaths, known_paths
 from mplc_planner.planning.idle.mip import best_retirements
@@ -39,6 +38,7 @@ from mplc_planner.planning.idle.retirement import (
     offers,
     offers_at,
 )
+from mplc_planner.planning.programme import SiteProgramme
 
 # Raising any of these three counts gains a little on a few networks, and costs time on all.
 _TRIALS_IN_A_CLIMB = 10
@@ -90,7 +90,7 @@ class Search:
     """
 
     def __init__(
-        self, programme: PathProgramme, precision: int, plan: Plan, duration: float
+        self, programme: SiteProgramme, precision: int, plan: Plan, duration: float
     ) -> None:
         self.plan = plan
         self.precisions = [precision]

@@ -16,22 +16,23 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mplc_lib.curve import Curve
 from mplc_lib.model.arrays import Floats
-from mplc_lib.model.periods import HOLE, Certificate, Period, Skipped, too_short
-from mplc_lib.model.problem import idle_drain
+from mplc_lib.model.periods import HOLE, Certificate, Skipped, too_short
 from mplc_lib.numerics import MAX_GAP, NEGLIGIBLE, SAME_TIME, WIDER_SLACKS, NumericalFailure
 from mplc_lib.progress import report
-from mplc_lib.routing.instance import Instance
 from mplc_lib.routing.trees import point_costs
-from mplc_lib.solvers.column_generation.programme import PathProgramme
 from mplc_lib.solvers.column_generation.solution import Solution
 from mplc_lib.solvers.prices import with_floor
 from mplc_lib.solvers.remedies import at_any_scaling
 from mplc_lib.solvers.stages import Plan
+from mplc_planner.curve import Curve
+from mplc_planner.model.periods import Period
+from mplc_planner.model.problem import idle_drain
 from mplc_planner.planning.idle.newton import newton_step
 from mplc_planner.planning.idle.retirement import can_serve, idle_lives
 from mplc_planner.planning.idle.search import Search
+from mplc_planner.planning.instance import SiteInstance
+from mplc_planner.planning.programme import SiteProgramme
 
 NOT_FOUND = "no plan was found for the batteries that are left"
 # The searches for later periods lean on the first period, and need more room than rounding leaves.
@@ -50,7 +51,7 @@ _WORTH_A_CHANGE = 1e-4
 # The curve.
 
 
-def solve_steady(instance: Instance, slack: float) -> Curve:
+def solve_steady(instance: SiteInstance, slack: float) -> Curve:
     """Find the curve under idle drain, with steady shares in every period."""
     slack = max(slack, LEAST_SLACK)
     return at_any_scaling(
@@ -59,7 +60,7 @@ def solve_steady(instance: Instance, slack: float) -> Curve:
     )
 
 
-def _solve(instance: Instance, slack: float, full: float) -> Curve:
+def _solve(instance: SiteInstance, slack: float, full: float) -> Curve:
     """Go down the levels. The first level that can run starts a search, which adds the others."""
     skipped = []
     search = None
@@ -124,13 +125,13 @@ class Longest:
     proof: Certificate
 
 
-def idle_programme(instance: Instance, most_stages: int, full: float) -> PathProgramme:
+def idle_programme(instance: SiteInstance, most_stages: int, full: float) -> SiteProgramme:
     """An empty programme, which knows that no stage can outlast the last battery."""
     last_battery_empty = float(idle_lives(instance.problem).max())
-    return PathProgramme(instance, most_stages, full=full, longest=last_battery_empty)
+    return SiteProgramme(instance, most_stages, full=full, longest=last_battery_empty)
 
 
-def longest_life(programme: PathProgramme, precisions: list[int]) -> Longest:
+def longest_life(programme: SiteProgramme, precisions: list[int]) -> Longest:
     """Find how long these levels can last together, if every node in use lives to their end.
 
     The levels are opened as the first stages of the `programme`, which must be empty.
@@ -171,7 +172,7 @@ class _LastTrial(NamedTuple):
 class _Trials:
     """Two ways to search for the module's T: `descend`, and for a large network `bracket`."""
 
-    def __init__(self, programme: PathProgramme, precisions: list[int]) -> None:
+    def __init__(self, programme: SiteProgramme, precisions: list[int]) -> None:
         self._programme = programme
         self._instance = programme.instance
         self._precisions = precisions

@@ -22,19 +22,20 @@ import numpy as np
 
 from mplc_lib.model.arrays import Floats
 from mplc_lib.model.links import on_battery
-from mplc_lib.model.network import Network
-from mplc_lib.model.periods import Certificate, Period
-from mplc_lib.model.problem import idle_drain
+from mplc_lib.model.periods import Certificate
 from mplc_lib.numerics import TRACE
-from mplc_lib.routing.instance import Instance
 from mplc_lib.routing.trees import point_costs
+from mplc_planner.model.network import Network
+from mplc_planner.model.periods import Period
+from mplc_planner.model.problem import idle_drain
+from mplc_planner.planning.instance import SiteInstance
 
 # The sum takes this many steps within the period's own length, and longer steps afterwards.
 # `verify` takes the same steps.
 _STEPS = 64
 
 
-def ceiling(instance: Instance, period: Period, battery_prices: Floats) -> Certificate:
+def ceiling(instance: SiteInstance, period: Period, battery_prices: Floats) -> Certificate:
     """Bound the period's level with these prices y. No bound is later than a required life."""
     battery_prices = _with_every_battery_priced(instance.problem.network, battery_prices)
     bound = instance.problem.last or math.inf
@@ -62,7 +63,7 @@ def _with_every_battery_priced(network: Network, prices: Floats) -> Floats:
     return np.asarray((prices + floor) * has_a_battery)
 
 
-def _cost_at(instance: Instance, precision: int, battery_prices: Floats, time: float) -> float:
+def _cost_at(instance: SiteInstance, precision: int, battery_prices: Floats, time: float) -> float:
     """The module's C at this time. A node that idling has emptied cannot be used at any price."""
     problem = instance.problem
     offered = problem.network.energy - idle_drain(problem) * time

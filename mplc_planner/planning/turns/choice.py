@@ -4,9 +4,10 @@ import math
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from mplc_lib.model.periods import Period, long_enough
+from mplc_lib.model.periods import long_enough
 from mplc_lib.numerics import MAX_GAP
-from mplc_lib.routing.instance import Instance
+from mplc_planner.model.periods import Period
+from mplc_planner.planning.instance import SiteInstance
 from mplc_planner.planning.turns.free_curve import LevelSolver, end_of, free_curve
 from mplc_planner.planning.turns.shortening import Shortening
 
@@ -19,7 +20,7 @@ class Found(NamedTuple):
     longest_life: float
 
 
-def finest_curve(solvers: Iterable[LevelSolver], instance: Instance, slack: float) -> Found:
+def finest_curve(solvers: Iterable[LevelSolver], instance: SiteInstance, slack: float) -> Found:
     """Make a curve with each solver, and keep the finest. Of equals, the earlier solver's wins."""
     life = instance.problem.last or math.inf
     finest_level = max(instance.candidates, default=0)
@@ -34,7 +35,7 @@ def finest_curve(solvers: Iterable[LevelSolver], instance: Instance, slack: floa
     return Found(best, longest_life)
 
 
-def _curve_of(solver: LevelSolver, instance: Instance, life: float, slack: float) -> Found:
+def _curve_of(solver: LevelSolver, instance: SiteInstance, life: float, slack: float) -> Found:
     precisions = list(instance.candidates)
     periods = free_curve(solver, instance, precisions, life, slack)
     if life == math.inf or long_enough(end_of(periods), life):

@@ -11,8 +11,9 @@ period of a curve.
 
 from dataclasses import replace
 
-from mplc_lib.model.periods import Period, long_enough
-from mplc_lib.routing.instance import Instance
+from mplc_lib.model.periods import long_enough
+from mplc_planner.model.periods import Period
+from mplc_planner.planning.instance import SiteInstance
 from mplc_planner.planning.turns.weakest_first import (
     Nodes,
     Team,
@@ -26,7 +27,7 @@ from mplc_planner.planning.turns.weakest_first import (
 _NUMBERS_OF_STEPS = (8, 16, 32, 64)
 
 
-def on_common_dates(instance: Instance, period: Period) -> Period:
+def on_common_dates(instance: SiteInstance, period: Period) -> Period:
     """The same period, for an instance that has the batteries with which the period begins.
 
     A period may be shorter than the level could last. We plan for the full length and keep only the

@@ -14,13 +14,14 @@ from itertools import chain
 
 import numpy as np
 
-from mplc_lib.curve import Curve
 from mplc_lib.errors import InfeasibleError, SolverError
-from mplc_lib.model.periods import Period, long_enough
+from mplc_lib.model.periods import long_enough
 from mplc_lib.numerics import MAX_GAP
 from mplc_lib.progress import report
-from mplc_lib.routing.instance import Instance
+from mplc_planner.curve import Curve
+from mplc_planner.model.periods import Period
 from mplc_planner.planning.idle.steady import solve_steady
+from mplc_planner.planning.instance import SiteInstance
 from mplc_planner.planning.minimum_energy import with_minimum_energy
 from mplc_planner.planning.node_order import in_a_fixed_order, rows_in
 from mplc_planner.planning.required_life import (
@@ -55,11 +56,11 @@ class _InTurns:
     In a small mesh, a period that falls short of a required life spares the coarsest level's nodes.
     """
 
-    def __init__(self, instance: Instance, life: float) -> None:
+    def __init__(self, instance: SiteInstance, life: float) -> None:
         self._instance = instance
         self.on_full_batteries = cache(partial(longest_period, instance, time_left=life))
 
-    def __call__(self, remaining: Instance, precision: int, time_left: float) -> Period | None:
+    def __call__(self, remaining: SiteInstance, precision: int, time_left: float) -> Period | None:
         period = self._longest(remaining, precision, time_left)
         has_a_required_life = time_left < math.inf
         if period is None or not has_a_required_life or period.duration >= time_left:
@@ -71,14 +72,14 @@ class _InTurns:
             return sparing_by_price(remaining, period, [coarsest])
         return period
 
-    def _longest(self, remaining: Instance, precision: int, time_left: float) -> Period | None:
+    def _longest(self, remaining: SiteInstance, precision: int, time_left: float) -> Period | None:
         if remaining is not self._instance:
             return period_in_turns(remaining, precision, time_left)
         longest = self.on_full_batteries(precision)
         return longest.period if longest else None
 
 
-def solve_in_turns(given: Instance, slack: float) -> Curve:
+def solve_in_turns(given: SiteInstance, slack: float) -> Curve:
     """Find the finest curve that we can, when the nodes take turns."""
     life = given.problem.last or math.inf
     instance = in_a_fixed_order(given)
@@ -114,7 +115,9 @@ def solve_in_turns(given: Instance, slack: float) -> Curve:
     return explain_spending(curve, lasts_alone)
 
 
-def _finest_periods(given: Instance, instance: Instance, solver: _InTurns, slack: float) -> Found:
+def _finest_periods(
+    given: SiteInstance, instance: SiteInstance, solver: _InTurns, slack: float
+) -> Found:
     """The `instance` is the `given` one with its nodes in a fixed order."""
     life = given.problem.last or math.inf
     solvers: Iterable[LevelSolver] = [solver]
@@ -131,13 +134,13 @@ def _finest_periods(given: Instance, instance: Instance, solver: _InTurns, slack
     return Found(periods, longest_life)
 
 
-def _with_no_required_life(given: Instance, slack: float) -> list[Period]:
+def _with_no_required_life(given: SiteInstance, slack: float) -> list[Period]:
     """A required life should not cost the user what she would get without asking for it.
 
     The search for a required life could miss this curve. With no required life, steady shares let
     a node run empty after its last period, and plan each period with the later ones in view.
     """
-    free = Instance(replace(given.problem, last=None))
+    free = SiteInstance(replace(given.problem, last=None))
     instance = in_a_fixed_order(free)
     return _finest_periods(free, instance, _InTurns(instance, math.inf), slack).periods
 
@@ -151,7 +154,7 @@ def _cut_off(periods: list[Period], life: float) -> list[Period]:
 
 
 def _with_nodes_spared(
-    periods: list[Period], instance: Instance, solver: LevelSolver, slack: float
+    periods: list[Period], instance: SiteInstance, solver: LevelSolver, slack: float
 ) -> list[Period]:
     """This curve, or a finer one in which each period spares nodes for the next level alone.
 
@@ -170,7 +173,7 @@ def _with_nodes_spared(
 
 
 def _with_lost_levels(
-    periods: list[Period], instance: Instance, solver: LevelSolver, slack: float
+    periods: list[Period], instance: SiteInstance, solver: LevelSolver, slack: float
 ) -> list[Period]:
     """A steady or greedy curve may skip a level that turns could run on what it leaves.
 
@@ -196,7 +199,7 @@ def _with_lost_levels(
 
 
 def _steady_might_win(
-    periods: list[Period], instance: Instance, solver: _InTurns, life: float
+    periods: list[Period], instance: SiteInstance, solver: _InTurns, life: float
 ) -> bool:
     """Steady shares cannot win if the curve keeps the finest level for longer than they could."""
     if not instance.candidates:
@@ -211,7 +214,7 @@ def _steady_might_win(
     return duration < life and (was_cut_short or turns_gain_nothing)
 
 
-def _steady_curve(instance: Instance, slack: float) -> list[Period]:
+def _steady_curve(instance: SiteInstance, slack: float) -> list[Period]:
     """The periods of the steady curve, or no periods if there is no such curve.
 
     A steady curve is one way to take turns. We drop its proofs, which do not hold for other ways.

@@ -8,23 +8,24 @@ the curve is cut off there. It may also end sooner, and then `shortening` takes 
 from collections.abc import Callable
 from dataclasses import replace
 
-from mplc_lib.model.periods import HOLE, Period, Skipped, long_enough, shortest_period
-from mplc_lib.routing.instance import Instance
+from mplc_lib.model.periods import HOLE, Skipped, long_enough, shortest_period
 from mplc_planner.curve.timeline import Timeline
+from mplc_planner.model.periods import Period
 from mplc_planner.planning.idle.steady import NOT_FOUND
+from mplc_planner.planning.instance import SiteInstance
 from mplc_planner.planning.required_life import REACHED, SPENT_ON_FINER
 from mplc_planner.planning.turns.sparing import sparing
 
 # Finds the longest period that it can, from time 0, for an instance and a precision. It returns
 # None if the level cannot run. The third argument is what remains of a required life, beyond which
 # the period need not go.
-LevelSolver = Callable[[Instance, int, float], Period | None]
+LevelSolver = Callable[[SiteInstance, int, float], Period | None]
 
 _NO_WAY_FOUND = "we found no way to run it and still complete the required life"
 
 
 def free_curve(
-    solver: LevelSolver, instance: Instance, precisions: list[int], life: float, slack: float
+    solver: LevelSolver, instance: SiteInstance, precisions: list[int], life: float, slack: float
 ) -> list[Period]:
     """Run these levels one after another, each for as long as it can.
 
@@ -43,11 +44,11 @@ def free_curve(
 def going_on_from(
     first: Period,
     solver: LevelSolver,
-    instance: Instance,
+    instance: SiteInstance,
     precisions: list[int],
     life: float,
     slack: float,
-    spare: Callable[[Instance, Period, list[int]], Period] = sparing,
+    spare: Callable[[SiteInstance, Period, list[int]], Period] = sparing,
 ) -> list[Period]:
     """The free curve that begins with this period, and then runs these lower levels.
 
@@ -86,7 +87,7 @@ def _as_the_next_period(
     return replace(period, duration=max(shortest, period.duration * (1 - slack)), slack=slack)
 
 
-def instance_after(instance: Instance, period: Period) -> Instance:
+def instance_after(instance: SiteInstance, period: Period) -> SiteInstance:
     """The lower levels, on the batteries that this period leaves.
 
     Time starts again at 0 for the new instance. Its `problem.last` is still the whole required
@@ -97,7 +98,7 @@ def instance_after(instance: Instance, period: Period) -> Instance:
     timeline = Timeline(problem, [replace(period, start=0.0)])
     # The period's own level stays in the problem, because a problem must have at least one level.
     lower_levels = problem.starting_at(period.precision)
-    return Instance(lower_levels.with_energy(timeline.remaining_energy(period.duration)))
+    return SiteInstance(lower_levels.with_energy(timeline.remaining_energy(period.duration)))
 
 
 def end_of(periods: list[Period]) -> float:
@@ -106,7 +107,7 @@ def end_of(periods: list[Period]) -> float:
     return periods[-1].end
 
 
-def skipped_levels(instance: Instance, periods: list[Period]) -> tuple[Skipped, ...]:
+def skipped_levels(instance: SiteInstance, periods: list[Period]) -> tuple[Skipped, ...]:
     """A record for each level that has no period. Only a coverage hole is a proven reason."""
     running = [period.precision for period in periods]
     skipped = []
@@ -117,7 +118,7 @@ def skipped_levels(instance: Instance, periods: list[Period]) -> tuple[Skipped, 
     return tuple(skipped)
 
 
-def _reason_for_skipping(instance: Instance, precision: int, running: list[int]) -> str:
+def _reason_for_skipping(instance: SiteInstance, precision: int, running: list[int]) -> str:
     """Under a required life, the reason depends on where the level lies among the running ones."""
     if precision in instance.holes:
         return HOLE

@@ -20,20 +20,21 @@ import numpy as np
 
 from mplc_lib.model.arrays import Floats, Ints
 from mplc_lib.model.links import SINK, on_battery
-from mplc_lib.model.periods import Period, Route, Usage, routes_of
-from mplc_lib.model.problem import idle_drain
+from mplc_lib.model.periods import Route, Usage, routes_of
 from mplc_lib.model.spending import power_draw
 from mplc_lib.numerics import TRACE
-from mplc_lib.routing.instance import Instance
+from mplc_planner.model.periods import Period
+from mplc_planner.model.problem import idle_drain
 from mplc_planner.model.upkeep import NO_ROUTE
 from mplc_planner.planning.hardware.tree import cheapest_tree
+from mplc_planner.planning.instance import SiteInstance
 
 # A spared node's joules count for this much, which is just enough to settle a tie between routes.
 _PRICE_IF_SPARED = 1.001
 
 
 def greedy_period(
-    instance: Instance, precision: int, time_left: float, spared: Collection[int] = ()
+    instance: SiteInstance, precision: int, time_left: float, spared: Collection[int] = ()
 ) -> Period | None:
     """Follow the rule until a point has no candidate left, or until the time left is over."""
     if precision not in instance.candidates:
@@ -70,7 +71,7 @@ def greedy_period(
 
 
 def _weakest_routes(
-    instance: Instance, precision: int, tree: Ints, strength: Floats
+    instance: SiteInstance, precision: int, tree: Ints, strength: Floats
 ) -> tuple[Route, ...]:
     """A route for each point, or no routes at all if some point cannot be measured."""
     ids = instance.problem.network.ids

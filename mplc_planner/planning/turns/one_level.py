@@ -13,14 +13,15 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from mplc_lib.curve import Curve
 from mplc_lib.model.arrays import Floats
-from mplc_lib.model.periods import Certificate, Period, long_enough
+from mplc_lib.model.periods import Certificate, long_enough
 from mplc_lib.numerics import TRACE, on_failure
 from mplc_lib.progress import report
-from mplc_lib.routing.instance import Instance
 from mplc_lib.solvers.remedies import at_any_scaling
+from mplc_planner.curve import Curve
+from mplc_planner.model.periods import Period
 from mplc_planner.planning.idle.steady import LEAST_SLACK, Longest, idle_programme, longest_life
+from mplc_planner.planning.instance import SiteInstance
 from mplc_planner.planning.minimum_energy import with_minimum_energy
 from mplc_planner.planning.required_life import level_alone
 from mplc_planner.planning.turns.ceiling import ceiling
@@ -49,7 +50,9 @@ class LongestPeriod:
     battery_prices: Floats
 
 
-def longest_period(instance: Instance, precision: int, time_left: float) -> LongestPeriod | None:
+def longest_period(
+    instance: SiteInstance, precision: int, time_left: float
+) -> LongestPeriod | None:
     """Run one level for as long as we can find a way to. Returns None if the level cannot run.
 
     Args:
@@ -66,13 +69,15 @@ def longest_period(instance: Instance, precision: int, time_left: float) -> Long
     return in_slices(instance, precision)
 
 
-def period_in_turns(instance: Instance, precision: int, time_left: float) -> Period | None:
+def period_in_turns(instance: SiteInstance, precision: int, time_left: float) -> Period | None:
     """The period of `longest_period`, without its by-products."""
     longest = longest_period(instance, precision, time_left)
     return longest.period if longest else None
 
 
-def longest_steady_period(instance: Instance, precision: int, time_left: float) -> Period | None:
+def longest_steady_period(
+    instance: SiteInstance, precision: int, time_left: float
+) -> Period | None:
     """The same as `period_in_turns`, for nodes that keep steady shares."""
     if precision not in instance.candidates:
         return None
@@ -87,7 +92,7 @@ def longest_steady_period(instance: Instance, precision: int, time_left: float) 
     return with_minimum_energy(instance, curve).periods[0]
 
 
-def longest_steady(instance: Instance, precision: int) -> Longest:
+def longest_steady(instance: SiteInstance, precision: int) -> Longest:
     """The level's longest plan with steady shares, and the shadow prices that prove it."""
     return at_any_scaling(
         lambda full: longest_life(idle_programme(instance, 1, full), [precision]),
@@ -95,7 +100,7 @@ def longest_steady(instance: Instance, precision: int) -> Longest:
     )
 
 
-def _on_mains(instance: Instance, precision: int, time_left: float) -> LongestPeriod:
+def _on_mains(instance: SiteInstance, precision: int, time_left: float) -> LongestPeriod:
     period = at_any_scaling(
         lambda full: level_alone(instance, precision, time_left, full),
         "rounding errors kept the solver from finding a plan for the nodes on mains power",
@@ -105,7 +110,7 @@ def _on_mains(instance: Instance, precision: int, time_left: float) -> LongestPe
     return LongestPeriod(period, period.duration, no_prices)
 
 
-def _exactly(instance: Instance, precision: int) -> LongestPeriod:
+def _exactly(instance: SiteInstance, precision: int) -> LongestPeriod:
     period = weakest_first(instance, precision)
     assert period.certificate is not None
     # Steady shares can do as well as turns only if one of the shortest-lived points has a single
@@ -119,7 +124,7 @@ def _exactly(instance: Instance, precision: int) -> LongestPeriod:
 
 
 def in_slices(
-    instance: Instance, precision: int, values: Floats | float = 1.0
+    instance: SiteInstance, precision: int, values: Floats | float = 1.0
 ) -> LongestPeriod | None:
     """Roll and polish, starting from the steady period. If that does worse, keep the steady one.
 
@@ -141,7 +146,7 @@ def in_slices(
     return LongestPeriod(period, steady.duration, slicer.battery_prices)
 
 
-def with_a_bound(instance: Instance, period: Period, battery_prices: Floats) -> Period:
+def with_a_bound(instance: SiteInstance, period: Period, battery_prices: Floats) -> Period:
     """Give a curve's first period a certificate if it is provably optimal, or else a ceiling."""
     life = instance.problem.last or math.inf
     if long_enough(period.duration, life):

@@ -15,12 +15,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mplc_lib.model.periods import Period, long_enough, period_of_stretches, routes_of
-from mplc_lib.model.problem import Problem
+from mplc_lib.model.periods import long_enough, routes_of
 from mplc_lib.progress import report
-from mplc_lib.routing.instance import Instance
 from mplc_planner.curve.rota import usage_until
 from mplc_planner.curve.timeline import Timeline
+from mplc_planner.model.periods import Period, period_of_stretches
+from mplc_planner.model.problem import Problem
+from mplc_planner.planning.instance import SiteInstance
 from mplc_planner.planning.turns.free_curve import (
     LevelSolver,
     end_of,
@@ -52,7 +53,7 @@ class Shortening:
         self._solver = solver
         self.longest_found = 0.0
 
-    def curve(self, instance: Instance, life: float) -> list[Period]:
+    def curve(self, instance: SiteInstance, life: float) -> list[Period]:
         """Run each level for as long as the lower levels can still complete the required life.
 
         Returns no periods if we find no way to last that long.
@@ -74,7 +75,7 @@ class Shortening:
         return best
 
     def _with_more_of(
-        self, precision: int, instance: Instance, periods: list[Period], life: float
+        self, precision: int, instance: SiteInstance, periods: list[Period], life: float
     ) -> list[Period]:
         """Keep the first of these periods as long as it is, and put this level next if we can.
 
@@ -96,7 +97,7 @@ class Shortening:
                 best = [version, *moved]
         return best
 
-    def _beginning_with(self, instance: Instance, precision: int, life: float) -> list[Period]:
+    def _beginning_with(self, instance: SiteInstance, precision: int, life: float) -> list[Period]:
         """The curve that lasts the life with the most of this level, or none if we find none."""
         longest = self._solver(instance, precision, life)
         if longest is None:
@@ -144,7 +145,7 @@ class Shortening:
         return best
 
     def _completed(
-        self, first: Period, instance: Instance, lower_levels: list[list[int]], life: float
+        self, first: Period, instance: SiteInstance, lower_levels: list[list[int]], life: float
     ) -> list[Period]:
         """This period, and the first list of lower levels that completes the life after it."""
         for levels in lower_levels:
@@ -155,7 +156,7 @@ class Shortening:
         return []
 
 
-def _ways_down(instance: Instance, precision: int) -> list[list[int]]:
+def _ways_down(instance: SiteInstance, precision: int) -> list[list[int]]:
     """The lists of lower levels that might best complete a life, beginning with the lowest alone.
 
     A level that implies a still lower level is left out, as the lower would last at least as long.
@@ -169,7 +170,7 @@ def _ways_down(instance: Instance, precision: int) -> list[list[int]]:
     return [useful[first:] for first in reversed(range(len(useful)))]
 
 
-def _implies(instance: Instance, fine: int, coarse: int) -> bool:
+def _implies(instance: SiteInstance, fine: int, coarse: int) -> bool:
     """Whether any plan for the fine level serves the coarse level too, with some traffic to spare.
 
     That is so if each coarse point has a fine point of its own, whose candidates are all among the

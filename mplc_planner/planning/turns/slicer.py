@@ -25,14 +25,12 @@ from typing import NamedTuple
 import numpy as np
 
 from mplc_lib.model.arrays import Flags, Floats
-from mplc_lib.model.network import Network
-from mplc_lib.model.problem import idle_drain
 from mplc_lib.numerics import NEGLIGIBLE, on_failure
-from mplc_lib.routing.instance import Instance
-from mplc_lib.solvers.column_generation.programme import PathProgramme
 from mplc_lib.solvers.column_generation.restricted_lp import Idling
 from mplc_lib.solvers.column_generation.solution import Solution
 from mplc_lib.solvers.stages import Charges
+from mplc_planner.model.network import Network
+from mplc_planner.model.problem import idle_drain
 from mplc_planner.planning.idle.newton import newton_step
 from mplc_planner.planning.idle.retirement import (
     Retirements,
@@ -42,6 +40,8 @@ from mplc_planner.planning.idle.retirement import (
     offers,
     offers_at,
 )
+from mplc_planner.planning.instance import SiteInstance
+from mplc_planner.planning.programme import SiteProgramme
 from mplc_planner.planning.turns.slices import (
     Slice,
     length_of,
@@ -111,7 +111,9 @@ class Slicer:
             the hull of all the slices. A `ceiling` is made from these prices.
     """
 
-    def __init__(self, instance: Instance, precision: int, values: Floats | float = 1.0) -> None:
+    def __init__(
+        self, instance: SiteInstance, precision: int, values: Floats | float = 1.0
+    ) -> None:
         """`values` says how much a joule that is left in each node counts in settling ties."""
         self._instance = instance
         self._values = values
@@ -205,7 +207,7 @@ class Slicer:
         return float(loss_by_node.sum())
 
     def _solve_hull(self, slices: list[Slice], terms: _Terms) -> _Solved:
-        programme = PathProgramme(self._instance, len(slices))
+        programme = SiteProgramme(self._instance, len(slices))
         self._open_stages(programme, slices, terms)
         # The offers assume that the slices are equally long.
         for earlier, later in pairwise(range(len(slices))):
@@ -256,14 +258,14 @@ class Slicer:
             final_offers=offered[-1],
         )
         idling = Idling(usable * self._idle, _time_unit(slices))
-        programme = PathProgramme(self._instance, len(slices), idling=idling)
+        programme = SiteProgramme(self._instance, len(slices), idling=idling)
         self._open_stages(programme, slices, terms)
         solution = self._lengthen(programme, slices, _EXACT_TOLERANCE)
         return _slices_of(solution, slices)
 
     # The steps that the two programmes share.
 
-    def _open_stages(self, programme: PathProgramme, slices: list[Slice], terms: _Terms) -> None:
+    def _open_stages(self, programme: SiteProgramme, slices: list[Slice], terms: _Terms) -> None:
         """Give an empty programme a stage for each slice, which starts from the slice's paths."""
         if self._average_prices is not None:
             programme.pricer.average = self._average_prices
@@ -287,7 +289,7 @@ class Slicer:
         return np.asarray(value_of_a_joule * np.clip(part_left, _LEAST_LOSS, 1))
 
     def _lengthen(
-        self, programme: PathProgramme, slices: list[Slice], tolerance: float
+        self, programme: SiteProgramme, slices: list[Slice], tolerance: float
     ) -> Solution:
         """Make the stages as long as they can be together."""
         solution = programme.nearly_maximise(dict.fromkeys(range(len(slices)), 1.0), tolerance)

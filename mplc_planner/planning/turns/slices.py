@@ -17,10 +17,10 @@ import numpy as np
 
 from mplc_lib.model.arrays import Floats
 from mplc_lib.model.periods import Route
-from mplc_lib.model.problem import idle_drain
-from mplc_lib.routing.instance import Instance
 from mplc_lib.routing.paths import Paths, energy_spent, join, no_paths
+from mplc_planner.model.problem import idle_drain
 from mplc_planner.planning.idle.retirement import last_used
+from mplc_planner.planning.instance import SiteInstance
 
 
 @dataclass(frozen=True)
@@ -55,7 +55,7 @@ def scaled(slices: list[Slice], factor: float) -> list[Slice]:
     return [replace(each, length=each.length * factor) for each in slices]
 
 
-def spending(instance: Instance, slices: list[Slice]) -> Floats:
+def spending(instance: SiteInstance, slices: list[Slice]) -> Floats:
     """A row for each slice: the joules that each node spends on traffic in the slice."""
     node_count = len(instance.batteries)
     rows = []
@@ -65,7 +65,7 @@ def spending(instance: Instance, slices: list[Slice]) -> Floats:
     return np.array(rows)
 
 
-def stretched(instance: Instance, slices: list[Slice]) -> list[Slice]:
+def stretched(instance: SiteInstance, slices: list[Slice]) -> list[Slice]:
     """Scale the slices, up or down, until the tightest battery is just enough.
 
     The factor comes from the module's inequality alone. So the result is feasible, whatever a
@@ -82,7 +82,7 @@ def stretched(instance: Instance, slices: list[Slice]) -> list[Slice]:
     return scaled(slices, float(factor))
 
 
-def routes_of_slices(instance: Instance, slices: list[Slice]) -> tuple[Route, ...]:
+def routes_of_slices(instance: SiteInstance, slices: list[Slice]) -> tuple[Route, ...]:
     """Merge the slices into the routes of one period.
 
     The order of the slices is lost. `mplc_planner.curve.rota` finds an order for the routes again.

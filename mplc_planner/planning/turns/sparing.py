@@ -19,9 +19,10 @@ from itertools import takewhile
 import numpy as np
 
 from mplc_lib.model.arrays import Floats, Ints
-from mplc_lib.model.periods import Period, long_enough
+from mplc_lib.model.periods import long_enough
 from mplc_lib.numerics import TRACE
-from mplc_lib.routing.instance import Instance
+from mplc_planner.model.periods import Period
+from mplc_planner.planning.instance import SiteInstance
 from mplc_planner.planning.turns.weakest_first import (
     Team,
     best_team,
@@ -34,7 +35,7 @@ from mplc_planner.planning.turns.weakest_first import (
 _NO_ZONE = -1
 
 
-def sparing(instance: Instance, period: Period, lower_precisions: list[int]) -> Period:
+def sparing(instance: SiteInstance, period: Period, lower_precisions: list[int]) -> Period:
     """The same period, with teams that leave more to these levels, above all to the first."""
 
     def is_in_a_star(precision: int) -> bool:
@@ -54,7 +55,7 @@ def sparing(instance: Instance, period: Period, lower_precisions: list[int]) -> 
 class _LowerLevel:
     """A later level's `zones`, and the `lives` that they would have on what the period leaves."""
 
-    def __init__(self, instance: Instance, precision: int) -> None:
+    def __init__(self, instance: SiteInstance, precision: int) -> None:
         self._nodes = nodes_of(instance)
         self.zones = instance.candidates[precision]
         self.zone_of = _zone_of_each_node(instance, self.zones)
@@ -73,7 +74,7 @@ class _LowerLevel:
 class _Search:
     """The period's `teams`, which begin as weakest first."""
 
-    def __init__(self, instance: Instance, period: Period) -> None:
+    def __init__(self, instance: SiteInstance, period: Period) -> None:
         zones = instance.candidates[period.precision]
         self._nodes = nodes_of(instance)
         self._duration = period.duration
@@ -138,7 +139,7 @@ class _Search:
             left[node] -= self._nodes.power[node] * work
 
 
-def _zone_of_each_node(instance: Instance, zones: list[Ints]) -> Ints:
+def _zone_of_each_node(instance: SiteInstance, zones: list[Ints]) -> Ints:
     zone_of = np.full(len(instance.batteries), _NO_ZONE, np.int32)
     for number, members in enumerate(zones):
         zone_of[members] = number

@@ -13,10 +13,10 @@ import numpy as np
 
 from mplc_lib.errors import SolverError
 from mplc_lib.model.arrays import Floats
-from mplc_lib.model.periods import Period
-from mplc_lib.model.problem import idle_drain
 from mplc_lib.numerics import TRACE
-from mplc_lib.routing.instance import Instance
+from mplc_planner.model.periods import Period
+from mplc_planner.model.problem import idle_drain
+from mplc_planner.planning.instance import SiteInstance
 from mplc_planner.planning.turns.free_curve import instance_after
 from mplc_planner.planning.turns.one_level import in_slices, longest_steady
 from mplc_planner.planning.turns.sparing import sparing
@@ -31,11 +31,11 @@ _GIVEN_BACK = 0.2
 _LEAST_VALUE = 0.05
 
 
-def is_small_enough_to_spare(instance: Instance) -> bool:
+def is_small_enough_to_spare(instance: SiteInstance) -> bool:
     return len(instance.batteries) <= _MOST_NODES
 
 
-def sparing_by_price(instance: Instance, period: Period, lower_precisions: list[int]) -> Period:
+def sparing_by_price(instance: SiteInstance, period: Period, lower_precisions: list[int]) -> Period:
     """An equally long period that spares the nodes of the first of these levels, if we find one."""
     if is_exact_case(instance, period.precision):
         return sparing(instance, period, lower_precisions[:1])
@@ -50,12 +50,12 @@ def sparing_by_price(instance: Instance, period: Period, lower_precisions: list[
     return replace(period, duration=duration, routes=longest.period.routes)
 
 
-def _prices_after(instance: Instance, period: Period, precision: int) -> Floats:
+def _prices_after(instance: SiteInstance, period: Period, precision: int) -> Floats:
     """What each joule is worth to a later level. All are zero if that level cannot run."""
     problem = instance.problem
     left = instance_after(instance, period).problem.network.energy
     left_if_unused = np.maximum(problem.network.energy - idle_drain(problem) * period.duration, 0)
-    afterwards = Instance(problem.with_energy(left + _GIVEN_BACK * (left_if_unused - left)))
+    afterwards = SiteInstance(problem.with_energy(left + _GIVEN_BACK * (left_if_unused - left)))
     if precision in afterwards.candidates and not afterwards.endless(precision):
         with suppress(SolverError):  # The prices are only a hint, so we can do without them.
             steady = longest_steady(afterwards, precision)

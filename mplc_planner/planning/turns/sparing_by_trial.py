@@ -14,9 +14,9 @@ import math
 from collections.abc import Callable, Iterator
 from functools import partial
 
-from mplc_lib.model.periods import Period
 from mplc_lib.progress import report
-from mplc_lib.routing.instance import Instance
+from mplc_planner.model.periods import Period
+from mplc_planner.planning.instance import SiteInstance
 from mplc_planner.planning.turns.choice import finer
 from mplc_planner.planning.turns.free_curve import LevelSolver, free_curve
 from mplc_planner.planning.turns.greedy import greedy_period
@@ -30,7 +30,7 @@ _Adapter = Callable[[LevelSolver], LevelSolver]
 
 
 def rules_of_thumb(
-    instance: Instance, adapt: _Adapter = lambda rule: rule
+    instance: SiteInstance, adapt: _Adapter = lambda rule: rule
 ) -> Iterator[LevelSolver]:
     """The plain rule, and then the rule with some nodes spared, if we find that this helps."""
     yield adapt(greedy_period)
@@ -47,7 +47,7 @@ def rules_of_thumb(
             yield adapt(partial(greedy_period, spared=spared))
 
 
-def _nodes_to_spare(instance: Instance, precisions: list[int], adapt: _Adapter) -> list[int]:
+def _nodes_to_spare(instance: SiteInstance, precisions: list[int], adapt: _Adapter) -> list[int]:
     def curve_sparing(nodes: list[int]) -> list[Period]:
         solver = adapt(partial(greedy_period, spared=nodes))
         return free_curve(solver, instance, precisions, life=math.inf, slack=0.0)

@@ -18,10 +18,11 @@ from typing import NamedTuple
 import numpy as np
 
 from mplc_lib.model.arrays import Floats, Ints
-from mplc_lib.model.periods import Certificate, Period, Route, in_order
-from mplc_lib.model.problem import idle_drain
+from mplc_lib.model.periods import Certificate, Route, in_order
 from mplc_lib.numerics import NEGLIGIBLE
-from mplc_lib.routing.instance import Instance
+from mplc_planner.model.periods import Period
+from mplc_planner.model.problem import idle_drain
+from mplc_planner.planning.instance import SiteInstance
 
 
 class Nodes(NamedTuple):
@@ -51,7 +52,7 @@ class Team(NamedTuple):
         return work
 
 
-def is_exact_case(instance: Instance, precision: int) -> bool:
+def is_exact_case(instance: SiteInstance, precision: int) -> bool:
     """Whether `weakest_first` applies to this level."""
     candidates = instance.sets(precision).node
     useful = candidates[instance.reaches_sink[candidates]]
@@ -60,7 +61,7 @@ def is_exact_case(instance: Instance, precision: int) -> bool:
     return not can_relay and not points_share_a_node
 
 
-def weakest_first(instance: Instance, precision: int) -> Period:
+def weakest_first(instance: SiteInstance, precision: int) -> Period:
     """Find the level's longest period, with a certificate that proves it.
 
     A node's price is the time that one more joule would add to its point. Only the nodes of the
@@ -74,7 +75,7 @@ def weakest_first(instance: Instance, precision: int) -> Period:
     return Period(precision, 0.0, duration, routes, Certificate(tuple(prices.tolist()), duration))
 
 
-def nodes_of(instance: Instance) -> Nodes:
+def nodes_of(instance: SiteInstance) -> Nodes:
     problem = instance.problem
     power = problem.flow * (instance.graph.sense + instance.graph.to_sink)
     return Nodes(problem.network.energy, idle_drain(problem), power)
@@ -115,7 +116,9 @@ def team_in_order(nodes: Nodes, order: list[int], step: float = 0.0) -> Team:
     return Team(members, times)
 
 
-def routes_of_teams(instance: Instance, teams: list[Team], duration: float) -> tuple[Route, ...]:
+def routes_of_teams(
+    instance: SiteInstance, teams: list[Team], duration: float
+) -> tuple[Route, ...]:
     """Each node's share of its point is the part of the period for which the node works."""
     ids = instance.problem.network.ids
     routes = []

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import pandas as pd
 from bs4 import BeautifulSoup
 
-import mplc_lib as mplc
+import mplc_planner as mplc
 
 NUMBER = r"\d[\d,]*(?:\.\d+)?"
 

@@ -1,6 +1,6 @@
 """Small deployments whose plans can be worked out by hand."""
 
-import mplc_lib as mplc
+import mplc_planner as mplc
 
 SECONDS_IN_A_DAY = 86_400
 SECONDS_IN_A_YEAR = 365 * SECONDS_IN_A_DAY

@@ -6,7 +6,7 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
-import mplc_lib as mplc
+import mplc_planner as mplc
 from tests.output.report.pages import Page, report_of
 from tests.output.report.sites import SECONDS_IN_A_DAY, zones
 

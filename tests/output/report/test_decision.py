@@ -2,7 +2,7 @@
 
 import pytest
 
-import mplc_lib as mplc
+import mplc_planner as mplc
 from mplc_planner.planning.unplanned import unplanned_life
 from tests.output.report.pages import report_of
 from tests.output.report.sites import site, two_pairs, zones

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 
-import mplc_lib as mplc
+import mplc_planner as mplc
 from tests.output.report.field_team import (
     Spell,
     follow_the_visits,

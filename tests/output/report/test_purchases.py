@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import pytest
 
-import mplc_lib as mplc
+import mplc_planner as mplc
 from tests.output.report.pages import NUMBER, Page, names_in, numbers_in, report_of, rounding_of
 
 PACKETS_IN_A_YEAR = 365 * 24 * 4

@@ -2,7 +2,7 @@
 
 import pytest
 
-import mplc_lib as mplc
+import mplc_planner as mplc
 from mplc_planner.methods.upgrades import find_limits
 from tests.output.report.pages import report_of
 from tests.output.report.sites import two_pairs, zones

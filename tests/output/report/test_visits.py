@@ -5,7 +5,7 @@ import math
 import numpy as np
 import pytest
 
-import mplc_lib as mplc
+import mplc_planner as mplc
 from tests.output.report.field_team import (
     Spell,
     follow_the_visits,

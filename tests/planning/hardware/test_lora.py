@@ -6,9 +6,9 @@ from dataclasses import replace
 
 import pytest
 
-import mplc_lib as mplc
+import mplc_planner as mplc
 from benchmarks.cases import CASES
-from mplc_lib.curve import timeline_of
+from mplc_planner.curve import timeline_of
 from mplc_planner.planning.hardware.airtime import airtime
 
 BANDWIDTH = 125_000  # Hertz.

@@ -4,7 +4,7 @@ from itertools import combinations, pairwise, permutations
 import numpy as np
 import pytest
 
-import mplc_lib as mplc
+import mplc_planner as mplc
 from mplc_lib.model.spending import power_draw
 from mplc_planner.planning import finishing
 from tests.exports import AWKWARD

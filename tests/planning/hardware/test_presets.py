@@ -4,7 +4,7 @@ from itertools import pairwise
 import numpy as np
 import pytest
 
-import mplc_lib as mplc
+import mplc_planner as mplc
 from benchmarks.cases import CASES
 from mplc_planner.planning.hardware.lorawan import lora_airtime
 from mplc_planner.planning.hardware.presets import average_watts

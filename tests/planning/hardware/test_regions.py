@@ -2,7 +2,7 @@
 
 import pytest
 
-import mplc_lib as mplc
+import mplc_planner as mplc
 from mplc_planner.planning.assumptions import assumptions_of
 from tests.planning.hardware.test_lora import (
     HEADERS,

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-import mplc_lib as mplc
+import mplc_planner as mplc
 from mplc_planner.planning.hardware.deployment import GUESS_CAVEAT, TSCH_CAVEAT
 from tests.simulated import FITTED, RUNS, error, predicted
 

@@ -5,8 +5,8 @@ from dataclasses import replace
 
 import pytest
 
-import mplc_lib as mplc
-from mplc_lib.curve import timeline_of
+import mplc_planner as mplc
+from mplc_planner.curve import timeline_of
 from mplc_planner.planning.hardware.airtime import airtime
 from tests.planning.hardware.test_lora import (
     ASLEEP,

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-import mplc_lib as mplc
+import mplc_planner as mplc
 
 
 def at_one_place(batteries, *, idle=1, precisions=(1,), last=None):

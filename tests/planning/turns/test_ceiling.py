@@ -2,7 +2,7 @@ import math
 
 import pytest
 
-import mplc_lib as mplc
+import mplc_planner as mplc
 from tests.planning.turns.sites import at_one_place
 
 

@@ -3,7 +3,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-import mplc_lib as mplc
+import mplc_planner as mplc
 from benchmarks.turns import orchard
 from tests.planning.turns.sites import in_zones
 

@@ -2,7 +2,7 @@ from dataclasses import replace
 
 import pytest
 
-import mplc_lib as mplc
+import mplc_planner as mplc
 from benchmarks.turns import orchard
 from mplc_lib.show.example import running_example
 from tests.planning.turns.sites import at_one_place, in_zones
@@ -78,7 +78,7 @@ def test_a_life_that_the_free_curve_passes_costs_none_of_the_finest_level(life):
 
     The coarse level needs node G, and completes these lives only if the fine level spares G.
     """
-    six_nodes = running_example().starting_at(2)
+    six_nodes = mplc.Problem.of(running_example()).starting_at(2)
     network = replace(six_nodes.network, idle=0.2)
     curve = mplc.solve(replace(six_nodes, network=network, time_unit=1, turns=True, last=life))
     assert curve.durations == pytest.approx({2: 60 / 2.2, 1: life - 60 / 2.2}, rel=1e-5)

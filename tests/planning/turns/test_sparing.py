@@ -1,6 +1,6 @@
 import pytest
 
-import mplc_lib as mplc
+import mplc_planner as mplc
 from tests.planning.policies import Simulation, nearest_first, weakest_first
 from tests.planning.test_expectations import FEW_PERCENT, MESH, REPAIRING_MESH, site
 from tests.planning.turns.sites import in_zones

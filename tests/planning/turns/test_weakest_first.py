@@ -1,6 +1,6 @@
 import pytest
 
-import mplc_lib as mplc
+import mplc_planner as mplc
 from tests.planning.turns.sites import at_one_place
 
 

@@ -14,7 +14,6 @@ The work has three stages, and each knows nothing of the forms that the stage be
 from itertools import compress
 from typing import Any
 
-from mplc_lib.model.problem import Readings
 from mplc_lib.wording import NAMED, some_of
 from mplc_planner.files.deployment.nodes import Ids, Site
 from mplc_planner.files.deployment.notes import Notes
@@ -24,6 +23,7 @@ from mplc_planner.files.deployment.readings.rows import Options
 from mplc_planner.files.deployment.readings.sources import read_logs
 from mplc_planner.files.deployment.readings.units import common_unit
 from mplc_planner.files.tables.roles import Choices
+from mplc_planner.model.problem import Readings
 from mplc_planner.planning.estimation import known_nodes
 
 
