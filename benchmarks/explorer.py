@@ -5,9 +5,9 @@ from typing import Any
 
 from playwright.sync_api import sync_playwright
 
-from benchmarks.browser import SITE, chromium
 from benchmarks.record import save_record
 from companion.site.presets import Scene, random_scene
+from testbed.browser import SITE, chromium
 
 DESIGNS: dict[str, dict[str, Any]] = {
     "line": {"size": [10], "reach": 30, "precision": 8, "lowest": 3, "tolerance": 0.3},

@@ -9,8 +9,8 @@ import numpy as np
 
 import mplc_planner as mplc
 from benchmarks.record import save_record
-from benchmarks.turns import orchard
 from mplc_planner.output.report import report_on
+from testbed.sites import orchard
 
 
 def large_mesh() -> mplc.Problem:

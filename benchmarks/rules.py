@@ -1,9 +1,6 @@
 """Time routing rules that are written in Python beside the compiled heuristic."""
 
 from functools import partial
-from typing import Any
-
-import numpy as np
 
 import mplc_lib as mplc
 from benchmarks.record import save_record
@@ -11,21 +8,9 @@ from benchmarks.speed import timed
 from mplc_lib.model.extensions import Rule
 from mplc_lib.show.benchmark import benchmark_problem
 from mplc_lib.show.parameters import published
+from testbed.rules import flow_augmentation, paper_heuristic
 
 _NETWORKS = 10
-
-
-def paper_heuristic(state: Any) -> Any:
-    if state.event == "start":
-        return 1 / state.initial_energy
-    if state.event == "death":
-        return state.weights
-    used = 1 - state.energy / state.initial_energy
-    return state.weights * np.exp(0.1 * used * state.busy)
-
-
-def flow_augmentation(state: Any) -> Any:
-    return (state.initial_energy / state.energy) ** 30
 
 
 METHODS: dict[str, str | Rule] = {

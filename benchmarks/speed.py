@@ -7,12 +7,12 @@ from functools import partial
 from typing import Any
 
 import mplc_lib as mplc
-from benchmarks.arc_lp import arc_lp_durations
-from benchmarks.cases import case_problem
 from benchmarks.record import save_record
 from benchmarks.whole_processes import in_new_processes
 from companion.studies import STUDIES
 from mplc_lib.show.parameters import published
+from testbed.arc_lp import arc_lp_durations
+from testbed.cases import case_problem
 
 RACED = ("line-100", "square-350", "square-multihop", "path-loss-300")
 

@@ -76,7 +76,7 @@ solve can take twice as long from one minute to the next, so read the times as r
 # - **The exact method** has a variable for each path, and generates only the few paths that matter.
 #   It also returns a plan and a proof of optimality, which the two arc LPs do not.
 #
-# We use four of the reference networks in the folder `tests/cases`:
+# We use four of the reference networks in the folder `testbed/cases`:
 #
 # | Network | Nodes | What it is like |
 # |---|--:|---|

@@ -7,9 +7,9 @@ import matplotlib
 import numpy as np
 import pytest
 
-from benchmarks.browser import SITE, chromium
 from mplc_lib.wording import arguments_as_flags
 from mplc_planner.output.cli import main
+from testbed.browser import SITE, chromium
 
 matplotlib.use("agg")
 

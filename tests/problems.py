@@ -1,9 +1,8 @@
-"""Small problems that several test modules share."""
+"""Small problems in the paper's model, which several test modules share."""
 
 from dataclasses import replace
 
-import mplc_planner as mplc
-from benchmarks.cases import CASES
+import mplc_lib as mplc
 
 # Sensing and sending cost 3 a packet, and so does relaying.
 UNIT_RADIO = mplc.Radio(receive=1, sense=1, power_levels=(mplc.PowerLevel(1.5, 2),))
@@ -37,23 +36,3 @@ def shared_battery(**options):
 
 def with_network(problem, time_unit=1, **changes):
     return replace(problem, network=replace(problem.network, **changes), time_unit=time_unit)
-
-
-CASE = CASES / "by-hand-replan"
-
-
-REPLAN = [
-    CASE / "nodes.csv",
-    f"--radio={CASE}/radio.toml",
-    f"--points={CASE}/points.csv",
-    "--sink=0",
-    "--rate=1",
-]
-
-
-LINE = [CASES / "line-sparse" / "nodes.csv", "--precision=4"]
-
-
-def idle_pair(**options):
-    """Two nodes of 60 J at one point. A reading costs 3 J, and idling 1 J in a time unit."""
-    return with_network(unit_problem([1, 1], 60, {1: ([1], 0)}, **options), idle=1)

@@ -12,9 +12,10 @@ import mplc_planner as mplc
 from mplc_lib.show.places import ROOT
 
 
-def test_import_loads_nothing_heavy():
+@pytest.mark.parametrize("package", ["mplc_lib", "mplc_planner"])
+def test_import_loads_nothing_heavy(package):
     heavy = "{'pyomo', 'matplotlib', 'numba', 'pandas', 'scipy'}"
-    code = f"import sys, mplc_lib; print({heavy} & set(sys.modules))"
+    code = f"import sys, {package}; print({heavy} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", code], text=True) == "set()\n"
 
 

@@ -10,7 +10,7 @@ import pytest
 import mplc_planner as mplc
 from mplc_planner.output.cli import main
 from tests.chapters import run_chapter
-from tests.problems import shared_battery
+from tests.planner.problems import shared_battery
 from tests.windows import imitate_windows
 
 

@@ -7,10 +7,10 @@ import numpy as np
 import pytest
 from playwright.sync_api import expect
 
-import mplc_planner as mplc
-from benchmarks.browser import SITE
+import mplc_lib as mplc
 from companion.site.presets import presets, problem_of, random_scene
 from mplc_lib.show.example import running_example
+from testbed.browser import SITE
 
 pytestmark = pytest.mark.slow
 

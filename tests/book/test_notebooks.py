@@ -102,7 +102,19 @@ def test_a_notebook_keeps_out_of_the_methods(name):
     """import-linter sees only packages, so the notebooks are checked here."""
     code = [cell.source for cell in cells(name, ".py") if cell.cell_type == "code"]
     inside = "methods|paper|planning|routing|solvers"
-    assert not re.search(rf"(mplc|mplc_lib)\.({inside})\b|import.*\b({inside})\b", "\n".join(code))
+    assert not re.search(
+        rf"(mplc|mplc_lib|mplc_planner)\.({inside})\b|import.*\b({inside})\b", "\n".join(code)
+    )
+
+
+def test_only_the_chapters_on_real_sites_import_the_planner():
+    def imports_it(name):
+        return any(
+            "import mplc_planner" in c.source or "from mplc_planner" in c.source
+            for c in cells(name, ".py")
+        )
+
+    assert list(filter(imports_it, NAMES)) == ["idle", "own_network", "trust", "zones"]
 
 
 @pytest.mark.extended

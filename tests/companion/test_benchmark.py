@@ -9,7 +9,7 @@ import pytest
 from scipy import sparse
 from scipy.optimize import linprog
 
-import mplc_planner as mplc
+import mplc_lib as mplc
 from companion.site import freeze_benchmark
 from mplc_lib.show.benchmark import BENCHMARK, benchmark_optimum, benchmark_problem
 from mplc_lib.show.places import ROOT

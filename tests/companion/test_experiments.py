@@ -8,7 +8,7 @@ import nbformat
 import pandas as pd
 import pytest
 
-import mplc_planner as mplc
+import mplc_lib as mplc
 from companion import run
 from companion.experiment import Experiment, stored_rows
 from companion.studies import STUDIES

@@ -4,7 +4,7 @@ import base64
 
 import pytest
 
-import mplc_planner as mplc
+import mplc_lib as mplc
 from companion.exports import export
 from companion.method_sentence import method_sentence
 from companion.result_tables import tables_in

@@ -1,5 +1,5 @@
 from companion import intel
-from tests.loggers import corridor, weather
+from tests.planner.loggers import corridor, weather
 
 
 def test_the_intel_study_runs_on_a_generated_lab(tmp_path, monkeypatch):

@@ -10,7 +10,7 @@ import pandas as pd
 import pytest
 from scipy import stats
 
-import mplc_planner as mplc
+import mplc_lib as mplc
 from companion import run
 from companion.experiment import stored_rows
 from mplc_lib.show import race, standings

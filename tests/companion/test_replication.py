@@ -2,7 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-import mplc_planner as mplc
+import mplc_lib as mplc
 from companion.experiment import stored_rows
 from companion.interpretations import CHOSEN, MOTES, allowed_reaches
 from companion.joint_test import false_alarms, p_values, replay, surprises, table_pools

@@ -1,0 +1,1 @@
+"""The problems, and the independent yardsticks, that the tests and the benchmarks share."""

@@ -1,0 +1,24 @@
+import pytest
+
+import mplc_lib as mplc
+
+COSTS = "receive = 1\nsense_per_packet = 8\n[[power_level]]\nreach = 5\ntransmit = 2"
+
+
+@pytest.mark.parametrize("idle", ["", "idle = 0\n"])
+def test_a_file_gives_a_plain_radio(tmp_path, idle):
+    (tmp_path / "radio.toml").write_text(idle + COSTS)
+    expected = mplc.Radio(1, 2, (mplc.PowerLevel(5, 2),), packet_size=4)
+    assert mplc.read_radio(tmp_path / "radio.toml", packet_size=4) == expected
+
+
+@pytest.mark.parametrize("text", [f"idle = 1e-6\n{COSTS}", 'base = "lorawan"\nsleep = "1uA"'])
+def test_a_file_for_real_hardware_needs_the_planner(tmp_path, text):
+    (tmp_path / "radio.toml").write_text(text)
+    with pytest.raises(mplc.InputError, match=r"radio\.toml: .* use mplc_planner\.read_radio"):
+        mplc.read_radio(tmp_path / "radio.toml")
+
+
+def test_a_preset_needs_the_planner():
+    with pytest.raises(mplc.InputError, match=r"'6tisch' is neither .* mplc_planner\.read_radio"):
+        mplc.read_radio("6tisch", packet_size=400)

@@ -1,0 +1,37 @@
+import re
+
+import pytest
+
+from mplc_lib.show.places import ROOT
+from mplc_lib.wording import argument, arguments_as_flags
+
+
+@pytest.mark.parametrize(
+    ("given", "in_python", "as_a_flag"),
+    [
+        (("min_precision",), "`min_precision`", "--min-precision"),
+        (("energy_unit", "mAh"), 'energy_unit="mAh"', "--energy-unit=mAh"),
+        (
+            ("columns", {"id": 1, "x": "Höhe"}),
+            'columns={"id": 1, "x": "Höhe"}',
+            "--columns=id=1,x=Höhe",
+        ),
+        (("zones", [9, 4]), "zones=[9, 4]", "--zones=9,4"),
+        (("no_relay", True), "no_relay=True", "--no-relay"),
+        (("voltage", "VOLTS"), "voltage=VOLTS", "--voltage=VOLTS"),
+    ],
+)
+def test_an_argument_is_named_as_its_caller_would_type_it(given, in_python, as_a_flag):
+    with arguments_as_flags():
+        assert argument(*given) == as_a_flag
+    assert argument(*given) == in_python
+
+
+def test_only_the_command_line_spells_out_a_flag():
+    outside = [path for path in ROOT.glob("mplc_*/**/*.py") if "cli" not in path.parts[-2:]]
+    spelt = [
+        path.name
+        for path in outside
+        if re.search(r"(?<!var\()--[a-z][a-z-]*(?![a-z:-])", path.read_text("utf-8"))
+    ]
+    assert sorted(spelt) == ["engines.py", "wording.py"]  # The first has a flag of glpsol's.
