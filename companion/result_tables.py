@@ -31,7 +31,7 @@ _LONGEST_UNWRAPPED = 40
 
 
 @dataclass(frozen=True)
-class Table:
+class ResultTable:
     """A table's cells, as parsed Markdown. The first row has the headings."""
 
     title: str
@@ -83,12 +83,12 @@ class Table:
         return [[_plain(cell) for cell in row] for row in self.rows]
 
 
-def tables_in(passages: Iterable[str]) -> Iterator[Table]:
+def tables_in(passages: Iterable[str]) -> Iterator[ResultTable]:
     """The tables in these pieces of Markdown. A bold line just before a table is its title."""
     title = ""
     for block in Node(MARKDOWN.parse("\n\n".join(passages))).children:
         if block.type == "table":
-            yield Table(title, [row.children for row in block.walk() if row.type == "tr"])
+            yield ResultTable(title, [row.children for row in block.walk() if row.type == "tr"])
         title = _plain(block) if _is_a_bold_line(block) else ""
 
 

@@ -20,7 +20,7 @@ from mplc_lib.solvers.column_generation.programme import PathProgramme
 from mplc_lib.solvers.remedies import at_any_scaling
 
 
-class _Run(NamedTuple):
+class _LevelStages(NamedTuple):
     """The stages that make up one level's period, and the time at which the last stage ends."""
 
     stages: list[int]
@@ -55,7 +55,9 @@ def _solve(instance: Instance, failures: Mapping[str, float], full: float) -> di
     return durations
 
 
-def _run_level(programme: PathProgramme, precision: int, start: float, fails_at: Floats) -> _Run:
+def _run_level(
+    programme: PathProgramme, precision: int, start: float, fails_at: Floats
+) -> _LevelStages:
     """Add a stage for each stretch between two failures, for as long as the level can go on."""
     later_failures = fails_at[fails_at > start].tolist()
     stages = []
@@ -72,7 +74,7 @@ def _run_level(programme: PathProgramme, precision: int, start: float, fails_at:
         now = end
         if end < next_failure:
             break  # The batteries run out before the next node fails.
-    return _Run(stages, end=now)
+    return _LevelStages(stages, end=now)
 
 
 def _serves_every_point(instance: Instance, precision: int, failed: Flags) -> bool:

@@ -11,11 +11,11 @@ if TYPE_CHECKING:
     import pandas as pd
 
 Row = dict[str, Any]
-Columns = Mapping[str, Sequence[Any]]  # Under each heading, a value for each period.
+FurtherColumns = Mapping[str, Sequence[Any]]  # Under each heading, a value for each period.
 _PLAN_COLUMNS = ["precision", "start", "end", "point", "sensor", "path", "share"]
 
 
-def period_rows(problem: Problem, periods: Sequence[Period], further: Columns) -> list[Row]:
+def period_rows(problem: Problem, periods: Sequence[Period], further: FurtherColumns) -> list[Row]:
     """The periods with any `further` columns, but without those that none of them can fill."""
     rows: list[Row] = [
         {
@@ -35,7 +35,9 @@ def period_rows(problem: Problem, periods: Sequence[Period], further: Columns) -
     return [{name: value for name, value in row.items() if name in filled} for row in rows]
 
 
-def period_frame(problem: Problem, periods: Sequence[Period], further: Columns) -> "pd.DataFrame":
+def period_frame(
+    problem: Problem, periods: Sequence[Period], further: FurtherColumns
+) -> "pd.DataFrame":
     import pandas as pd
 
     if not periods:

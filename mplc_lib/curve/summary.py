@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from html import escape
 from itertools import groupby
 
-from mplc_lib.curve.frames import Columns, period_rows
+from mplc_lib.curve.frames import FurtherColumns, period_rows
 from mplc_lib.model.periods import Period, Skipped
 from mplc_lib.model.problem import Problem
 from mplc_lib.wording import amount, in_unit_of, span
@@ -58,7 +58,7 @@ def summarise(
     skipped: Sequence[Skipped],
     warnings: Sequence[str],
     remarks: Sequence[str],
-    further: Columns,
+    further: FurtherColumns,
 ) -> Summary:
     """The `remarks` go before the reasons for skipping, and the `further` columns hold text."""
     fragile = [_FRAGILE_NOTE] if any(period.fragile for period in periods) else []
@@ -90,7 +90,7 @@ def _reasons_for_skipping(skipped: Sequence[Skipped]) -> list[str]:
     return sentences
 
 
-def _table(problem: Problem, periods: Sequence[Period], further: Columns) -> list[list[str]]:
+def _table(problem: Problem, periods: Sequence[Period], further: FurtherColumns) -> list[list[str]]:
     if not periods:
         return []
     rows = period_rows(problem, periods, further)

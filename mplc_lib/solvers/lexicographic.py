@@ -73,7 +73,7 @@ class Programme(Protocol):
 
 
 @dataclass(frozen=True)
-class _Bound:
+class _PricedBound:
     """What `prices` prove of the newest stage, give or take `noise` from rounding."""
 
     prices: Floats
@@ -202,14 +202,14 @@ class _Descent:
         self.programme.fix(stage, duration)
         self.durations = np.append(self.durations, duration)
 
-    def _skip(self, bound: _Bound, shortest: float) -> bool:
+    def _skip(self, bound: _PricedBound, shortest: float) -> bool:
         """Record the level as skipped if the bound proves it too short."""
         proven = bound.value + bound.noise < shortest
         if proven:
             self.skipped.append(Skipped(self.precision, too_short(shortest), bound.certificate()))
         return proven
 
-    def _tightest_bound(self, longest: float) -> _Bound:
+    def _tightest_bound(self, longest: float) -> _PricedBound:
         bound, batteries = self._bound(self.prices), self.instance.batteries
         if bound.value <= longest * (1 + _TIGHT):
             return bound
@@ -218,7 +218,7 @@ class _Descent:
         ]
         return min([bound, *others], key=lambda bound: bound.value)
 
-    def _bound(self, prices: Floats) -> _Bound:
+    def _bound(self, prices: Floats) -> _PricedBound:
         """The module's inequality, for the level at hand."""
         instance, earlier = self.instance, len(self.durations)
         if prices is not self._costs_at[0]:  # One set of prices often rules out many levels.
@@ -229,13 +229,13 @@ class _Descent:
             return float(each.sum() * instance.problem.flow)
 
         if (cost := cost_of(self.precision)) == 0:
-            return _Bound(prices, math.inf, 0.0, np.zeros(earlier))
+            return _PricedBound(prices, math.inf, 0.0, np.zeros(earlier))
         costs = np.zeros(earlier)
         for stage, period in self.periods.items():
             costs[stage] = cost_of(period.precision) / cost * period.duration
         prices = prices / cost  # Now in time units of this level for a joule.
         value = math.fsum((prices * instance.problem.network.energy)[prices > 0].tolist())
-        return _Bound(prices, value - math.fsum(costs.tolist()), LAST_DIGITS * value, costs)
+        return _PricedBound(prices, value - math.fsum(costs.tolist()), LAST_DIGITS * value, costs)
 
     def leverage(self) -> dict[int, float]:
         """How much the level at hand leans on each earlier period, by precision."""

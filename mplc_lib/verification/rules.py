@@ -41,7 +41,7 @@ def pays(network: Network) -> Flags:
     return np.full(len(network), True) if network.mains is None else ~network.mains
 
 
-class Hop(NamedTuple):
+class MeasuredHop(NamedTuple):
     """One direction of a measured link, by rows. One row past the nodes stands for any gateway.
 
     `levels` has each power level that the link uses, with its number of packets. The level -1 is
@@ -70,7 +70,7 @@ def joules_at_each_level(radio: Radio) -> list[float]:
     return [*(level.transmit for level in radio.power_levels), highest]
 
 
-def measured_hops(network: Network) -> Iterator[Hop]:
+def measured_hops(network: Network) -> Iterator[MeasuredHop]:
     rows = {node: row for row, node in enumerate(network.ids)}
     is_sent_once = not network.radio._sends_again
 
@@ -92,7 +92,7 @@ def measured_hops(network: Network) -> Iterator[Hop]:
                 continue
             attempts = 1 if is_sent_once else 1 / chance
             used = levels.get((sender, receiver)) or levels.get((receiver, sender)) or [(-1, 1)]
-            yield Hop((rows[sender], rows.get(receiver, len(network))), attempts, used)
+            yield MeasuredHop((rows[sender], rows.get(receiver, len(network))), attempts, used)
 
 
 def measured_costs(network: Network) -> dict[tuple[int, int], float]:

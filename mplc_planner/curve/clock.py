@@ -45,7 +45,7 @@ def _as_date(start: str | date) -> date:
     )
 
 
-class Clock:
+class PlanClock:
     """Counts whole steps from the start of a plan, which is step 0.
 
     A step is one `unit`: a day, or an hour or a minute if the life is short. Failing those, it is a

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 from mplc_lib.curve.frames import Row
 from mplc_lib.wording import days
-from mplc_planner.curve.clock import Clock
+from mplc_planner.curve.clock import PlanClock
 from mplc_planner.curve.timeline import Duty, Timeline
 from mplc_planner.model.problem import Problem
 
@@ -82,7 +82,7 @@ def node_frame(timeline: Timeline) -> "pd.DataFrame":
     return frame.astype({"precision": "Int64", **dict.fromkeys(times, float)})
 
 
-def with_dates(frame: "pd.DataFrame", problem: Problem, clock: Clock) -> "pd.DataFrame":
+def with_dates(frame: "pd.DataFrame", problem: Problem, clock: PlanClock) -> "pd.DataFrame":
     """The table with a date for each of its times, whether those are in time units or in days."""
     import pandas as pd
 

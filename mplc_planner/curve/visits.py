@@ -10,7 +10,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from mplc_planner.curve.clock import Clock
+from mplc_planner.curve.clock import PlanClock
 from mplc_planner.curve.timeline import Shift, Timeline
 from mplc_planner.model.problem import chooses_its_own_routes
 
@@ -87,7 +87,7 @@ class _Crew(NamedTuple):
     reporters: dict[int, list[Reporter]]
 
 
-def visits_of(timeline: Timeline, clock: Clock) -> list[Visit]:
+def visits_of(timeline: Timeline, clock: PlanClock) -> list[Visit]:
     """The start, and then every visit in order of time."""
     visits: list[Visit] = []
     before = _Crew(precision=0, shifts={}, reporters={})
@@ -99,7 +99,7 @@ def visits_of(timeline: Timeline, clock: Clock) -> list[Visit]:
     return visits
 
 
-def _crews(timeline: Timeline, clock: Clock) -> Iterator[tuple[float, _Crew]]:
+def _crews(timeline: Timeline, clock: PlanClock) -> Iterator[tuple[float, _Crew]]:
     """Each step at which a shift begins or ends, as a time, with the crew that then takes over."""
     beginning: dict[int, dict[str, Shift]] = defaultdict(dict)
     ending: dict[int, list[str]] = defaultdict(list)

@@ -81,7 +81,7 @@ class Limits:
     complete: bool
 
 
-class _Change(NamedTuple):
+class _NewBatteries(NamedTuple):
     """These `nodes` get batteries `factor` times as large, or new cells if the factor is None."""
 
     nodes: Flags
@@ -95,7 +95,7 @@ class _Ties(NamedTuple):
 
 def find_limits(curve: Curve, solver: Solver, exact: Solver) -> Limits:
     """`solver` is the curve's own method, and `exact` is the one that gives shadow prices."""
-    trials = _Trials(curve, solver, exact)
+    trials = _BatteryTrials(curve, solver, exact)
     ties = trials.ties(trials.problem)
     upgrades: list[Upgrade] = []
     complete = True
@@ -124,7 +124,7 @@ def find_limits(curve: Curve, solver: Solver, exact: Solver) -> Limits:
     )
 
 
-class _Trials:
+class _BatteryTrials:
     """Solves a curve's finest level again, with other batteries."""
 
     def __init__(self, curve: Curve, solver: Solver, exact: Solver) -> None:
@@ -151,7 +151,7 @@ class _Trials:
 
     # The changes of battery.
 
-    def changes(self, tied: Flags) -> Iterator[_Change]:
+    def changes(self, tied: Flags) -> Iterator[_NewBatteries]:
         """The changes that are worth trying. No two of them lead to the same batteries."""
         seen = {self._energy.tobytes()}
         for change in self._possible_changes(tied):
@@ -160,25 +160,25 @@ class _Trials:
                 seen.add(batteries)
                 yield change
 
-    def _possible_changes(self, tied: Flags) -> Iterator[_Change]:
+    def _possible_changes(self, tied: Flags) -> Iterator[_NewBatteries]:
         """First new cells, and then batteries of twice the size, each for ever more nodes."""
         partly_used = self._has_a_battery & (self._energy < _PARTLY_USED * self._new_cell())
-        yield _Change(tied & partly_used, factor=None)
-        yield _Change(partly_used, factor=None)
+        yield _NewBatteries(tied & partly_used, factor=None)
+        yield _NewBatteries(partly_used, factor=None)
 
-        doubling_the_tied = _Change(tied, factor=2)
+        doubling_the_tied = _NewBatteries(tied, factor=2)
         yield doubling_the_tied
         is_small = len(self._energy) <= _MOST_NODES_FOR_A_SECOND_SEARCH
         if is_small and (self._has_a_battery & ~tied).any():
             doubled = self.problem.with_energy(self._energy_after(doubling_the_tied))
             next_to_limit = self.ties(doubled).nodes
-            yield _Change(tied | next_to_limit, factor=2)
-        yield _Change(self._has_a_battery, factor=2)
+            yield _NewBatteries(tied | next_to_limit, factor=2)
+        yield _NewBatteries(self._has_a_battery, factor=2)
 
     def _new_cell(self) -> float:
         return float(self._energy[self._has_a_battery].max())
 
-    def _energy_after(self, change: _Change) -> Floats:
+    def _energy_after(self, change: _NewBatteries) -> Floats:
         energy = self._energy.copy()
         if change.factor is None:
             energy[change.nodes] = self._new_cell()
@@ -186,7 +186,7 @@ class _Trials:
             energy[change.nodes] *= change.factor
         return energy
 
-    def upgrade(self, change: _Change) -> Upgrade:
+    def upgrade(self, change: _NewBatteries) -> Upgrade:
         energy = self._energy_after(change)
         lasts = self._duration_with(energy)
         gain = lasts - self.present_duration
@@ -206,7 +206,7 @@ class _Trials:
     def less_than_double(self, nodes: Flags) -> Upgrade | None:
         """The smallest enlargement of these batteries that is enough, if less than double is."""
         for factor in _LESS_THAN_DOUBLE:
-            upgrade = self.upgrade(_Change(nodes, factor))
+            upgrade = self.upgrade(_NewBatteries(nodes, factor))
             if self.is_enough(upgrade):
                 return upgrade
         return None

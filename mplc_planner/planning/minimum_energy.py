@@ -31,7 +31,7 @@ from mplc_planner.planning.programme import SiteProgramme, check_debts
 _HARMLESS = MAX_GAP / 100
 
 
-class _Allowance(NamedTuple):
+class _SpendingLimits(NamedTuple):
     """What a new plan may ask of the nodes.
 
     `joules` is the most that each node may spend on traffic. `usable` has a row for each period,
@@ -78,7 +78,7 @@ def _rerouted(instance: SiteInstance, curve: Curve) -> Curve:
     return replace(curve, periods=tuple(rerouted))
 
 
-def _allowance(problem: Problem, periods: tuple[Period, ...], durations: Floats) -> _Allowance:
+def _allowance(problem: Problem, periods: tuple[Period, ...], durations: Floats) -> _SpendingLimits:
     """Limits that leave each node enough for its idle drain, and that the present plan meets."""
     power = np.array([power_draw(problem, period.routes) for period in periods])
     spent = durations @ power
@@ -92,4 +92,4 @@ def _allowance(problem: Problem, periods: tuple[Period, ...], durations: Floats)
     ends = durations.cumsum()
     alive_until = (usable * ends[:, None]).max(axis=0)
     left_for_traffic = problem.network.energy - idle_drain(problem) * alive_until
-    return _Allowance(joules=np.maximum(left_for_traffic, spent), usable=usable)
+    return _SpendingLimits(joules=np.maximum(left_for_traffic, spent), usable=usable)

@@ -33,7 +33,7 @@ _SLOT = 0.01  # Seconds.
 _CONTROL_EVERY = 60.0  # Seconds.
 
 
-class _Tree(NamedTuple):
+class _TreeLoads(NamedTuple):
     """For each node: what it pays for the hop to its parent, what the whole route to a gateway
     costs, and how many nodes send straight to it and through it. A node with no route pays nothing,
     and its route's cost is infinite."""
@@ -95,7 +95,7 @@ def _adds_up(period: Period) -> bool:
     return all(abs(difference) <= GAP for difference in differences.values())
 
 
-def _tree_of(network: Network, stretch: Stretch) -> _Tree | None:
+def _tree_of(network: Network, stretch: Stretch) -> _TreeLoads | None:
     """None if a node is its own ancestor, or if a hop is no link or ends at a node that is no
     relay. One row past the nodes stands for the gateways."""
     count = len(network)
@@ -125,14 +125,14 @@ def _tree_of(network: Network, stretch: Stretch) -> _Tree | None:
         walkers = walkers[places < count]
         places = places[places < count]
         if not len(walkers):
-            return _Tree(hop_cost, route_cost, children.astype(np.float64), descendants)
+            return _TreeLoads(hop_cost, route_cost, children.astype(np.float64), descendants)
         route_cost[walkers] += hop_cost[places]
         descendants += np.bincount(places, minlength=count)
         places = parent[places]
     return None
 
 
-def _on_its_tree(problem: Problem, tree: _Tree, energy: Floats) -> Problem:
+def _on_its_tree(problem: Problem, tree: _TreeLoads, energy: Floats) -> Problem:
     """The ordinary problem of a stretch: these batteries, and this tree's upkeep as idle drain."""
     network = problem.network
     radio = network.radio
@@ -148,7 +148,7 @@ def _on_its_tree(problem: Problem, tree: _Tree, energy: Floats) -> Problem:
 
 
 def _better_routes(
-    network: Network, tree: _Tree, healthy: Flags, links: tuple[Ints, Ints, Floats]
+    network: Network, tree: _TreeLoads, healthy: Flags, links: tuple[Ints, Ints, Floats]
 ) -> Iterator[str]:
     """A mesh takes the fewest attempts. Its one power setting makes those the cheapest routes."""
     sender, receiver, cost = links

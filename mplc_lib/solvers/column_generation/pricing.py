@@ -22,7 +22,7 @@ from mplc_lib.solvers.column_generation.solution import Solution
 from mplc_lib.solvers.stages import Plan, Stages
 
 
-class _Search(NamedTuple):
+class _Smoothing(NamedTuple):
     """For each of the `blends`, so many `trees` at the prices plus that much of their average."""
 
     blends: tuple[float, ...]
@@ -31,9 +31,9 @@ class _Search(NamedTuple):
 
 # These affect only speed, and which of several optimal plans is found.
 _SEARCHES = (  # Each is tried only if those before it find nothing.
-    _Search(blends=(1.0,), trees=5),  # Paths that will still be good in later rounds.
-    _Search(blends=(1e-4,), trees=4),  # The average only breaks ties.
-    _Search(blends=(1e-9, 0.0), trees=1),  # The proof.
+    _Smoothing(blends=(1.0,), trees=5),  # Paths that will still be good in later rounds.
+    _Smoothing(blends=(1e-4,), trees=4),  # The average only breaks ties.
+    _Smoothing(blends=(1e-9, 0.0), trees=1),  # The proof.
 )
 _SMOOTHING = 0.4  # The old average's part in the new one. Higher: steadier, but slower to learn.
 _HOPS = 8  # A tree gives a point paths until they have this many. Higher: fewer, larger rounds.

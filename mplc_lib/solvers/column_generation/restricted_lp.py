@@ -28,7 +28,7 @@ import numpy as np
 from mplc_lib.model.arrays import Flags, Floats, Ints
 from mplc_lib.routing.paths import Paths, join, lengths, no_paths, select, unknown
 from mplc_lib.solvers.column_generation.highs import TOLERANCE, add_rows, new_programme, optimise
-from mplc_lib.solvers.column_generation.solution import Columns, Solution
+from mplc_lib.solvers.column_generation.solution import ColumnMeanings, Solution
 from mplc_lib.solvers.stages import Stages
 
 # A full battery in the programme's units. HiGHS's tolerance is absolute, so 100 makes it 1e-12 of
@@ -189,7 +189,7 @@ class RestrictedLP:
             point_values=(of_points - margin) / self._point_flow,
             demand_values=np.maximum(duals[first_demand:], 0),
             largest_dual=-duals.min(),
-            columns=Columns(
+            columns=ColumnMeanings(
                 self.stages,
                 self._stage_units,
                 self._budget,

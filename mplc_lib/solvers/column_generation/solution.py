@@ -15,7 +15,7 @@ _MAX_REPAIRS = 3  # Each shrinks an overdraft by many digits, or never will.
 
 
 @dataclass(frozen=True)
-class Columns:
+class ColumnMeanings:
     """What the programme's columns stand for: the stages, any parts of a budget, and the paths."""
 
     stages: Stages
@@ -35,7 +35,7 @@ class Solution:
     point_values: Floats  # u_k for a unit of flow, less a margin for the solver's tolerance.
     demand_values: Floats  # The duals of any minimum durations.
     largest_dual: float  # Of any battery's row, before it is divided by the battery.
-    columns: Columns
+    columns: ColumnMeanings
     raw: Any  # As HiGHS gave it. Few rounds need the primal values, and reading them takes time.
 
     @cached_property

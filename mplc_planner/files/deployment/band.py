@@ -3,13 +3,13 @@
 from collections.abc import Sequence
 
 from mplc_lib.wording import argument
-from mplc_planner.files.deployment.nodes import Site
+from mplc_planner.files.deployment.nodes import SitePlaces
 from mplc_planner.files.deployment.notes import Notes
 from mplc_planner.model.radio import Radio
-from mplc_planner.planning.hardware.regions import REGIONS, Region, region_of
+from mplc_planner.planning.hardware.regions import REGIONS, LoraRegion, region_of
 
 
-def check_site_is_in_region(site: Site, radio: Radio, notes: Notes) -> None:
+def check_site_is_in_region(site: SitePlaces, radio: Radio, notes: Notes) -> None:
     """Only a site whose nodes have a place on the globe can be checked."""
     region = region_of(radio.hardware)
     if region is None or site.projection is None:
@@ -25,7 +25,9 @@ def check_site_is_in_region(site: Site, radio: Radio, notes: Notes) -> None:
     )
 
 
-def check_frequency_is_in_band(megahertz: float, name: str, region: Region, notes: Notes) -> None:
+def check_frequency_is_in_band(
+    megahertz: float, name: str, region: LoraRegion, notes: Notes
+) -> None:
     """`megahertz` is the usual frequency in the log of uplinks that is called `name`."""
     fitting = []
     for other in REGIONS.values():
@@ -39,7 +41,7 @@ def check_frequency_is_in_band(megahertz: float, name: str, region: Region, note
         )
 
 
-def other_preset(fitting: Sequence[Region]) -> str:
+def other_preset(fitting: Sequence[LoraRegion]) -> str:
     """A sentence that advises the first of the regions that fit, or says that none does."""
     if not fitting:
         return (

@@ -15,7 +15,7 @@ from mplc_planner.files.deployment.notes import Notes
 from mplc_planner.model.network import Network
 from mplc_planner.model.radio import Hardware, Radio
 from mplc_planner.planning.hardware.lorawan import setting_name
-from mplc_planner.planning.hardware.regions import REGIONS, Region, region_of
+from mplc_planner.planning.hardware.regions import REGIONS, LoraRegion, region_of
 
 _MOST_ATTEMPTS = 4  # This is RPL's default limit for a parent, in RFC 6719.
 
@@ -51,7 +51,7 @@ def _at_full_power(
     return [(row.sender, row.receiver, row.delivery) for row in rows]
 
 
-def _note_spreading_factors(rows: list[LinkRow], region: Region, notes: Notes) -> None:
+def _note_spreading_factors(rows: list[LinkRow], region: LoraRegion, notes: Notes) -> None:
     # A spreading factor that is stated for one direction of a link serves for both.
     all_pairs = {frozenset((row.sender, row.receiver)) for row in rows}
     stated_pairs = {frozenset((row.sender, row.receiver)) for row in rows if row.spreading}
@@ -71,7 +71,7 @@ def _note_spreading_factors(rows: list[LinkRow], region: Region, notes: Notes) -
 
 
 def at_their_spreading_factors(
-    rows: list[LinkRow], hardware: Hardware, region: Region
+    rows: list[LinkRow], hardware: Hardware, region: LoraRegion
 ) -> list[Link]:
     links: list[Link] = []
     for row in rows:
@@ -87,7 +87,7 @@ def at_their_spreading_factors(
     return links
 
 
-def _check_region_has(factor: int, row: LinkRow, region: Region) -> None:
+def _check_region_has(factor: int, row: LinkRow, region: LoraRegion) -> None:
     if factor not in region.largest_payloads:
         others = [other for other in REGIONS.values() if factor in other.largest_payloads]
         raise InputError(

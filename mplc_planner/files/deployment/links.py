@@ -27,7 +27,7 @@ from mplc_planner.files.deployment.link_rows import (
     read_spreading,
     refuse_first,
 )
-from mplc_planner.files.deployment.nodes import Ids, Site
+from mplc_planner.files.deployment.nodes import Ids, SitePlaces
 from mplc_planner.files.deployment.notes import Notes, account, roles_in_words
 from mplc_planner.files.deployment.traffic import Traffic
 from mplc_planner.files.deployment.unused import (
@@ -80,7 +80,7 @@ class _Tally(NamedTuple):
 
 def read_links(
     source: Any,
-    site: Site,
+    site: SitePlaces,
     gateways: GivenGateways,
     radio: Radio | None,
     traffic: Traffic,
@@ -251,7 +251,9 @@ def _unlisted_directions(links: "pd.DataFrame") -> "pd.Index[Any]":
     return reversed_pairs.difference(links.index)
 
 
-def _note_assumptions(links: "pd.DataFrame", site: Site, radio: Radio | None, notes: Notes) -> None:
+def _note_assumptions(
+    links: "pd.DataFrame", site: SitePlaces, radio: Radio | None, notes: Notes
+) -> None:
     """Say how we read a plain table's links that are listed in one direction, or repeatedly."""
     one_way_count = len(_unlisted_directions(links))
     if radio and not radio._sends_again:
@@ -336,7 +338,7 @@ def _channel_count(by_channel: "pd.DataFrame", table: Table) -> int:
 # The gateways
 
 
-def check_gateways_are_listed(site: Site) -> None:
+def check_gateways_are_listed(site: SitePlaces) -> None:
     """Without measured links, a gateway that is named needs a position from the node file."""
     if site.unplaced:
         raise InputError(
@@ -344,7 +346,7 @@ def check_gateways_are_listed(site: Site) -> None:
         )
 
 
-def _check_gateways_are_named(site: Site) -> None:
+def _check_gateways_are_named(site: SitePlaces) -> None:
     """A table of links does not say which of its ids are gateways."""
     if not site.gateways and not site.unplaced:
         raise InputError(_how_to_name_gateways())
@@ -354,7 +356,7 @@ def _how_to_name_gateways() -> str:
     return f"with {argument('links')}, name the gateways with {argument('gateway', 'ID')}"
 
 
-def _check_gateways_are_measured(site: Site, tally: _Tally, table: Table) -> None:
+def _check_gateways_are_measured(site: SitePlaces, tally: _Tally, table: Table) -> None:
     """Refuse a gateway that only the links file knows, and only from rows that we left out."""
     measured_ids = set(tally.by_channel[_PAIR].to_numpy().ravel())
     for gateway in site.unplaced:
@@ -366,7 +368,7 @@ def _check_gateways_are_measured(site: Site, tally: _Tally, table: Table) -> Non
             )
 
 
-def with_gateways_placed(site: Site, links: list[LinkRow], notes: Notes) -> Site:
+def with_gateways_placed(site: SitePlaces, links: list[LinkRow], notes: Notes) -> SitePlaces:
     """Give a position to each gateway that the node file does not list. Only maps need that."""
     # A log of uplinks may bring gateways that nobody has named.
     known = {*site.ids, *site.gateways}
@@ -389,7 +391,7 @@ def with_gateways_placed(site: Site, links: list[LinkRow], notes: Notes) -> Site
     return replace(site, gateways=gateways, unplaced=[])
 
 
-def _amid_best_heard_nodes(gateway: str, links: list[LinkRow], site: Site) -> Floats:
+def _amid_best_heard_nodes(gateway: str, links: list[LinkRow], site: SitePlaces) -> Floats:
     weights = dict.fromkeys(site.ids, 0.0)
     for link in links:
         if link.receiver == gateway and link.sender in weights:

@@ -52,7 +52,7 @@ _ADDRESS = re.compile(r"(?:0x)?((?:[\da-f]{2}[:-]?){5,7}[\da-f]{2})")
 
 
 @dataclass(frozen=True)
-class Site:
+class SitePlaces:
     """Where the sensors and the gateways stand, in metres.
 
     Attributes:
@@ -72,7 +72,7 @@ class Site:
     projection: Projection | None
 
 
-def read_site(columns: Columns, given: GivenGateways, notes: Notes) -> Site:
+def read_site(columns: Columns, given: GivenGateways, notes: Notes) -> SitePlaces:
     """Read every row's id and position, and separate the gateways from the sensors."""
     columns = settle_coordinates(columns)
     projection = projection_of(columns)
@@ -96,7 +96,7 @@ def read_site(columns: Columns, given: GivenGateways, notes: Notes) -> Site:
 
     gateways = {f"sink{count}": place for count, place in enumerate(places, 1)}
     gateways.update(zip(compress(ids, is_gateway), positions[is_gateway], strict=True))
-    return Site(
+    return SitePlaces(
         columns=columns.only(is_sensor),
         ids=list(compress(ids, is_sensor)),
         positions=positions[is_sensor],
@@ -138,7 +138,7 @@ def node_columns(
     return columns
 
 
-class _Range(NamedTuple):
+class _ColumnRange(NamedTuple):
     """The smallest and the largest number in a column."""
 
     low: float
@@ -209,7 +209,7 @@ def _columns_argument(roles: list[str]) -> str:
     return argument("columns", {role: number for number, role in enumerate(roles, 1) if role})
 
 
-def _range_of(table: Table, at: int) -> _Range | None:
+def _range_of(table: Table, at: int) -> _ColumnRange | None:
     """The range of a column's numbers, whatever their decimal mark, or None if there are none."""
     values = []
     for _, cells in table.rows:
@@ -221,7 +221,7 @@ def _range_of(table: Table, at: int) -> _Range | None:
         values.append(cell)
     if not values:
         return None
-    return _Range(min(values), max(values))
+    return _ColumnRange(min(values), max(values))
 
 
 def _is_constant(table: Table, at: int) -> bool:

@@ -26,7 +26,7 @@ from mplc_planner.files.deployment.links import (
     read_links,
     with_gateways_placed,
 )
-from mplc_planner.files.deployment.nodes import Site, node_columns, read_site
+from mplc_planner.files.deployment.nodes import SitePlaces, node_columns, read_site
 from mplc_planner.files.deployment.notes import Notes, as_point
 from mplc_planner.files.deployment.positions import reference_of
 from mplc_planner.files.deployment.power import (
@@ -286,7 +286,7 @@ def _optional_roles(given: Mapping[str, Any], gateways: GivenGateways) -> list[s
 
 
 def _place_sink(
-    site: Site, default: ArrayLike, default_name: str, is_real_site: bool, notes: Notes
+    site: SitePlaces, default: ArrayLike, default_name: str, is_real_site: bool, notes: Notes
 ) -> ArrayLike:
     """The sink is the first gateway. If there is none, the sink stands at the `default` place."""
     place: ArrayLike
@@ -307,7 +307,7 @@ def _place_sink(
 
 
 def _build_network(
-    site: Site, sink: ArrayLike, power: Power, links: list[Link] | None, no_relay: bool
+    site: SitePlaces, sink: ArrayLike, power: Power, links: list[Link] | None, no_relay: bool
 ) -> Network:
     relays: ArrayLike | None = None
     if no_relay:

@@ -13,7 +13,7 @@ from mplc_lib.model.levels import Field, Level, grid_levels
 from mplc_lib.model.zones import level_of, zone_levels
 from mplc_lib.wording import argument, counted
 from mplc_planner.files.deployment.doubts import warn_of_point_columns
-from mplc_planner.files.deployment.nodes import Site
+from mplc_planner.files.deployment.nodes import SitePlaces
 from mplc_planner.files.deployment.notes import Notes, as_point, describe
 from mplc_planner.files.deployment.positions import in_degrees, metres, read_positions
 from mplc_planner.files.tables.columns import Columns
@@ -30,7 +30,9 @@ _FAR = 100
 # A grid
 
 
-def read_field(site: Site, size: ArrayLike | None, origin: ArrayLike | None, notes: Notes) -> Field:
+def read_field(
+    site: SitePlaces, size: ArrayLike | None, origin: ArrayLike | None, notes: Notes
+) -> Field:
     """The field that the grid covers, from the arguments `field` (its `size`) and `origin`."""
     if site.projection and origin is not None:
         origin = site.projection.place(origin, "the origin", notes.warn)
@@ -97,7 +99,7 @@ def refuse_beside(replacement: str, **others: object) -> None:
 
 def read_points(
     points: Any,
-    site: Site,
+    site: SitePlaces,
     decimal: str | None,
     encoding: str | None,
     notes: Notes,

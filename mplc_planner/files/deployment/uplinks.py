@@ -33,7 +33,7 @@ from mplc_planner.files.deployment.link_rows import (
     read_spreading,
     refuse_first,
 )
-from mplc_planner.files.deployment.nodes import Ids, Site, plain_form
+from mplc_planner.files.deployment.nodes import Ids, SitePlaces, plain_form
 from mplc_planner.files.deployment.notes import Notes, account, roles_in_words
 from mplc_planner.files.deployment.traffic import Traffic, doubt_about_traffic
 from mplc_planner.files.deployment.unused import Doubt, doubt_about_link_rates, warn_of_unused
@@ -52,7 +52,7 @@ from mplc_planner.files.tables.pieces import Pieces, as_numbers, by_cell
 from mplc_planner.files.tables.table import Table
 from mplc_planner.files.tables.times import Scale, clock_for
 from mplc_planner.model.radio import Radio
-from mplc_planner.planning.hardware.regions import REGIONS, Region, region_of
+from mplc_planner.planning.hardware.regions import REGIONS, LoraRegion, region_of
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -63,7 +63,7 @@ _LARGEST_COUNTER = 2**32 - 1
 _MUCH_MORE_OFTEN = 1.2  # A node that sends this many times as often as planned is worth a warning.
 
 
-class _Layout(NamedTuple):
+class _LogColumns(NamedTuple):
     """A log's columns: `at` has each role that takes one column, and the other two take several."""
 
     at: dict[str, int]
@@ -76,7 +76,12 @@ class _Layout(NamedTuple):
 
 
 def read_uplinks(
-    table: Table, pieces: Pieces, site: Site, radio: Radio | None, traffic: Traffic, notes: Notes
+    table: Table,
+    pieces: Pieces,
+    site: SitePlaces,
+    radio: Radio | None,
+    traffic: Traffic,
+    notes: Notes,
 ) -> list[LinkRow]:
     """The links from the site's nodes to every gateway that heard them."""
     region = region_of(radio.hardware) if radio else None
@@ -110,7 +115,9 @@ def read_uplinks(
 # The rows
 
 
-def _read_rows(table: Table, pieces: Pieces, site: Site) -> tuple["pd.DataFrame", _Layout]:
+def _read_rows(
+    table: Table, pieces: Pieces, site: SitePlaces
+) -> tuple["pd.DataFrame", _LogColumns]:
     """All the rows, with only the columns that we use. A log may come in any order."""
     import pandas as pd
 
@@ -125,14 +132,14 @@ def _read_rows(table: Table, pieces: Pieces, site: Site) -> tuple["pd.DataFrame"
     if event is not None:
         at["event"] = event
     at = {"node": _node_column(table, site)} | at
-    layout = _Layout(at, gateway_columns(table), time_columns_of_log(table))
+    layout = _LogColumns(at, gateway_columns(table), time_columns_of_log(table))
 
     rows = pd.concat([piece[layout.used] for piece in pieces])
     # A cell that JSON left out is None, but one that pandas made may be NaN.
     return rows.astype(object).where(rows.notna(), None), layout
 
 
-def _roles(layout: _Layout, table: Table) -> str:
+def _roles(layout: _LogColumns, table: Table) -> str:
     roles = [roles_in_words(table, layout.at)]
     for role, columns in (("gateways", layout.gateways), ("time", layout.times)):
         if columns:
@@ -141,7 +148,7 @@ def _roles(layout: _Layout, table: Table) -> str:
     return ", ".join(roles)
 
 
-def _node_column(table: Table, site: Site) -> int:
+def _node_column(table: Table, site: SitePlaces) -> int:
     """A log may name each device in several ways. We take the way that the node file knows best."""
     candidates = columns_for("node", table)
     if not candidates:
@@ -158,7 +165,7 @@ def _node_column(table: Table, site: Site) -> int:
 
 
 def _uplinks_of_the_site(
-    rows: "pd.DataFrame", layout: _Layout, table: Table, site: Site, ids: Ids
+    rows: "pd.DataFrame", layout: _LogColumns, table: Table, site: SitePlaces, ids: Ids
 ) -> "pd.DataFrame":
     """Leave out the other events, such as joins, and the devices that are not the site's nodes."""
     if "event" in layout.at:
@@ -212,9 +219,9 @@ def _receptions_by_node(
     uplinks: "pd.DataFrame",
     times: Floats,
     spreading: NDArray[np.int64],
-    layout: _Layout,
+    layout: _LogColumns,
     table: Table,
-    site: Site,
+    site: SitePlaces,
     ids: Ids,
 ) -> dict[str, list[Reception]]:
     nodes = by_cell(uplinks[layout.at["node"]], ids.match).tolist()
@@ -229,7 +236,7 @@ def _receptions_by_node(
     return receptions
 
 
-def _read_times(uplinks: "pd.DataFrame", layout: _Layout, table: Table) -> tuple[Floats, Scale]:
+def _read_times(uplinks: "pd.DataFrame", layout: _LogColumns, table: Table) -> tuple[Floats, Scale]:
     """The times need not be exact, so a row that lacks one goes with its neighbour."""
     import pandas as pd
 
@@ -241,7 +248,7 @@ def _read_times(uplinks: "pd.DataFrame", layout: _Layout, table: Table) -> tuple
 
 
 def _read_gateways(
-    uplinks: "pd.DataFrame", layout: _Layout, table: Table, site: Site, ids: Ids
+    uplinks: "pd.DataFrame", layout: _LogColumns, table: Table, site: SitePlaces, ids: Ids
 ) -> list[list[str]]:
     """The gateways that heard each uplink. An uplink that names none goes to the usual gateway."""
     named = []
@@ -277,7 +284,7 @@ def _read_gateways(
 
 
 def _read_rates(
-    uplinks: "pd.DataFrame", layout: _Layout, table: Table, region: Region
+    uplinks: "pd.DataFrame", layout: _LogColumns, table: Table, region: LoraRegion
 ) -> NDArray[np.int64]:
     """Each uplink's spreading factor, from a column of those or from a column of data rates."""
     if "bandwidth" in layout.at:
@@ -292,7 +299,7 @@ def _read_rates(
 
 
 def _with_data_rates_spelt_out(
-    texts: "pd.Series[str]", table: Table, region: Region
+    texts: "pd.Series[str]", table: Table, region: LoraRegion
 ) -> "pd.Series[str]":
     """DR0 is a band's slowest spreading factor, and each higher data rate is one step faster."""
     numbers = texts.str.upper().str.removeprefix("DR").str.strip()
@@ -326,7 +333,7 @@ def _in_hundreds(cells: "pd.Series[Any]") -> Floats:
 
 
 def _compare_with_the_radio(
-    uplinks: "pd.DataFrame", layout: _Layout, table: Table, radio: Radio, notes: Notes
+    uplinks: "pd.DataFrame", layout: _LogColumns, table: Table, radio: Radio, notes: Notes
 ) -> None:
     """Warn if the log shows another band than the radio's, or retries that it does not count."""
     region = region_of(radio.hardware)
@@ -367,7 +374,7 @@ def _links_of(node: str, sessions: list[Session]) -> list[LinkRow]:
 
 
 def _warn_of_other_devices(
-    rows: "pd.DataFrame", layout: _Layout, table: Table, ids: Ids, notes: Notes
+    rows: "pd.DataFrame", layout: _LogColumns, table: Table, ids: Ids, notes: Notes
 ) -> None:
     devices = rows[layout.at["node"]]
     is_other = by_cell(devices, lambda cell: cell is not None and not ids.knows(cell))

@@ -20,7 +20,7 @@ from mplc_lib.files.results.saving import (
 )
 from mplc_lib.wording import argument
 from mplc_planner.curve import Curve, curve_for
-from mplc_planner.curve.clock import Clock, first_day
+from mplc_planner.curve.clock import PlanClock, first_day
 from mplc_planner.curve.routing_table import with_dates
 from mplc_planner.files.results.format import curve_from_dict, curve_to_dict
 from mplc_planner.files.results.geojson import plan_as_geojson
@@ -90,7 +90,7 @@ def save_plan(
         title = "plan"
         table = plan_table(curve)
     if day:
-        table = with_dates(table, curve.problem, Clock(curve.problem, curve.lifetime, day))
+        table = with_dates(table, curve.problem, PlanClock(curve.problem, curve.lifetime, day))
     if target.suffix.lower() == ".csv":
         write_whole(target, as_csv(table))
     else:

@@ -61,7 +61,7 @@ class Scale(Enum):
     ORDER = auto()  # We know only which row comes first.
 
 
-class Clock(NamedTuple):
+class TimeReader(NamedTuple):
     """`read` gives a time on this `scale` for each row, or NaN.
 
     If the clock `has_whole_dates`, its times are seconds since 1970.
@@ -114,13 +114,13 @@ def _is_always_midnight(table: Table, at: int) -> bool:
 
 def clock_for(
     table: Table, columns: Sequence[int], sample: "pd.DataFrame", formats: DateFormats
-) -> Clock:
+) -> TimeReader:
     """The clock that reads each piece of a table. With no `columns`, it gives the rows' numbers.
 
     The `sample` is a piece of the table, from which we learn the formats of the `columns`.
     """
     if not columns:
-        return Clock(lambda piece: piece.index.to_numpy(float), Scale.ORDER)
+        return TimeReader(lambda piece: piece.index.to_numpy(float), Scale.ORDER)
     is_part = len(columns) > 1
     clocks = {}
     columns_with_zones = []
@@ -154,7 +154,7 @@ def clock_for(
             seconds[rows] = in_utc(seconds[rows], zone, has_whole_dates, table.notes)
         return seconds
 
-    return Clock(read, scale, has_whole_dates)
+    return TimeReader(read, scale, has_whole_dates)
 
 
 def _filled(cells: "pd.Series[Any]") -> "pd.Series[Any]":
@@ -179,30 +179,32 @@ def _zone_in_headings(table: Table, columns: Sequence[int], sample: "pd.DataFram
 
 def _local_clock(
     table: Table, at: int, sample: "pd.Series[Any]", is_part: bool, formats: DateFormats
-) -> Clock:
+) -> TimeReader:
     """A column's clock. `is_part` says whether other columns add to this column's time."""
     examples = thinned(sample, _CELLS_FOR_KIND).tolist()
     if not examples:
-        return Clock(lambda cells: np.full(len(cells), np.nan), Scale.SECONDS)
+        return TimeReader(lambda cells: np.full(len(cells), np.nan), Scale.SECONDS)
     enough = _MOSTLY * len(examples)
 
     if sum(map(is_number, examples)) > enough:
         if not is_part:
-            return Clock(_reader_of_numbers(sample, examples, unit=1), Scale.NUMBERS)
+            return TimeReader(_reader_of_numbers(sample, examples, unit=1), Scale.NUMBERS)
         unit = _SECONDS_IN.get(word_of(table.heading(at)), _DAY)
-        return Clock(_reader_of_numbers(sample, examples, unit), Scale.SECONDS)
+        return TimeReader(_reader_of_numbers(sample, examples, unit), Scale.SECONDS)
 
     times_of_day = [cell for cell in examples if _TIME_OF_DAY.fullmatch(str(cell))]
     if len(times_of_day) > enough:
         if is_part:
-            return Clock(lambda cells: by_cell(cells, _seconds_since_midnight), Scale.SECONDS)
+            return TimeReader(lambda cells: by_cell(cells, _seconds_since_midnight), Scale.SECONDS)
         # Without a date, a time of day cannot put the rows of different days in order.
-        return Clock(_reader_by_first_appearance(table), Scale.ORDER)
+        return TimeReader(_reader_by_first_appearance(table), Scale.ORDER)
 
     date_format = formats.choose(sample, table.notes)
     if date_format is None:
-        return Clock(_reader_by_first_appearance(table), Scale.ORDER)
-    return Clock(lambda cells: read_dates(cells, date_format), Scale.SECONDS, has_whole_dates=True)
+        return TimeReader(_reader_by_first_appearance(table), Scale.ORDER)
+    return TimeReader(
+        lambda cells: read_dates(cells, date_format), Scale.SECONDS, has_whole_dates=True
+    )
 
 
 def _reader_of_numbers(sample: "pd.Series[Any]", examples: Cells, unit: int) -> Reader:

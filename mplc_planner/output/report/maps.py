@@ -36,7 +36,7 @@ class Place(NamedTuple):
     y: float
 
 
-class Region(NamedTuple):
+class CandidateArea(NamedTuple):
     """Where a point's candidates lie: within the `outline` of a zone, or within a `radius`."""
 
     centre: Place
@@ -74,14 +74,14 @@ class _Box(NamedTuple):
 @dataclass(frozen=True)
 class Map:
     precision: int
-    regions: list[Region]
+    regions: list[CandidateArea]
     marks: list[Mark]
     links: list[Link] = field(default_factory=list)
     holes: list[Place] = field(default_factory=list)
     has_relaying: bool = False
 
 
-class Site:
+class MapFrame:
     """What all the maps of a problem share: the scale, and the places of nodes and gateways."""
 
     width = _WIDTH
@@ -156,10 +156,10 @@ class Site:
 
     # Their parts.
 
-    def _named_regions(self, precision: int) -> list[Region]:
+    def _named_regions(self, precision: int) -> list[CandidateArea]:
         return self._regions(precision, self._problem.level(precision).names or ())
 
-    def _regions(self, precision: int, names: Sequence[str] = ()) -> list[Region]:
+    def _regions(self, precision: int, names: Sequence[str] = ()) -> list[CandidateArea]:
         """A region is labelled with its number, unless there are `names`."""
         level = self._problem.level(precision)
         if level.zones and all(len(zone) == 1 for zone in level.zones):
@@ -173,7 +173,7 @@ class Site:
                 outline = _places(_outline(self._nodes[members]))
             radius = round(float(level.radius[point]) * self._scale, 1)
             label = names[point] if names else str(point)
-            regions.append(Region(centre, radius, outline, label if is_labelled else None))
+            regions.append(CandidateArea(centre, radius, outline, label if is_labelled else None))
         return regions
 
     def _links(self, period: Period) -> Iterator[Link]:

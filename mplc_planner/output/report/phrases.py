@@ -4,7 +4,7 @@ from datetime import datetime
 
 from mplc_lib import wording
 from mplc_planner.curve import Curve
-from mplc_planner.curve.clock import Clock
+from mplc_planner.curve.clock import PlanClock
 from mplc_planner.files.units import SECONDS
 from mplc_planner.model.problem import Problem
 from mplc_planner.wording import gain
@@ -65,7 +65,7 @@ class Say:
 class When:
     """Names the time of a visit. The templates know this object as `when`."""
 
-    def __init__(self, clock: Clock, curve: Curve) -> None:
+    def __init__(self, clock: PlanClock, curve: Curve) -> None:
         self._clock = clock
         self._time_unit = curve.problem.time_unit or 0
         self._takes_years = curve.lifetime * self._time_unit > wording.SECONDS_IN_A_YEAR

@@ -13,7 +13,7 @@ from jinja2 import Environment, FunctionLoader, StrictUndefined
 from mplc_lib import palette, wording
 from mplc_lib.files.results.saving import as_csv
 from mplc_planner.curve import Curve, notes_on, timeline_of
-from mplc_planner.curve.clock import Clock
+from mplc_planner.curve.clock import PlanClock
 from mplc_planner.curve.routing_table import with_dates
 from mplc_planner.curve.visits import visits_of
 from mplc_planner.files.results.saving import node_plan
@@ -22,7 +22,7 @@ from mplc_planner.methods.options import Trade
 from mplc_planner.model.notes import Kind
 from mplc_planner.model.problem import chooses_its_own_routes, has_idle_drain
 from mplc_planner.output.report.chart import charts_of
-from mplc_planner.output.report.maps import Site
+from mplc_planner.output.report.maps import MapFrame
 from mplc_planner.output.report.phrases import Say, When
 from mplc_planner.planning.assumptions import milliamp_hours
 from mplc_planner.planning.margin import WEAKER_BY, heartbeat_cost, margin_of
@@ -36,7 +36,7 @@ _LINE_BREAK_IN_A_SENTENCE = re.compile(r"(?<![>}\n])\n+")
 
 def as_page(assessment: Assessment, title: str, start: date | None = None) -> str:
     curve = assessment.curve
-    context = _context(assessment) | {"title": title, "site": Site(curve.problem)}
+    context = _context(assessment) | {"title": title, "site": MapFrame(curve.problem)}
     if curve.periods:
         context |= _for_the_field_team(curve, start)
     page = environment(escape=True).get_template("questions.html").render(context)
@@ -45,7 +45,7 @@ def as_page(assessment: Assessment, title: str, start: date | None = None) -> st
 
 def _for_the_field_team(curve: Curve, start: date | None) -> dict[str, Any]:
     timeline = timeline_of(curve)
-    clock = Clock(curve.problem, curve.lifetime, start)
+    clock = PlanClock(curve.problem, curve.lifetime, start)
     visits = visits_of(timeline, clock)
     routes = [route for period in curve.periods for route in period.routes]
     rota = node_plan(curve)

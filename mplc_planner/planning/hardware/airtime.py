@@ -17,7 +17,7 @@ from mplc_planner.model.network import Network
 from mplc_planner.model.radio import Hardware
 
 
-class Channel(NamedTuple):
+class GatewayChannel(NamedTuple):
     """What a gateway hears at one setting of the radio, such as a spreading factor."""
 
     gateway: str
@@ -48,7 +48,7 @@ class Airtime:
     board: Hardware
     sending: dict[str, float]
     busy: dict[str, float]
-    channels: dict[Channel, float]
+    channels: dict[GatewayChannel, float]
     users: dict[str, set[str]]
     packet_bytes: int
     arrivals: Arrivals | None
@@ -115,7 +115,7 @@ def airtime(timeline: Timeline) -> Airtime | None:
     links = _Links(problem.network, board)
     sending: dict[str, _Load] = defaultdict(_Load)
     busy: dict[str, _Load] = defaultdict(_Load)
-    channels: dict[Channel, _Load] = defaultdict(_Load)
+    channels: dict[GatewayChannel, _Load] = defaultdict(_Load)
     users: dict[str, set[str]] = defaultdict(set)
 
     turns = [turn for own in timeline.turns for turn in own if turn.route.share >= TRACE]
@@ -131,7 +131,7 @@ def airtime(timeline: Timeline) -> Airtime | None:
                 busy[sender].add(turn, share)
                 if receiver in gateways:
                     # "SF12 with no fade margin" shares its channel with "SF12".
-                    channel = Channel(receiver, board.settings[level].split(" ")[0])
+                    channel = GatewayChannel(receiver, board.settings[level].split(" ")[0])
                     channels[channel].add(turn, share)
                 else:
                     busy[receiver].add(turn, share)

@@ -7,7 +7,7 @@ from mplc_lib.wording import SECONDS_IN_A_DAY, counted, rounded, some_of
 from mplc_planner.model.notes import Kind, Note, remark, warning
 from mplc_planner.planning.hardware.airtime import Airtime, Arrivals
 from mplc_planner.planning.hardware.lorawan import keeps_margin, spreading_of
-from mplc_planner.planning.hardware.regions import Region, region_of
+from mplc_planner.planning.hardware.regions import LoraRegion, region_of
 from mplc_planner.wording import percent
 
 _COMMUNITY_SECONDS = 30  # The uplink that The Things Network's fair use policy allows in a day.
@@ -40,7 +40,7 @@ def _busiest(on_air: Airtime) -> str:
     return f"busiest node, {node}, is on air for {seconds} s a day ({percent(share)} of the time)"
 
 
-def _lorawan_limits(on_air: Airtime, region: Region) -> Iterator[Note]:
+def _lorawan_limits(on_air: Airtime, region: LoraRegion) -> Iterator[Note]:
     if max(on_air.sending.values()) > region.duty_cycle:
         yield warning(
             Kind.CHANNEL,
@@ -61,7 +61,7 @@ def _lorawan_limits(on_air: Airtime, region: Region) -> Iterator[Note]:
         )
 
 
-def _spreading_factors(on_air: Airtime, region: Region) -> Iterator[Note]:
+def _spreading_factors(on_air: Airtime, region: LoraRegion) -> Iterator[Note]:
     in_use = [setting for setting in on_air.board.settings if setting in on_air.users]
     counts = [f"{counted(len(on_air.users[setting]), 'node')} on {setting}" for setting in in_use]
     yield remark(

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from mplc_lib.errors import InputError
 from mplc_planner.planning.hardware.link_layer import LinkLayer, Setting
-from mplc_planner.planning.hardware.regions import Region
+from mplc_planner.planning.hardware.regions import LoraRegion
 
 # The SX1272's currents, in amperes.
 TRANSMIT = 28e-3
@@ -28,7 +28,7 @@ _WITHOUT_MARGIN = " with no fade margin"
 class Node(NamedTuple):
     """A node's region, its fade margin in dB, and its currents in amperes."""
 
-    region: Region
+    region: LoraRegion
     margin: float
     transmit: float
     receive: float

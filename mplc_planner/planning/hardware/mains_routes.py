@@ -40,7 +40,7 @@ class _Way(NamedTuple):
     nodes: Path
 
 
-class _Option(NamedTuple):
+class _WayOnward(NamedTuple):
     """A way onward from a node on a battery. The lowest `cost` to that battery sorts first."""
 
     cost: float
@@ -143,7 +143,7 @@ class _Router:
         for relay, hop in hops.items():
             if relay in ways and relay in self._mains_relays and hop.cost <= old_cost:
                 way = ways[relay]
-                options.append(_Option(hop.cost, hop.attempts + way.attempts, way.nodes))
+                options.append(_WayOnward(hop.cost, hop.attempts + way.attempts, way.nodes))
         if not options:
             return old
         return min(options).nodes

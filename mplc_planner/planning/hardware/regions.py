@@ -24,7 +24,7 @@ class Area(NamedTuple):
         return self.south <= latitude <= self.north and from_the_west <= self.east - self.west
 
 
-class Region(NamedTuple):
+class LoraRegion(NamedTuple):
     """One band and its rules.
 
     Attributes:
@@ -55,7 +55,7 @@ class Region(NamedTuple):
 
 
 _ROWS = (
-    Region(
+    LoraRegion(
         name="EU868",
         preset="lorawan",
         area=Area("Europe, Africa and the Middle East", south=-35, north=82, west=-32, east=63),
@@ -64,7 +64,7 @@ _ROWS = (
         downlink_bandwidth=125_000,
         duty_cycle=0.01,
     ),
-    Region(
+    LoraRegion(
         name="US915",
         preset="lorawan-us915",
         area=Area("North America", south=7, north=84, west=-180, east=-52),
@@ -77,7 +77,7 @@ _ROWS = (
 REGIONS = {region.name: region for region in _ROWS}
 
 
-def region_of(hardware: Hardware | None) -> Region | None:
+def region_of(hardware: Hardware | None) -> LoraRegion | None:
     """The region of a LoRaWAN board, or None for any other radio."""
     if hardware is None or hardware.region is None:
         return None

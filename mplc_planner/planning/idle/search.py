@@ -82,7 +82,7 @@ class _Trial(NamedTuple):
     plan: Plan | None
 
 
-class Search:
+class RetirementSearch:
     """A curve that starts with a given first period, and to which `add` appends later ones.
 
     `precisions` and `durations` have an entry for each stage of the programme. The duration is zero

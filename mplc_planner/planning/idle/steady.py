@@ -30,7 +30,7 @@ from mplc_planner.model.periods import Period
 from mplc_planner.model.problem import idle_drain
 from mplc_planner.planning.idle.newton import newton_step
 from mplc_planner.planning.idle.retirement import can_serve, idle_lives
-from mplc_planner.planning.idle.search import Search
+from mplc_planner.planning.idle.search import RetirementSearch
 from mplc_planner.planning.instance import SiteInstance
 from mplc_planner.planning.programme import SiteProgramme
 
@@ -79,7 +79,7 @@ def _solve(instance: SiteInstance, slack: float, full: float) -> Curve:
             longest = longest_life(programme, [precision])
             if longest.plan is not None and longest.duration >= 1:
                 duration = max(1, longest.duration * (1 - slack))
-                search = Search(programme, precision, longest.plan, duration)
+                search = RetirementSearch(programme, precision, longest.plan, duration)
                 first_proof = longest.proof
             elif longest.proof.bound <= 1 + MAX_GAP / 2:
                 skipped.append(Skipped(precision, too_short(1), longest.proof))
@@ -93,7 +93,7 @@ def _solve(instance: SiteInstance, slack: float, full: float) -> Curve:
     return Curve(instance.problem, "exact", tuple(periods), tuple(skipped))
 
 
-def _periods_of(search: Search, slack: float) -> list[Period]:
+def _periods_of(search: RetirementSearch, slack: float) -> list[Period]:
     """A period for each stage of the search that runs."""
     periods = []
     for stage, precision in enumerate(search.precisions):

@@ -96,7 +96,7 @@ class _Terms(NamedTuple):
     final_offers: Floats
 
 
-class _Solved(NamedTuple):
+class _SolvedSlices(NamedTuple):
     """The slices that a programme found, some of which may be empty, and each joule's price."""
 
     slices: list[Slice]
@@ -145,7 +145,7 @@ class Slicer:
 
     def _settle(
         self, slices: list[Slice], energy_left: Floats, start: float, trials: int
-    ) -> _Solved:
+    ) -> _SolvedSlices:
         """Solve the hull until its slices are as long as its offers assumed.
 
         We search for the slices' total length by Newton's method, within a bracket. If no trial
@@ -156,7 +156,7 @@ class Slicer:
             energy_left: Each battery less the traffic before `start`. Idling is not taken off.
             start: When the first of these slices begins.
         """
-        settled = _Solved(scaled(slices, 0), np.zeros(len(energy_left)))
+        settled = _SolvedSlices(scaled(slices, 0), np.zeros(len(energy_left)))
         low = 0.0
         high = math.inf
         for _ in range(trials):
@@ -176,7 +176,7 @@ class Slicer:
             estimate = newton_step(trial, reached, self._slope(hull, terms, lengths))
             if high < math.inf and not low <= estimate <= high:
                 estimate = (low + high) / 2
-            settled = _Solved(scaled(hull.slices, estimate / reached), hull.prices)
+            settled = _SolvedSlices(scaled(hull.slices, estimate / reached), hull.prices)
             if abs(estimate - trial) < _SETTLED * trial:
                 break
             slices = settled.slices
@@ -191,7 +191,7 @@ class Slicer:
         np.divide(batteries, offered, out=weights, where=usable)
         return _Terms(usable, weights, offered, final_offers=offered[-1])
 
-    def _slope(self, hull: _Solved, terms: _Terms, lengths: Floats) -> float:
+    def _slope(self, hull: _SolvedSlices, terms: _Terms, lengths: Floats) -> float:
         """How much the hull's length falls for each time unit that is added to the trial.
 
         A node's row is the sum of x·w, with the weight w = E / O. One more time unit delays each
@@ -206,14 +206,14 @@ class Slicer:
         loss_by_node = growth * self._idle * hull.prices / self._instance.batteries
         return float(loss_by_node.sum())
 
-    def _solve_hull(self, slices: list[Slice], terms: _Terms) -> _Solved:
+    def _solve_hull(self, slices: list[Slice], terms: _Terms) -> _SolvedSlices:
         programme = SiteProgramme(self._instance, len(slices))
         self._open_stages(programme, slices, terms)
         # The offers assume that the slices are equally long.
         for earlier, later in pairwise(range(len(slices))):
             programme.lp.equate(earlier, later)
         solution = self._lengthen(programme, slices, _HULL_TOLERANCE)
-        return _Solved(_slices_of(solution, slices), solution.prices)
+        return _SolvedSlices(_slices_of(solution, slices), solution.prices)
 
     # Polishing with the exact LP.
 

@@ -46,7 +46,7 @@ def sparing(instance: SiteInstance, period: Period, lower_precisions: list[int])
     precisions = list(takewhile(is_in_a_star, lower_precisions))
     if not precisions:
         return period
-    search = _Search(instance, period)
+    search = _TeamSearch(instance, period)
     for precision in precisions:
         search.help(_LowerLevel(instance, precision))
     return replace(period, routes=routes_of_teams(instance, search.teams, period.duration))
@@ -71,7 +71,7 @@ class _LowerLevel:
         return lives
 
 
-class _Search:
+class _TeamSearch:
     """The period's `teams`, which begin as weakest first."""
 
     def __init__(self, instance: SiteInstance, period: Period) -> None:

@@ -15,7 +15,7 @@ from itertools import compress
 from typing import Any
 
 from mplc_lib.wording import NAMED, some_of
-from mplc_planner.files.deployment.nodes import Ids, Site
+from mplc_planner.files.deployment.nodes import Ids, SitePlaces
 from mplc_planner.files.deployment.notes import Notes
 from mplc_planner.files.deployment.readings.account import check_has_readings, give_account, name_of
 from mplc_planner.files.deployment.readings.joining import Joiner
@@ -29,7 +29,7 @@ from mplc_planner.planning.estimation import known_nodes
 
 def read_readings(
     source: Any,
-    site: Site,
+    site: SitePlaces,
     chosen: Choices,
     unit: str | None,
     decimal: str | None,

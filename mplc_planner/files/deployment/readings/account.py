@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from mplc_lib.errors import InputError
 from mplc_lib.wording import NAMED, argument, counted, some_of
-from mplc_planner.files.deployment.nodes import Ids, Site
+from mplc_planner.files.deployment.nodes import Ids, SitePlaces
 from mplc_planner.files.deployment.notes import Notes, account
 from mplc_planner.files.deployment.readings.rows import FEW, Log
 from mplc_planner.files.deployment.readings.sources import Logs
@@ -88,7 +88,7 @@ def _warn_of_different_headings(logs: list[Log], notes: Notes) -> None:
         )
 
 
-def check_has_readings(logs: Logs, site: Site) -> None:
+def check_has_readings(logs: Logs, site: SitePlaces) -> None:
     """Refuse tables that give readings for no node, or for only one of several."""
     nodes = {rows.node for log in logs.read for rows in log.rows}
     if not nodes:
@@ -103,7 +103,7 @@ def check_has_readings(logs: Logs, site: Site) -> None:
     )
 
 
-def _why_no_readings(log: Log, site: Site) -> InputError:
+def _why_no_readings(log: Log, site: SitePlaces) -> InputError:
     """The error for a table in which no row has a node, a time and a value."""
     table = log.table
     if log.timeless_count:

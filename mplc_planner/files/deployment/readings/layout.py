@@ -37,7 +37,7 @@ class IdColumn(NamedTuple):
     has_longer_names: bool
 
 
-class Channel(NamedTuple):
+class ValueColumn(NamedTuple):
     """A column of `values`, the columns of its `times` (if any), and its node or column of ids."""
 
     times: tuple[int, ...]
@@ -63,7 +63,7 @@ class Layout:
         with_unit_in_cells: The columns of values whose numbers are followed by a unit.
     """
 
-    channels: list[Channel]
+    channels: list[ValueColumn]
     only: dict[int, str]
     ignored: set[int]
     unit_columns: list[int]
@@ -105,7 +105,7 @@ def find_layout(
     if table.headings is None and not chosen.keys() & {"id", "value"}:
         _supply_header(table, ids, has_times="time" in chosen)
     in_name = names.nodes_in_file_name(path, ids) if path else set()
-    return _Search(table, ids, chosen, unit).layout(in_name)
+    return _LayoutSearch(table, ids, chosen, unit).layout(in_name)
 
 
 def _supply_header(table: Table, ids: Ids, has_times: bool) -> None:
@@ -132,7 +132,7 @@ def _supply_header(table: Table, ids: Ids, has_times: bool) -> None:
         )
 
 
-class _Search:
+class _LayoutSearch:
     """The search for one table's layout.
 
     We first list every channel that the table may have, and then keep one for each owner.
@@ -182,14 +182,14 @@ class _Search:
 
     def _candidates(
         self, columns: list[int], titles: list[Cells], in_name: set[str]
-    ) -> list[Channel]:
+    ) -> list[ValueColumn]:
         """The channels that `columns` may hold, as a wide table, a long one or one logger's."""
         times = self._time_columns(columns)
         others = [at for at in columns if at not in times]
         owners = self._owners(others)
         in_headings = set(owners.values())
         if len(in_headings) > 1:
-            return [Channel(times, at, node) for at, node in owners.items()]
+            return [ValueColumn(times, at, node) for at, node in owners.items()]
 
         part = replace(self._table, titles=titles)
         nodes = names.nodes_of_logger(part, in_headings, in_name, self._ids)
@@ -203,9 +203,9 @@ class _Search:
         under_its_name = [at for at in owners if not self._contents.counts_up(at)]
         if owner in in_headings and under_its_name and "value" not in self._chosen:
             others = under_its_name
-        return [Channel(times, at, owner) for at in self._value_columns(others, owner)]
+        return [ValueColumn(times, at, owner) for at in self._value_columns(others, owner)]
 
-    def _side_by_side(self) -> list[Channel]:
+    def _side_by_side(self) -> list[ValueColumn]:
         """The channels of several owners that have times of their own, and are named in one way."""
         by_way = defaultdict(list)
         for block in self._blocks():
@@ -242,7 +242,7 @@ class _Search:
         blocks = [columns[start:end] for start, end in pairwise([0, *cuts, len(columns)])]
         return [block for block in blocks if block]
 
-    def _one_for_each_owner(self, candidates: list[Channel]) -> list[Channel]:
+    def _one_for_each_owner(self, candidates: list[ValueColumn]) -> list[ValueColumn]:
         """Where an owner has several columns, the user's word and unit choose among them."""
         heading = self._table.heading
         word = str(self._chosen.get("value", ""))
@@ -369,11 +369,11 @@ class _Search:
             return plain
         return measured
 
-    def _is_in_chosen_unit(self, channel: Channel) -> bool:
+    def _is_in_chosen_unit(self, channel: ValueColumn) -> bool:
         stated = units.unit_in_heading(self._table.heading(channel.values))
         return bool(self._unit and units.same_unit(stated, self._unit))
 
-    def _unit_columns(self, channels: list[Channel]) -> list[int]:
+    def _unit_columns(self, channels: list[ValueColumn]) -> list[int]:
         used = {at for channel in channels for at in channel.columns}
         others = [at for at in self._columns if at not in used]
         numbers = self._contents.numbers - self._contents.times - self._only.keys()

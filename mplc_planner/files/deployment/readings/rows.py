@@ -15,7 +15,7 @@ from mplc_lib.model.arrays import Flags, Floats, Ints
 from mplc_lib.wording import argument, some_of
 from mplc_planner.files.deployment.nodes import Ids
 from mplc_planner.files.deployment.readings import units
-from mplc_planner.files.deployment.readings.layout import ROLES, Channel, IdColumn, find_layout
+from mplc_planner.files.deployment.readings.layout import ROLES, IdColumn, ValueColumn, find_layout
 from mplc_planner.files.deployment.readings.names import ids_in, nodes_in, without_unit
 from mplc_planner.files.tables.columns import as_id
 from mplc_planner.files.tables.dates import DateFormats
@@ -151,7 +151,7 @@ class Log:
                 _, cells = distinct(piece[at][has_reading])
                 self._add_units(cells, at)
 
-    def _add_rows(self, piece: "pd.DataFrame", channel: Channel, times: Floats) -> Flags:
+    def _add_rows(self, piece: "pd.DataFrame", channel: ValueColumn, times: Floats) -> Flags:
         """Add a channel's readings to `rows`, and flag the rows that have one, timed or not."""
         nodes = self._nodes(piece, channel.owner)
         values = self._values(piece, channel.values)
@@ -221,7 +221,9 @@ class Log:
             )
         return self._options.numbers[node]
 
-    def _ask_about_repeats(self, piece: "pd.DataFrame", channel: Channel, times: Floats) -> None:
+    def _ask_about_repeats(
+        self, piece: "pd.DataFrame", channel: ValueColumn, times: Floats
+    ) -> None:
         """Refuse rows with one node and time that are of different depths or quantities."""
         import pandas as pd
 
