@@ -2,7 +2,7 @@ title: Maximum precision-lifetime curves
 author: the mplc-lib contributors
 copyright: "2026"
 only_build_toc_files: true
-exclude_patterns: [.venv, .venv/**, _build, runs, "notebooks/*.py", "**.ipynb_checkpoints"]
+exclude_patterns: [.venv, .venv/**, _build, runs, book/live, "notebooks/*.py", "**.ipynb_checkpoints"]
 
 execute:
   # `make book` has just run every notebook through papermill.

@@ -66,7 +66,7 @@ def main() -> int:
 
     paper_lp.glpk()  # If HiGHS has to stand in, this says so where the builder can see it.
     shutil.rmtree(SOURCE, ignore_errors=True)
-    shutil.copytree(ROOT / "book", SOURCE / "book")
+    shutil.copytree(ROOT / "book", SOURCE / "book", ignore=shutil.ignore_patterns("live"))
     for page in (SOURCE / "book").glob("*.md"):
         page.write_text(with_address(page.read_text("utf-8")), "utf-8")
     (SOURCE / "book" / "method_table.txt").write_text(method_table(), "utf-8")

@@ -10,7 +10,8 @@ from pathlib import Path
 from companion.site.presets import library
 from mplc_lib.show.places import ROOT
 
-_SOURCE, PACKAGES = ROOT / "book" / "live", ROOT / "node_modules"
+_SOURCE = ROOT / "book" / "live"
+PACKAGES = _SOURCE / "node_modules"
 _LICENCES = ("highs", "lit-html", "d3-array")
 
 
@@ -19,7 +20,7 @@ def npm(*arguments: str) -> str:
     path = os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])
     return subprocess.run(
         ["npm", "--silent", *arguments],
-        cwd=ROOT,
+        cwd=_SOURCE,
         env=os.environ | {"PATH": path},
         stdout=subprocess.PIPE,
         encoding="utf-8",
@@ -28,14 +29,14 @@ def npm(*arguments: str) -> str:
 
 
 def install_packages() -> None:
-    lock, installed = ROOT / "package-lock.json", PACKAGES / ".package-lock.json"
+    lock, installed = _SOURCE / "package-lock.json", PACKAGES / ".package-lock.json"
     if not installed.exists() or installed.stat().st_mtime < lock.stat().st_mtime:
         npm("ci", "--ignore-scripts", "--no-audit", "--no-fund")
 
 
 def _bundle(entry: str, *options: str) -> str:
     usual = ["--bundle", "--minify", "--log-level=warning", "--external:node:*"]
-    return npm("exec", "--", "esbuild", str(_SOURCE / entry), *usual, *options)
+    return npm("exec", "--", "esbuild", entry, *usual, *options)
 
 
 def build_live(target: Path) -> None:
