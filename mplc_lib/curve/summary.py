@@ -95,7 +95,7 @@ def _table(problem: Problem, periods: Sequence[Period], further: FurtherColumns)
         return []
     rows = period_rows(problem, periods, further)
     hidden = {"start", "days"}
-    if problem.time_unit:  # A planner's figures are far less exact than these two.
+    if problem.time_unit:  # A real network's figures are far less exact than these two.
         hidden |= {"gap", "slack"}
     if not any(period.fragile for period in periods):
         hidden.add("fragile")

@@ -1,1 +1,1 @@
-"""Reading what users have, and writing what they keep."""
+"""Reading a radio, and keeping a curve."""

@@ -21,7 +21,8 @@ class Instance:
     node has no links, so its stand-in is never spent.
 
     Args:
-        drain: The joules that each node loses in a time unit under a routing rule, used or not.
+        drain: The joules that each node loses in a time unit, used or not. Of the library's own
+            methods, only the routing rules allow for it.
         remedy: What to suggest if nodes on mains can serve a level for ever. None allows that.
     """
 

@@ -1,3 +1,1 @@
-"""What a planner needs beyond the paper's model: idle drain, a required life, utilities, batteries,
-zones, coverage holes, estimation errors and real hardware. Nothing in the paper's core imports it.
-"""
+"""The algorithms for real sites: idle drain, turns, a required life, hardware and estimation."""

@@ -2,6 +2,7 @@ import re
 
 import jupytext
 
+import mplc_lib
 import mplc_planner as mplc
 from mplc_lib.show.places import NOTEBOOKS, ROOT
 from mplc_planner.output.cli.flags import build_parser
@@ -13,9 +14,13 @@ def cells(name, suffix):
 
 def test_the_reference_covers_every_public_name_and_flag():
     api = (ROOT / "book" / "api.md").read_text()
-    assert sorted(re.findall(r"auto(?:class|function|exception):: mplc_lib\.(\w+)", api)) == sorted(
-        mplc.__all__
-    )
+
+    def listed(package):
+        return sorted(re.findall(rf"auto(?:class|function|exception):: {package}\.(\w+)", api))
+
+    assert listed("mplc_lib") == sorted(mplc_lib.__all__)
+    planners_own = [n for n in mplc.__all__ if getattr(mplc, n) is not getattr(mplc_lib, n, None)]
+    assert listed("mplc_planner") == sorted(planners_own)
     manual = (ROOT / "book" / "command_line.md").read_text()
     for command in ("solve", "compare", "report"):
         for flag in vars(build_parser().parse_args([command, "nodes.csv"])).keys() - {

@@ -17,7 +17,7 @@ give
 
     y_i = -π_i·scale/E_i,      u_k = π_k·scale/τ_s.
 
-Nodes that take turns add two things: a stage's `Charges` on its paths, and `Idling` on its length.
+The planner may add two things: a stage's `Charges` on its paths, and `Idling` on its length.
 """
 
 from collections.abc import Mapping, Sequence
