@@ -22,7 +22,7 @@ _REWEIGHING_STEP = 0.4  # What the busiest node's weight gains. Higher: trees th
 _USUAL_HOPS, _GROWTH = 16, 8  # Room for each path at first, and its factor when that is too little.
 
 
-class _Workspace(NamedTuple):
+class _Search(NamedTuple):
     """What the compiled search works on."""
 
     graph: Graph
@@ -42,10 +42,10 @@ class _Workspace(NamedTuple):
 
 def _new_search(
     graph: Graph, sets: Sets, energy: Floats, price: Floats, value: Floats, pool: Pool, hops: int
-) -> _Workspace:
+) -> _Search:
     count, best = len(energy), np.empty(hops + 1, np.int32)
     wanted, (offer, draw, total) = members(sets, count, value > 0), np.zeros((3, count))
-    return _Workspace(
+    return _Search(
         graph, sets, energy, price, value, wanted, pool, new_tree(count), offer, best, draw, total
     )
 
@@ -90,7 +90,7 @@ def find_paths(
 
 
 @kernel
-def _grow_trees(search: _Workspace, weight: Floats, trees: int) -> bool:
+def _grow_trees(search: _Search, weight: Floats, trees: int) -> bool:
     """Grow a tree, collect its good paths, reweigh, and repeat. False if the pool is too small."""
     graph, tree, value, offer, draw = (
         search.graph,
