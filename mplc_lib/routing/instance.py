@@ -30,7 +30,7 @@ class Instance:
         self,
         problem: Problem,
         drain: Floats | None = None,
-        remedy: str | None = "mplc_planner can plan for a required life",
+        remedy: str | None = "mplc_planner.solve can plan for a required life",
     ) -> None:
         energy = problem.network.energy
         self.problem = problem
