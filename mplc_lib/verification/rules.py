@@ -1,7 +1,6 @@
 """The system model and its tolerances, written a second time."""
 
 from collections.abc import Iterator
-from functools import reduce
 from typing import NamedTuple
 
 import numpy as np
@@ -105,9 +104,11 @@ def measured_costs(network: Network) -> dict[tuple[int, int], float]:
 
 
 def gateway_distance(network: Network) -> Floats:
+    from scipy.spatial import KDTree
+
     places = [place for _, place in network.gateways] or [network.sink.tolist()]
-    apart = (np.linalg.norm(network.positions - place, axis=1) for place in places)
-    return np.asarray(reduce(np.minimum, apart))
+    distance, _nearest = KDTree(places).query(network.positions)
+    return np.asarray(distance)
 
 
 def hop_lengths(network: Network, senders: Rows, receivers: Rows) -> Floats:
