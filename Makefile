@@ -10,6 +10,9 @@ $(warning $(VENV) was made with another Python, and is used as it is. Delete it 
 endif
 endif
 
+# The book and the tests start Python hundreds of times, and each would compile its imports anew.
+unexport PYTHONDONTWRITEBYTECODE
+
 .PHONY: setup quick test test-extended lint book run studies lab notebooks bench soak pins clean
 
 setup: $(READY)
@@ -21,7 +24,7 @@ $(READY): pyproject.toml requirements.txt
 		"Python 3.11 or later is needed. Name one, as in: make book PYTHON=python3.13")'
 	test -x $(BIN)/python || $(PYTHON) -m venv $(VENV)
 	$(BIN)/python -m pip install --quiet --constraint requirements.txt uv
-	$(BIN)/uv pip install --quiet --compile-bytecode --python $(VENV) \
+	$(BIN)/uv pip install --quiet --python $(VENV) \
 		--requirement requirements.txt --editable '.[paper]' \
 		|| $(BIN)/python -m pip install --quiet --requirement requirements.txt --editable '.[paper]'
 	$(BIN)/python -m companion.site.warm_up
@@ -47,7 +50,7 @@ test: lint
 		--doctest-modules mplc_lib/methods/__init__.py
 
 test-extended: $(READY)
-	$(PYTEST) -m extended tests
+	$(PYTEST) --dist loadgroup -m extended tests
 
 book: $(READY)
 	$(BIN)/python -m companion.site.build

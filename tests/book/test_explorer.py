@@ -306,29 +306,26 @@ def test_the_figures_in_the_chapters_are_live(visit):
         figure.get_by_role("button").click()
 
 
-@pytest.mark.parametrize(
-    ("by_a", "by_g", "through_d", "lasts", "first_empty"),
-    [
-        (50, 50, 50, "24", "D"),  # 60 J / (2 + 2/4) J
-        (100, 50, 0, "26.7", "A"),  # 240 J / (3 packets at 3 J)
-        (50, 100, 0, "25", "G"),  # 50 J / 2 J
-        (50, 0, 0, "20", "H"),  # 60 J / 3 J
-        (0, 100, 100, "15", "D"),  # 60 J / (2 + 2) J
-        (50, 50, 0, "30", "D"),  # 60 J / 2 J
-    ],
-)
-def test_a_split_by_hand_lasts_until_its_first_battery_is_empty(
-    visit, by_a, by_g, through_d, lasts, first_empty
-):
+# The three sliders, the time that the split lasts, and the first node that is empty.
+SPLITS = [
+    (50, 50, 50, "24", "D"),  # 60 J / (2 + 2/4) J
+    (100, 50, 0, "26.7", "A"),  # 240 J / (3 packets at 3 J)
+    (50, 100, 0, "25", "G"),  # 50 J / 2 J
+    (50, 0, 0, "20", "H"),  # 60 J / 3 J
+    (0, 100, 100, "15", "D"),  # 60 J / (2 + 2) J
+    (50, 50, 0, "30", "D"),  # 60 J / 2 J
+]
+
+
+def test_a_split_by_hand_lasts_until_its_first_battery_is_empty(visit):
     figure = visit("notebooks/ttp_lp").locator(".live")
     expect(figure).to_contain_text("The LP", timeout=30_000)
-    for slider, share in zip(
-        figure.get_by_role("slider").all(), (by_a, by_g, through_d), strict=True
-    ):
-        slider.fill(str(share))
-    expect(figure).to_contain_text(f"lasts {lasts} time units, until {first_empty} is empty")
-    verdict = "You have matched the LP" if lasts == "30" else "The LP's plan lasts 30"
-    expect(figure).to_contain_text(verdict)
+    for *shares, lasts, first_empty in SPLITS:
+        for slider, share in zip(figure.get_by_role("slider").all(), shares, strict=True):
+            slider.fill(str(share))
+        expect(figure).to_contain_text(f"lasts {lasts} time units, until {first_empty} is empty")
+        verdict = "You have matched the LP" if lasts == "30" else "The LP's plan lasts 30"
+        expect(figure).to_contain_text(verdict)
 
 
 def test_only_the_pages_that_use_the_solver_load_it(visit, browser):

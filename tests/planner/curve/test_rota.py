@@ -384,8 +384,16 @@ def test_the_saved_plan_of_several_periods_can_be_followed(seed, relays, turns, 
 
 @pytest.mark.slow
 @on_a_few_seeds
-@in_a_star_and_a_mesh
-@steadily_and_in_turns
+@pytest.mark.parametrize(
+    ("relays", "turns"),
+    [
+        (False, False),
+        (False, True),
+        (True, False),
+        pytest.param(True, True, marks=pytest.mark.extended),
+    ],
+    ids=["steady-star", "turns-star", "steady-mesh", "turns-mesh"],
+)
 def test_the_saved_plan_lasts_a_required_life(seed, relays, turns, tmp_path):
     """The life is nearly that of the coarsest level alone, which leaves the finer levels little."""
     nodes = scattered_nodes(seed, relays)

@@ -112,7 +112,7 @@ def test_thousands_of_gateways_fit(tmp_path):
     result = capped(
         "solve",
         tmp_path / "nodes.csv",
-        "--zones=4",
+        "--zones=4000",
         "--energy=1",
         f"--output={tmp_path / 'r.json'}",
     )

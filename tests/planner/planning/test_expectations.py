@@ -25,13 +25,15 @@ TOLERANCE = {STAR: 1e-4, MESH: FEW_PERCENT, REPAIRING_MESH: FEW_PERCENT}
 
 
 def site_cases():
-    """The first few sites are always tested, and the others in the extended tests."""
-    counts = {STAR: (3, 20), MESH: (1, 4), REPAIRING_MESH: (0, 2)}
+    """The first few stars are always tested, and the other sites in the extended tests."""
+    counts = {STAR: (3, 20), MESH: (0, 4), REPAIRING_MESH: (0, 2)}
     cases = []
     for radio, (always, in_all) in counts.items():
         for number in range(in_all):
-            marks = pytest.mark.slow if number < always else pytest.mark.extended
-            cases.append(pytest.param(radio, FIRST_SEED + number, marks=marks))
+            when = pytest.mark.slow if number < always else pytest.mark.extended
+            # One worker takes all of a site's tests, so that they can share its curves.
+            together = pytest.mark.xdist_group(f"{radio}-{number}")
+            cases.append(pytest.param(radio, FIRST_SEED + number, marks=[when, together]))
     return cases
 
 
