@@ -33,7 +33,7 @@ $(READY): pyproject.toml requirements.txt
 lint: $(READY)
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
-	$(BIN)/mypy
+	$(BIN)/mypy --num-workers 2
 	$(BIN)/lint-imports --no-cache --no-logo
 	$(BIN)/python -m companion.site.live run lint
 

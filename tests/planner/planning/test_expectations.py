@@ -137,7 +137,7 @@ def test_no_level_ends_while_the_leftovers_could_still_run_it(radio, seed):
 
 # On these sites, a policy beats both the slices and the plain rule of thumb by 4% to 11%.
 SITES_WITH_A_NODE_TO_SPARE = [
-    pytest.param(MESH, 122_679, marks=pytest.mark.slow),
+    pytest.param(MESH, 122_679, marks=pytest.mark.extended),
     pytest.param(REPAIRING_MESH, 122_502, marks=pytest.mark.extended),
     pytest.param(REPAIRING_MESH, 122_619, marks=pytest.mark.slow),
     pytest.param(REPAIRING_MESH, 122_667, marks=pytest.mark.extended),

@@ -143,7 +143,9 @@ def test_each_purchase_for_a_mesh_gives_the_printed_time(mplc_command, sharing):
     assert_every_row_comes_true(mplc_command, page, MESH, flags)
 
 
-@pytest.mark.parametrize("sharing", [[], ["--turns"]], ids=["steady", "turns"])
+@pytest.mark.parametrize(
+    "sharing", [[], pytest.param(["--turns"], marks=pytest.mark.extended)], ids=["steady", "turns"]
+)
 def test_each_purchase_towards_a_required_life_gives_the_printed_time(mplc_command, sharing):
     """Node A alone lasts under 3 years, so the plan has to drop a level. Less than double helps."""
     flags = ["--zones=all,2,1", "--voltage=3.6", "--last=4y", *sharing]

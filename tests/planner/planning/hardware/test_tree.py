@@ -55,7 +55,7 @@ def test_the_tree_takes_the_fewest_attempts_and_is_grown_again_round_a_failed_no
     assert paths(mplc.replan(problem, 1, problem.network.energy, failed=["a"])) == [("far", "b")]
 
 
-@pytest.mark.parametrize("turns", [False, True])
+@pytest.mark.parametrize("turns", [False, pytest.param(True, marks=pytest.mark.extended)])
 @pytest.mark.parametrize("method", ["exact", "paper-heuristic"])
 @pytest.mark.slow
 def test_every_node_has_one_parent_at_a_time(method, turns):
