@@ -144,3 +144,8 @@ def test_the_librarys_classes_hold_only_the_papers_model():
     names = ("Radio", "Network", "Problem", "Period", "Verdict")
     held = {field.name for name in names for field in fields(getattr(mplc_lib, name))}
     assert not held & {"idle", "hardware", "last", "turns", "readings", "georeference", "ceiling"}
+
+
+def test_only_the_librarys_own_class_can_be_converted():
+    with pytest.raises(mplc.InputError, match=r"Problem\.of needs a Problem, not a Network"):
+        mplc.Problem.of(running_example().network)
