@@ -8,7 +8,7 @@ from mplc_lib.methods.utility import Utility, utility_optimum
 from mplc_lib.model.problem import Problem as PlainProblem
 from mplc_planner.curve import Curve
 from mplc_planner.model.additions import refuse_unsupported
-from mplc_planner.model.cells import usable_share, with_usable_batteries
+from mplc_planner.model.cells import usable_share
 from mplc_planner.model.problem import problem_for
 from mplc_planner.planning.finishing import finished
 from mplc_planner.planning.hardware.deployment import as_deployed
@@ -38,7 +38,7 @@ def rank_batteries(
     If a board can use only a part of each battery, the joules are those on the battery's label.
     """
     problem = problem_for("rank_batteries", problem)
-    refuse_unsupported(with_usable_batteries(problem), "rank_batteries")
+    refuse_unsupported(as_deployed(problem), "rank_batteries")
     return ranking(problem, utility, joules, top, solve_utility, usable_share(problem))
 
 
@@ -48,6 +48,6 @@ def place_energy(problem: PlainProblem, budget: float, utility: Utility | None =
     If a board can use only a part of each battery, the joules are those on the battery's label.
     """
     problem = problem_for("place_energy", problem)
-    usable = with_usable_batteries(problem)
+    usable = as_deployed(problem)
     refuse_unsupported(usable, "place_energy")
     return placement(problem, budget, utility, solve_utility, usable, usable_share(problem))

@@ -102,3 +102,12 @@ def test_the_papers_model_uses_only_the_usable_share(site):
     assert lifetime == pytest.approx(mplc.solve(problem).lifetime, rel=1e-5)
     with pytest.raises(mplc.InputError, match=r"real hardware.*mplc_planner\.solve"):
         paper_lp.ttp_lp(problem, 2)
+
+
+def test_extra_energy_is_not_placed_for_relays_that_lorawan_would_never_use():
+    radio = mplc.read_radio("lorawan", packet_size=160)
+    far = 0.99 * radio.reach
+    network = mplc.Network([far - 1, far], [1e4, 10], 0, radio, idle=0, relays=True)
+    problem = mplc.Problem(network, [mplc.Level(1, [far], 0)], rate=1, packet_size=160)
+    placed = mplc.place_energy(problem, budget=10)
+    assert placed.promised == pytest.approx(placed.after) == pytest.approx(2 * placed.before)
