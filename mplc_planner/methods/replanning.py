@@ -38,7 +38,7 @@ def replan(
     Args:
         elapsed: How many time units have passed since the start. This matters only if the problem
             has a required life, `problem.last`, since the new plan must last for the rest of that
-            life. If you leave it out, the library estimates it and adds a warning. The estimate is
+            life. If you leave it out, the planner estimates it and adds a warning. The estimate is
             the time at which the best plan for the original problem would have left as much energy
             in the batteries as you measured.
     """

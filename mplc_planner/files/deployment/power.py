@@ -15,6 +15,7 @@ import numpy as np
 
 from mplc_lib.errors import InputError, number
 from mplc_lib.model.arrays import Flags, Floats
+from mplc_lib.model.radio import Radio as PlainRadio
 from mplc_lib.wording import argument
 from mplc_planner.files.deployment.notes import Notes
 from mplc_planner.files.deployment.unused import HIGHEST_LEVEL
@@ -102,10 +103,10 @@ def read_power(
     return Power(radio, joules, idle=watts, mains=mains)
 
 
-def as_radio(radio: Radio | str | os.PathLike[str], packet_size: float) -> Radio:
-    """Look up a radio that is given as a name or a file. A `Radio` is returned as it is."""
-    if isinstance(radio, Radio):
-        return radio
+def as_radio(radio: PlainRadio | str | os.PathLike[str], packet_size: float) -> Radio:
+    """Look up a radio that is given as a name or a file. A `Radio` may be of either package."""
+    if isinstance(radio, PlainRadio):
+        return Radio.of(radio)
     return read_radio(str(radio), packet_size)
 
 

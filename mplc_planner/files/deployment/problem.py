@@ -16,6 +16,7 @@ from numpy.typing import ArrayLike
 from mplc_lib.errors import InputError
 from mplc_lib.model.levels import Level
 from mplc_lib.model.network import Link
+from mplc_lib.model.radio import Radio as PlainRadio
 from mplc_lib.wording import NAMED, argument, some_of
 from mplc_planner.files.deployment.band import check_site_is_in_region
 from mplc_planner.files.deployment.doubts import Reading, warn_of_node_columns
@@ -68,7 +69,7 @@ def read_problem(
     origin: ArrayLike | None = None,
     points: Any = None,
     sink: Any = None,
-    radio: Radio | str | os.PathLike[str] | None = None,
+    radio: PlainRadio | str | os.PathLike[str] | None = None,
     rate: float | None = None,
     packet_size: float | str = 1,
     time_unit: float | str | None = None,
@@ -152,7 +153,7 @@ def read_problem(
             may report for it. Give the number of zones at each level, such as `[16, 9, 4]`. An item
             may also be `"all"`, for one zone per node, or the heading of a column that names each
             node's zone.
-        readings: A table of the nodes' past measurements. The library uses it to estimate the error
+        readings: A table of the nodes' past measurements. The planner uses it to estimate the error
             that comes from measuring in fewer places. It may also be a folder, such as one with a
             file for each logger, or a list of files and folders.
         readings_unit: The unit of those measurements, such as `"°C"`, if their table names none.
@@ -446,11 +447,11 @@ def _request_for_energy(nodes: Columns) -> _Request:
 def _request_for_radio(given: Mapping[str, Any], others_are_missing: bool) -> _Request | None:
     """Ask for a radio if the given `Radio` is unusable, or if the caller may have forgotten it."""
     radio = given["radio"]
-    if isinstance(radio, Radio) and radio.packet_size == 1:
+    if isinstance(radio, PlainRadio) and radio.packet_size == 1:
         # The costs of a `Radio` are already worked out, so giving a packet size cannot mend them.
         example = _EXAMPLE_RADIO
-        if radio.hardware:
-            example = preset_name(radio.hardware)
+        if hardware := Radio.of(radio).hardware:
+            example = preset_name(hardware)
         purpose = (
             "the radio's name or file, because your Radio adds an overhead to each packet but was "
             "made without a packet size (or make it again, and give read_radio the size)"

@@ -149,3 +149,10 @@ def test_the_librarys_classes_hold_only_the_papers_model():
 def test_only_the_librarys_own_class_can_be_converted():
     with pytest.raises(mplc.InputError, match=r"Problem\.of needs a Problem, not a Network"):
         mplc.Problem.of(running_example().network)
+
+
+def test_a_site_can_be_read_with_the_librarys_radio():
+    def read(package):
+        return mplc.read_problem({"x": [1, 2]}, zones=[1], energy=1, radio=package.Radio.mica2())
+
+    assert read(mplc_lib) == read(mplc)
