@@ -79,10 +79,14 @@ def refuse_additions(given: _Extendable, function: str) -> None:
     as if they had no additions.
     """
     if additions := given._additions():
-        raise InputError(
-            f"this problem has {' and '.join(additions)}, which mplc_lib does not model: use "
-            f"mplc_planner.{function}"
-        )
+        raise needs_the_planner(additions, function)
+
+
+def needs_the_planner(additions: list[str], function: str) -> InputError:
+    return InputError(
+        f"this problem has {' and '.join(additions)}, which mplc_lib does not model: use "
+        f"mplc_planner.{function}"
+    )
 
 
 def in_words(name: str) -> str:

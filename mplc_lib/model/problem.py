@@ -171,6 +171,10 @@ class Problem:
     def _additions(self) -> list[str]:
         return self.network._additions()
 
+    @property
+    def _has_a_georeference(self) -> bool:
+        return False
+
     def _as_run(self) -> Self:
         """The problem with only the relays that its radios would really use."""
         return self

@@ -79,10 +79,12 @@ class Curve(plain.Curve):
 
     def _additions(self) -> list[str]:
         """A curve that was loaded has no readings, but it still has the errors that they gave."""
-        additions = super()._additions()
-        if not additions and any(period._has_additions for period in self.periods):
-            return ["errors of estimation or a plan in turns"]
-        return additions
+        found = {
+            "past readings": any(period.error is not None for period in self.periods),
+            "turns": any(period.ceiling for period in self.periods),
+            "routing trees": any(period.stretches for period in self.periods),
+        }
+        return super()._additions() or [name for name, is_there in found.items() if is_there]
 
     def _turns(self, period: PlainPeriod) -> list[Turn]:
         return self._timeline.turns[self.periods.index(period)]

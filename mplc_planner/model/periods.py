@@ -57,10 +57,6 @@ class Period(plain.Period):
         """Return the planner's version of a period from `mplc_lib`."""
         return promoted(cls, period)
 
-    @property
-    def _has_additions(self) -> bool:
-        return self.error is not None or bool(self.ceiling or self.stretches)
-
 
 def period_of_stretches(precision: int, stretches: Sequence[Stretch]) -> Period:
     """The period that starts at time 0, and runs these stretches one after another."""

@@ -123,6 +123,10 @@ class Problem(plain.Problem):
         in_effect = {REQUIRED_LIFE: self.last, "past readings": self.readings}
         return [*super()._additions(), *(name for name, value in in_effect.items() if value)]
 
+    @property
+    def _has_a_georeference(self) -> bool:
+        return self.georeference is not None
+
     def _as_run(self) -> Self:
         """LoRaWAN never relays, whatever the nodes are marked as."""
         network = self.network

@@ -190,18 +190,21 @@ def typed(data: Any, kind: type[Saved]) -> Saved:
 
 
 def additions_in(data: Data, curve: Curve) -> list[str]:
-    """The planner's keys that are in effect in the data from which this curve was read."""
-    problem = data["problem"]
-    keys = [key for key in ("last", "hardware") if problem.get(key) is not None]
-    # A network's own idle drains overrule its radio's. Those of nodes on mains do not count.
-    idle = problem["radio"].get("idle") if problem.get("idle") is None else problem["idle"]
+    """What only the planner's keys hold, in the data from which this curve was read."""
+    problem, periods = data["problem"], data["curve"]
     network = curve.problem.network
-    if idle is not None and one_each("idle", idle, len(network), "node")[on_battery(network)].any():
-        keys.append("idle")
-    for key in ("error", "ceiling", "stretches"):
-        if any(period.get(key) not in (None, []) for period in data["curve"]):
-            keys.append(key)
-    return keys
+    # A network's own idle drains overrule its radio's. Those of nodes on mains do not count.
+    idle = problem.get("idle") or problem["radio"].get("idle") or 0
+    found = {
+        "idle drain": one_each("idle", idle, len(network), "node")[on_battery(network)].any(),
+        "real hardware": problem.get("hardware"),
+        "a required life": problem.get("last"),
+        "past readings": any(period.get("error") is not None for period in periods),
+        "turns": any(period.get("ceiling") for period in periods),
+        "routing trees": any(period.get("stretches") for period in periods),
+        "a georeference": problem.get("georeference"),
+    }
+    return [name for name, value in found.items() if value]
 
 
 def _check_format(data: Any) -> None:

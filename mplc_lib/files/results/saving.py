@@ -14,7 +14,7 @@ from mplc_lib.errors import InputError, expect
 from mplc_lib.files.disk import check_writable, decode, read_bytes, write_whole
 from mplc_lib.files.results.format import Data, additions_in, curve_from_dict, curve_to_dict
 from mplc_lib.methods.coverage import with_cut_off_warning
-from mplc_lib.model.extensions import refuse_additions
+from mplc_lib.model.extensions import needs_the_planner, refuse_additions
 from mplc_lib.verification import is_feasible
 
 if TYPE_CHECKING:
@@ -38,6 +38,8 @@ def save(curve: Curve, path: str | os.PathLike[str]) -> None:
     """
     expect(curve, Curve, "save")
     refuse_additions(curve, "save")
+    if curve.problem._has_a_georeference:  # It changes no answer, but a file would lose it.
+        raise needs_the_planner(["a georeference"], "save")
     write_result(curve, path, curve_to_dict, sheets_of)
 
 
@@ -74,8 +76,8 @@ def load(path: str | os.PathLike[str]) -> Curve:
         The `Curve`, with the problem that it solves.
 
     Raises:
-        InputError: If the file is damaged, or if it uses one of the planner's additions. Such a
-            result needs `mplc_planner.load`.
+        InputError: If the file is damaged, or if it uses one of the planner's additions or a
+            georeference. Such a result needs `mplc_planner.load`.
     """
     curve = read_result(path, _curve_with_no_additions)
     if is_feasible(curve):
@@ -86,10 +88,8 @@ def load(path: str | os.PathLike[str]) -> Curve:
 
 def _curve_with_no_additions(data: Any) -> Curve:
     curve = curve_from_dict(data)
-    if keys := additions_in(data, curve):
-        raise InputError(
-            f"it is the plan of a real site, with the keys {', '.join(keys)}: use mplc_planner.load"
-        )
+    if additions := additions_in(data, curve):
+        raise needs_the_planner(additions, "load")
     return curve
 
 

@@ -12,19 +12,19 @@ from mplc_lib.show.places import ROOT
 from tests.problems import shared_battery
 
 SAVED = ROOT / "tests" / "saved"
-# For each stored result that needs the planner, the keys that say so.
+# Each stored result that needs the planner, and why.
 SITES = {
-    "format2_idle-early-death": "idle",
-    "format2_must-last": "last",
-    "format2_zones": "error",
-    "format3_exact_case": "idle",
-    "format3_lorawan_readings": "hardware, idle, error",
-    "format3_mesh": "idle",
-    "format3_one_tree": "hardware, idle, ceiling",
-    "format3_required_life": "last, idle",
-    "format3_usable_share": "hardware, idle",
-    "format4_lossy_us915_star": "hardware, idle",
-    "format4_repairing_mesh": "hardware, idle, stretches",
+    "format2_idle-early-death": "idle drain",
+    "format2_must-last": "a required life",
+    "format2_zones": "past readings and a georeference",
+    "format3_exact_case": "idle drain",
+    "format3_lorawan_readings": "idle drain and real hardware and past readings",
+    "format3_mesh": "idle drain",
+    "format3_one_tree": "idle drain and real hardware and turns",
+    "format3_required_life": "idle drain and a required life",
+    "format3_usable_share": "idle drain and real hardware",
+    "format4_lossy_us915_star": "idle drain and real hardware and a georeference",
+    "format4_repairing_mesh": "idle drain and real hardware and routing trees",
 }
 
 
@@ -37,9 +37,11 @@ def test_a_stored_result_in_the_papers_model_opens_whole(name, tmp_path):
     assert mplc.load(tmp_path / "again.json") == curve
 
 
-@pytest.mark.parametrize(("name", "keys"), SITES.items())
-def test_a_stored_plan_of_a_site_names_the_planner(name, keys):
-    with pytest.raises(mplc.InputError, match=rf"the keys {keys}: use mplc_planner\.load"):
+@pytest.mark.parametrize(("name", "additions"), SITES.items())
+def test_a_stored_plan_of_a_site_names_the_planner(name, additions):
+    with pytest.raises(
+        mplc.InputError, match=rf"has {additions}, which .*: use mplc_planner\.load"
+    ):
         mplc.load(SAVED / f"{name}.json")
 
 

@@ -73,7 +73,7 @@ def test_a_radios_drain_counts_inside_the_librarys_network():
 def test_the_library_does_not_save_a_curve_without_its_errors(tmp_path):
     curve = mplc.solve(chain())
     judged = replace(curve, periods=(replace(curve.periods[0], error=0.0),))
-    with pytest.raises(mplc.InputError, match=r"errors of estimation.*mplc_planner\.save"):
+    with pytest.raises(mplc.InputError, match=r"past readings.*mplc_planner\.save"):
         mplc_lib.save(judged, tmp_path / "result.json")
 
 
@@ -156,3 +156,14 @@ def test_a_site_can_be_read_with_the_librarys_radio():
         return mplc.read_problem({"x": [1, 2]}, zones=[1], energy=1, radio=package.Radio.mica2())
 
     assert read(mplc_lib) == read(mplc)
+
+
+def test_the_library_solves_a_problem_in_degrees_but_never_drops_its_georeference(tmp_path):
+    nodes = {"latitude": [38.5, 38.5001], "longitude": [27.5, 27.5001]}
+    curve = mplc_lib.solve(mplc.read_problem(nodes, zones=[1], energy=1))
+    with pytest.raises(mplc.InputError, match=r"has a georeference, .* mplc_planner\.save"):
+        mplc_lib.save(curve, tmp_path / "result.json")
+    mplc.save(curve, tmp_path / "result.json")
+    with pytest.raises(mplc.InputError, match=r"has a georeference, .* mplc_planner\.load"):
+        mplc_lib.load(tmp_path / "result.json")
+    assert mplc.load(tmp_path / "result.json").problem.georeference == curve.problem.georeference
