@@ -22,7 +22,8 @@ def solve_utility(
 ) -> Curve:
     """As `mplc_lib.solve_utility`, but it allows for hardware and readings.
 
-    The problem must have no idle drain and no required life.
+    The problem must have no required life and no idle drain. Every preset for real hardware has a
+    drain of its own, which you can overrule with `idle=0`.
     """
     deployed = as_deployed(problem_for("solve_utility", problem))
     refuse_unsupported(deployed, "solve_utility")
