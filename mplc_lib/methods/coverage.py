@@ -103,8 +103,10 @@ def with_cut_off_warning(curve: Curve, reaches_sink: Flags | None = None) -> Cur
 
 def explained(curve: Curve, instance: "Instance") -> Curve:
     """The last step of every solve, which says what the curve had to leave out."""
-    survey = Survey(instance.problem.network, instance.reaches_sink)
-    return with_cut_off_warning(explain_holes(curve, instance, survey), instance.reaches_sink)
+    if instance.holes:
+        survey = Survey(instance.problem.network, instance.reaches_sink)
+        curve = explain_holes(curve, instance, survey)
+    return with_cut_off_warning(curve, instance.reaches_sink)
 
 
 def explain_holes(curve: AnyCurve, instance: "Instance", survey: "Survey") -> AnyCurve:

@@ -22,9 +22,9 @@ def finished(found: PlainCurve, instance: "Instance", given: Network) -> Curve:
     `given` is the network as the user gave it, before the hardware chose among its links.
     """
     curve = with_fewest_attempts(Curve.of(found))
-    curve = explain_holes(
-        curve, instance, SiteSurvey(curve.problem.network, given, instance.reaches_sink)
-    )
+    if instance.holes:
+        survey = SiteSurvey(curve.problem.network, given, instance.reaches_sink)
+        curve = explain_holes(curve, instance, survey)
     curve = with_errors(curve)
     on_air = airtime(timeline_of(curve))
     if on_air:

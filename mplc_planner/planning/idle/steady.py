@@ -177,7 +177,7 @@ class _Trials:
         self._instance = programme.instance
         self._precisions = precisions
         self._energy = self._instance.problem.network.energy
-        self._idle = idle_drain(self._instance.problem)
+        self._idle = self._instance.drain
         self._stages = [programme.open(precision) for precision in precisions]
 
     def solve(self, trial: float, ban_the_empty: bool) -> Solution:

@@ -30,7 +30,6 @@ from mplc_lib.solvers.column_generation.restricted_lp import Idling
 from mplc_lib.solvers.column_generation.solution import Solution
 from mplc_lib.solvers.stages import Charges
 from mplc_planner.model.network import Network
-from mplc_planner.model.problem import idle_drain
 from mplc_planner.planning.idle.newton import newton_step
 from mplc_planner.planning.idle.retirement import (
     Retirements,
@@ -118,7 +117,7 @@ class Slicer:
         self._instance = instance
         self._values = values
         self._precision = precision
-        self._idle = idle_drain(instance.problem)
+        self._idle = instance.drain
         self.battery_prices = np.zeros(len(self._idle))
         # Column generation keeps an average of its prices, which each programme hands to the next.
         self._average_prices: Floats | None = None

@@ -18,7 +18,6 @@ import numpy as np
 from mplc_lib.model.arrays import Floats
 from mplc_lib.model.periods import Route
 from mplc_lib.routing.paths import Paths, energy_spent, join, no_paths
-from mplc_planner.model.problem import idle_drain
 from mplc_planner.planning.idle.retirement import last_used
 from mplc_planner.planning.instance import SiteInstance
 
@@ -77,7 +76,7 @@ def stretched(instance: SiteInstance, slices: list[Slice]) -> list[Slice]:
         return slices
     ends = lengths_of(slices).cumsum()
     retirement_times = ends[last_used(spent)]
-    needed = spent.sum(axis=0) + idle_drain(instance.problem) * retirement_times
+    needed = spent.sum(axis=0) + instance.drain * retirement_times
     factor = (instance.problem.network.energy[used] / needed[used]).min()
     return scaled(slices, float(factor))
 
