@@ -1,6 +1,6 @@
 """The system model and its tolerances, written a second time."""
 
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -11,6 +11,7 @@ from mplc_lib.model.network import Network
 from mplc_lib.model.radio import Radio
 
 Rows = NDArray[np.integer]
+Ends = tuple[int, int]  # The rows of a sender and a receiver.
 ROUNDING = 1e-9
 GAP = 1e-5
 
@@ -47,7 +48,7 @@ class MeasuredHop(NamedTuple):
     the radio's highest power.
     """
 
-    ends: tuple[int, int]
+    ends: Ends
     attempts: float
     levels: list[tuple[int, int]]
 
@@ -69,7 +70,8 @@ def joules_at_each_level(radio: Radio) -> list[float]:
     return [*(level.transmit for level in radio.power_levels), highest]
 
 
-def measured_hops(network: Network) -> Iterator[MeasuredHop]:
+def measured_hops(network: Network, wanted: Container[Ends] | None = None) -> Iterator[MeasuredHop]:
+    """Every direction in which a link works, or only those with the `wanted` ends."""
     rows = {node: row for row, node in enumerate(network.ids)}
     is_sent_once = not network.radio._sends_again
 
@@ -84,21 +86,26 @@ def measured_hops(network: Network) -> Iterator[MeasuredHop]:
 
     for (one, other), listed in ratios.items():
         for sender, receiver in ((one, other), (other, one)):
+            if sender == receiver or sender not in rows:
+                continue
+            ends = (rows[sender], rows.get(receiver, len(network)))
+            if wanted is not None and ends not in wanted:
+                continue
             there = _mean(ratios.get((sender, receiver), listed))
             back = _mean(ratios.get((receiver, sender), listed))
             chance = there if is_sent_once else there * back
-            if sender == receiver or sender not in rows or chance == 0:
+            if chance == 0:
                 continue
             attempts = 1 if is_sent_once else 1 / chance
             used = levels.get((sender, receiver)) or levels.get((receiver, sender)) or [(-1, 1)]
-            yield MeasuredHop((rows[sender], rows.get(receiver, len(network))), attempts, used)
+            yield MeasuredHop(ends, attempts, used)
 
 
-def measured_costs(network: Network) -> dict[tuple[int, int], float]:
+def measured_costs(network: Network, wanted: Container[Ends] | None = None) -> dict[Ends, float]:
     """Each measured link's cost. A node that several gateways hear sends to the cheapest."""
     joules = joules_at_each_level(network.radio)
-    costs: dict[tuple[int, int], float] = {}
-    for hop in measured_hops(network):
+    costs: dict[Ends, float] = {}
+    for hop in measured_hops(network, wanted):
         costs[hop.ends] = min(hop.takes(joules), costs.get(hop.ends, np.inf))
     return costs
 
@@ -124,6 +131,6 @@ def hop_costs(network: Network, senders: Rows, receivers: Rows) -> Floats:
     """One row past the nodes is the sender's best gateway."""
     if network.links is None:
         return send_cost(network.radio, hop_lengths(network, senders, receivers))
-    costs = measured_costs(network)
-    pairs = zip(senders.tolist(), receivers.tolist(), strict=True)
+    pairs = list(zip(senders.tolist(), receivers.tolist(), strict=True))
+    costs = measured_costs(network, set(pairs))
     return np.array([costs.get(pair, np.inf) for pair in pairs])

@@ -46,10 +46,10 @@ def seconds_on_air(network: Network, senders: Rows, receivers: Rows) -> Floats:
             seconds[within(distance, level.reach)] = each
         return seconds
 
+    pairs = list(zip(senders.tolist(), receivers.tolist(), strict=True))
     joules = joules_at_each_level(radio)
     cheapest: dict[tuple[int, int], tuple[float, float]] = {}
-    for hop in measured_hops(network):
+    for hop in measured_hops(network, set(pairs)):
         cost_and_seconds = (hop.takes(joules), hop.takes([*airtime, airtime[-1]]))
         cheapest[hop.ends] = min(cost_and_seconds, cheapest.get(hop.ends, cost_and_seconds))
-    pairs = zip(senders.tolist(), receivers.tolist(), strict=True)
     return np.array([cheapest.get(pair, (np.inf, 0.0))[1] for pair in pairs])
