@@ -62,11 +62,8 @@ def look_up_radio(
 
 
 def _radio_with_no_additions(packet_size: float, data: dict[str, Any]) -> Radio:
-    for key in ("base", "idle"):
-        if data.get(key):
-            raise InputError(
-                f"the key {key!r} describes real hardware: use mplc_planner.read_radio"
-            )
+    if "base" in data or number("idle", data.get("idle", 0), zero=True):
+        raise InputError("a base or an idle drain needs the planner: use mplc_planner.read_radio")
     spread_overheads(data, packet_size)
     return radio_from_dict(data)
 

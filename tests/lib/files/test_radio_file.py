@@ -22,3 +22,9 @@ def test_a_file_for_real_hardware_needs_the_planner(tmp_path, text):
 def test_a_preset_needs_the_planner():
     with pytest.raises(mplc.InputError, match=r"'6tisch' is neither .* mplc_planner\.read_radio"):
         mplc.read_radio("6tisch", packet_size=400)
+
+
+def test_an_idle_drain_that_is_no_number_is_not_taken_for_zero(tmp_path):
+    (tmp_path / "radio.toml").write_text(f'idle = ""\n{COSTS}')
+    with pytest.raises(mplc.InputError, match="idle must be a number"):
+        mplc.read_radio(tmp_path / "radio.toml")
