@@ -10,6 +10,7 @@ from companion.tasks import Data, draw, race, race_for_the_score, stress, two_st
 from mplc_lib.files.radio_file import radio_to_dict
 from mplc_lib.show.experiment import radio_source, usable_seeds
 from mplc_lib.show.parameters import Parameters, published
+from mplc_lib.show.places import WIDE_FIELD_RADIO
 from mplc_lib.sweeps import Task
 
 # The studies beyond the paper use the MICAz throughout, with Table I's and Table II's designs.
@@ -23,7 +24,7 @@ ABLATIONS = {
     "batteries alone": {"discount": 0.0, "sharpness": 0.0, "traffic": 0.0},
 }
 # Where relays bind: the sink is in a corner. Each has its nodes, its field's side and its radio.
-_RELAYS = {"wide field": (150, 200, "first-order"), "small field": (110, 10, "micaz-10m")}
+_RELAYS = {"wide field": (150, 200, WIDE_FIELD_RADIO), "small field": (110, 10, "micaz-10m")}
 
 
 def design_of(parameters: Parameters) -> Data:

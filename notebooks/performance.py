@@ -188,7 +188,7 @@ table(waits.rename_axis("command").to_frame(), ".1f")
 #
 # The number of nodes alone does not tell you how long a solve will take. We therefore try four kinds
 # of square field, each of which is hard for a different reason. Each kind is named after
-# [its radio](../book/hardware.md). In the table, $N$ is the number of nodes, and $K_0$ is the
+# [its radio](../book/hardware.md), and the first-order radio here also pays 50 nJ to sense a bit. In the table, $N$ is the number of nodes, and $K_0$ is the
 # precision at which the curve starts. The tolerance $\epsilon$ says how far from a point its sensor
 # may stand, as a fraction of the grid's spacing.
 #

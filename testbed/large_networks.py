@@ -3,6 +3,7 @@
 import math
 
 import mplc_lib as mplc
+from mplc_lib.show.places import WIDE_FIELD_RADIO
 
 
 def problem_of(kind: str, nodes: int, seed: int) -> mplc.Problem:
@@ -11,7 +12,7 @@ def problem_of(kind: str, nodes: int, seed: int) -> mplc.Problem:
     radio, side, sink, precision, tolerance, rate = {
         "wide MICAz": ("micaz", 18 * root, 0.5, round(root / 5), 0.5, 10),
         "dense MICAz": ("micaz", 100, 0, 10, 0.3, 1000),
-        "first-order": ("first-order", 200, 0.5, round(root / 5), 0.4, 1000),
+        "first-order": (WIDE_FIELD_RADIO, 200, 0.5, round(root / 5), 0.4, 1000),
         "constant": ("constant", 1, 0, 20, 0.3, 1000),
     }[kind]
     field = mplc.Field((side, side))

@@ -16,6 +16,7 @@ from companion.studies import design_of, networks_with_a_curve
 from companion.tasks import Data, draw, proven_optimum
 from mplc_lib.show.benchmark import BENCHMARK, benchmark_problem
 from mplc_lib.show.experiment import write_rows
+from mplc_lib.show.places import WIDE_FIELD_RADIO
 
 NETWORKS = 30
 RATE = 1000.0
@@ -47,7 +48,7 @@ DESIGNS = {
     "line": Design(100, [10], "mica2-30m", precision=8, min_precision=4, tolerance=0.1),
     "small-field": Design(110, [10, 10], "micaz-10m", precision=4, min_precision=1, tolerance=0.5),
     "wide-field": Design(
-        150, [200, 200], "first-order", precision=4, min_precision=1, tolerance=0.5
+        150, [200, 200], WIDE_FIELD_RADIO, precision=4, min_precision=1, tolerance=0.5
     ),
 }
 

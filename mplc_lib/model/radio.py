@@ -170,13 +170,13 @@ class Radio:
         """Return the first-order radio of Heinzelman, Chandrakasan and Balakrishnan (2000).
 
         By default, sending one bit over d metres costs 50 nJ plus 100 pJ times d², and receiving
-        one bit costs 50 nJ. Their model has no cost for sensing, so we assume 50 nJ for each bit.
+        one bit costs 50 nJ. Sensing is free, as it is in their model.
 
         Args:
             amplifier: The factor of d² in the cost of sending one bit, in joules per square metre.
             reach: The longest possible link, in metres.
         """
-        return cls(50e-9, 50e-9, path_loss=PathLoss(50e-9, amplifier, 2, reach))
+        return cls(50e-9, 0, path_loss=PathLoss(50e-9, amplifier, 2, reach))
 
     @property
     def reach(self) -> float:
@@ -236,5 +236,5 @@ NAMED_RADIOS = {
     "constant": Radio.constant(),
     "first-order": Radio.first_order(),
     # The usual constants of the LEACH literature, whose slopes cross at 87.7 m.
-    "two-slope": Radio(50e-9, 50e-9, path_loss=PathLoss(50e-9, 10e-12, 2, far_amplifier=1.3e-15)),
+    "two-slope": Radio(50e-9, 0, path_loss=PathLoss(50e-9, 10e-12, 2, far_amplifier=1.3e-15)),
 }

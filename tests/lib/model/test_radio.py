@@ -23,9 +23,17 @@ def test_the_two_slope_radio(method):
     radio = mplc.read_radio("two-slope")
     assert radio.transmit([50, 100]) == pytest.approx([50e-9 + 25e-9, 50e-9 + 130e-9])
     curve = mplc.solve(
-        mplc.Problem(mplc.Network([200], 2.18, 0, radio), [mplc.Level(1, [200], 0)]), method
+        mplc.Problem(mplc.Network([200], 2.13, 0, radio), [mplc.Level(1, [200], 0)]), method
     )
     assert curve.lifetime == pytest.approx(1000) and mplc.verify(curve)
+
+
+@pytest.mark.parametrize(("name", "amplifier"), [("first-order", 100e-12), ("two-slope", 10e-12)])
+def test_a_node_lives_for_as_many_rounds_as_the_literature_says(name, amplifier):
+    network = mplc.Network([20], 0.5, 0, mplc.read_radio(name))
+    problem = mplc.Problem(network, [mplc.Level(1, [20], 0)], rate=1, packet_size=4000)
+    rounds = 0.5 / (4000 * (50e-9 + amplifier * 20**2))
+    assert mplc.solve(problem).lifetime == pytest.approx(rounds)
 
 
 def test_a_mica2_has_the_powers_of_its_source():
