@@ -16,7 +16,8 @@ def family(seed: int) -> str:
 def hard_problem(seed: int) -> mplc.Problem:
     if family(seed) == "worst line":
         field = mplc.Field(10)
-        network = mplc.random_network(100, field, mplc.Radio.first_order(1e-8), seed=seed)
+        radio = replace(mplc.Radio.first_order(1e-8), sense=50e-9)
+        network = mplc.random_network(100, field, radio, seed=seed)
         return mplc.Problem(network, mplc.grid_levels(field, 8, min_precision=4, tolerance=0.1))
 
     random = np.random.default_rng(seed)

@@ -1,5 +1,9 @@
 """Comparing a curve with another, with a reference case, and under both verifiers."""
 
+import math
+from functools import partial
+
+import numpy as np
 import pytest
 
 import mplc_lib
@@ -46,3 +50,25 @@ def time_on_paths(curve):
         for period in curve.periods
         for route in period.routes
     }
+
+
+class Log:
+    """Minimum-energy routing, which keeps the time and the batteries of every call."""
+
+    def __init__(self):
+        self.seen = []
+
+    def __call__(self, state):
+        self.seen.append((state.time, state.energy))
+        return np.ones(len(state.energy))
+
+    def check(self, curve):
+        full, deaths = curve.problem.network.energy, curve.death_times()
+        assert (self.seen[-1][1] == 0).any()
+        for time, energy in self.seen:
+            left = curve.remaining_energy(time)
+            assert (abs(left - energy) <= 0.01 * full).all()
+            assert ((left == 0) == (energy == 0)).all()
+            assert ((deaths <= time) == (energy == 0)).all()
+        known = {time for time, _ in self.seen} | {period.end for period in curve.periods}
+        assert all(any(map(partial(math.isclose, d), known)) for d in deaths[~np.isnan(deaths)])

@@ -16,8 +16,8 @@ from mplc_lib.model.periods import Route, Usage
 from mplc_lib.model.problem import Problem
 from mplc_lib.model.spending import power_draw
 from mplc_lib.numerics import ROBUST_SLACK
+from mplc_lib.routing.batteries import Gauge, drain
 from mplc_lib.routing.instance import Instance
-from mplc_lib.routing.simulator import drain
 from mplc_lib.solvers.lexicographic import solve_lexicographic
 
 
@@ -37,12 +37,12 @@ class PlanFollower:
         self._interval = interval
         self._make_plan(believed)
 
-    def begin(self, precision: int, energy: Floats, start: float) -> None:
+    def begin(self, precision: int, energy: Floats) -> None:
         """Start on the plan's period for this precision."""
         self._precision = precision
         self._take_period()
 
-    def advance(self, energy: Floats, span: float, usage: Usage) -> float:
+    def advance(self, energy: Floats, gauge: Gauge, span: float, usage: Usage) -> float:
         """Drain `energy` for `span`, or until the level ends. Returns the time that passed."""
         elapsed = 0.0
         while True:
@@ -55,7 +55,7 @@ class PlanFollower:
             rest_of_span = span - elapsed
             step = min(rest_of_span, self._time_left, self._until_replan)
             power = power_draw(self._believed, routes)
-            passed = drain(energy, power, step)
+            passed = drain(energy, gauge, power, step, True)
             for route in routes:
                 usage[route.point, route.path] += passed * route.share
             self._time_left -= passed

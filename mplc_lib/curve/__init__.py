@@ -1,20 +1,22 @@
 """What every method returns: periods, their plan, the skipped levels and any certificates.
 
-`frames` and `summary` set out the curve as tables and as text.
+`frames` and `summary` set out the curve as tables and as text, and `batteries` follows its nodes.
 """
 
 from collections.abc import Iterable
 from copy import copy
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING, Self, TypeVar
 
 import numpy as np
 
 from mplc_lib.curve import frames
+from mplc_lib.curve.batteries import NO_HISTORY, History, time_of_emptying
 from mplc_lib.curve.summary import Summary, summarise
+from mplc_lib.errors import InputError
 from mplc_lib.model.arrays import Floats, assign
-from mplc_lib.model.extensions import refuse_additions
+from mplc_lib.model.extensions import is_a_rule, refuse_additions
 from mplc_lib.model.periods import Period, Skipped, Turn, UtilityCertificate, all_together
 from mplc_lib.model.problem import Problem
 from mplc_lib.model.spending import power_draw
@@ -36,6 +38,8 @@ class Curve:
         skipped: A `Skipped` record for each precision that does not run.
         certificate: The `UtilityCertificate`, if the curve came from `solve_utility`. The proofs of
             other curves are in their periods.
+        history: For a routing rule, the simulator's record of the batteries. Read it through
+            `remaining_energy` and `death_times`.
     """
 
     problem: Problem
@@ -43,6 +47,7 @@ class Curve:
     periods: tuple[Period, ...]
     skipped: tuple[Skipped, ...]
     certificate: UtilityCertificate | None = None
+    history: History | None = None
     # What `solve` or `load` had to say, to be printed with the curve. This is no argument, so that
     # a copy with other periods cannot inherit findings that are stale.
     _findings: tuple[object, ...] = field(default=(), init=False, compare=False)
@@ -66,7 +71,10 @@ class Curve:
         return float(sum(np.ldexp(period.duration, period.precision) for period in self.periods))
 
     def remaining_energy(self, time: float | None = None) -> Floats:
-        """Work out how much energy each battery has left, if the network follows the plan.
+        """Work out how much energy each battery has left.
+
+        For a routing rule, this is what the simulator saw: exactly at the end of a period, and to
+        within 1% of a battery in between. For any other method, the network follows the plan.
 
         Args:
             time: The moment to look at, in time units. The default is the end of the curve.
@@ -74,18 +82,27 @@ class Curve:
         Returns:
             An array of joules, with one value for each node.
         """
-        refuse_additions(self, "Curve")
         time = self.lifetime if time is None else time
-        energy = self.problem.network.energy.copy()
-        for period, power in zip(self.periods, self._powers, strict=True):
-            if time >= period.end:
-                energy -= period.duration * power
-            elif time > period.start:
-                # Using a route for some time costs what a share of that size costs in a time unit.
-                elapsed = time - period.start
-                used = tuple(replace(route, share=route.share * elapsed) for route in period.routes)
-                energy -= power_draw(self.problem, used)
-        return np.maximum(energy, 0)
+        if self._lacks_its_history and any(p.start < time < p.end for p in self.periods):
+            raise InputError(NO_HISTORY)
+        return self._remaining_energy(time)
+
+    def death_times(self) -> Floats:
+        """Say when each node's battery runs out.
+
+        Returns:
+            An array of times, in time units, with one value for each node. The value is NaN for a
+            node that is still alive at the end of the curve, and 0 for one that starts empty.
+        """
+        if self._lacks_its_history:
+            raise InputError(NO_HISTORY)
+        empty_at = self._empty_at()
+        return np.where(empty_at <= self.lifetime, empty_at, np.nan)
+
+    @property
+    def _lacks_its_history(self) -> bool:
+        """A rule's periods hold only its average routes, which do not say what happened when."""
+        return bool(self.periods) and self.history is None and self._was_simulated
 
     @cached_property
     def _powers(self) -> list[Floats]:
@@ -104,7 +121,8 @@ class Curve:
         """Return a DataFrame with one row for each route of each period.
 
         A row has the period's `precision`, and the route's `point`, `sensor`, `path` and `share`.
-        The columns `start` and `end` say when the route is in use, in time units.
+        The columns `start` and `end` say when the route is in use, in time units. A routing rule
+        uses a route only now and then between those two times.
         """
         return frames.plan_frame(self.periods, self._turns)
 
@@ -125,13 +143,38 @@ class Curve:
     def _additions(self) -> list[str]:
         return self.problem._additions()
 
+    @property
+    def _was_simulated(self) -> bool:
+        return is_a_rule(self.method)
+
+    @property
+    def _in_turns(self) -> bool:
+        return False
+
     def _turns(self, period: Period) -> list[Turn]:
         """When each of the period's routes is in use, by point and then by time."""
-        return sorted(all_together(period), key=lambda turn: turn.route.point)
+        turns = sorted(all_together(period), key=lambda turn: turn.route.point)
+        if self.history is None:
+            return turns
+        empty_at = dict(zip(self.problem.network.ids, self._empty_at().tolist(), strict=True))
+        return [t._replace(end=min(t.end, *(empty_at[n] for n in t.route.path))) for t in turns]
 
-    def _empty_at(self) -> Floats | None:
-        """When each battery runs out, if the nodes work one after another. Otherwise None."""
-        return None
+    def _remaining_energy(self, time: float) -> Floats:
+        refuse_additions(self, "Curve")
+        energy = self.problem.network.energy
+        if self.history:
+            return self.history.remaining_energy(energy, self.periods, time)
+        for period, power in zip(self.periods, self._powers, strict=True):
+            energy = energy - power * np.clip(time - period.start, 0, period.duration)
+        return np.maximum(energy, 0)
+
+    def _empty_at(self) -> Floats:
+        """When each battery runs out. Infinity means never."""
+        refuse_additions(self, "Curve")
+        energy = self.problem.network.energy
+        if self.history:
+            return self.history.empty_at(energy)
+        return time_of_emptying(energy, zip(self.periods, self._powers, strict=True))
 
     def _summary(self) -> Summary:
         warnings = [*self.problem.warnings, *map(str, self._findings)]

@@ -51,7 +51,7 @@ def as_measured(
     if isinstance(failed, str):
         failed = [failed]
     dead = dict.fromkeys(failed, 0.0)
-    energy = by_id_if_labelled(energy)
+    energy = by_id_if_labelled(energy, problem.network.ids)
     if isinstance(energy, Mapping):
         for node, joules in zip(problem.network.ids, problem.network.energy, strict=True):
             if joules > 0 and node not in energy and node not in dead:

@@ -45,6 +45,11 @@ FUNCTIONS = {
 }
 
 
+def is_a_rule(method: str) -> bool:
+    """Whether a curve's `method` is a routing rule, built in or the user's own."""
+    return method in ("paper-heuristic", "lookahead") or method.startswith(RULE_PREFIX)
+
+
 def in_effect(problem: Problem) -> list[Extension]:
     """The extensions that make a difference to this problem."""
     network = problem.network

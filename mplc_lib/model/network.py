@@ -1,7 +1,7 @@
 """Nodes, their batteries, their gateways and the radio that they share."""
 
 from collections import Counter
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, Self
@@ -141,7 +141,7 @@ class Network(ComparedByValue):
             energy: The new batteries, in joules. Give one value for each node in the order of
                 `ids`, or a dict such as `{"n3": 2.5}` to change only some nodes.
         """
-        energy = by_id_if_labelled(energy)
+        energy = by_id_if_labelled(energy, self.ids)
         if isinstance(energy, Mapping):
             joules = self.energy.tolist()
             for node, value in energy.items():
@@ -199,12 +199,19 @@ def _checked(links: Iterable[Link], known: set[str], radio: Radio) -> tuple[Link
     return tuple(checked)
 
 
-def by_id_if_labelled(energy: Any) -> Any:
-    """A pandas Series with a named or textual index means what a dict does, whatever its order."""
-    labels = getattr(energy, "index", None)
-    if hasattr(labels, "dtype") and (energy.index.name or energy.index.dtype.kind not in "iu"):
-        return {str(node): joules for node, joules in energy.items()}
-    return energy
+def by_id_if_labelled(values: Any, ids: Sequence[str]) -> Any:
+    """A pandas Series means what a dict does, unless its index only counts its rows."""
+    index = getattr(values, "index", None)
+    if not hasattr(index, "dtype"):
+        return values
+    labels = [str(label) for label in values.index.tolist()]
+    counts_rows = not values.index.name and values.index.tolist() == list(range(len(labels)))
+    if counts_rows and (type(index).__name__ == "RangeIndex" or set(labels) != set(ids)):
+        return values
+    if len(set(labels)) < len(labels):
+        twice = next(label for label, count in Counter(labels).items() if count > 1)
+        raise InputError(f"the Series has the label {twice!r} more than once")
+    return dict(zip(labels, values.tolist(), strict=True))
 
 
 def _check_size(nodes: int) -> None:
@@ -219,10 +226,11 @@ def random_network(
     *,
     seed: int,
     energy: tuple[float, float] = PAPERS_BATTERIES,
+    sink: ArrayLike | None = None,
 ) -> Network:
     """Draw a random network, as the experiments in Section VI of the paper do.
 
-    The nodes are scattered uniformly over the field, and the sink stands at the field's origin.
+    The nodes are scattered uniformly over the field.
 
     Args:
         nodes: The number of nodes.
@@ -231,6 +239,7 @@ def random_network(
         seed: A whole number, 0 or more. The same seed gives the same network.
         energy: The smallest and the largest battery, in joules. Each node's battery is drawn
             uniformly between the two.
+        sink: The sink's position, in metres. The default is the field's origin.
 
     Returns:
         The `Network`.
@@ -238,4 +247,5 @@ def random_network(
     _check_size(whole_number("nodes", nodes))
     random = np.random.default_rng(whole_number("seed", seed, least=0))
     positions = field.origin + random.uniform(0, field.size, (nodes, len(field.size)))
-    return Network(positions, random.uniform(*energy, nodes), field.origin, radio)
+    batteries = random.uniform(*energy, nodes)
+    return Network(positions, batteries, field.origin if sink is None else sink, radio)

@@ -98,9 +98,9 @@ class PaperRule(TreeRule):
         super().__init__(instance, update_interval)
         self._delta, self._after_a_death = delta, AFTER_A_DEATH.index(after_a_death)
 
-    def begin(self, precision: int, energy: Floats, start: float) -> None:
+    def begin(self, precision: int, energy: Floats) -> None:
         """At each new precision, E_i is what is left, and b_i = 1/E_i."""
-        super().begin(precision, energy, start)
+        super().begin(precision, energy)
         log_b = np.array([-math.log(joules or 1) for joules in energy.tolist()])
         self._weights = Weights(log_b, energy.copy(), self._delta, log_b.argsort().astype(np.int32))
 

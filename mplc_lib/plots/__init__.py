@@ -11,7 +11,7 @@ from mplc_lib.errors import require
 
 require("matplotlib", "plots")
 from mplc_lib.palette import colour  # noqa: E402
-from mplc_lib.plots.charts import curves, ratios  # noqa: E402
+from mplc_lib.plots.charts import alive, curves, ratios  # noqa: E402
 from mplc_lib.plots.maps import bottlenecks, energy, flows, network  # noqa: E402
 
-__all__ = ["bottlenecks", "colour", "curves", "energy", "flows", "network", "ratios"]
+__all__ = ["alive", "bottlenecks", "colour", "curves", "energy", "flows", "network", "ratios"]

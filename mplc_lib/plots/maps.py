@@ -11,6 +11,7 @@ from matplotlib.colors import to_rgb
 from matplotlib.patches import Circle
 
 from mplc_lib.curve import Curve
+from mplc_lib.curve.batteries import NO_HISTORY
 from mplc_lib.errors import InputError, expect
 from mplc_lib.methods.batteries import bottlenecks as bottleneck_table
 from mplc_lib.methods.coverage import find_holes
@@ -73,7 +74,8 @@ def flows(
             `time`, or the first period if you give no time.
         ax: The axes to draw on.
         time: The moment to show, in time units. If the nodes take turns, only the routes in use at
-            that moment are drawn. The default is the start of the period.
+            that moment are drawn. For a routing rule, the map has the period's average routes, less
+            those that have lost a node by then. The default is the start of the period.
     """
     expect(curve, Curve, "flows")
     period, nodes = _in_use(curve, precision, time), curve.problem.network
@@ -88,9 +90,9 @@ def flows(
     links = [(places[i], gateway[i] if j == SINK else places[j]) for i, j in traffic]
     ax.add_collection(LineCollection(links, linewidths=widths, color=INK, alpha=0.45, zorder=1))
     others, label = np.ones(len(nodes), np.bool_), "unused"
-    if (empty_at := curve._empty_at()) is not None:
-        others = empty_at > period.start
-        label = "off duty"
+    if curve._in_turns or curve.history:
+        others = curve._empty_at() > period.start
+        label = "off duty" if curve._in_turns else label
         _dots(ax, places, ~others, label="empty", **EMPTY)
     _dots(ax, places, others, color=FAINT, label=label)
     _dots(ax, places, list(relays - sensors), color="white", edgecolor=INK, label="relay")
@@ -136,10 +138,13 @@ def energy(curve: Curve, time: float | None = None, ax: Axes | None = None) -> A
     """
     expect(curve, Curve, "energy")
     ax, places = _map(curve.problem, ax)
-    left = 100 * curve.remaining_energy(time) / np.maximum(curve.problem.network.energy, 1e-300)
+    joules = curve.remaining_energy(time)
+    left = 100 * joules / np.maximum(curve.problem.network.energy, 1e-300)
+    # A plan leaves a trace in the batteries that it empties, but a simulation leaves nothing.
+    is_empty = joules == 0 if curve.history else left < _EMPTY_PERCENT
     dots = _dots(ax, places, c=left, cmap=RAMP, vmin=0, vmax=100, edgecolor=INK, lw=0.4)
     ax.figure.colorbar(dots, ax=ax, label="energy left (%)")
-    _dots(ax, places, left < _EMPTY_PERCENT, label="empty", **EMPTY)
+    _dots(ax, places, is_empty, label="empty", **EMPTY)
     legend(ax)
     return ax
 
@@ -193,6 +198,8 @@ def _in_use(curve: Curve, precision: int | None, time: float | None) -> Period:
     """The period from `time` on, with the routes of that moment."""
     period = _period(curve, precision)
     if time is not None:
+        if curve._lacks_its_history:
+            raise InputError(NO_HISTORY)
         chosen = curve.periods if precision is None else (period,)
         if not (running := [each for each in chosen if each.start <= time < each.end]):
             raise InputError(

@@ -63,11 +63,24 @@ class AnswerReader:
     def read(self, returned: Any, energy: Floats) -> Answer:
         if isinstance(returned, np.ndarray) and returned.dtype.kind in _NUMBER_KINDS:
             return self._read_weights(returned, energy)
+        by_id = by_id_if_labelled(returned, self._network.ids)
+        if by_id is not returned:
+            return self._read_weights(_as_numbers(self._in_order(by_id)), energy)
         items = _as_list(returned)
         holds_a_path = any(isinstance(item, _SEQUENCES) for item in items)
         if holds_a_path or all(item is None for item in items):
             return self._read_paths(items, energy)
         return self._read_weights(_as_numbers(items), energy)
+
+    def _in_order(self, by_id: dict[str, Any]) -> list[Any]:
+        """A node that is left out has no weight, which only an empty node can do without."""
+        weights = [by_id.pop(node, None) for node in self._network.ids]
+        if by_id:
+            raise InputError(
+                f"it returned a Series with the label {next(iter(by_id))!r}, which is not a node's "
+                "id. Give a Series of weights the index network.ids"
+            )
+        return weights
 
     def _read_weights(self, returned: Any, energy: Floats) -> GivenWeights:
         weights = np.array(returned, np.float64)
@@ -175,8 +188,7 @@ def _heaviest_safe_weight(instance: Instance) -> float:
 def _as_list(returned: Any) -> list[Any]:
     if returned is None:
         raise InputError(f"it returned None, as if `return` were missing. {_WHAT_IS_NEEDED}")
-    is_labelled = isinstance(by_id_if_labelled(returned), Mapping)
-    if is_labelled or isinstance(returned, str | set) or not np.iterable(returned):
+    if isinstance(returned, Mapping | str | set) or not np.iterable(returned):
         raise InputError(f"it returned a {type(returned).__name__}. {_WHAT_IS_NEEDED}")
     return list(returned)
 
@@ -184,7 +196,7 @@ def _as_list(returned: Any) -> list[Any]:
 def _as_numbers(items: list[Any]) -> Floats:
     """None counts as NaN, which an empty node may have. Text does not, even if it is all digits."""
     for item in items:
-        if item is not None and np.asarray(item).dtype.kind not in _NUMBER_KINDS:
+        if not isinstance(item, float | None) and np.asarray(item).dtype.kind not in _NUMBER_KINDS:
             raise InputError(
                 f"it returned a list that holds {reprlib.repr(_plain(item))}, which is neither a "
                 f"weight nor a path. {_WHAT_IS_NEEDED}"

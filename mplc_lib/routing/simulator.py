@@ -12,6 +12,7 @@ from typing import Protocol
 import numpy as np
 
 from mplc_lib.curve import Curve
+from mplc_lib.curve.batteries import History
 from mplc_lib.model.arrays import Floats
 from mplc_lib.model.network import Network
 from mplc_lib.model.periods import (
@@ -24,17 +25,16 @@ from mplc_lib.model.periods import (
     shortest_period,
     too_short,
 )
-from mplc_lib.numerics import RESIDUE
 from mplc_lib.progress import report
+from mplc_lib.routing.batteries import Gauge, fail, marks_of, new_gauge, set_clock
 from mplc_lib.routing.instance import Instance
-from mplc_lib.routing.jit import kernel
 
 
 class Policy(Protocol):
-    def begin(self, precision: int, energy: Floats, start: float) -> None:
-        """Take up a level with these batteries, at the time `start`."""
+    def begin(self, precision: int, energy: Floats) -> None:
+        """Take up a level with these batteries."""
 
-    def advance(self, energy: Floats, span: float, usage: Usage) -> float:
+    def advance(self, energy: Floats, gauge: Gauge, span: float, usage: Usage) -> float:
         """Drain `energy` and add to `usage` for `span`. Return less if the level ends sooner."""
 
 
@@ -45,47 +45,39 @@ def simulate(
     network = instance.problem.network
     fails_at = failure_times(network, failures or {})
     energy, now = network.energy.copy(), 0.0
-    periods, skipped = [], []
+    gauge = new_gauge(energy)
+    fail(energy, gauge, fails_at <= 0)
+    periods, skipped, left_at_ends = [], [], []
     for level in instance.problem.levels:
         precision = level.precision
         if precision in instance.holes:
             skipped.append(Skipped(precision, HOLE))
             continue
         report(f"precision {precision}")
-        left, duration = np.where(fails_at > now, energy, 0), 0.0
+        left, passed, duration = energy.copy(), gauge.passed.copy(), 0.0
         usage: Usage = defaultdict(float)
-        policy.begin(precision, left, now)
+        policy.begin(precision, left)
         for failure in sorted({*fails_at[fails_at > now].tolist(), math.inf}):
             span = failure - now - duration
-            elapsed = policy.advance(left, span, usage)
+            elapsed = policy.advance(left, gauge, span, usage)
             duration += elapsed
             if elapsed < span:
                 break
-            left[fails_at == failure] = 0
+            fail(left, gauge, fails_at == failure)
         if not long_enough(duration, shortest_period(now)):
             # A level that does not count as a period costs no energy either.
+            gauge.passed[:] = passed
             skipped.append(Skipped(precision, too_short(shortest_period(now))))
         else:
             periods.append(Period(precision, now, duration, routes_of(usage)))
             energy, now = left, now + duration
-    return Curve(instance.problem, method, tuple(periods), tuple(skipped))
+            left_at_ends.append(tuple(left.tolist()))
+        set_clock(gauge, now)
+    history = History(marks_of(gauge), tuple(left_at_ends)) if periods else None
+    return Curve(instance.problem, method, tuple(periods), tuple(skipped), history=history)
 
 
 def failure_times(network: Network, failures: Mapping[str, float]) -> Floats:
     times = np.full(len(network), np.inf)
     times[[network.index(node) for node in failures]] = list(failures.values())
     return times
-
-
-@kernel
-def drain(energy: Floats, draw: Floats, span: float) -> float:
-    """Spend `draw` for `span`, or until a battery is empty. Returns the time that passed."""
-    elapsed = span
-    for node in range(len(energy)):
-        if draw[node] > 0 and energy[node] / draw[node] < elapsed:
-            elapsed = energy[node] / draw[node]
-    for node in range(len(energy)):
-        if draw[node] > 0:
-            left = energy[node] - draw[node] * elapsed
-            energy[node] = left if left > RESIDUE * energy[node] else 0.0
-    return elapsed

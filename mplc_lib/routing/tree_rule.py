@@ -15,11 +15,11 @@ from mplc_lib.errors import InputError
 from mplc_lib.model.arrays import Flags, Floats, Ints
 from mplc_lib.model.periods import Usage
 from mplc_lib.progress import report
+from mplc_lib.routing.batteries import Gauge, drain
 from mplc_lib.routing.graph import Graph, Sets, members
 from mplc_lib.routing.instance import Instance
 from mplc_lib.routing.jit import step
 from mplc_lib.routing.paths import Pool, gather, new_pool
-from mplc_lib.routing.simulator import drain
 from mplc_lib.routing.trees import Tree, new_tree
 from mplc_lib.wording import argument
 
@@ -47,6 +47,7 @@ class Run(NamedTuple):
     interval: float  # t_upd.
     idle: Floats
     energy: Floats
+    gauge: Gauge
     clock: Floats
     # The present update.
     weight: Floats
@@ -93,22 +94,21 @@ def take_path(run: Run, point: int, sensor: int) -> bool:
 
 @step
 def spend(run: Run, stop_at_a_death: bool) -> float:
-    """Use the chosen routes until the next update or the span's end. Returns the time passed."""
+    """Use the chosen routes until the next update or the span's end. Returns the time passed.
+
+    If we do not stop at a death, nobody notices it, and the dead carry on until then.
+    """
     energy, clock, loss = run.energy, run.clock, run.loss
     left = clock[SPAN] - clock[ELAPSED]
     passed = clock[UNTIL_UPDATE] if clock[UNTIL_UPDATE] < left else left
     for node in range(len(energy)):
         loss[node] = run.draw[node] + run.idle[node] * (energy[node] > 0)
-        if not stop_at_a_death:  # Nobody notices, so the dead carry on until then.
-            rest = energy[node] - loss[node] * passed
-            energy[node] = rest if rest > 0 else 0.0
-    if stop_at_a_death:
-        passed = drain(energy, loss, passed)
+    passed = drain(energy, run.gauge, loss, passed, stop_at_a_death)
     for point in range(len(run.chosen)):
         run.times[run.chosen[point]] += passed
     clock[UNTIL_UPDATE] -= passed
     clock[ELAPSED] = clock[SPAN] if passed >= left else clock[ELAPSED] + passed
-    return passed  # type: ignore[no-any-return]
+    return passed
 
 
 @step
@@ -139,13 +139,13 @@ class TreeRule(ABC):
     def follow(self, run: Run, trees: int) -> int:
         """Route and drain on so many trees at most, and say how the slice then stands."""
 
-    def begin(self, precision: int, energy: Floats, start: float) -> None:
+    def begin(self, precision: int, energy: Floats) -> None:
         self._precision, self._until_update, self.age = precision, self._interval, 0.0
 
-    def advance(self, energy: Floats, span: float, usage: Usage) -> float:
+    def advance(self, energy: Floats, gauge: Gauge, span: float, usage: Usage) -> float:
         left, elapsed = span, 0.0
         while True:
-            before, run = energy.copy(), self._new_slice(energy, left)
+            before, run = energy.copy(), self._new_slice(energy, gauge, left)
             outcome = self.follow(run, self._trees)
             passed, _, self._until_update = run.clock.tolist()
             paths = run.pool.filled()
@@ -161,7 +161,7 @@ class TreeRule(ABC):
                 self._refuse_endless_run(before, energy, passed)
             report()
 
-    def _new_slice(self, energy: Floats, span: float) -> Run:
+    def _new_slice(self, energy: Floats, gauge: Gauge, span: float) -> Run:
         problem, sets, count = (
             self.instance.problem,
             self.instance.sets(self._precision),
@@ -175,6 +175,7 @@ class TreeRule(ABC):
             interval=self._interval,
             idle=self.instance.drain,
             energy=energy,
+            gauge=gauge,
             clock=np.array([0.0, span, self._until_update]),
             weight=np.empty(count),
             tree=new_tree(count),

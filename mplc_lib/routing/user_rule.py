@@ -25,7 +25,6 @@ from mplc_lib.routing.rule_answers import Answer, AnswerReader, GivenPaths, Give
 from mplc_lib.routing.simulator import simulate
 from mplc_lib.routing.tree_rule import (
     DEFAULT_UPDATE_INTERVAL,
-    ELAPSED,
     NO_ROOM,
     NO_ROUTE,
     RUNNING,
@@ -83,9 +82,8 @@ class UserRule(TreeRule):
         self.given_up: dict[int, Skipped] = {}
         self._rule = rule
 
-    def begin(self, precision: int, energy: Floats, start: float) -> None:
-        super().begin(precision, energy, start)
-        self._start = start
+    def begin(self, precision: int, energy: Floats) -> None:
+        super().begin(precision, energy)
         self._initial_energy = energy.copy()
         self._reader = AnswerReader(self.instance, precision)
         self._event: Event = "start"
@@ -156,7 +154,7 @@ class UserRule(TreeRule):
         return drain_on_weights(run, answer.usable)
 
     def _now(self, run: Run) -> float:
-        return self._start + self.age + float(run.clock[ELAPSED])
+        return float(run.gauge.now[0])
 
     def _where(self, run: Run) -> str:
         return (

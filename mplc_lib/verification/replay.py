@@ -10,6 +10,7 @@ from mplc_lib.curve import Curve
 from mplc_lib.model.arrays import Floats
 from mplc_lib.model.periods import Period, Route
 from mplc_lib.model.problem import Problem
+from mplc_lib.verification.history import check_history
 from mplc_lib.verification.rules import ROUNDING, Rows, hop_costs, pays, shortest, within
 
 
@@ -108,11 +109,14 @@ def replay(problem: Problem, period: Period) -> Replay:
 
 
 def replay_plan(
-    curve: Curve, further: Callable[[Period, Replay, Floats], Iterable[str]] | None = None
+    curve: Curve,
+    further: Callable[[Period, Replay, Floats], Iterable[str]] | None = None,
+    idle: Floats | float = 0.0,
 ) -> tuple[list[str], Floats, float]:
     """The plan's faults, the joules that it takes from each node, and its largest overdraft.
 
     `further` finds more faults in a period, given its replay and all that was spent by its end.
+    `idle` is what each node loses in a time unit, which a rule's history includes.
     """
     network = curve.problem.network
     spent = np.zeros(len(network))
@@ -121,6 +125,7 @@ def replay_plan(
         replayed = replay(curve.problem, period)
         spent += replayed.spent
         found = [*replayed.faults, *(further(period, replayed, spent) if further else ())]
+        found = found or list(check_history(curve, period, spent + idle * period.end))
         faults += (f"precision {period.precision}: {fault}" for fault in found)
     excess = np.where(spent == 0, 0, spent / network.energy - 1)
     faults += (

@@ -16,6 +16,7 @@ from mplc_lib.model.arrays import Floats, assign
 from mplc_lib.model.periods import Period as PlainPeriod
 from mplc_lib.model.periods import Turn
 from mplc_planner.curve import routing_table
+from mplc_planner.curve.simulated import SimulatedTimeline
 from mplc_planner.curve.timeline import Timeline
 from mplc_planner.model.notes import Kind, Note, notes_of
 from mplc_planner.model.periods import Period
@@ -52,10 +53,9 @@ class Curve(plain.Curve):
 
     @cached_property
     def _timeline(self) -> Timeline:
-        return Timeline(self.problem, self.periods)
-
-    def remaining_energy(self, time: float | None = None) -> Floats:
-        return self._timeline.remaining_energy(self.lifetime if time is None else time)
+        if self.history:
+            return SimulatedTimeline(self.problem, self.periods, self.history)
+        return Timeline(self.problem, self.periods, tells_deaths=not self._lacks_its_history)
 
     def to_frame(self) -> "pd.DataFrame":
         errors = [period.error for period in self.periods]
@@ -71,6 +71,8 @@ class Curve(plain.Curve):
 
         A row holds from `start` to `end`. If the nodes take turns, a node is switched off at any
         time that its rows do not cover. The column `empty_at` says when its battery runs out.
+        For a routing rule, a row is the node's average over that time, and `empty_at` is the death
+        that the simulator saw.
 
         These three times are in time units. If the problem has a `time_unit`, they are in days
         instead, and are called `start_day`, `end_day` and `empty_on_day`.
@@ -86,11 +88,25 @@ class Curve(plain.Curve):
         }
         return super()._additions() or [name for name, is_there in found.items() if is_there]
 
+    @property
+    def _was_simulated(self) -> bool:
+        """In a mesh that repairs its tree, a rule only proposes the routes of each stretch."""
+        return super()._was_simulated and not any(period.stretches for period in self.periods)
+
+    @property
+    def _in_turns(self) -> bool:
+        return self._timeline.in_turns
+
     def _turns(self, period: PlainPeriod) -> list[Turn]:
+        if self.history:
+            return super()._turns(period)
         return self._timeline.turns[self.periods.index(period)]
 
-    def _empty_at(self) -> Floats | None:
-        return self._timeline.empty_at if self._timeline.in_turns else None
+    def _remaining_energy(self, time: float) -> Floats:
+        return self._timeline.remaining_energy(time)
+
+    def _empty_at(self) -> Floats:
+        return self._timeline.empty_at
 
     def _summary(self) -> Summary:
         notes = notes_on(self)

@@ -40,6 +40,7 @@ def node_rows(timeline: Timeline) -> list[Row]:
         for duty in timeline.duties.get(node, []):
             own_rows += _duty_rows(duty, problem.rate)
         battery = {"empty_at": empty_at if empty_at < math.inf else None}
+        battery = battery if timeline.tells_deaths else {}
         rows += [{"node": node} | row | battery for row in own_rows or [_NO_WORK]]
     days_per_time_unit = days(1, problem.time_unit)
     if days_per_time_unit is None:
@@ -77,8 +78,8 @@ def _in_days(row: Row, days_per_time_unit: float) -> Row:
 def node_frame(timeline: Timeline) -> "pd.DataFrame":
     import pandas as pd
 
-    times = [time_column(timeline.problem, name) for name in _NAMES_IN_DAYS]
     frame = pd.DataFrame(node_rows(timeline))
+    times = frame.columns.intersection([*_NAMES_IN_DAYS, *_NAMES_IN_DAYS.values()])
     return frame.astype({"precision": "Int64", **dict.fromkeys(times, float)})
 
 

@@ -9,10 +9,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from mplc_lib.curve import batteries
 from mplc_lib.model.arrays import Floats
 from mplc_lib.model.links import on_battery
 from mplc_lib.model.spending import power_draw
-from mplc_lib.numerics import TRACE
 from mplc_planner.model.periods import Period
 from mplc_planner.model.problem import Problem, idle_drain
 from mplc_planner.model.upkeep import numbered, upkeep_watts
@@ -56,15 +56,9 @@ def lost_to_idling(stages: Sequence[Stage], time: float | Floats) -> Floats:
 
 def time_of_emptying(energy: Floats, stages: Sequence[Stage]) -> Floats:
     """When each battery runs out, if its node spends steadily in each stage and then idles."""
-    empty_at = np.where(energy > 0, np.inf, 0)
-    left = energy
+    drains = [(period, idle + power) for period, idle, power in stages]
+    empty_at = batteries.time_of_emptying(energy, drains)
+    left = energy - sum(drain * period.duration for period, drain in drains)
     with np.errstate(divide="ignore", invalid="ignore"):
-        for period, idle, power in stages:
-            drain = idle + power
-            left_at_end = left - drain * period.duration
-            runs_out = np.isinf(empty_at) & (left_at_end < TRACE * energy)
-            lasts = np.minimum(left / drain, period.duration)
-            empty_at[runs_out] = period.start + lasts[runs_out]
-            left = left_at_end
         after_the_plan = stages[-1].period.end + left / stages[-1].idle
     return np.where(np.isinf(empty_at), after_the_plan, empty_at)

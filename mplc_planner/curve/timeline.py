@@ -74,7 +74,12 @@ class _Leg(NamedTuple):
 
 
 class Timeline:
-    def __init__(self, problem: Problem, periods: Sequence[Period]) -> None:
+    """`tells_deaths` is false for a rule's average routes, whose `empty_at` is not the rule's."""
+
+    def __init__(
+        self, problem: Problem, periods: Sequence[Period], tells_deaths: bool = True
+    ) -> None:
+        self.tells_deaths = tells_deaths
         self.problem = problem
         self.periods = periods
         self.lifetime = periods[-1].end if periods else 0.0
@@ -146,16 +151,20 @@ class Timeline:
         """Each working node's duties, in order of time. Mere traces of a route are left out."""
         duties: dict[str, list[Duty]] = defaultdict(list)
         for period, turns in zip(self.periods, self.turns, strict=True):
-            legs: dict[str, list[_Leg]] = defaultdict(list)
-            for turn in turns:
-                if turn.route.share < TRACE:
-                    continue
-                for position, (node, next_hop) in enumerate(self.hops(turn.route)):
-                    legs[node].append(_Leg(turn, position == 0, next_hop))
-            for node, own_legs in legs.items():
-                for duty in _duties_from(own_legs, period):
-                    duties[node].append(duty)
+            for node, duty in self._duties_in(period, turns):
+                duties[node].append(duty)
         return dict(duties)
+
+    def _duties_in(self, period: Period, turns: list[Turn]) -> Iterator[tuple[str, Duty]]:
+        legs: dict[str, list[_Leg]] = defaultdict(list)
+        for turn in turns:
+            if turn.route.share < TRACE:
+                continue
+            for position, (node, next_hop) in enumerate(self.hops(turn.route)):
+                legs[node].append(_Leg(turn, position == 0, next_hop))
+        for node, own_legs in legs.items():
+            for duty in _duties_from(own_legs, period):
+                yield node, duty
 
     @cached_property
     def shifts(self) -> dict[str, list[Shift]]:

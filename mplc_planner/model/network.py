@@ -84,6 +84,9 @@ def random_network(
     *,
     seed: int,
     energy: tuple[float, float] = plain.PAPERS_BATTERIES,
+    sink: ArrayLike | None = None,
 ) -> Network:
     """As `mplc_lib.random_network`, but it returns the planner's `Network`."""
-    return Network.of(plain.random_network(nodes, field, radio, seed=seed, energy=energy))
+    return Network.of(
+        plain.random_network(nodes, field, radio, seed=seed, energy=energy, sink=sink)
+    )

@@ -9,6 +9,7 @@ from itertools import pairwise
 
 import numpy as np
 
+from mplc_lib.curve.batteries import NO_HISTORY
 from mplc_lib.methods.coverage import cut_off_warning
 from mplc_lib.model.arrays import Flags, Ints
 from mplc_lib.model.links import nobody_relays, reaches_a_gateway
@@ -66,6 +67,8 @@ def explained(
         findings += _cut_off(problem.network, reaches_sink)
         findings += _accuracy(curve.periods)
         findings += _no_idle_drain(problem)
+    if curve._lacks_its_history:
+        findings.append(remark(Kind.ENERGY, NO_HISTORY))
     # The paper's own problems have no hardware and no clock, and need none of the rest.
     if curve.periods and (problem.time_unit or describes_a_site(problem)):
         findings += _time_to_spare(curve)
@@ -175,7 +178,7 @@ def _under_idle_drain(curve: Curve) -> Iterator[Note]:
 
     empty_at = timeline.empty_at
     early = empty_at[(empty_at > 0) & (empty_at < curve.lifetime * (1 - _LAST_MOMENT))]
-    if len(early):
+    if len(early) and timeline.tells_deaths:
         yield remark(
             Kind.ENERGY,
             f"{len(early):,} of {len(empty_at):,} batteries run out before the plan ends, the "

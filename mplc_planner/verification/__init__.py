@@ -93,8 +93,11 @@ def _replay_all(curve: Curve, any_order: bool) -> _Replayed:
     problem = curve.problem
     if has_upkeep(problem):
         faults = list(replay_with_repairs(curve, any_order))
+        if curve.history:
+            faults.append("a mesh that repairs its tree follows its stretches, and has no history")
         return _Replayed(faults, np.zeros(len(problem.network)), 0.0, any_order)
-    faults, spent, overdraft = replay_plan(curve, partial(site_faults, problem, any_order))
+    further = partial(site_faults, problem, any_order)
+    faults, spent, overdraft = replay_plan(curve, further, idle_joules(problem))
     if any(period.stretches for period in curve.periods):
         faults.insert(0, "a period has stretches, but the network keeps up no routing tree")
     return _Replayed(faults, spent, overdraft, any_order)

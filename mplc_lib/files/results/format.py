@@ -7,11 +7,13 @@ The planner writes the same format, with further keys.
 
 import math
 from dataclasses import asdict
+from itertools import pairwise
 from typing import Any, TypeVar
 
 import msgspec
 
 from mplc_lib.curve import Curve
+from mplc_lib.curve.batteries import MARKS, History
 from mplc_lib.errors import InputError
 from mplc_lib.files.radio_file import radio_from_dict, radio_to_dict
 from mplc_lib.model.arrays import one_each
@@ -21,7 +23,7 @@ from mplc_lib.model.network import Link, Network
 from mplc_lib.model.periods import Period, Route, Skipped, UtilityCertificate
 from mplc_lib.model.problem import Problem
 
-FORMATS = (1, 2, 3, 4)
+FORMATS = (1, 2, 3, 4, 5)
 Data = dict[str, Any]
 Saved = TypeVar("Saved", bound=msgspec.Struct)
 
@@ -37,6 +39,7 @@ def curve_to_dict(curve: Curve) -> Data:
         "skipped": [asdict(level) for level in curve.skipped],
         "certificate": curve.certificate and vars(curve.certificate),
         "problem": _problem_to_dict(curve.problem),
+        "history": curve.history and {"marks": curve.history.marks, "left": curve.history.left},
     }
 
 
@@ -153,6 +156,7 @@ class _SavedResult(msgspec.Struct):
     skipped: tuple[Skipped, ...]
     certificate: UtilityCertificate | None
     problem: _SavedProblem
+    history: History | None = None  # Format 5 added this field.
 
 
 class _StatedEnd(msgspec.Struct):
@@ -176,8 +180,12 @@ def curve_from_dict(data: Any) -> Curve:
     if data["format"] < 4:
         _keep_highest_levels(saved.problem.links or [])
     problem = _rebuild_problem(saved.problem)
-    curve = Curve(problem, saved.method, saved.curve, saved.skipped, saved.certificate)
+    curve = Curve(
+        problem, saved.method, saved.curve, saved.skipped, saved.certificate, saved.history
+    )
     _check_stated_figures(curve, saved, stated_ends)
+    if saved.history and not _is_well_formed(saved.history, curve):
+        raise InputError("its history does not fit its method, its nodes or its periods")
     return curve
 
 
@@ -227,6 +235,18 @@ def _check_stated_figures(curve: Curve, saved: _SavedResult, stated_ends: _State
             "its stated number of nodes, lifetime or ends of periods contradict the rest of the "
             "file"
         )
+
+
+def _is_well_formed(history: History, curve: Curve) -> bool:
+    """Whether the history can be read at all. `verify` compares it with the routes."""
+    nodes = len(curve.problem.network)
+    return (
+        curve._was_simulated
+        and len(history.marks) == nodes
+        and all(len(marks) <= MARKS for marks in history.marks)
+        and all(a <= b for marks in history.marks for a, b in pairwise((0, *marks, curve.lifetime)))
+        and [len(left) for left in history.left] == [nodes] * len(curve.periods) != []
+    )
 
 
 def _keep_highest_levels(links: list[_SavedLink]) -> None:

@@ -33,12 +33,14 @@ def plan_as_geojson(curve: Curve) -> bytes:
     rows = node_rows(timeline)
     roles = timeline.roles()
     empty_column = time_column(problem, "empty_at")
-    empty_at = {row["node"]: row[empty_column] for row in rows}
+    empty_at = {
+        row["node"]: {empty_column: row[empty_column]} for row in rows if empty_column in row
+    }
 
     features = []
     for node, joules in zip(network.ids, network.energy.tolist(), strict=True):
         role = roles.get(node, "unused")
-        properties = {"id": node, "role": role, "energy": joules, empty_column: empty_at[node]}
+        properties = {"id": node, "role": role, "energy": joules, **empty_at.get(node, {})}
         features.append(_feature(_point(places[node]), properties))
     for gateway in gateways:
         features.append(_feature(_point(places[gateway]), {"id": gateway, "role": "gateway"}))

@@ -25,6 +25,8 @@ SITES = {
     "format3_usable_share": "idle drain and real hardware",
     "format4_lossy_us915_star": "idle drain and real hardware and a georeference",
     "format4_repairing_mesh": "idle drain and real hardware and routing trees",
+    "format4_rule_with_idle_drain": "idle drain",
+    "format5_rule_with_idle_drain": "idle drain",
 }
 
 

@@ -51,6 +51,19 @@ def test_a_rules_curve_is_an_ordinary_curve(tmp_path):
     assert plots.curves(loaded).lines[0].get_xdata()[-1] == curve.lifetime
 
 
+@pytest.mark.parametrize("ids", [["a", "b", "c", "d"], [7, 5, 3, 9], [2, 0, 3, 1]])
+@pytest.mark.parametrize("order", [pd.Series.sort_values, pd.Series.sort_index])
+def test_a_series_is_read_by_node_id_in_any_order(ids, order):
+    def as_a_series(state):
+        return order(pd.Series(1 / state.energy, ids)[state.energy > 0])
+
+    problem = with_network(chain(), ids=list(map(str, ids)))
+    expected = mplc.solve(problem, lambda state: 1 / state.energy, update_interval=1).periods
+    assert mplc.solve(problem, as_a_series, update_interval=1).periods == expected
+    with_no_labels = mplc.solve(problem, lambda s: pd.Series(1 / s.energy), update_interval=1)
+    assert with_no_labels.periods == expected
+
+
 def test_a_rule_is_called_at_each_start_update_and_death():
     calls = []
 
@@ -155,7 +168,9 @@ def test_a_level_that_the_rule_gives_up_is_not_blamed_on_the_batteries():
         (None, "as if `return` were missing"),
         (1.0, "it returned a float"),
         ({"n1": 1}, "it returned a dict"),
-        (pd.Series(1.0, ["n4", "n3", "n2", "n1"]), "it returned a Series"),
+        (pd.Series(1.0, [3, 2, 1, 0]), "a Series with the label '3', which is not a node's id"),
+        (pd.Series(1.0, ["n4", "n3", "n1"]), "the weight nan to node n2"),
+        (pd.Series(1.0, ["n1", "n1", "n2", "n3"]), "the label 'n1' more than once"),
         ([1, 1, 1], "3 weights for 4 nodes"),
         (np.ones((4, 4)), r"an array of shape \(4, 4\) for 4 nodes"),
         ([1, -2, 1, 1], "the weight -2 to node n2, which still has 60 J"),

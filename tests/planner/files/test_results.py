@@ -16,7 +16,7 @@ from tests.problems import METHODS
 def test_a_result_with_an_extension_is_saved_and_agrees_with_its_stored_copy(tmp_path, name):
     curve = mplc.solve(case_problem(name))
     mplc.save(curve, tmp_path / "result.json")
-    assert json.loads((tmp_path / "result.json").read_text())["format"] == 4
+    assert json.loads((tmp_path / "result.json").read_text())["format"] == 5
     assert mplc.load(tmp_path / "result.json") == curve
     stored = mplc.load(ROOT / "tests" / "saved" / f"format2_{name}.json")
     assert mplc.verify(stored) and stored.durations == pytest.approx(curve.durations)

@@ -66,7 +66,7 @@ def test_every_method_keeps_to_the_zones(method, tmp_path):
     mplc.save(curve, tmp_path / "zones.json")
     again = mplc.load(tmp_path / "zones.json")
     assert mplc.verify(again) and zones_of(again.problem) == zones_of(problem)
-    assert '"format": 4' in (tmp_path / "zones.json").read_text()
+    assert '"format": 5' in (tmp_path / "zones.json").read_text()
     first = curve.periods[0]
     assert all(route.path[0] in problem.level(5).zones[route.point] for route in first.routes)
     if method in ("exact", "paper-lp"):

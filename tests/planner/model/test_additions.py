@@ -117,7 +117,8 @@ def test_both_packages_give_the_same_curve_for_the_papers_model(method):
     assert planners.to_frame().equals(curve.to_frame())
     assert planners.plan_frame().equals(curve.plan_frame())
     for time in np.linspace(0, curve.lifetime, 7):
-        assert planners.remaining_energy(time).tolist() == curve.remaining_energy(time).tolist()
+        assert planners.remaining_energy(time) == pytest.approx(curve.remaining_energy(time))
+    assert planners.death_times() == pytest.approx(curve.death_times(), nan_ok=True)
 
 
 def test_the_planners_functions_return_its_own_classes_for_the_librarys_objects():

@@ -35,7 +35,7 @@ def test_flags_that_name_several_things_add_up(farm):
 
 def test_json_has_the_fixed_shape(mplc_command):
     _, result, _ = mplc_command("solve", *REPLAN, "--json")
-    assert (result["format"], result["nodes"], result["lifetime"]) == (4, 3, pytest.approx(30))
+    assert (result["format"], result["nodes"], result["lifetime"]) == (5, 3, pytest.approx(30))
     last = result["curve"][1]
     assert (last["precision"], last["end"], last["fragile"]) == (1, pytest.approx(30), False)
     assert last["routes"] == [{"point": 0, "path": ["n2"], "share": 1.0}]

@@ -126,7 +126,7 @@ def test_the_life_with_no_plan_allows_for_repairs(seed):
 def test_a_saved_result_keeps_its_stretches(tmp_path):
     curve = mplc.solve(two_relays(turns=True))
     mplc.save(curve, tmp_path / "result.json")
-    assert json.loads((tmp_path / "result.json").read_text())["format"] == 4
+    assert json.loads((tmp_path / "result.json").read_text())["format"] == 5
     assert mplc.load(tmp_path / "result.json") == curve
 
 

@@ -175,7 +175,7 @@ def test_every_command_takes_the_flag(mplc_command, tmp_path):
     assert "only plans with steady shares" in mplc_command("verify", "steady.json")[1]
 
     result = mplc_command("solve", *site, "--turns", "--output=turns.json", "--json")[1]
-    assert (result["format"], result["lifetime"]) == (4, pytest.approx(125_000))
+    assert (result["format"], result["lifetime"]) == (5, pytest.approx(125_000))
     assert (
         "every way in which the nodes could take turns" in mplc_command("verify", "turns.json")[1]
     )

@@ -92,7 +92,7 @@ def test_a_measured_lorawan_link_names_its_spreading_factor_or_is_charged_the_sl
     assert "1 node on SF9" in str(fast) and "assumed" not in str(fast)
     mplc.save(fast, tmp_path / "result.json")
     assert mplc.load(tmp_path / "result.json") == fast
-    assert '"format": 4' in (tmp_path / "result.json").read_text()
+    assert '"format": 5' in (tmp_path / "result.json").read_text()
     with pytest.raises(mplc.InputError, match="must be from 7 to 12"):
         solved(52, [{"sender": "a", "receiver": "gw", "delivery": 0.9, "sf": 5}])
 

@@ -121,7 +121,7 @@ def test_a_link_costs_the_mean_of_its_packets(factors, tmp_path):
     assert on_air.channels["gw", "SF12"] == pytest.approx(on_sf12)
 
     saved_format, loaded = saved_and_loaded(curve, tmp_path)
-    assert (saved_format, loaded) == (4, curve)
+    assert (saved_format, loaded) == (5, curve)
     assert mplc.verify(loaded).optimal
 
 
@@ -140,7 +140,7 @@ def test_a_saved_result_says_whether_its_uplinks_were_confirmed(tmp_path, confir
     for radio in ("lorawan", confirmed):
         curve = mplc.solve(read(("a", "gw", 0.55, 7), radio=radio))
         saved_format, loaded = saved_and_loaded(curve, tmp_path)
-        assert saved_format == 4
+        assert saved_format == 5
         assert mplc.verify(loaded).optimal
         assert mplc.solve(loaded.problem).lifetime == pytest.approx(curve.lifetime)
 
