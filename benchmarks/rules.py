@@ -7,7 +7,7 @@ from benchmarks.record import save_record
 from benchmarks.speed import timed
 from mplc_lib.model.extensions import Rule
 from mplc_lib.show.benchmark import benchmark_problem
-from mplc_lib.show.parameters import published
+from mplc_lib.show.published import published
 from testbed.rules import flow_augmentation, paper_heuristic
 
 _NETWORKS = 10

@@ -10,7 +10,7 @@ import mplc_lib as mplc
 from benchmarks.record import save_record
 from benchmarks.whole_processes import in_new_processes
 from companion.studies import STUDIES
-from mplc_lib.show.parameters import published
+from mplc_lib.show.published import published
 from testbed.arc_lp import arc_lp_durations
 from testbed.cases import case_problem
 

@@ -6,10 +6,11 @@ from typing import Any
 
 
 def run_notebook(
-    source: Path, target: Path, parameters: dict[str, Any], *, vectors: str = "", **options: Any
+    source: Any, target: Path, parameters: dict[str, Any], *, vectors: str = "", **options: Any
 ) -> Any:
     """papermill on this very Python, whatever other kernel the user calls python3.
 
+    `source` is a notebook, or the path of one.
     With `vectors="pdf"` or `"svg"`, each figure's output holds that format as well as a PNG.
     """
     import papermill

@@ -4,7 +4,7 @@ import base64
 import re
 from pathlib import Path
 
-from companion.cells import Cell, results_of, shown
+from companion.cells import Cell, results_of, shown, tags
 from companion.result_tables import latex_text, tables_in
 from mplc_lib.files.disk import write_whole
 
@@ -13,7 +13,7 @@ PDF = "application/pdf"
 
 def export(cells: list[Cell], method: str, folder: Path, experiment: str) -> list[str]:
     """Write the files, numbered in the order of the run's page. Returns a line about each."""
-    results = results_of(cells)
+    results = [cell for cell in results_of(cells) if "example" not in tags(cell)]
     files, lines = {}, []
     figures = ((cell, pdf) for cell in results for pdf in shown(cell, PDF))
     for number, (cell, pdf) in enumerate(figures, 1):

@@ -11,7 +11,8 @@ from itertools import count, islice
 import mplc_lib as mplc
 from companion.tasks import Data, proven_optimum, unbroken_score
 from companion.trials import interpretations_of_section_v
-from mplc_lib.show.parameters import Parameters, published
+from mplc_lib.show.experiment import first_seed
+from mplc_lib.show.published import Parameters, published
 
 # A mote's radio and its rate ρ: half the bit rate doubles every cost.
 MOTES = {
@@ -123,7 +124,7 @@ def _line_cases(
 def grid(p: Parameters) -> list[Data]:
     """The interpretations from which the published one was chosen."""
     size = p["reach_networks"]
-    seed = p["seed"] + _FIRST_SEED_OF_THE_GRID
+    seed = first_seed(p["seed"]) + _FIRST_SEED_OF_THE_GRID
     cases = []
     for mote, (radio, _) in MOTES.items():
         reaches = sorted({*p["reaches"], radio().reach})
@@ -134,7 +135,7 @@ def grid(p: Parameters) -> list[Data]:
 
 def further_reaches(p: Parameters) -> list[Data]:
     """The grid's own lines at more reaches, which had no part in that choice."""
-    seed = p["seed"] + _FIRST_SEED_OF_THE_GRID
+    seed = first_seed(p["seed"]) + _FIRST_SEED_OF_THE_GRID
     cases = []
     for mote in MOTES:
         cases += _line_cases(mote, p["further_reaches"], DRAWS, p["reach_networks"], seed)
@@ -143,7 +144,7 @@ def further_reaches(p: Parameters) -> list[Data]:
 
 def confirmation(p: Parameters) -> list[Data]:
     """The published interpretation, on networks that the grid never saw."""
-    mote, size, seed = CHOSEN["mote"], p["networks"], p["seed"]
+    mote, size, seed = CHOSEN["mote"], p["networks"], first_seed(p["seed"])
     squares = _square_cases(mote, size, seed)
     lines = _line_cases(mote, [CHOSEN["reach"]], (CHOSEN["draw"],), size, seed)
     return squares + lines

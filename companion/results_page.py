@@ -11,7 +11,7 @@ from markupsafe import Markup
 from mdit_py_plugins.dollarmath import dollarmath_plugin
 
 from companion.cells import Cell, results_of, shown
-from mplc_lib.show.parameters import Parameters
+from mplc_lib.show.published import Parameters
 
 MARKDOWN = (
     MarkdownIt("commonmark", {"html": False})

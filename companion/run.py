@@ -15,20 +15,21 @@ from companion.exports import drop_pdfs, export
 from companion.method_sentence import method_sentence
 from companion.result_tables import tables_in
 from companion.results_page import results_page
+from companion.sources import edit_of, latest_edit, parameters_in
 from mplc_lib import InputError
 from mplc_lib.show.experiment import changes, run_folder
-from mplc_lib.show.parameters import CONTROLS, EXPERIMENTS, Parameters, checked
-from mplc_lib.show.places import NOTEBOOKS
+from mplc_lib.show.parameters import checked
+from mplc_lib.show.published import EXPERIMENTS, Parameters
 
 _COLOUR_CODE = re.compile(r"\x1b\[[\d;]*m")
 
 
-def execute(experiment: str, values: Parameters, target: Path, vectors: str = "") -> Any:
+def execute(notebook: Any, given: Parameters, target: Path, vectors: str = "") -> Any:
+    """Run a notebook with the `given` values in place of those in its parameters cell."""
     target.parent.mkdir(parents=True, exist_ok=True)
     # Not every notebook has every control, and papermill warns of one that it lacks.
-    given = {name: value for name, value in values.items() if (name, value) not in CONTROLS.items()}
-    source = NOTEBOOKS / f"{experiment}.ipynb"
-    return run_notebook(source, target, given, vectors=vectors, stderr_file=sys.stderr)
+    given = {name: value for name, value in given.items() if name in parameters_in(notebook)}
+    return run_notebook(notebook, target, given, vectors=vectors, stderr_file=sys.stderr)
 
 
 def _by_name(settings: list[str]) -> dict[str, str]:
@@ -51,11 +52,14 @@ def _explain(error: PapermillExecutionError) -> str:
     return "\n".join(["the experiment stopped.", *filter(str.strip, lines)])
 
 
-def _run(experiment: str, values: Parameters) -> None:
-    folder = run_folder(experiment, values)
+def _run(experiment: str, settings: dict[str, str]) -> None:
+    source = latest_edit(experiment)
+    values, edit = checked(experiment, settings, parameters_in(source)), edit_of(experiment, source)
+    folder = run_folder(experiment, values, edit)
     notebook = folder / f"{experiment}.ipynb"
-    executed = execute(experiment, values, notebook, vectors="pdf")
-    cells, method = executed.cells, method_sentence(experiment, values)
+    given = {name: values[name] for name in settings} | {"output": str(folder)}
+    executed = execute(source, given, notebook, vectors="pdf")
+    cells, method = executed.cells, method_sentence(experiment, values, edited=bool(edit))
     exported = export(cells, method, folder, experiment)
     drop_pdfs(cells)
     nbformat.write(executed, notebook)
@@ -77,8 +81,7 @@ def main(argv: list[str] | None = None) -> int:
     parser.add_argument("settings", nargs="*", metavar="PARAMETER=VALUE")
     arguments = parser.parse_args(argv)
     try:
-        values = checked(arguments.experiment, _by_name(arguments.settings))
-        _run(arguments.experiment, values)
+        _run(arguments.experiment, _by_name(arguments.settings))
     except InputError as error:
         print(f"error: {error}", file=sys.stderr)
         return 2

@@ -9,8 +9,8 @@ from companion import interpretations
 from companion.tasks import Data, draw, race, race_for_the_score, stress, two_starts
 from mplc_lib.files.radio_file import radio_to_dict
 from mplc_lib.show.experiment import radio_source, usable_seeds
-from mplc_lib.show.parameters import Parameters, published
 from mplc_lib.show.places import WIDE_FIELD_RADIO
+from mplc_lib.show.published import Parameters, published
 from mplc_lib.sweeps import Task
 
 # The studies beyond the paper use the MICAz throughout, with Table I's and Table II's designs.

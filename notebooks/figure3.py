@@ -2,7 +2,6 @@
 # jupyter:
 #   jupytext:
 #     cell_metadata_filter: tags,caption,alt,-all
-#     formats: ipynb,py:percent
 #     notebook_metadata_filter: kernelspec,jupytext,-jupytext.text_representation
 #   kernelspec:
 #     display_name: Python 3
@@ -43,7 +42,8 @@ lower_precision = 6  # The lower K_0.
 min_precision = 3  # The lowest useful precision.
 # How many networks that can start at the higher K_0 to survey.
 networks = 500
-seed = 0  # Networks of N nodes take seeds from seed + 1000 N upwards.
+seed = 0  # Names the sample. No two seeds share a network.
+optimum = "exact"  # Or paper-lp: the paper's own models, on Pyomo and GLPK.
 workers = 0  # Local processes; 0 is one for each core.
 cluster = ""  # Or the address of a Dask cluster.
 output = ""  # A folder for the rows; by default a new one in runs/.
@@ -71,7 +71,7 @@ if not min_precision <= lower_precision < precision:
 # ## The experiment
 #
 # For each seed we draw a network, and find its best curve from both starts. We record the two
-# lifetimes, and the levels that each curve visits.
+# lifetimes, the levels that each curve visits, and how long it stays at each.
 
 # %%
 mote = mplc.read_radio(radio)
@@ -91,10 +91,18 @@ def levels_visited(curve):
     return " ".join(str(period.precision) for period in curve.periods)
 
 
+def durations(curve, heading):
+    """A column for each level. One that does not run gets 0."""
+    precisions = [level.precision for level in curve.problem.levels]
+    return {
+        f"{heading}_{k}": curve.durations.get(k, 0.0) for k in precisions
+    }
+
+
 def two_starts(nodes, seed):
     problem = draw(nodes, seed)
-    from_higher = mplc.solve(problem)
-    from_lower = mplc.solve(problem.starting_at(lower_precision))
+    from_higher = mplc.solve(problem, optimum)
+    from_lower = mplc.solve(problem.starting_at(lower_precision), optimum)
     assert mplc.verify(from_higher), "a curve failed its check"
     assert mplc.verify(from_lower), "a curve failed its check"
     assert from_higher.periods, "the batteries cannot keep up any level"
@@ -107,6 +115,8 @@ def two_starts(nodes, seed):
         "lower_levels": levels_visited(from_lower),
         "lifetime": from_higher.lifetime,
         "lower_lifetime": from_lower.lifetime,
+        **durations(from_higher, "duration"),
+        **durations(from_lower, "lower_duration"),
     }
 
 
@@ -156,14 +166,14 @@ else:
 
 problem = draw(nodes, seed=int(selected["seed"]))
 curves = {
-    start: mplc.solve(problem.starting_at(start))
+    start: mplc.solve(problem.starting_at(start), optimum)
     for start in (precision, lower_precision)
 }
 
 # %% [markdown] tags=["headline"]
 # ## Our figure beside the paper's numbers
 
-# %% alt="Two staircases of precision against time, one from each start." tags=["prose", "headline"]
+# %% tags=["prose", "headline"] alt="Two staircases of precision against time, one from each start."
 plots.curves({f"start at {start}": curves[start] for start in curves})
 plt.show()
 caption(f"""
@@ -198,7 +208,7 @@ elif len(runs_both):
 # One network can only show that something is possible. The grower needs to know whether it is
 # likely, so here are all the networks of the survey.
 
-# %% alt="A histogram of lifetime ratios, with those below one, at one and above one in different colours." caption="The lifetime from the lower start, as a multiple of the lifetime from the higher start. The thin bar at 1 counts the networks in which the two are within 0.1%." tags=["prose"]
+# %% tags=["prose"] caption="The lifetime from the lower start, as a multiple of the lifetime from the higher start. The thin bar at 1 counts the networks in which the two are within 0.1%." alt="A histogram of lifetime ratios, with those below one, at one and above one in different colours."
 longer = life_ratio[life_ratio > 1.001]
 shorter = life_ratio[life_ratio < 0.999]
 unchanged = len(life_ratio) - len(longer) - len(shorter)

@@ -2,7 +2,6 @@
 # jupyter:
 #   jupytext:
 #     cell_metadata_filter: tags,caption,alt,-all
-#     formats: ipynb,py:percent
 #     notebook_metadata_filter: kernelspec,jupytext,-jupytext.text_representation
 #   kernelspec:
 #     display_name: Python 3
@@ -45,7 +44,7 @@ radio = "micaz-10m"  # A radio's name, or a TOML file.
 tolerance = 0.3  # ε: how near its point a candidate must be.
 rate = 1000.0  # ρ: packets from each point in a time unit.
 networks = 10  # Random networks of each size.
-seed = 0  # Networks of N nodes take seeds from seed + 1000 N upwards.
+seed = 0  # Names the sample. No two seeds share a network.
 delta = 0.1  # δ: how fast the heuristic's weights grow.
 update_interval = 15.0  # Time units between a rule's updates.
 workers = 0  # Local processes; 0 is one for each core.
@@ -137,7 +136,7 @@ if experiment.as_published:
 # A mean score could be pulled down by a few unlucky networks. To see whether that happens to the paper's
 # heuristic, we draw each network's score as a dot of its own.
 
-# %% alt="A column of dots for each network size and starting precision, each with a bar at its mean score." caption="The score of the paper's heuristic, for each network size and starting precision. Each dot is one network, and the horizontal bars are the means. The grey line at 100% is the optimum's score." tags=["prose"]
+# %% tags=["prose"] caption="The score of the paper's heuristic, for each network size and starting precision. Each dot is one network, and the horizontal bars are the means. The grey line at 100% is the optimum's score." alt="A column of dots for each network size and starting precision, each with a bar at its mean score."
 plot_cells(heuristic)
 plt.show()
 
@@ -165,7 +164,8 @@ if experiment.as_published:
       dimension is the cause, because these fields also have more candidates at each point than the lines do.
     - **Most of the heuristic's loss comes after the first period.** On average it keeps up the finest grid for
       {heuristic["first_period_ratio"].mean():.1%} of the optimum's time, and falls behind on the coarser grids.
-    - **Look-ahead stays close to the optimum**, although its constants were tuned on smaller networks. It averages
+    - **Look-ahead stays close to the optimum**, although its constants were [tuned on smaller networks](lookahead.ipynb#from-scarcities-to-weights).
+      Three of these fields did make us drop an earlier version of the rule. It averages
       {lookahead["ratio"].mean():.1%} of the optimum's score, and its worst run scores {lookahead["ratio"].min():.1%}.
       Its first period averages {lookahead["first_period_ratio"].mean():.1%} of the optimum's.
 

@@ -2,7 +2,6 @@
 # jupyter:
 #   jupytext:
 #     cell_metadata_filter: tags,caption,alt,-all
-#     formats: ipynb,py:percent
 #     notebook_metadata_filter: kernelspec,jupytext,-jupytext.text_representation
 #   kernelspec:
 #     display_name: Python 3
@@ -236,7 +235,7 @@ pyo.assert_optimal_termination(result)
 print(f"The smallest bound is {pyo.value(dual.bound):g} time units.")
 
 
-# %% alt="The six nodes with their prices: one half at D, and zero at the others." caption="The shadow prices that prove the first period. A red ring marks a price above zero: only D's energy is worth anything." tags=["prose"]
+# %% tags=["prose"] caption="The shadow prices that prove the first period. A red ring marks a price above zero: only D's energy is worth anything." alt="The six nodes with their prices: one half at D, and zero at the others."
 def draw_prices(prices, precision):
     """Draw the prices, and return those that are above zero."""
     prices = {node: abs(round(prices[node], 6)) for node in prices}
@@ -280,7 +279,7 @@ second_prices = dict(
     zip(network.ids, second.certificate.prices, strict=True)
 )
 
-# %% alt="The six nodes with their prices: one half at G, one third at H, and zero at the others." caption="The shadow prices that prove the second period. H has a price although precision 1 never uses it, because each joule at H spares G in the first period." tags=["prose"]
+# %% tags=["prose"] caption="The shadow prices that prove the second period. H has a price although precision 1 never uses it, because each joule at H spares G in the first period." alt="The six nodes with their prices: one half at G, one third at H, and zero at the others."
 assert draw_prices(second_prices, precision=1) == {"G": 0.5, "H": 0.333333}
 plt.show()
 
@@ -342,7 +341,8 @@ print(mplc.verify(worse_curve))
 
 # %%
 field = mplc.Field(size=10)
-radio = mplc.Radio.first_order(amplifier=1e-8)  # Sending costs a + b·d².
+sending = mplc.PathLoss(electronics=50e-9, amplifier=1e-8, exponent=2)
+radio = mplc.Radio(receive=50e-9, sense=50e-9, path_loss=sending)
 nodes = mplc.random_network(nodes=100, field=field, radio=radio, seed=0)
 levels = mplc.grid_levels(
     field, precision=7, min_precision=4, tolerance=0.1
@@ -352,7 +352,7 @@ line = mplc.Problem(network=nodes, levels=levels)
 slacks = np.logspace(-9, -2, num=15)
 curves = [mplc.solve(line, slack=slack) for slack in slacks]
 
-# %% alt="Extra lifetime rises steadily as the slack grows from a billionth to a hundredth." caption="How much longer the line lives than it does with the least slack. With this radio, giving up a sliver of each period buys far more life than it costs." tags=["prose"]
+# %% tags=["prose"] caption="How much longer the line lives than it does with the least slack. With this radio, giving up a sliver of each period buys far more life than it costs." alt="Extra lifetime rises steadily as the slack grows from a billionth to a hundredth."
 strict = curves[0]
 gains = [100 * (each.lifetime / strict.lifetime - 1) for each in curves]
 plt.semilogx(slacks, gains, marker="o")

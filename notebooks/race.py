@@ -2,7 +2,6 @@
 # jupyter:
 #   jupytext:
 #     cell_metadata_filter: tags,caption,alt,-all
-#     formats: ipynb,py:percent
 #     notebook_metadata_filter: kernelspec,jupytext,-jupytext.text_representation
 #   kernelspec:
 #     display_name: Python 3
@@ -29,9 +28,26 @@
 # %% tags=["parameters", "hide-input"]
 rule = ""  # A rule of your own, as FILE.py:FUNCTION.
 versus = "paper_heuristic"  # The rule that the others are compared with.
+# Any of these four, or "own".
 designs = ["square", "line", "small-field", "wide-field"]
 networks = 30  # Networks of each design. The benchmark has 30.
 update_interval = 15.0  # Time units between a rule's updates.
+
+# The design "own".
+nodes = 100
+field = [100.0, 100.0]  # Metres: one side for a line, two for a rectangle.
+sink = [0.0, 0.0]  # Metres from the field's corner.
+energy = [
+    1.5,
+    3.3,
+]  # Joules: the smallest and largest battery, or one size.
+radio = "first-order"  # A radio's name, or a TOML file.
+precision = 4  # The starting precision K_0.
+min_precision = 1  # The lowest useful precision.
+tolerance = 0.5  # ε: how near its point a candidate must be.
+rate = 1000.0  # ρ: bits from each point in a time unit.
+seed = 0  # Names the sample. No two seeds share a network.
+
 workers = 0  # Local processes; 0 is one for each core.
 cluster = ""  # Or the address of a Dask cluster.
 output = ""  # A folder for the rows; by default a new one in runs/.
@@ -107,7 +123,7 @@ frugal = try_out(minimum_energy)
 # That is a poor result for such a sensible idea. The rule's curve is an ordinary `Curve`, so we can look at the batteries
 # at the moment when its first period ends.
 
-# %% alt="A map of 150 nodes. Most are still full, while empty nodes with dotted outlines lie between the middle of the field and the sink in the lower left corner. A red circle on the diagonal holds three empty nodes." caption="The practice network's batteries when minimum-energy routing loses the finest grid. A node's colour shows how much of its energy is left, and nodes with a dotted outline are empty. The red circle holds the candidates of the point that can no longer be served." tags=["prose"]
+# %% tags=["prose", "example"] caption="The practice network's batteries when minimum-energy routing loses the finest grid. A node's colour shows how much of its energy is left, and nodes with a dotted outline are empty. The red circle holds the candidates of the point that can no longer be served." alt="A map of 150 nodes. Most are still full, while empty nodes with dotted outlines lie between the middle of the field and the sink in the lower left corner. A red circle on the diagonal holds three empty nodes."
 failure_time = frugal.periods[0].end
 network = problem.network
 left = frugal.remaining_energy(failure_time)
@@ -222,17 +238,27 @@ sharp = try_out(flow_augmentation)
 #
 # The next figure puts three of our rules beside the optimum. Look at the moment when each curve leaves precision 4.
 
-# %% alt="Four staircases of precision against time. The optimum stays at precision 4 for longest, with flow augmentation just behind. Minimum energy drops first, and is still running at precision 1 when the plot ends." caption="Three of this chapter's rules and the optimum, on the practice network. Minimum energy loses the finest grid early, and the energy that it has not used keeps precision 1 going far beyond the edge of the plot."
-plots.curves(
-    {
-        "optimum": optimum,
-        "flow augmentation": sharp,
-        "one over the battery": careful,
-        "minimum energy": frugal,
-    }
-)
+# %% tags=["example"] caption="Three of this chapter's rules and the optimum, on the practice network. Minimum energy loses the finest grid early, and the energy that it has not used keeps precision 1 going far beyond the edge of the plot." alt="Four staircases of precision against time. The optimum stays at precision 4 for longest, with flow augmentation just behind. Minimum energy drops first, and is still running at precision 1 when the plot ends."
+curves = {
+    "optimum": optimum,
+    "flow augmentation": sharp,
+    "one over the battery": careful,
+    "minimum energy": frugal,
+}
+plots.curves(curves)
 plt.xlim(0, 1.3 * optimum.lifetime)
 plt.show()
+
+# %% [markdown]
+# Papers on sensor networks usually draw another picture, of the nodes that are alive against time. The simulator records
+# every death, and `curve.death_times()` returns those times, with NaN for a node that outlives the curve.
+
+# %% tags=["example"] caption="The nodes that are alive under the same rules. The optimum loses no node until it loses them all. Minimum energy has the first death by far, although it keeps the most nodes alive in the end." alt="Four lines that fall from 150 nodes. Minimum energy loses nodes early and slowly. The optimum keeps all its nodes until they die together, and flow augmentation's die just before that."
+plots.alive(curves)
+plt.xlim(0, 1.3 * optimum.lifetime)
+plt.show()
+first_death = np.nanmin(frugal.death_times())
+print(f"Minimum energy loses its first node at time {first_death:,.0f}.")
 
 # %% [markdown]
 # ## A rule that chooses its own paths
@@ -348,7 +374,7 @@ table(standings.means_table(rows, "ratio"), ".1%")
 # interval is the margin after the sign ±. If an interval includes zero, these networks do not tell the two rules apart. Bear
 # in mind that about one such interval in twenty misses the true lead.
 
-# %% alt="Small panels, one row for each design, with the first period on the left and the score on the right. In each panel, every rule has a dot with a horizontal bar, beside a vertical line at zero." caption="Each rule's mean lead over the rival that is named below the panels. The first period is on the left, and the score is on the right. A marker to the right of the grey line means that the rule does better than the rival. The bars are 95% confidence intervals. Every panel has a scale of its own." tags=["prose", "result"]
+# %% tags=["prose", "result"] caption="Each rule's mean lead over the rival that is named below the panels. The first period is on the left, and the score is on the right. A marker to the right of the grey line means that the rule does better than the rival. The bars are 95% confidence intervals. Every panel has a scale of its own." alt="Small panels, one row for each design, with the first period on the left and the score on the right. In each panel, every rule has a dot with a horizontal bar, beside a vertical line at zero."
 standings.plot_differences(rows, versus, marked=race.newcomers(rows))
 plt.show()
 
@@ -358,9 +384,28 @@ for measure, name in standings.MEASURES.items():
     say(f"**The lead over {rival} in the {name}, in percentage points**")
     table(standings.differences_table(rows, measure, versus))
 
-# %% alt="Staircases of precision against time, for the optimum and for each rule that was added to the race." caption="The curve of each rule from your file, beside the optimum's curve, on the first network of each design in the race." tags=["prose", "result"]
+# %% [markdown] tags=["result"]
+# For comparison with other papers, here are the times of the first death and of the half-way death. A run ends when the
+# network can serve no level, even if most nodes are still alive. So a cell is blank unless that death came in every
+# network of its design, and a design with no such cell is left out.
+
+# %% tags=["prose", "result"]
+for death, event in standings.DEATHS.items():
+    times = standings.deaths_table(rows, death)
+    if times.notna().any(axis=None):
+        say(f"**The mean time at which {event}, in time units**")
+        table(times)
+    else:
+        say(f"No rule always runs until {event}.")
+
+# %% tags=["prose", "result"] caption="The curve of each rule from your file, beside those of the rival and the optimum, on the first network of each design in the race." alt="Staircases of precision against time, for the optimum and for each rule that was added to the race."
 if race.rules_from_file:
     race.plot_curves(race.rules_from_file)
+    plt.show()
+
+# %% tags=["prose", "result"] caption="The nodes that are alive under each rule from your file, the rival and the optimum, on the first network of each design in the race." alt="Falling lines of nodes alive against time, for the optimum and for each rule that was added to the race."
+if race.rules_from_file:
+    race.plot_alive(race.rules_from_file)
     plt.show()
 
 # %% [markdown]
@@ -371,27 +416,37 @@ if race.as_published:
     first = standings.means(rows, "first_period_ratio")
     score = standings.means(rows, "ratio")
     wide = first["wide-field"]
-    small = first["small-field"]
     leads = standings.differences(rows, "first_period_ratio", versus)
+    ahead = standings.differences(
+        rows, "first_period_ratio", "flow_augmentation"
+    )
     for design in ("line", "small-field", "wide-field"):
-        lead = leads[design, "flow_augmentation"]
-        assert lead.mean > lead.margin
+        for lead in (
+            leads[design, "flow_augmentation"],
+            ahead[design, "lookahead"],
+        ):
+            assert lead.mean > lead.margin
     for design in ("line", "small-field"):
         lead = leads[design, "one_over_battery"]
         assert lead.mean < -lead.margin
     assert wide["one_over_battery"] > wide["paper_heuristic"]
     assert first["square"].min() > 0.9995
-    assert wide.idxmax() == small.idxmax() == "flow_augmentation"
     assert (score.idxmax() == "lookahead").all()
+    assert first.loc["lookahead"].idxmin() == "wide-field"
+    half_dead = standings.deaths_table(rows, "half_dead")["wide-field"]
+    assert (
+        half_dead.idxmax() == "`minimum_energy`"
+        and wide.idxmin() == "minimum_energy"
+    )
     say(f"""
     - **A one-line rule beats the paper's heuristic.** Flow augmentation has the longer first period on the line and on both
       fields. On the wide field it gets {wide["flow_augmentation"]:.1%} of the optimum's, where the paper's heuristic gets
       {wide["paper_heuristic"]:.1%}.
-    - **On the two fields, flow augmentation also has a longer first period than look-ahead,** our built-in rule `lookahead`.
-      On the wide field, look-ahead gets only {wide["lookahead"]:.1%} of the optimum's first period. On the small field it gets
-      {small["lookahead"]:.1%}, against flow augmentation's {small["flow_augmentation"]:.1%}.
-    - **Look-ahead has the highest score on every design.** It is the only rule here that thinks of the levels to come. On the
-      line it gets {score["line"]["lookahead"]:.1%} of the optimum's score, and flow augmentation {score["line"]["flow_augmentation"]:.1%}.
+    - **Look-ahead is near the optimum on every design,** with at least {wide["lookahead"]:.1%} of its first period and
+      {score.loc["lookahead"].min():.1%} of its score. It is the only rule here that thinks of the levels to come, and the
+      only one that was tuned. Its first period is a point or two longer than flow augmentation's wherever nodes relay.
+    - **Counting live nodes can mislead.** On the wide field, minimum energy keeps half of its nodes alive for longest, and yet
+      it is the first to lose the finest grid. The nodes that survive are those that the map does not need.
     - **Remembering who has been busy pays on the line and on the small field.** There, the paper's heuristic has a longer first
       period than the rule "one over the battery". On the wide field, the paper's heuristic has the shorter one.
     - **The square is too easy to tell good rules apart by their first period.** Even minimum energy gets the optimum's whole first period there, so
@@ -403,8 +458,8 @@ else:
 # %% [markdown]
 # ## Now beat them
 #
-# No rule wins everywhere. Can you write one that keeps flow augmentation's first period on the wide field, and
-# look-ahead's score on the line? [The library's reference](../book/api.md#routing-rules) lists all that a rule is told,
+# Look-ahead has four tuned constants, and still leaves a little to gain on the fields. Can you close that gap, or match
+# look-ahead with a simpler rule? [The library's reference](../book/api.md#routing-rules) lists all that a rule is told,
 # and all that it may return. A rule may also keep a memory of its own from call to call, in an ordinary variable.
 #
 # **In a clone of the project,** save your rule in a file, say `my_rules.py` beside the `Makefile`:
@@ -420,8 +475,8 @@ else:
 # make run NAME=race SET="rule=my_rules.py:my_rule"
 # ```
 #
-# The command prints the tables, and saves them as LaTeX and CSV, with each figure as a PDF. One figure shows your rule's curves beside
-# the optimum's. You also get a sentence that
+# The command prints the tables, and saves them as LaTeX and CSV, with each figure as a PDF. The figures fit a journal's column,
+# and two of them show your rule's curves and its live nodes. You also get a sentence that
 # [states what you ran](../book/citing.md#stating-your-method), ready for a paper of your own. You can add more parameters inside the quotes:
 #
 # | To | Add |
@@ -431,6 +486,19 @@ else:
 # | Keep the results in a folder that you name | `output=runs/first-try` |
 #
 # To race several rules from your file at once, list them with commas, as in `rule=my_rules.py:one,other`.
+#
+# **To race on a scenario of your own,** ask for the design `own`, and describe it. Here the sink stands outside the field,
+# and every battery holds 0.5 J:
+#
+# ```bash
+# make run NAME=race SET="rule=my_rules.py:my_rule designs=[own] networks=10 \
+#   nodes=100 field=[100,100] sink=[50,175] energy=0.5 radio=two-slope \
+#   precision=4 min_precision=1 tolerance=0.7 rate=4000 update_interval=1"
+# ```
+#
+# The race draws the networks, proves each one's optimum, and runs all the rules on them. `energy=[0.5,1]` would draw each
+# battery between two sizes, and another `seed` gives other networks. The tables give means, and
+# [the file `race.csv`](../book/run_again.md#the-published-results) in the run's folder has each network's own figures.
 #
 # [Table I](table1.ipynb) and [Table II](table2.ipynb) take the parameter `rule` too, so you can put your rule beside the paper's
 # published numbers. Those two tables score a rule more harshly than the race does. When a rule drops to a level that it cannot run, the race lets

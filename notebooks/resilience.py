@@ -2,7 +2,6 @@
 # jupyter:
 #   jupytext:
 #     cell_metadata_filter: tags,caption,alt,-all
-#     formats: ipynb,py:percent
 #     notebook_metadata_filter: kernelspec,jupytext,-jupytext.text_representation
 #   kernelspec:
 #     display_name: Python 3
@@ -36,7 +35,7 @@ radio = "micaz-10m"  # A radio's name, or a TOML file.
 tolerance = 0.1  # ε: how near its point a candidate must be.
 rate = 1000.0  # ρ: packets from each point in a time unit.
 networks = 30  # Random networks of each size.
-seed = 0  # Networks of N nodes take seeds from seed + 1000 N upwards.
+seed = 0  # Names the sample. No two seeds share a network.
 # A battery is its label times a uniform factor within 1 ± this.
 battery_errors = [0.0, 0.1, 0.3]
 # The chance that a node fails during the planned lifetime.
@@ -271,7 +270,7 @@ if experiment.as_published:
 # shows every network separately, in the hardest scenario: the one with the largest battery error and the
 # highest failure rate.
 
-# %% alt="Four columns of dots, one for each policy, each with a bar at its mean score." tags=["prose"]
+# %% tags=["prose"] alt="Four columns of dots, one for each policy, each with a bar at its mean score."
 largest_error = rows["battery_error"].max()
 highest_rate = rows["failure_rate"].max()
 hardest = rows[

@@ -2,7 +2,6 @@
 # jupyter:
 #   jupytext:
 #     cell_metadata_filter: tags,caption,alt,-all
-#     formats: ipynb,py:percent
 #     notebook_metadata_filter: kernelspec,jupytext,-jupytext.text_representation
 #   kernelspec:
 #     display_name: Python 3
@@ -46,7 +45,7 @@ radio = "micaz-10m"  # A radio's name, or a TOML file.
 tolerance = 0.1  # ε: how near its point a candidate must be.
 rate = 1000.0  # ρ: packets from each point in a time unit.
 networks = 30  # Random networks of each size.
-seed = 0  # Networks of N nodes take seeds from seed + 1000 N upwards.
+seed = 0  # Names the sample. No two seeds share a network.
 deltas = [0.003, 0.01, 0.03, 0.1, 0.3, 1.0]  # The values of δ.
 update_intervals = [5.0, 15.0, 45.0, 135.0, 405.0]  # The values of t_upd.
 workers = 0  # Local processes; 0 is one for each core.
@@ -139,7 +138,7 @@ if PAPERS_SETTING in scores.index:
 # We can test the idea by plotting the mean scores against the pace, with one line for each update interval.
 # If the pace is all that matters, the lines will lie on top of each other.
 
-# %% alt="Mean score against the ratio of the two parameters, on a logarithmic axis, with a line of markers for each update interval." caption="The heuristic's mean score against the pace at which its weights grow, which is the step size δ divided by the update interval. Each marker is one setting, and a line joins the settings that share an update interval." tags=["hide-input"]
+# %% tags=["hide-input"] caption="The heuristic's mean score against the pace at which its weights grow, which is the step size \u03b4 divided by the update interval. Each marker is one setting, and a line joins the settings that share an update interval." alt="Mean score against the ratio of the two parameters, on a logarithmic axis, with a line of markers for each update interval."
 _, ax = plt.subplots()
 markers = cycle("os^vDP*X")
 for interval, by_delta in scores.unstack("update_interval").items():

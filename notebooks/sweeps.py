@@ -2,7 +2,6 @@
 # jupyter:
 #   jupytext:
 #     cell_metadata_filter: tags,caption,alt,-all
-#     formats: ipynb,py:percent
 #     notebook_metadata_filter: kernelspec,jupytext,-jupytext.text_representation
 #   kernelspec:
 #     display_name: Python 3
@@ -79,7 +78,7 @@ rows = mplc.sweep(lifetime, cases)
 # %% [markdown]
 # A box plot of these rows answers our question, and shows how much networks of one size differ.
 
-# %% alt="Four box plots of lifetime, which rise with the number of nodes. The box for 25 nodes is flat at zero." caption="Lifetime against the number of nodes, on twenty random lines of each size. Each box spans the middle half of the lifetimes, and the line inside it is their median." tags=["hide-input"]
+# %% tags=["hide-input"] caption="Lifetime against the number of nodes, on twenty random lines of each size. Each box spans the middle half of the lifetimes, and the line inside it is their median." alt="Four box plots of lifetime, which rise with the number of nodes. The box for 25 nodes is flat at zero."
 import seaborn as sns
 
 ax = sns.boxplot(rows, x="nodes", y="lifetime", fill=False)

@@ -2,7 +2,6 @@
 # jupyter:
 #   jupytext:
 #     cell_metadata_filter: tags,caption,alt,-all
-#     formats: ipynb,py:percent
 #     notebook_metadata_filter: kernelspec,jupytext,-jupytext.text_representation
 #   kernelspec:
 #     display_name: Python 3
@@ -43,11 +42,12 @@ radio = "mica2-30m"  # A radio's name, or a TOML file.
 tolerance = 0.3  # ε: how near its point a candidate must be.
 rate = 1000.0  # ρ: packets from each point in a time unit.
 networks = 10  # Networks in each cell.
-seed = 0  # Networks of N nodes take seeds from seed + 1000 N upwards.
+seed = 0  # Names the sample. No two seeds share a network.
 delta = 0.1  # δ: how fast the heuristic's weights grow.
 update_interval = 15.0  # Time units between a rule's updates.
 # What any rule does at a level it cannot run: stop or skip.
 at_a_hole = "stop"
+optimum = "exact"  # Or paper-lp: the paper's own models, on Pyomo and GLPK.
 rule = ""  # A rule of your own to run as well, as FILE.py:FUNCTION.
 workers = 0  # Local processes; 0 is one for each core.
 cluster = ""  # Or the address of a Dask cluster.
@@ -112,12 +112,12 @@ def score_if_stopping(curve):
     return score
 
 
-def ratios(curve, optimum):
+def ratios(curve, best):
     """How a rule's curve compares with the optimum."""
-    stopping_ratio = score_if_stopping(curve) / optimum.score
-    skipping_ratio = curve.score / optimum.score
+    stopping_ratio = score_if_stopping(curve) / best.score
+    skipping_ratio = curve.score / best.score
     ratio_by_choice = {"stop": stopping_ratio, "skip": skipping_ratio}
-    first = optimum.periods[0]
+    first = best.periods[0]
     time_at_first_precision = curve.durations.get(first.precision, 0)
     return {
         "ratio": ratio_by_choice[at_a_hole],
@@ -128,7 +128,7 @@ def ratios(curve, optimum):
 
 
 # %% [markdown]
-# The function `race` puts those steps together for one network, and checks the optimum's proof on
+# The function `race` puts those steps together for one network, and verifies the optimum on
 # the way.
 
 
@@ -136,9 +136,9 @@ def ratios(curve, optimum):
 def race(nodes, precision, seed):
     """One row of results: the heuristic against the optimum."""
     problem = draw(nodes, precision, seed)
-    optimum = mplc.solve(problem)
-    assert mplc.verify(optimum), "the optimum failed its check"
-    assert optimum.periods, "the batteries cannot keep up any level"
+    best = mplc.solve(problem, optimum)
+    assert mplc.verify(best), "the optimum failed its check"
+    assert best.periods, "the batteries cannot keep up any level"
 
     settings = {
         "method": "paper-heuristic",
@@ -151,14 +151,14 @@ def race(nodes, precision, seed):
         "precision": precision,
         "seed": seed,
         **settings,
-        "first_precision": optimum.periods[0].precision,
-        "optimum_score": optimum.score,
-        **ratios(heuristic, optimum),
+        "first_precision": best.periods[0].precision,
+        "optimum_score": best.score,
+        **ratios(heuristic, best),
     }
     if own_rule:
         own = mplc.solve(problem, own_rule, update_interval=update_interval)
         assert mplc.verify(own), "your rule's curve failed its check"
-        for name, value in ratios(own, optimum).items():
+        for name, value in ratios(own, best).items():
             row[f"rule_{name}"] = value
     return row
 
@@ -200,7 +200,7 @@ is {rows["first_period_ratio"].mean():.1%}.
 if own_rule:
     show_own_rule(rows, "table1", own_rule, at_a_hole)
 
-# %% alt="Columns of dots, one for each network size, with their means." tags=["prose", "headline"]
+# %% tags=["prose", "headline"] alt="Columns of dots, one for each network size, with their means."
 plot_cells(rows, "table1", own_rule)
 plt.show()
 caption(cells_caption(rows, "table1", own_rule, at_a_hole))
@@ -235,7 +235,7 @@ problem = draw(
     precision=int(worst["precision"]),
     seed=int(worst["seed"]),
 )
-optimum = mplc.solve(problem)
+best = mplc.solve(problem, optimum)
 heuristic = mplc.solve(
     problem,
     method="paper-heuristic",
@@ -244,7 +244,7 @@ heuristic = mplc.solve(
 )
 shares = {
     precision: heuristic.durations.get(precision, 0) / duration
-    for precision, duration in optimum.durations.items()
+    for precision, duration in best.durations.items()
 }
 in_words = ", ".join(
     f"{share:.0%} at precision {precision}"
@@ -261,7 +261,7 @@ lower level can only use what the higher ones have left in its circles, and the 
 # candidate set with the least energy. Check that on the same network.
 
 # %% tags=["solution"]
-first = optimum.periods[0]
+first = best.periods[0]
 sensors_power = rate * (mote.sense + mote.transmit(0))  # Lowest level.
 least_energy = min(
     problem.network.energy[candidates].sum()

@@ -2,7 +2,6 @@
 # jupyter:
 #   jupytext:
 #     cell_metadata_filter: tags,caption,alt,-all
-#     formats: ipynb,py:percent
 #     notebook_metadata_filter: kernelspec,jupytext,-jupytext.text_representation
 #   kernelspec:
 #     display_name: Python 3
@@ -46,11 +45,12 @@ radio = "mica2-30m"  # A radio's name, or a TOML file.
 tolerance = 0.1  # ε: how near its point a candidate must be.
 rate = 1000.0  # ρ: packets from each point in a time unit.
 networks = 10  # Networks in each cell.
-seed = 0  # Networks of N nodes take seeds from seed + 1000 N upwards.
+seed = 0  # Names the sample. No two seeds share a network.
 delta = 0.1  # δ: how fast the heuristic's weights grow.
 update_interval = 15.0  # Time units between a rule's updates.
 # What any rule does at a level it cannot run: stop or skip.
 at_a_hole = "stop"
+optimum = "exact"  # Or paper-lp: the paper's own models, on Pyomo and GLPK.
 rule = ""  # A rule of your own to run as well, as FILE.py:FUNCTION.
 workers = 0  # Local processes; 0 is one for each core.
 cluster = ""  # Or the address of a Dask cluster.
@@ -112,12 +112,12 @@ def score_if_stopping(curve):
     return score
 
 
-def ratios(curve, optimum):
+def ratios(curve, best):
     """How a rule's curve compares with the optimum."""
-    stopping_ratio = score_if_stopping(curve) / optimum.score
-    skipping_ratio = curve.score / optimum.score
+    stopping_ratio = score_if_stopping(curve) / best.score
+    skipping_ratio = curve.score / best.score
     ratio_by_choice = {"stop": stopping_ratio, "skip": skipping_ratio}
-    first = optimum.periods[0]
+    first = best.periods[0]
     time_at_first_precision = curve.durations.get(first.precision, 0)
     return {
         "ratio": ratio_by_choice[at_a_hole],
@@ -130,9 +130,9 @@ def ratios(curve, optimum):
 def race(nodes, precision, seed):
     """One row of results: the heuristic against the optimum."""
     problem = draw(nodes, precision, seed)
-    optimum = mplc.solve(problem)
-    assert mplc.verify(optimum), "the optimum failed its check"
-    assert optimum.periods, "the batteries cannot keep up any level"
+    best = mplc.solve(problem, optimum)
+    assert mplc.verify(best), "the optimum failed its check"
+    assert best.periods, "the batteries cannot keep up any level"
 
     settings = {
         "method": "paper-heuristic",
@@ -145,14 +145,14 @@ def race(nodes, precision, seed):
         "precision": precision,
         "seed": seed,
         **settings,
-        "first_precision": optimum.periods[0].precision,
-        "optimum_score": optimum.score,
-        **ratios(heuristic, optimum),
+        "first_precision": best.periods[0].precision,
+        "optimum_score": best.score,
+        **ratios(heuristic, best),
     }
     if own_rule:
         own = mplc.solve(problem, own_rule, update_interval=update_interval)
         assert mplc.verify(own), "your rule's curve failed its check"
-        for name, value in ratios(own, optimum).items():
+        for name, value in ratios(own, best).items():
             row[f"rule_{name}"] = value
     return row
 
@@ -200,7 +200,7 @@ if starts_lower.any():
 if own_rule:
     show_own_rule(rows, "table2", own_rule, at_a_hole)
 
-# %% alt="Columns of dots, one for each network size and start, with their means." tags=["prose", "headline"]
+# %% tags=["prose", "headline"] alt="Columns of dots, one for each network size and start, with their means."
 plot_cells(rows, "table2", own_rule)
 plt.show()
 caption(cells_caption(rows, "table2", own_rule, at_a_hole))
@@ -209,6 +209,31 @@ caption(cells_caption(rows, "table2", own_rule, at_a_hole))
 show_both_scores(rows, own_rule, at_a_hole)
 
 # %% [markdown]
+# ## The paper's own route to the optimum
+#
+# By default the optimum comes from [our exact method](exact_method.ipynb), which is quick and gives a
+# proof. With `optimum=paper-lp`, this page, Table I and Figure 3 take the paper's route instead, and
+# solve [MP-IP and TTP-LP](mp_ip.ipynb) with Pyomo and GLPK. Here is a small run both ways, on three
+# lines of 50 nodes that start from precision 6.
+
+# %% tags=["example"]
+line = mplc.Field(10)
+levels = mplc.grid_levels(line, 6, min_precision=4, tolerance=0.1)
+for number in (1, 2, 3):
+    drawn = mplc.random_network(50, line, mplc.Radio.mica2(30), seed=number)
+    small = mplc.Problem(drawn, levels)
+    ours, papers = mplc.solve(small), mplc.solve(small, "paper-lp")
+    assert ours.durations.keys() == papers.durations.keys()
+    for k, duration in ours.durations.items():
+        assert abs(papers.durations[k] / duration - 1) < 1e-5
+        print(
+            f"Line {number}, precision {k}: {duration:8,.1f} by exact,"
+            f" {papers.durations[k]:8,.1f} by paper-lp"
+        )
+
+# %% [markdown]
+# The two routes agree on every period, so they give the same ratios too.
+#
 # ## What we learnt
 
 # %% tags=["prose"]

@@ -2,7 +2,6 @@
 # jupyter:
 #   jupytext:
 #     cell_metadata_filter: tags,caption,alt,-all
-#     formats: ipynb,py:percent
 #     notebook_metadata_filter: kernelspec,jupytext,-jupytext.text_representation
 #   kernelspec:
 #     display_name: Python 3
@@ -98,7 +97,7 @@ curves = {
     "U = 1": mplc.solve_utility(problem, utility=flat),
 }
 
-# %% alt="Three falling staircases. The lexicographic one ends first. The one for U = K³ starts alike and lasts longer, and the one for U = 1 starts lower and lasts longest." caption="The best curve of one line of 100 nodes, for three different goals. The lexicographic curve ends first. The flat utility, U = 1, asks only for the longest life."
+# %% caption="The best curve of one line of 100 nodes, for three different goals. The lexicographic curve ends first. The flat utility, U = 1, asks only for the longest life." alt="Three falling staircases. The lexicographic one ends first. The one for U = K\u00b3 starts alike and lasts longer, and the one for U = 1 starts lower and lasts longest."
 plots.curves(curves)
 plt.show()
 

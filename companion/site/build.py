@@ -21,11 +21,12 @@ from companion.site.fonts import copy_fonts
 from companion.site.live import build_live
 from companion.site.method_table import method_table
 from companion.site.pairs import tidy
+from companion.sources import latest_edit
 from companion.studies import STUDIES
 from mplc_lib import paper_lp
 from mplc_lib.show.experiment import PUBLISH
-from mplc_lib.show.parameters import EXPERIMENTS, published
 from mplc_lib.show.places import DATA, NOTEBOOKS, ROOT
+from mplc_lib.show.published import EXPERIMENTS
 
 BUILD = ROOT / "_build"
 SOURCE = BUILD / "source"
@@ -36,7 +37,7 @@ def _execute(notebook: Path) -> None:
     target = SOURCE / "notebooks" / notebook.name
     print(f"Running {notebook.stem}", flush=True)
     if notebook.stem in EXPERIMENTS:
-        execute(notebook.stem, published(notebook.stem), target, vectors="svg")
+        execute(latest_edit(notebook.stem), {}, target, vectors="svg")
     else:
         run_notebook(notebook, target, {}, vectors="svg")
     executed = tidy(nbformat.read(target, 4))
@@ -59,9 +60,7 @@ def main() -> int:
     os.environ[PUBLISH] = "1"
     if again is not None:
         for name in again or [name for name in EXPERIMENTS if name not in _SHORT]:
-            execute(
-                name, published(name) | {"recompute": True}, BUILD / "studies" / f"{name}.ipynb"
-            )
+            execute(latest_edit(name), {"recompute": True}, BUILD / "studies" / f"{name}.ipynb")
         return 0
 
     paper_lp.glpk()  # If HiGHS has to stand in, this says so where the builder can see it.

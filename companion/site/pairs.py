@@ -12,11 +12,14 @@ import nbformat
 
 from companion.cells import shown
 from companion.execution import run_notebook
+from companion.sources import record_as_published
 from mplc_lib.show.places import NOTEBOOKS, ROOT
 
 _README_FIGURE = ROOT / "book" / "headline.png"
 _FOLDED = {"prose", "solution", "hide-input", "repeated"}
-_CELL_METADATA = ("tags", "caption", "alt")
+# jupytext refuses to open a notebook that is newer than its script, unless they agree to the last
+# blank line.
+_CELL_METADATA = ("tags", "caption", "alt", "lines_to_next_cell")
 
 
 def tidy(notebook: Any) -> Any:
@@ -26,7 +29,7 @@ def tidy(notebook: Any) -> Any:
     for number, cell in enumerate(notebook.cells):
         cell.id = f"cell-{number}"
         cell.metadata = {
-            key: cell.metadata[key] for key in _CELL_METADATA if cell.metadata.get(key)
+            key: cell.metadata[key] for key in _CELL_METADATA if cell.metadata.get(key, []) != []
         }
         tags = set(cell.metadata.get("tags", ()))
         if tags & _FOLDED:
@@ -48,11 +51,12 @@ def _merge_streams(outputs: list[Any]) -> list[Any]:
 
 def refresh(script: Path) -> None:
     stored = script.with_suffix(".ipynb")
+    notebook = jupytext.read(script)
+    record_as_published(script.stem, notebook)
     with tempfile.TemporaryDirectory() as folder:
-        source = Path(folder) / stored.name
-        nbformat.write(jupytext.read(script), source)
-        executed = run_notebook(source, source, {})
-    nbformat.write(tidy(executed), stored)
+        executed = tidy(run_notebook(notebook, Path(folder) / stored.name, {}))
+    jupytext.write(executed, script, fmt="py:percent")
+    nbformat.write(executed, stored)
     if script.stem == "index":
         picture = next(png for cell in executed.cells for png in shown(cell, "image/png"))
         _README_FIGURE.write_bytes(base64.b64decode(picture))

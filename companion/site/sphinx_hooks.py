@@ -16,7 +16,6 @@ _MYST_TAGS = {
     "solution": "hide-cell",
     "repeated": "hide-input",
     "set-up": "hide-input",
-    "injected-parameters": "remove-cell",  # They only repeat the published values.
 }
 _FOLDED_AS = {
     "solution": "solution",

@@ -14,6 +14,9 @@ EMPTY: dict[str, Any] = {"facecolor": "white", "edgecolor": "#777777", "linestyl
 WIDTH = 5.4
 # For panels side by side. Such a figure runs wider than the book's text, and scrolls on a phone.
 WIDE = 7.4
+# For a figure that goes into a paper: the column of a journal that has two, and type to suit it.
+COLUMN = 3.3
+IN_A_COLUMN: dict[Any, Any] = {"font.size": 8, "xtick.labelsize": 8, "ytick.labelsize": 8}
 
 
 def axes(ax: Axes | None, height: float) -> Axes:
@@ -25,7 +28,8 @@ def axes(ax: Axes | None, height: float) -> Axes:
 def legend(ax: Axes) -> None:
     """Above the plot, in as many columns as fit."""
     labels = ax.get_legend_handles_labels()[1]
-    columns = max(1, 60 // (6 + max(map(len, labels), default=0)))
+    room = 60 if ax.figure.bbox.width / ax.figure.dpi > COLUMN else 48  # In letters.
+    columns = max(1, room // (6 + max(map(len, labels), default=0)))
     box = ax.legend(
         loc="lower left",
         bbox_to_anchor=(0, 1),

@@ -7,10 +7,10 @@ With NUMBA_DISABLE_JIT=1 in the environment, kernels run as Python, for a debugg
 """
 
 from collections.abc import Callable
-from typing import ParamSpec, TypeVar, cast
+from typing import Any, ParamSpec, TypeVar, cast
 
 import numpy as np
-from numba import config, njit
+from numba import config, njit, typeof
 
 Arguments = ParamSpec("Arguments")
 Result = TypeVar("Result")
@@ -25,6 +25,19 @@ def kernel(function: Callable[Arguments, Result]) -> Callable[Arguments, Result]
         compiled = njit(cache=True, **_OPTIONS)(function)
     except RuntimeError:  # Nowhere to write the cache: compile in each process.
         compiled = njit(**_OPTIONS)(function)
+    return cast(Callable[Arguments, Result], compiled)
+
+
+def for_these_types(
+    function: Callable[Arguments, Result], *examples: object
+) -> Callable[Arguments, Result]:
+    """A kernel that skips Numba's check of its arguments, which takes longer than a short step.
+
+    Every call must have arguments of the same types as the `examples`.
+    """
+    if config.DISABLE_JIT:
+        return function
+    compiled = cast(Any, function).compile(tuple(map(typeof, examples)))
     return cast(Callable[Arguments, Result], compiled)
 
 

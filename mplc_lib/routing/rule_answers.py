@@ -11,6 +11,7 @@ from mplc_lib.model.arrays import Floats, Ints
 from mplc_lib.model.links import SINK, gateways_of, hop_costs
 from mplc_lib.model.network import by_id_if_labelled
 from mplc_lib.routing.instance import Instance
+from mplc_lib.routing.jit import kernel
 from mplc_lib.wording import counted
 
 _SEQUENCES = (list, tuple, np.ndarray)
@@ -92,10 +93,8 @@ class AnswerReader:
                 f"it returned {found} for {counted(len(energy), 'node')}. "
                 "A rule must return one weight for each node, the empty ones included"
             )
-        usable = np.minimum(weights, self._heaviest)
-        usable[energy == 0] = np.inf
-        if not usable.min() >= 0:  # Written so, it catches NaN as well.
-            row = np.flatnonzero(~(usable >= 0))[0]
+        usable = np.empty(len(weights))
+        if (row := _make_usable(weights, energy, self._heaviest, usable)) >= 0:
             raise InputError(
                 f"it gave the weight {weights[row]:g} to node {self._network.ids[row]}, which "
                 f"still has {energy[row]:.3g} J. A live node's weight must be a number that is "
@@ -174,6 +173,16 @@ class AnswerReader:
                     "sends to the sink"
                 ) from None
             raise InputError(f"names {node}, which is not a node of the network") from None
+
+
+@kernel
+def _make_usable(weights: Floats, energy: Floats, heaviest: float, usable: Floats) -> int:
+    """Fill `usable`. Returns the first live node whose weight is negative or NaN, or else -1."""
+    for node in range(len(weights)):
+        if energy[node] > 0 and not weights[node] >= 0:
+            return node
+        usable[node] = min(weights[node], heaviest) if energy[node] > 0 else np.inf
+    return -1
 
 
 def _heaviest_safe_weight(instance: Instance) -> float:

@@ -6,6 +6,7 @@ of equation (14). Or it answers with a path for each point, and those paths are 
 Everything else is as in the paper's heuristic: the same batteries, clock and fall of precision.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass, fields, replace
 from functools import partial
 from typing import Literal
@@ -20,7 +21,7 @@ from mplc_lib.model.links import SINK
 from mplc_lib.model.periods import Skipped
 from mplc_lib.model.problem import Problem
 from mplc_lib.routing.instance import Instance
-from mplc_lib.routing.jit import kernel, step
+from mplc_lib.routing.jit import for_these_types, kernel, step
 from mplc_lib.routing.rule_answers import Answer, AnswerReader, GivenPaths, GivenUp, GivenWeights
 from mplc_lib.routing.simulator import simulate
 from mplc_lib.routing.tree_rule import (
@@ -81,6 +82,7 @@ class UserRule(TreeRule):
         super().__init__(instance, update_interval)
         self.given_up: dict[int, Skipped] = {}
         self._rule = rule
+        self._drain_on_weights: Callable[[Run, Floats], tuple[int, bool]] | None = None
 
     def begin(self, precision: int, energy: Floats) -> None:
         super().begin(precision, energy)
@@ -151,7 +153,9 @@ class UserRule(TreeRule):
             return NO_ROUTE, False
         if isinstance(answer, GivenPaths):
             return drain_on_paths(run, answer.first, answer.node, answer.transmit)
-        return drain_on_weights(run, answer.usable)
+        if self._drain_on_weights is None:
+            self._drain_on_weights = for_these_types(drain_on_weights, run, answer.usable)
+        return self._drain_on_weights(run, answer.usable)
 
     def _now(self, run: Run) -> float:
         return float(run.gauge.now[0])

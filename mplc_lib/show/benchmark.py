@@ -75,3 +75,7 @@ def benchmark_optimum(design: str, number: int) -> dict[int, float]:
     """The lengths of that network's optimal periods, by precision, with the highest first."""
     periods = _rows_of_network("optima", design, number)
     return dict(zip(periods["precision"].tolist(), periods["duration"].tolist(), strict=True))
+
+
+def benchmark_seed(design: str, number: int) -> int:
+    return int(_rows_of_network("optima", design, number)["seed"].iloc[0])

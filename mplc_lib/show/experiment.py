@@ -14,10 +14,13 @@ import pandas as pd
 from mplc_lib.errors import InputError
 from mplc_lib.files.disk import write_whole
 from mplc_lib.show import parameters
-from mplc_lib.show.parameters import CONTROLS, Parameters
+from mplc_lib.show.parameters import CONTROLS
 from mplc_lib.show.places import DATA, RESULTS, ROOT, RUNS
+from mplc_lib.show.published import Parameters, fingerprints, published, published_cells
+from mplc_lib.show.rule_file import files_of
 from mplc_lib.sweeps import Row, SweepError, Task, sweep
 from mplc_lib.sweeps.checkpoints import fingerprint
+from mplc_lib.sweeps.seeding import seed_generators, seeded
 from mplc_lib.sweeps.workers import NoWorkerLeftError
 from mplc_lib.wording import counted
 
@@ -25,6 +28,7 @@ from mplc_lib.wording import counted
 PUBLISH = "COMPANION_PUBLISH"
 _MAX_REDRAWS = 2_000
 _LONGEST_NAME = 80
+_SEEDS_IN_A_SAMPLE = 10**9  # Far more than a run can use, so that no two samples meet.
 
 
 def without_controls(values: Parameters) -> Parameters:
@@ -32,23 +36,28 @@ def without_controls(values: Parameters) -> Parameters:
 
 
 def changes(experiment: str, values: Parameters) -> Parameters:
-    return {k: values[k] for k, v in parameters.published(experiment).items() if values[k] != v}
+    book = published(experiment)
+    return {k: v for k, v in without_controls(values).items() if k not in book or book[k] != v}
 
 
-def _name_for(changed: Parameters) -> str:
-    """Such as `nodes=60,80-networks=5`. A name that had to be cut or cleaned gets a fingerprint."""
+def _name_for(changed: Parameters, unnamed: list[str]) -> str:
+    """Such as `nodes=60,80-networks=5`. A fingerprint stands for whatever the name cannot show."""
     name = "-".join(
         f"{key}={','.join(map(str, value)) if isinstance(value, list) else value}"
         for key, value in changed.items()
     )
     safe = re.sub(r"[^\w=,.-]", "_", name)[:_LONGEST_NAME]
-    return (name or "published") if safe == name else f"{safe}-{fingerprint(changed)[:8]}"
+    if safe == name and not unnamed:
+        return name or "published"
+    return f"{safe or 'edited'}-{fingerprint([name, unnamed])[:8]}"
 
 
-def run_folder(experiment: str, values: Parameters) -> Path:
-    """Other parameters get another folder, so no run overwrites another's rows."""
+def run_folder(experiment: str, values: Parameters, edit: Sequence[str] = ()) -> Path:
+    """Other parameters, other files or an `edit` of the notebook get another folder."""
     if not values["output"]:
-        return RUNS / f"{experiment}-{_name_for(changes(experiment, values))}"
+        files = [*files_of(values.get("rule", "")), ROOT / values.get("radio", "")]
+        contents = [path.read_bytes().hex() for path in files if path.is_file()]
+        return RUNS / f"{experiment}-{_name_for(changes(experiment, values), [*edit, *contents])}"
     folder = (ROOT / Path(values["output"]).expanduser()).resolve()
     if folder.is_relative_to(DATA):
         raise InputError("the parameter output must not point into data/, which is published")
@@ -69,20 +78,24 @@ def paper_figures(name: str) -> pd.DataFrame:
     return read_rows(DATA / "paper" / f"{name}.csv")
 
 
+def first_seed(sample: int) -> int:
+    """The parameter `seed` names a sample, whose networks of N nodes start 1000 N seeds on."""
+    return sample * _SEEDS_IN_A_SAMPLE
+
+
 def usable_seeds(
-    nodes: int, first: int, many: int, usable: Callable[[int], bool]
+    nodes: int, sample: int, many: int, usable: Callable[[int], bool]
 ) -> dict[int, int]:
     """The first seeds that are `usable`, each with how many were passed over just before it."""
     found: dict[int, int] = {}
-    redraws, seeds = 0, count(first + 1000 * nodes)
+    redraws, seeds = 0, count(first_seed(sample) + 1000 * nodes)
     while len(found) < many:
         if usable(seed := next(seeds)):
             found[seed], redraws = redraws, 0
         elif (redraws := redraws + 1) > _MAX_REDRAWS:
             raise InputError(
                 f"{_MAX_REDRAWS:,} networks of {nodes} nodes in a row had coverage holes that rule "
-                "them "
-                "out: raise nodes or tolerance"
+                "them out: raise nodes or tolerance"
             )
     return found
 
@@ -95,23 +108,39 @@ class Experiment:
         namespace.update(self.parameters)
         if "radio" in self.parameters:
             namespace["radio"] = radio_source(self.parameters["radio"])
-        self._folder, self._redraws = run_folder(name, self.parameters), dict[Any, int]()
-        changed = changes(name, self.parameters)
-        self.as_published = not changed
+        self._cells_run, self._redraws = namespace.get("In", []), dict[Any, int]()
+        run_folder(name, self.parameters)  # Refuses a bad `output` before anything runs.
+        seed_generators({})  # For a rule's file that draws numbers as it is read.
+        self.as_published, self.caveat = True, ""
+        if changed := changes(name, self.parameters):
+            self._differs(f"This run changes {', '.join(f'`{name}`' for name in changed)}.")
+
+    def _differs(self, how: str) -> None:
+        self.as_published = False
         self.caveat = (
-            f"This run changes {', '.join(f'`{name}`' for name in changed)}. The book's "
-            "conclusions are about the published parameters, so they are left out here."
+            f"{how} The book's conclusions are about its own run, so they are left out here."
         )
+
+    def _edit(self) -> list[str]:
+        """The fingerprints of the cells that have run so far and are not the published ones."""
+        ours = published_cells(self._name)
+        return [cell for cell in fingerprints(self._cells_run) if cell not in ours]
+
+    @property
+    def _folder(self) -> Path:
+        return run_folder(self._name, self.parameters, self._edit())
 
     def seeds(self, nodes: int, usable: Callable[[int, int], bool]) -> list[int]:
         """The seeds of this run's networks of one size: the first with `usable(nodes, seed)`."""
-        first, many = self.parameters["seed"], self.parameters["networks"]
-        found = usable_seeds(nodes, first, many, lambda seed: usable(nodes, seed))
+        sample, many = self.parameters["seed"], self.parameters["networks"]
+        found = usable_seeds(nodes, sample, many, lambda seed: usable(nodes, seed))
         self._redraws |= {(nodes, seed): redraws for seed, redraws in found.items()}
         return list(found)
 
     def run(self, task: Task, cases: Sequence[Row]) -> pd.DataFrame:
         """Call `task` for each case, on every core, and store the rows."""
+        if self.as_published and self._edit():
+            self._differs("This run has code that the published notebook lacks.")
         rows = self._sweep(self._name, task, cases)
         redraws = [self._redraws[key] for key in zip(rows["nodes"], rows["seed"], strict=True)]
         rows.insert(list(rows).index("seed") + 1, "redraws", redraws)
@@ -151,7 +180,7 @@ def _fail_again_here(task: Task, failure: SweepError, kept: Path) -> None:
     failed = counted(len(failure.failures), "case")
     print(f"{failed} failed, and the rows of any others are in {kept}.", file=sys.stderr)
     print(f"The first to fail had {', '.join(plain)}.", file=sys.stderr)
-    task(**case)
+    seeded(task, case)
 
 
 def write_rows(rows: pd.DataFrame, path: Path) -> None:

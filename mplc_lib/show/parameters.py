@@ -1,72 +1,98 @@
-"""Each experiment's parameters: their published values, and checks on a reader's own."""
+"""Checks on the parameters that a reader gives an experiment."""
 
 import ast
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from contextlib import suppress
+from itertools import takewhile
 from typing import Any
 
 import yaml
 
 from mplc_lib.errors import InputError
-from mplc_lib.show.places import DATA
+from mplc_lib.show.published import INJECTED, Parameters, published
 
-Parameters = dict[str, Any]
-EXPERIMENTS = sorted(path.stem for path in (DATA / "parameters").glob("*.yaml"))
 # These say how to run, and change no result.
 CONTROLS: Parameters = {"workers": 0, "cluster": "", "output": "", "recompute": False}
 _KINDS = {bool: "true or false", int: "a whole number", float: "a number", str: "text"}
+_CHOICES = {"at_a_hole": ("stop", "skip"), "optimum": ("exact", "paper-lp")}
+# The other lists are of cases to run, in which a value that comes twice is a mistake.
+_MAY_REPEAT = ("field", "sink", "energy")
+_HIGHEST_SEED = 2**32 - 1
 
 
-def published(experiment: str) -> Parameters:
-    if experiment not in EXPERIMENTS:
-        raise InputError(f"unknown experiment {experiment!r}: choose from {', '.join(EXPERIMENTS)}")
-    return dict(yaml.safe_load((DATA / "parameters" / f"{experiment}.yaml").read_text("utf-8")))
+def checked(
+    experiment: str, given: Mapping[str, Any], in_the_cell: Mapping[str, Any] | None = None
+) -> Parameters:
+    """The values of a run: those `given`, or else those in the notebook's parameters cell.
 
-
-def checked(experiment: str, given: Mapping[str, Any]) -> Parameters:
-    """The published values and the controls, with `given` in their place."""
-    known = published(experiment) | CONTROLS
+    The cell may hold parameters that the reader has added. It defaults to the published one.
+    """
+    known, in_the_cell = published(experiment) | CONTROLS, dict(in_the_cell or {})
     for name in given:
-        if name not in known:
-            raise InputError(f"{experiment} has no parameter {name!r}: it has {', '.join(known)}")
-    return known | {name: _like(known[name], value, name) for name, value in given.items()}
+        if name not in known | in_the_cell:
+            names = ", ".join(known | in_the_cell)
+            raise InputError(f"{experiment} has no parameter {name!r}: it has {names}")
+    values = dict(known)
+    for name, value in (in_the_cell | dict(given)).items():
+        if name in known:
+            values[name] = _like(known[name], value, name)
+        else:
+            values[name] = _from_text(in_the_cell[name], value)
+    return values
 
 
-def _like(example: Any, value: Any, name: str) -> Any:
+def _from_text(example: Any, value: Any) -> Any:
     """papermill hands over `[1,2]`, `false` and `1e-6` as text, so we read those ourselves."""
     if isinstance(value, str) and not isinstance(example, str):
         with suppress(yaml.YAMLError):
             value = yaml.safe_load(value)
-    if isinstance(example, list):
-        items = [
-            _like(example[0], item, name)
-            for item in (value if isinstance(value, list) else [value])
-        ]
-        if not items or (name != "field" and len(set(items)) < len(items)):
-            raise InputError(f"the parameter {name} must list at least one value, each once")
-        return items
     if isinstance(example, float) and type(value) in (int, str):
         with suppress(ValueError):
             value = float(value)
+    return value
+
+
+def _like(example: Any, value: Any, name: str) -> Any:
+    value = _from_text(example, value)
+    if isinstance(example, list):
+        listed = value if isinstance(value, list | tuple | range) else [value]
+        items = [_like(example[0], item, name) for item in listed]
+        if not items or (name not in _MAY_REPEAT and len(set(items)) < len(items)):
+            raise InputError(f"the parameter {name} must list at least one value, each once")
+        return items
     if type(value) is not type(example):
         raise InputError(f"the parameter {name} must be {_KINDS[type(example)]}, not {value!r}")
-    if name == "at_a_hole" and value not in ("stop", "skip"):
-        raise InputError(f"the parameter at_a_hole must be stop or skip, not {value!r}")
-    least = 1 if type(example) is int and example else 0
-    if not isinstance(value, str) and not least <= value < math.inf:
-        raise InputError(f"the parameter {name} must be finite and at least {least}, not {value}")
+    if value not in _CHOICES.get(name, [value]):
+        choices = " or ".join(_CHOICES[name])
+        raise InputError(f"the parameter {name} must be {choices}, not {value!r}")
+    if isinstance(value, str):
+        return value
+    least = -math.inf if name == "sink" else 1 if type(example) is int and example else 0
+    most = _HIGHEST_SEED if name == "seed" else math.inf
+    if not math.isfinite(value):
+        raise InputError(f"the parameter {name} must be finite, not {value}")
+    if not least <= value <= most:
+        limit = f"at least {least}" if value < least else f"at most {most}"
+        raise InputError(f"the parameter {name} must be {limit}, not {value}")
     return value
 
 
 def from_notebook(experiment: str, namespace: dict[str, Any]) -> Parameters:
     """papermill only warns of an unknown parameter, so we look at the cell that it injected."""
-    injected = [cell for cell in namespace.get("In", ()) if cell.startswith("# Parameters\n")]
-    names = [
-        n.id
-        for cell in injected
-        for n in ast.walk(ast.parse(cell))
-        if isinstance(n, ast.Name) and isinstance(n.ctx, ast.Store)
-    ]
+    cells = namespace.get("In", ())
+    injected = _assigned(cell for cell in cells if cell.startswith(INJECTED))
+    names = [name for name in injected if not name.startswith("PAPERMILL_")]
+    declared = _assigned(takewhile(lambda cell: not cell.startswith(INJECTED), cells))
+    in_the_cell = {name: namespace[name] for name in names if name in declared}
     names += [name for name in published(experiment) | CONTROLS if name in namespace]
-    return checked(experiment, {name: namespace[name] for name in names})
+    return checked(experiment, {name: namespace[name] for name in names}, in_the_cell)
+
+
+def _assigned(cells: Iterable[str]) -> list[str]:
+    names: list[str] = []
+    for cell in cells:
+        with suppress(SyntaxError):  # A kernel remembers the cells that were mistyped, too.
+            found = (node for node in ast.walk(ast.parse(cell)) if isinstance(node, ast.Name))
+            names += (name.id for name in found if isinstance(name.ctx, ast.Store))
+    return names

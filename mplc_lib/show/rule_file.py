@@ -1,9 +1,12 @@
 """The experiments' parameter `rule=FILE.py:FUNCTION`, which names a reader's own routing rule."""
 
+import ast
 import inspect
 import runpy
 import sys
 import traceback
+from collections.abc import Iterator
+from contextlib import suppress
 from functools import partial
 from pathlib import Path
 from typing import Any, cast
@@ -41,6 +44,28 @@ def read_rules(source: str) -> list[Rule]:
             known = ", ".join(functions) or "none"
             raise InputError(f"{file} has no function {name}. Its functions are: {known}")
     return [_named(defined[name], name) for name in names]
+
+
+def files_of(source: str) -> list[Path]:
+    """The file that `source` names, and the modules beside it that it imports, directly or not."""
+    first = ROOT / Path(source.rpartition(":")[0]).expanduser()
+    files = [first] if first.is_file() else []
+    for path in files:
+        for module in _imports(path):
+            stem = first.parent / module.replace(".", "/")
+            for found in (stem.with_name(f"{stem.name}.py"), stem / "__init__.py"):
+                if found.is_file() and found not in files and not module.startswith("mplc_"):
+                    files.append(found)
+    return files
+
+
+def _imports(path: Path) -> Iterator[str]:
+    with suppress(SyntaxError, ValueError):  # `read_rules` explains what is wrong with the file.
+        for node in ast.walk(ast.parse(path.read_bytes())):
+            if isinstance(node, ast.Import):
+                yield from (alias.name for alias in node.names)
+            elif isinstance(node, ast.ImportFrom) and node.module:
+                yield from (node.module, *(f"{node.module}.{alias.name}" for alias in node.names))
 
 
 def _named(rule: Rule, name: str) -> Rule:

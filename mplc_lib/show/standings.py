@@ -16,9 +16,10 @@ from matplotlib.figure import Figure
 from scipy import stats
 
 from mplc_lib.palette import FAINT, SERIES
-from mplc_lib.plots.style import WIDTH
+from mplc_lib.plots.style import COLUMN, IN_A_COLUMN
 
 MEASURES = {"first_period_ratio": "first period", "ratio": "score"}
+DEATHS = {"first_death": "the first node is dead", "half_dead": "half of the nodes are dead"}
 _CONFIDENCE = 0.95
 
 
@@ -65,6 +66,13 @@ def means_table(rows: pd.DataFrame, measure: str) -> pd.DataFrame:
     return means(rows, measure).rename(index=as_code)
 
 
+def deaths_table(rows: pd.DataFrame, death: str) -> pd.DataFrame:
+    """The mean time of a death. There is none unless that death came in every network."""
+    times = rows.groupby(["rule", "design"], sort=False)[death]
+    means = times.mean().where(times.count() == times.size()).unstack("design")
+    return means.loc[rows["rule"].unique(), rows["design"].unique()].rename(index=as_code)
+
+
 def differences_table(rows: pd.DataFrame, measure: str, versus: str) -> pd.DataFrame:
     """Each rule's lead over `versus`, with a row for each rule and a column for each design."""
     by_design: dict[str, dict[str, str]] = defaultdict(dict)
@@ -77,16 +85,19 @@ def plot_differences(rows: pd.DataFrame, versus: str, marked: Collection[str] = 
     """A row of panels for each design, and a column for each measure. `marked` rules stand out."""
     designs = list(rows["design"].unique())
     rules = [rule for rule in rows["rule"].unique() if rule != versus]
-    height = 0.7 + len(designs) * (0.55 + 0.2 * len(rules))
-    figure, panels = plt.subplots(
-        len(designs), len(MEASURES), figsize=(WIDTH, height), sharey=True, squeeze=False
-    )
-    for column, (measure, title) in enumerate(MEASURES.items()):
-        leads = differences(rows, measure, versus)
-        for ax, design in zip(panels[:, column], designs, strict=True):
-            _plot_leads(ax, {rule: leads[design, rule] for rule in rules}, marked)
-            ax.set_title(f"{design}: {title}", fontsize="small", loc="left")
-    figure.supxlabel(f"lead over {versus} (percentage points)", fontsize="medium", parse_math=False)
+    height = 0.3 + len(designs) * (0.45 + 0.14 * len(rules))
+    with plt.rc_context(IN_A_COLUMN):
+        figure, panels = plt.subplots(
+            len(designs), len(MEASURES), figsize=(COLUMN, height), sharey=True, squeeze=False
+        )
+        for column, (measure, title) in enumerate(MEASURES.items()):
+            leads = differences(rows, measure, versus)
+            for ax, design in zip(panels[:, column], designs, strict=True):
+                _plot_leads(ax, {rule: leads[design, rule] for rule in rules}, marked)
+                ax.set_title(f"{design}: {title}", loc="left")
+        figure.supxlabel(
+            f"lead over {versus} (percentage points)", fontsize="medium", parse_math=False
+        )
     return figure
 
 
@@ -96,11 +107,12 @@ def _plot_leads(ax: Axes, leads: dict[str, Difference], marked: Collection[str])
         marker, ink = "o", SERIES[0]
         if rule in marked:
             marker, ink = "D", SERIES[1]
-        ax.errorbar(lead.mean, place, xerr=lead.margin, fmt=marker, ms=3.5, capsize=2, color=ink)
+        ax.errorbar(
+            lead.mean, place, xerr=lead.margin, fmt=marker, ms=2.5, capsize=1.5, lw=1, color=ink
+        )
     # Where all rules tie, the axis must not magnify their rounding errors.
     left, right = ax.get_xlim()
     ax.set_xlim(min(left, -1), max(right, 1))
     ax.set_yticks(range(len(leads)), leads, parse_math=False)
     ax.set_ylim(len(leads) - 0.5, -0.5)
-    ax.tick_params(labelsize="small")
-    ax.locator_params(axis="x", nbins=4)
+    ax.locator_params(axis="x", nbins=3)

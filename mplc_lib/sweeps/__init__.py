@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Any
 
 from mplc_lib.errors import InputError
 from mplc_lib.sweeps.checkpoints import as_json, case_fingerprint, read_checkpoint, task_fingerprint
+from mplc_lib.sweeps.seeding import seeded
 from mplc_lib.sweeps.workers import NoWorkerLeftError, as_they_finish, open_executor
 from mplc_lib.wording import counted
 
@@ -60,6 +61,9 @@ def sweep(
 ) -> "pd.DataFrame":
     """Call `task(**case)` for each case, in parallel, and gather the results in one table.
 
+    Before each case, Python's and NumPy's global random generators are seeded from the case's
+    arguments. Threads share those generators, so an executor's workers need one thread each.
+
     Args:
         task: A plain function that runs one case. It returns a row, which is a dict of plain values
             such as numbers and text, or a list of such rows.
@@ -102,8 +106,7 @@ def sweep(
                 total=len(cases), initial=len(cases) - len(waiting), bar_format=style, mininterval=1
             )
         )
-        # Bound first, or `submit` would take arguments such as `priority` for its own.
-        futures = {pool.submit(partial(task, **case)): key for key, case in waiting.items()}
+        futures = {pool.submit(partial(seeded, task, case)): key for key, case in waiting.items()}
         stack.callback(lambda: [future.cancel() for future in futures])
         try:
             for future in as_they_finish(futures, pool):

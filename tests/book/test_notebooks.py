@@ -1,6 +1,8 @@
 import ast
 import builtins
+import os
 import re
+import shutil
 from functools import cache
 
 import jupytext
@@ -11,7 +13,6 @@ from companion.execution import run_notebook
 from companion.site.address import with_address
 from companion.studies import STUDIES
 from mplc_lib.show.exercise import check
-from mplc_lib.show.parameters import CONTROLS, EXPERIMENTS, published
 from mplc_lib.show.places import NOTEBOOKS, ROOT
 
 NAMES = sorted({path.stem for path in NOTEBOOKS.iterdir() if path.suffix in (".py", ".ipynb")})
@@ -56,12 +57,33 @@ def test_every_notebook_is_in_the_book():
     assert sorted(re.findall(r"notebooks/(\w+)", (ROOT / "_toc.yml").read_text())) == NAMES
 
 
-@pytest.mark.parametrize("name", EXPERIMENTS)
-def test_a_notebooks_defaults_are_the_published_parameters(name):
-    (cell,) = (cell for cell in cells(name, ".py") if "parameters" in cell.metadata.get("tags", ()))
-    defaults = {}
-    exec(cell.source, None, defaults)
-    assert CONTROLS | defaults == CONTROLS | published(name)
+@pytest.fixture
+def jupyterlab(tmp_path):
+    """The contents manager through which JupyterLab opens and saves a copy of the notebooks."""
+    shutil.copytree(NOTEBOOKS, tmp_path / "notebooks")
+    return jupytext.TextFileContentsManager(root_dir=str(tmp_path))
+
+
+def touch(path):
+    os.utime(path, (4e9, 4e9))
+
+
+@pytest.mark.slow
+def test_jupyterlab_opens_every_chapter_whose_notebook_is_newer(jupyterlab, tmp_path):
+    for name in NAMES:
+        touch(tmp_path / "notebooks" / f"{name}.ipynb")
+        opened = jupyterlab.get(f"notebooks/{name}.ipynb")["content"]
+        assert [c.source for c in opened.cells] == [c.source for c in cells(name, ".py")]
+
+
+def test_jupyterlab_keeps_a_pair_in_step_but_pairs_no_copy(jupyterlab, tmp_path):
+    model = jupyterlab.get("notebooks/table2.ipynb")
+    model["content"].cells[0].source += " Edited."
+    jupyterlab.save(model, "notebooks/table2.ipynb")
+    assert "Edited." in (tmp_path / "notebooks" / "table2.py").read_text("utf-8")
+    shutil.copy(tmp_path / "notebooks" / "table2.ipynb", tmp_path / "my-table2.ipynb")
+    jupyterlab.save(jupyterlab.get("my-table2.ipynb"), "my-table2.ipynb")
+    assert not (tmp_path / "my-table2.py").exists()
 
 
 def names_in(source, context):

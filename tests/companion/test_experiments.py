@@ -14,8 +14,9 @@ from companion.experiment import Experiment, stored_rows
 from companion.studies import STUDIES
 from mplc_lib.show import page
 from mplc_lib.show.experiment import run_folder
-from mplc_lib.show.parameters import checked, published
+from mplc_lib.show.parameters import checked
 from mplc_lib.show.places import NOTEBOOKS, RESULTS
+from mplc_lib.show.published import published
 from mplc_lib.show.tables import beside_paper, cells_caption, mean_gap, plot_cells
 
 pytestmark = pytest.mark.slow
@@ -77,6 +78,8 @@ def test_papermills_strings_get_their_types():
         {"delta": True},
         {"radio": 3},
         {"at_a_hole": "jump"},
+        {"optimum": "lookahead"},
+        {"seed": 2**32},
     ],
 )
 def test_a_bad_parameter_is_named(given):
@@ -135,7 +138,8 @@ def test_a_run_with_new_parameters_has_its_own_rows_and_no_old_conclusion(
     for file in ("table-1.tex", "table-1.csv", "method.txt"):
         assert (tmp_path / f"{name}-{file}").stat().st_size > 0
     pictures = (tmp_path / f"{name}.html").read_text("utf-8").count("data:image/png")
-    assert len(list(tmp_path.glob(f"{name}-figure-*.pdf"))) == pictures
+    examples = {"race": 3, "lookahead": 1}.get(name, 0)
+    assert len(list(tmp_path.glob(f"{name}-figure-*.pdf"))) == pictures - examples
     assert not any("are left out here" in text for text in prose(NOTEBOOKS / f"{name}.ipynb"))
 
 

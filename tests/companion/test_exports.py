@@ -8,8 +8,9 @@ import mplc_lib as mplc
 from companion.exports import export
 from companion.method_sentence import method_sentence
 from companion.result_tables import tables_in
-from mplc_lib.show.parameters import EXPERIMENTS, checked
+from mplc_lib.show.parameters import checked
 from mplc_lib.show.places import ROOT
+from mplc_lib.show.published import EXPERIMENTS
 
 MARKDOWN = r"""
 | rule | $K_0$ | share | lead δ | interval |

@@ -18,6 +18,7 @@ from mplc_lib.show.benchmark import benchmark_problem
 from mplc_lib.show.places import NOTEBOOKS, ROOT
 from mplc_lib.show.race import Race, code_of, run_once
 from mplc_lib.show.rule_file import read_rule
+from tests.curves import Log
 
 MEASURES = ["first_period_ratio", "ratio"]
 STORED = stored_rows("race")
@@ -76,8 +77,42 @@ def test_the_stored_rows_are_those_of_the_chapters_rules(rules):
 def test_a_sample_of_the_stored_rows_is_recomputed(rules, design):
     for row in STORED.query("design == @design and network == 7").itertuples():
         fresh = run_once(design, 7, row.rule, row.update_interval, rules[row.rule])
-        assert fresh["ratio"] == pytest.approx(row.ratio, rel=1e-3)
-        assert fresh["first_period_ratio"] == pytest.approx(row.first_period_ratio, rel=1e-3)
+        for column in (*MEASURES, *standings.DEATHS, "lifetime"):
+            stored = getattr(row, column)
+            assert fresh[column] == pytest.approx(stored, rel=1e-3, nan_ok=True)
+
+
+def test_look_ahead_is_near_the_optimum_on_every_design():
+    large = stored_rows("large_fields").query("method == 'lookahead'")
+    for measure in MEASURES:
+        assert standings.means(STORED, measure).loc["lookahead"].min() > 0.98
+        assert large[measure].mean() > 0.98
+
+
+def test_a_race_on_a_readers_scenario_agrees_with_the_rules_own_log(computed, tmp_path):
+    scenario = {"nodes": 41, "sink": [50, -75], "energy": 0.5, "radio": "two-slope", "rate": 4000}
+    settings = {"designs": ["own"], "networks": 1, "precision": 2, "seed": 3, "versus": "Log"}
+    log = Log()
+    (row,) = small_race(tmp_path, **scenario, **settings).rows([log]).itertuples()
+    field, radio = mplc.Field((100, 100)), mplc.read_radio("two-slope")
+    network = mplc.random_network(
+        41, field, radio, seed=row.seed, energy=(0.5, 0.5), sink=(50, -75)
+    )
+    optimum = mplc.solve(
+        mplc.Problem(network, mplc.grid_levels(field, 2, tolerance=0.5), rate=4000)
+    )
+    rules_own = mplc.solve(optimum.problem, Log())
+    assert row.ratio == pytest.approx(rules_own.score / optimum.score, rel=1e-6)
+    for dead, stated in ((1, row.first_death), (21, row.half_dead)):
+        seen = next(time for time, energy in log.seen if (energy == 0).sum() >= dead)
+        assert stated == pytest.approx(seen, rel=1e-6)
+
+
+def test_a_mean_death_needs_that_death_in_every_network():
+    rows = STORED.query("rule == 'lookahead' and design == 'wide-field'").copy()
+    assert standings.deaths_table(rows, "half_dead").iloc[0, 0] == rows["half_dead"].mean()
+    rows.loc[rows["network"] == 1, "half_dead"] = None
+    assert standings.deaths_table(rows, "half_dead").isna().all(axis=None)
 
 
 def test_a_row_holds_the_papers_two_measures():
@@ -129,6 +164,9 @@ def test_a_readers_rule_never_replaces_ours_of_the_same_name(rules, computed, tm
     [
         ({"networks": 31}, "networks 1 to 30"),
         ({"designs": ["ring"]}, "no design 'ring'"),
+        ({"sink": [5, 5]}, r"no effect on the frozen networks: add designs=\[own\]"),
+        ({"designs": ["own"], "sink": [5]}, "one coordinate for each side"),
+        ({"designs": ["own"], "energy": [2, 1]}, "the smallest and the largest"),
         ({"versus": "nobody"}, "versus must be one of the rules lookahead"),
     ],
 )
@@ -258,7 +296,9 @@ def test_one_command_adds_a_readers_rule_to_the_table_and_the_files(tmp_path, ca
     assert r"\texttt{\_\_mine\_\_}" in (tmp_path / "race-table-1.tex").read_text("utf-8")
     pdf = (tmp_path / "race-figure-1.pdf").read_bytes()
     assert pdf.startswith(b"%PDF") and b"/Type3" not in pdf and b"/Subtype /Image" not in pdf
-    assert len(list(tmp_path.glob("race-figure-*.pdf"))) == 4
+    boxes = [re.search(rb"MediaBox \[(.*?)\]", f.read_bytes()) for f in tmp_path.glob("*.pdf")]
+    inches = [[float(points) / 72 for points in box[1].split()[2:]] for box in boxes]
+    assert len(inches) == 3 and all(wide <= 3.5 and tall < 8.5 for wide, tall in inches)
     assert "application/pdf" not in (tmp_path / "race.ipynb").read_text("utf-8")
 
 

@@ -7,7 +7,7 @@ from companion.experiment import stored_rows
 from companion.interpretations import CHOSEN, MOTES, allowed_reaches
 from companion.joint_test import false_alarms, p_values, replay, surprises, table_pools
 from companion.tasks import unbroken_score
-from mplc_lib.show.parameters import published
+from mplc_lib.show.published import published
 from tests.problems import unit_problem
 
 

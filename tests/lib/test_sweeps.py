@@ -1,4 +1,5 @@
 import os
+import random
 import shutil
 import subprocess
 import sys
@@ -14,8 +15,8 @@ from distributed import LocalCluster
 
 import mplc_lib as mplc
 from companion.studies import STUDIES
-from mplc_lib.show.parameters import published
 from mplc_lib.show.places import ROOT
+from mplc_lib.show.published import published
 from mplc_lib.sweeps import workers
 from tests.problems import shared_battery
 
@@ -193,3 +194,17 @@ def test_a_checkpoint_does_not_outlive_a_change_to_the_planner(tmp_path):
     assert key() == before
     (tmp_path / "mplc_planner" / "wording.py").write_text("# Changed.")
     assert key() != before
+
+
+def draws(case):
+    return {"python": random.random(), "numpy": np.random.rand()}  # noqa: NPY002
+
+
+def test_random_numbers_depend_on_the_case_and_not_on_what_ran_before():
+    with ThreadPoolExecutor(1) as pool:
+        forth, back = (
+            mplc.sweep(draws, [{"case": case} for case in order], executor=pool)
+            for order in ("abc", "cba")
+        )
+    assert forth.to_numpy().tolist() == back.to_numpy()[::-1].tolist()
+    assert forth.nunique().tolist() == [3, 3]
