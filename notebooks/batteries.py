@@ -180,7 +180,7 @@ gains = {}
 for name, rule in rules.items():
     gains[name] = [gain(rule(budget)) for budget in budgets]
 
-# %% tags=["hide-input"] caption="How much a budget of extra energy raises the score of a line of 100 nodes, when the energy is placed in three different ways." alt="Three lines of gain against budget. The best placement keeps rising, the line for the top node is almost flat, and the line for an even spread rises slowly below both."
+# %% alt="Three lines of gain against budget. The best placement keeps rising, the line for the top node is almost flat, and the line for an even spread rises slowly below both." caption="How much a budget of extra energy raises the score of a line of 100 nodes, when the energy is placed in three different ways." tags=["hide-input"]
 _, ax = plt.subplots()
 for name, marker in zip(gains, "os^", strict=True):
     percentages = 100 * np.array(gains[name])

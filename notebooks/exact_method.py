@@ -282,7 +282,7 @@ for known, solution in rounds:
     print(f"with {len(known)} paths, the period is {solution.duration:g}")
 
 
-# %% tags=["prose"] caption="The start. Arrows count the packets of the whole period, and a red ring marks a node whose shadow price y is above zero." alt="Point 3 is routed from G through D, which has a price of a quarter."
+# %% alt="Point 3 is routed from G through D, which has a price of a quarter." caption="The start. Arrows count the packets of the whole period, and a red ring marks a node whose shadow price y is above zero." tags=["prose"]
 def draw_round(number, duration, prices, newest_path):
     """Draw a round, and check that it is as the text describes it."""
     known, solution = rounds[number]
@@ -316,7 +316,7 @@ plt.show()
 # **First pricing.** Point 2 cannot avoid D, so its cheapest path has a reduced cost of 0. But point
 # 3 has the path G → C → A, which costs nothing. Its reduced cost is $0 - \frac12$, so we add it.
 
-# %% tags=["prose"] caption="After the first pricing, point 3 has a way round D, and G becomes the bottleneck." alt="Point 3 is routed from G, which now has a price of one half."
+# %% alt="Point 3 is routed from G, which now has a price of one half." caption="After the first pricing, point 3 has a way round D, and G becomes the bottleneck." tags=["prose"]
 draw_round(1, duration=25, prices={"G": 0.5}, newest_path=("G", "C", "A"))
 plt.show()
 
@@ -327,7 +327,7 @@ plt.show()
 #
 # **Second pricing.** The path H → C → A avoids G, and costs nothing. We add it.
 
-# %% tags=["prose"] caption="After the second pricing, G and H share point 3, and D is the bottleneck again." alt="Point 3 is routed from both G and H, and D has a price of one half."
+# %% alt="Point 3 is routed from both G and H, and D has a price of one half." caption="After the second pricing, G and H share point 3, and D is the bottleneck again." tags=["prose"]
 assert len(rounds) == 3
 draw_round(2, duration=30, prices={"D": 0.5}, newest_path=("H", "C", "A"))
 plt.show()
@@ -366,7 +366,7 @@ durations = [solution.duration for _, solution in larger_rounds]
 expected = mplc.solve(larger).durations[2]
 assert math.isclose(durations[-1], expected, rel_tol=1e-5)
 
-# %% tags=["prose"] caption="Column generation on 60 nodes. Each round adds at most one path for each point, until none is worth adding." alt="The period's length rises round by round to a dashed line that marks the optimum."
+# %% alt="The period's length rises round by round to a dashed line that marks the optimum." caption="Column generation on 60 nodes. Each round adds at most one path for each point, until none is worth adding." tags=["prose"]
 ax = plt.gca()
 ax.plot(durations, marker=".", label="with the paths found so far")
 ax.axhline(expected, color="black", ls="--", label="the library's optimum")

@@ -173,7 +173,7 @@ curves = {
 # %% [markdown] tags=["headline"]
 # ## Our figure beside the paper's numbers
 
-# %% tags=["prose", "headline"] alt="Two staircases of precision against time, one from each start."
+# %% alt="Two staircases of precision against time, one from each start." tags=["prose", "headline"]
 plots.curves({f"start at {start}": curves[start] for start in curves})
 plt.show()
 caption(f"""
@@ -208,7 +208,7 @@ elif len(runs_both):
 # One network can only show that something is possible. The grower needs to know whether it is
 # likely, so here are all the networks of the survey.
 
-# %% tags=["prose"] caption="The lifetime from the lower start, as a multiple of the lifetime from the higher start. The thin bar at 1 counts the networks in which the two are within 0.1%." alt="A histogram of lifetime ratios, with those below one, at one and above one in different colours."
+# %% alt="A histogram of lifetime ratios, with those below one, at one and above one in different colours." caption="The lifetime from the lower start, as a multiple of the lifetime from the higher start. The thin bar at 1 counts the networks in which the two are within 0.1%." tags=["prose"]
 longer = life_ratio[life_ratio > 1.001]
 shorter = life_ratio[life_ratio < 0.999]
 unchanged = len(life_ratio) - len(longer) - len(shorter)

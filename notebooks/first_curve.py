@@ -40,7 +40,7 @@ from mplc_lib.show.page import listed, say
 
 problem = running_example().starting_at(precision=2)
 
-# %% tags=["prose"] caption="The grower's six nodes, each with the joules in its battery. At precision 2 there are four points, each marked with a plus sign. The nodes in the circle around a point are its candidates, and grey lines are radio links." alt="Six nodes joined by links to a sink at the lower left. Four circles cover them. The batteries hold 240 joules at A, 210 at B, 200 at C, 60 at D, 50 at G and 60 at H."
+# %% alt="Six nodes joined by links to a sink at the lower left. Four circles cover them. The batteries hold 240 joules at A, 210 at B, 200 at C, 60 at D, 50 at G and 60 at H." caption="The grower's six nodes, each with the joules in its battery. At precision 2 there are four points, each marked with a plus sign. The nodes in the circle around a point are its candidates, and grey lines are radio links." tags=["prose"]
 network = problem.network
 battery_labels = {
     node: f"{joules:g} J"
@@ -69,7 +69,7 @@ plt.show()
 # most of the grower's nodes still work when D is empty, and a coarse map is better than none. So
 # the network *drops* to a lower precision, and carries on.
 
-# %% tags=["prose"] caption="With D empty, precision 2 is impossible. Precision 1 has a single point, in the middle of the field, and G can serve it. Under the best plan H is empty too by now, and G has 30 J left." alt="The same nodes with one large circle in the middle, which holds G. D and H are marked as empty, and G has 30 joules left."
+# %% alt="The same nodes with one large circle in the middle, which holds G. D and H are marked as empty, and G has 30 joules left." caption="With D empty, precision 2 is impossible. Precision 1 has a single point, in the middle of the field, and G can serve it. Under the best plan H is empty too by now, and G has 30 J left." tags=["prose"]
 best = mplc.solve(problem)
 joules_left = best.remaining_energy(time=best.periods[0].end).round(3)
 left = dict(zip(network.ids, joules_left, strict=True))
@@ -101,7 +101,7 @@ curve = mplc.solve(problem)
 for period in curve.periods:
     print(f"precision {period.precision} lasts {period.duration:.0f}")
 
-# %% caption="The best curve of the six nodes. It has two periods, and a lifetime of 45 time units." alt="A staircase with two steps: precision 2 until time 30, and precision 1 until time 45."
+# %% alt="A staircase with two steps: precision 2 until time 30, and precision 1 until time 45." caption="The best curve of the six nodes. It has two periods, and a lifetime of 45 time units."
 plots.curves(curve)
 plt.show()
 
@@ -132,7 +132,7 @@ take it and 1 J to send it, so its 60 J last for 30 readings. At that moment G h
 # The first node of a path is the *sensor*, which takes the reading, and the others are *relays*.
 # Here is the plan for the first period.
 
-# %% tags=["prose"] caption="The plan for the first period. Each number counts the readings that cross a link in the whole period." alt="Arrows along the links, towards the sink. Twenty readings leave H and ten leave G."
+# %% alt="Arrows along the links, towards the sink. Twenty readings leave H and ten leave G." caption="The plan for the first period. Each number counts the readings that cross a link in the whole period." tags=["prose"]
 readings_by_path = [
     (route.path, route.share * first.duration) for route in first.routes
 ]
@@ -169,7 +169,7 @@ levels = mplc.grid_levels(
 line = mplc.Problem(network=nodes, levels=levels)
 line_curve = mplc.solve(line)
 
-# %% caption="The best curve of 100 nodes on a line." alt="A staircase that falls from precision 7 to precision 4 over time."
+# %% alt="A staircase that falls from precision 7 to precision 4 over time." caption="The best curve of 100 nodes on a line."
 plots.curves(line_curve)
 plt.show()
 
@@ -177,7 +177,7 @@ plt.show()
 # The curve has the same shape as before, with more steps. The next picture shows the plan behind
 # one of them, the period at precision 6.
 
-# %% caption="The plan at precision 6, with a row for each of the six points. A point's sensors stand in its shaded stretch of the line, and the sink is at the left end. A larger dot handles more of the point's readings." alt="Six rows of dots along a line. Each row has a few sensors in one shaded band, and smaller relays around them."
+# %% alt="Six rows of dots along a line. Each row has a few sensors in one shaded band, and smaller relays around them." caption="The plan at precision 6, with a row for each of the six points. A point's sensors stand in its shaded stretch of the line, and the sink is at the left end. A larger dot handles more of the point's readings."
 plots.flows(line_curve, precision=6)
 plt.show()
 

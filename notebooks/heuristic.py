@@ -121,7 +121,7 @@ def packet_costs(network, path):
 # units. The grower's network lives for 45, so it must react sooner. We take $\delta = 0.5$ and
 # $t_\text{upd} = 5$.
 
-# %% tags=["prose"] caption="At time 0, each weight is one over the node's battery. The labels are 1,000 times the weights, and the arrows count the packets in a time unit." alt="The six nodes with weights from 4.2 to 20. Point 3 is served by G through C and A, and point 0 by A."
+# %% alt="The six nodes with weights from 4.2 to 20. Point 3 is served by G through C and A, and point 0 by A." caption="At time 0, each weight is one over the node's battery. The labels are 1,000 times the weights, and the arrows count the packets in a time unit." tags=["prose"]
 opening_paths = [("A",), ("C", "A"), ("D", "B"), ("G", "C", "A")]
 batteries = batteries_of(problem.network)
 sketch(
@@ -332,7 +332,7 @@ assert trace["G's weight × 1,000"].round(1).tolist()[:3] == [20, 22.1, 27]
 assert [step.paths[3][0] for step in steps[:3]] == ["G", "G", "H"]
 table(trace, {"G's weight × 1,000": ".1f", "H's weight × 1,000": ".1f"})
 
-# %% tags=["prose"] caption="At time 10, after two updates. G's weight has grown while H's stood still, so point 3 has moved to H." alt="The six nodes with higher weights. Point 3 is now served by H through C and A."
+# %% alt="The six nodes with higher weights. Point 3 is now served by H through C and A." caption="At time 10, after two updates. G's weight has grown while H's stood still, so point 3 has moved to H." tags=["prose"]
 third_step = steps[2]
 sketch(
     problem,
@@ -409,7 +409,7 @@ by_rule = mplc.solve(
 print(f"The optimum scores {optimum.score:.0f}.")
 print(f"The heuristic scores {by_rule.score:.0f}.")
 
-# %% tags=["live-delta"] caption="On the six nodes, with \u03b4 = 0.5 and an update every 5 time units, the heuristic matches the first period and falls short in the second." alt="Two staircases that agree until time 30. The heuristic's ends at 40, and the optimum's at 45."
+# %% alt="Two staircases that agree until time 30. The heuristic's ends at 40, and the optimum's at 45." caption="On the six nodes, with \u03b4 = 0.5 and an update every 5 time units, the heuristic matches the first period and falls short in the second." tags=["live-delta"]
 plots.curves({"optimum": optimum, "heuristic": by_rule})
 plt.show()
 
@@ -436,7 +436,7 @@ line = mplc.Problem(network=nodes, levels=levels)
 line_optimum = mplc.solve(line)
 line_by_rule = mplc.solve(line, method="paper-heuristic")
 
-# %% caption="On 100 nodes, the heuristic keeps up at first, and falls behind in the later periods." alt="Two staircases from precision 7 to 4. The heuristic's drops earlier than the optimum's."
+# %% alt="Two staircases from precision 7 to 4. The heuristic's drops earlier than the optimum's." caption="On 100 nodes, the heuristic keeps up at first, and falls behind in the later periods."
 plots.curves({"optimum": line_optimum, "heuristic": line_by_rule})
 plt.show()
 

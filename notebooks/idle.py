@@ -88,7 +88,7 @@ print(f"In turns: {in_turns.lifetime:.2f} time units")
 # The library agrees with our sums. To see where the extra time comes from, watch the two batteries
 # under each plan.
 
-# %% tags=["prose"] caption="The energy left in two batteries that share one job. A line falls steeply while its node takes every reading, and gently while the node only idles. In turns, the first node is empty at time 15, and from then on only one node pays for idling." alt="Two panels of energy against time. Together, both batteries fall in one straight line to 24. In turns, the first falls steeply to 15, and the second falls slowly and then steeply to 26.25."
+# %% alt="Two panels of energy against time. Together, both batteries fall in one straight line to 24. In turns, the first falls steeply to 15, and the second falls slowly and then steeply to 26.25." caption="The energy left in two batteries that share one job. A line falls steeply while its node takes every reading, and gently while the node only idles. In turns, the first node is empty at time 15, and from then on only one node pays for idling." tags=["prose"]
 assert np.allclose([together.lifetime, in_turns.lifetime], [24, 26.25])
 figure, panels = plt.subplots(ncols=2, sharey=True, figsize=(WIDTH, 3))
 plans = {"Together": together, "In turns": in_turns}
@@ -246,7 +246,7 @@ print(mplc.verify(best))
 #
 # The figure draws both options in the plane of $x_1$ and $x_2$.
 
-# %% tags=["prose"] caption="What a node of 60 J can spend on packets in two slices of time. It can really reach only the thick line or the shaded triangle. The convex hull adds the unshaded wedge under the dashed line, which includes impossible plans such as the cross." alt="A filled triangle with corners at 30 J on each axis, and a thick line along the horizontal axis that reaches on to 45 J. A dashed line from 45 J on the horizontal axis to 30 J on the vertical axis encloses both. A cross on the dashed line lies outside the triangle."
+# %% alt="A filled triangle with corners at 30 J on each axis, and a thick line along the horizontal axis that reaches on to 45 J. A dashed line from 45 J on the horizontal axis to 30 J on the vertical axis encloses both. A cross on the dashed line lies outside the triangle." caption="What a node of 60 J can spend on packets in two slices of time. It can really reach only the thick line or the shaded triangle. The convex hull adds the unshaded wedge under the dashed line, which includes impossible plans such as the cross." tags=["prose"]
 early_offer = 60 - 15
 late_offer = 60 - 30
 halfway = (early_offer / 2, late_offer / 2)
@@ -367,7 +367,7 @@ With the same nodes and the same batteries, taking turns keeps the farm reportin
 itself, with a row for each node and time running from left to right.
 """)
 
-# %% tags=["prose"] caption="The rota of the farm of 36 nodes. Each row is a node that works, and the rows are in the order in which the batteries run out. A thick bar marks a time when the node takes readings, a thin bar a time when it only relays, and a tick the moment when it is empty." alt="A timeline with a row for each node that works, in order of when it is empty. The bars run down the page like a staircase, and many end where their node is empty."
+# %% alt="A timeline with a row for each node that works, in order of when it is empty. The bars run down the page like a staircase, and many end where their node is empty." caption="The rota of the farm of 36 nodes. Each row is a node that works, and the rows are in the order in which the batteries run out. A thick bar marks a time when the node takes readings, a thin bar a time when it only relays, and a tick the moment when it is empty." tags=["prose"]
 duties = rota.node_frame().dropna(subset="next_hop")
 empty_on_day = duties.groupby("node")["empty_on_day"].first().sort_values()
 row_of = {node: row for row, node in enumerate(empty_on_day.index)}
@@ -666,7 +666,7 @@ for name in hardware:
     coarse[name] = [years_at(2, name, every) for every in intervals]
 gain = coarse / fine - 1
 
-# %% tags=["prose"] caption="How much longer the farm of 64 nodes lasts at precision 2 than at precision 4. The rarer the readings, the smaller the gain. The left end of the LoRaWAN line cannot be used in practice: too many packets would collide, and nodes would be sending for more than 1% of the time, the usual limit in Europe. The solver warns of both." alt="Three falling lines, one for each kind of hardware, which approach zero as the time between readings grows."
+# %% alt="Three falling lines, one for each kind of hardware, which approach zero as the time between readings grows." caption="How much longer the farm of 64 nodes lasts at precision 2 than at precision 4. The rarer the readings, the smaller the gain. The left end of the LoRaWAN line cannot be used in practice: too many packets would collide, and nodes would be sending for more than 1% of the time, the usual limit in Europe. The solver warns of both." tags=["prose"]
 _, ax = plt.subplots()
 for name, marker in zip(hardware, "os^", strict=True):
     ax.semilogx(intervals, 100 * gain[name], marker=marker, label=name)
@@ -742,7 +742,7 @@ worn = mplc.read_problem(
 )
 uneven = mplc.solve(worn)
 
-# %% caption="The curve of the farm of 64 nodes when its batteries are unequal. Lowering the precision lengthens the network's life, although idling takes nearly all the energy." alt="A staircase of precision against days, which steps from precision 4 to 3 and then to 1."
+# %% alt="A staircase of precision against days, which steps from precision 4 to 3 and then to 1." caption="The curve of the farm of 64 nodes when its batteries are unequal. Lowering the precision lengthens the network's life, although idling takes nearly all the energy."
 plots.curves(uneven)
 plt.show()
 

@@ -68,7 +68,7 @@
 # %% [markdown] tags=["lone"]
 # *To run this notebook on its own, install the project first: `pip install ".[notebooks]"` in a copy of its repository.*
 
-# %% tags=["prose"] caption="Above, the field at the moment when each map begins. A map of precision K needs a reading from each of K \u00d7 K circles. Below, the precision-lifetime curve, which shows how long each map lasts under the best plan." alt="Three maps of one field with nine, four and one circles, in which more and more nodes are empty. Under them, a staircase falls from precision 3 to 1 over time."
+# %% alt="Three maps of one field with nine, four and one circles, in which more and more nodes are empty. Under them, a staircase falls from precision 3 to 1 over time." caption="Above, the field at the moment when each map begins. A map of precision K needs a reading from each of K \u00d7 K circles. Below, the precision-lifetime curve, which shows how long each map lasts under the best plan." tags=["prose"]
 import matplotlib.pyplot as plt
 from matplotlib.patches import Circle
 

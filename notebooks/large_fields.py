@@ -136,7 +136,7 @@ if experiment.as_published:
 # A mean score could be pulled down by a few unlucky networks. To see whether that happens to the paper's
 # heuristic, we draw each network's score as a dot of its own.
 
-# %% tags=["prose"] caption="The score of the paper's heuristic, for each network size and starting precision. Each dot is one network, and the horizontal bars are the means. The grey line at 100% is the optimum's score." alt="A column of dots for each network size and starting precision, each with a bar at its mean score."
+# %% alt="A column of dots for each network size and starting precision, each with a bar at its mean score." caption="The score of the paper's heuristic, for each network size and starting precision. Each dot is one network, and the horizontal bars are the means. The grey line at 100% is the optimum's score." tags=["prose"]
 plot_cells(heuristic)
 plt.show()
 

@@ -192,7 +192,7 @@ scarcest of its level. That set's scarcity of 1 shrinks to 0.15, because its lev
 the weights that result.
 """)
 
-# %% tags=["prose", "example"] caption="The look-ahead weights of the six nodes at time 0. Red rings mark the nodes that the rule takes for bottlenecks: D for the present level, and G for the next. H is much cheaper than G, so H reads for the upper right point, and the arrow shows its packet leaving." alt="The six nodes with their weights: about 1 at D, 0.2 at G, and under 0.1 at the others. An arrow leads from H to C."
+# %% alt="The six nodes with their weights: about 1 at D, 0.2 at G, and under 0.1 at the others. An arrow leads from H to C." caption="The look-ahead weights of the six nodes at time 0. Red rings mark the nodes that the rule takes for bottlenecks: D for the present level, and G for the next. H is much cheaper than G, so H reads for the upper right point, and the arrow shows its packet leaving." tags=["prose", "example"]
 weight_of = dict(zip(network.ids, weights, strict=True))
 assert weight_of["G"] > 3 * weight_of["H"]
 
@@ -312,7 +312,7 @@ for design, rows in {"lines": lines, "squares": squares}.items():
 # %% [markdown]
 # A mean can hide a few bad networks, so the next figure shows every run on the lines as a dot of its own.
 
-# %% tags=["prose"] caption="The scores of the paper's heuristic and of look-ahead on the lines. Each dot is one network, run from one starting precision. The horizontal bars are the means, and the grey line at 100% is the optimum's score." alt="Two clouds of dots, one for the paper's heuristic and one for look-ahead, each with a bar at its mean score."
+# %% alt="Two clouds of dots, one for the paper's heuristic and one for look-ahead, each with a bar at its mean score." caption="The scores of the paper's heuristic and of look-ahead on the lines. Each dot is one network, run from one starting precision. The horizontal bars are the means, and the grey line at 100% is the optimum's score." tags=["prose"]
 ax = plots.ratios(with_rule_names(lines), by="rule")
 ax.set_xlabel("routing rule")
 plt.show()

@@ -264,7 +264,7 @@ glpk.solve(thrifty)
 print(f"G has {round(thrifty.left['G'].value)} J left.")
 
 
-# %% tags=["prose"] caption="Before: the first period on its own, planned to use the least energy. The arrows count the readings of point 3 as they leave its two candidates, and the notes say what those candidates have left." alt="G sends 25 packets and is empty. H sends 5 and keeps 45 joules."
+# %% alt="G sends 25 packets and is empty. H sends 5 and keeps 45 joules." caption="Before: the first period on its own, planned to use the least energy. The arrows count the readings of point 3 as they leave its two candidates, and the notes say what those candidates have left." tags=["prose"]
 def draw_point_3(model, title):
     """Draw the first period's point 3, and return what G and H sense."""
     carried = {}
@@ -301,7 +301,7 @@ second = ttp_lp(problem, precision=1, earlier={2: 30})
 glpk.solve(second)
 print(f"The second period lasts {second.duration.value:g} time units.")
 
-# %% tags=["prose"] caption="After: the same first period, as the second TTP-LP plans it. The period still lasts 30 time units, but H now does all that it can." alt="H sends 20 packets and is empty. G sends 10 and keeps 30 joules."
+# %% alt="H sends 20 packets and is empty. G sends 10 and keeps 30 joules." caption="After: the same first period, as the second TTP-LP plans it. The period still lasts 30 time units, but H now does all that it can." tags=["prose"]
 assert draw_point_3(second, title="After") == {"G": 10, "H": 20}
 assert math.isclose(second.duration.value, 15)
 plt.show()
@@ -387,7 +387,7 @@ for joules in battery_sizes:
     first_periods.append(durations[2])
     lifetimes.append(sum(durations.values()))
 
-# %% tags=["prose"] caption="More energy at D lengthens the first period. Beyond 70 J, it shortens the network's life." alt="As D's battery grows, the first period rises from 25 to 37.5. The lifetime stays at 45 until 70 joules, and then falls to meet it."
+# %% alt="As D's battery grows, the first period rises from 25 to 37.5. The lifetime stays at 45 until 70 joules, and then falls to meet it." caption="More energy at D lengthens the first period. Beyond 70 J, it shortens the network's life." tags=["prose"]
 expected_lifetimes = [45, 45, 45, 41.25, 37.5, 37.5]
 assert [round(life, 3) for life in lifetimes] == expected_lifetimes
 ax = plt.gca()

@@ -110,7 +110,7 @@ for note in problem.notes:
 # follows rests on them. A map is a good second check, because a misplaced node or gateway stands out
 # at once.
 
-# %% caption="The orchard, divided into 36 zones of four or five nodes. Every node is a candidate to report for its zone, and one node in each zone must do so every five minutes. The tints serve only to tell neighbouring zones apart." alt="A map of the orchard's nodes, with an outline round each group of four or five."
+# %% alt="A map of the orchard's nodes, with an outline round each group of four or five." caption="The orchard, divided into 36 zones of four or five nodes. Every node is a candidate to report for its zone, and one node in each zone must do so every five minutes. The tints serve only to tell neighbouring zones apart."
 plots.network(problem)
 plt.show()
 
@@ -283,7 +283,7 @@ map throughout, so we carry on with turns.
 # [shadow price](proof.ipynb), which is the most time that one more joule in that battery could add.
 # Most batteries have a price of zero, and the few with a higher price are the *bottlenecks*.
 
-# %% caption="The bottlenecks of the orchard: the ringed nodes' batteries limit how long all 36 zones can report. Larger rings mark higher shadow prices. In each zone, the node that works last has the highest." alt="A map of the orchard's zones. In four of the zones, every node has a ring round it."
+# %% alt="A map of the orchard's zones. In four of the zones, every node has a ring round it." caption="The bottlenecks of the orchard: the ringed nodes' batteries limit how long all 36 zones can report. Larger rings mark higher shadow prices. In each zone, the node that works last has the highest."
 plots.bottlenecks(longest)
 plt.show()
 

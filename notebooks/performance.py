@@ -201,7 +201,7 @@ table(waits.rename_axis("command").to_frame(), ".1f")
 # Each point sends 10 packets in a time unit on the wide MICAz field, and the usual 1,000 on the
 # others. The figure shows how the time to solve each kind grows with its size.
 
-# %% tags=["prose"] caption="The time that the exact method needs for a whole curve, against the number of nodes, on four kinds of field. Both axes are logarithmic. Each marker is one network, and each line joins the mean times of one kind." alt="Four lines on logarithmic axes, along which time rises with the number of nodes. First-order and dense MICAz take seconds at 4,000 nodes. The other two nearly coincide, and take a second at about 15,000."
+# %% alt="Four lines on logarithmic axes, along which time rises with the number of nodes. First-order and dense MICAz take seconds at 4,000 nodes. The other two nearly coincide, and take a second at about 15,000." caption="The time that the exact method needs for a whole curve, against the number of nodes, on four kinds of field. Both axes are logarithmic. Each marker is one network, and each line joins the mean times of one kind." tags=["prose"]
 large = pd.DataFrame(bench["large"])
 large = large[large["version"] == "now"].drop(columns="version")
 figure, ax = plt.subplots(figsize=(WIDTH, 4))

@@ -235,7 +235,7 @@ pyo.assert_optimal_termination(result)
 print(f"The smallest bound is {pyo.value(dual.bound):g} time units.")
 
 
-# %% tags=["prose"] caption="The shadow prices that prove the first period. A red ring marks a price above zero: only D's energy is worth anything." alt="The six nodes with their prices: one half at D, and zero at the others."
+# %% alt="The six nodes with their prices: one half at D, and zero at the others." caption="The shadow prices that prove the first period. A red ring marks a price above zero: only D's energy is worth anything." tags=["prose"]
 def draw_prices(prices, precision):
     """Draw the prices, and return those that are above zero."""
     prices = {node: abs(round(prices[node], 6)) for node in prices}
@@ -279,7 +279,7 @@ second_prices = dict(
     zip(network.ids, second.certificate.prices, strict=True)
 )
 
-# %% tags=["prose"] caption="The shadow prices that prove the second period. H has a price although precision 1 never uses it, because each joule at H spares G in the first period." alt="The six nodes with their prices: one half at G, one third at H, and zero at the others."
+# %% alt="The six nodes with their prices: one half at G, one third at H, and zero at the others." caption="The shadow prices that prove the second period. H has a price although precision 1 never uses it, because each joule at H spares G in the first period." tags=["prose"]
 assert draw_prices(second_prices, precision=1) == {"G": 0.5, "H": 0.333333}
 plt.show()
 
@@ -352,7 +352,7 @@ line = mplc.Problem(network=nodes, levels=levels)
 slacks = np.logspace(-9, -2, num=15)
 curves = [mplc.solve(line, slack=slack) for slack in slacks]
 
-# %% tags=["prose"] caption="How much longer the line lives than it does with the least slack. With this radio, giving up a sliver of each period buys far more life than it costs." alt="Extra lifetime rises steadily as the slack grows from a billionth to a hundredth."
+# %% alt="Extra lifetime rises steadily as the slack grows from a billionth to a hundredth." caption="How much longer the line lives than it does with the least slack. With this radio, giving up a sliver of each period buys far more life than it costs." tags=["prose"]
 strict = curves[0]
 gains = [100 * (each.lifetime / strict.lifetime - 1) for each in curves]
 plt.semilogx(slacks, gains, marker="o")

@@ -123,7 +123,7 @@ frugal = try_out(minimum_energy)
 # That is a poor result for such a sensible idea. The rule's curve is an ordinary `Curve`, so we can look at the batteries
 # at the moment when its first period ends.
 
-# %% tags=["prose", "example"] caption="The practice network's batteries when minimum-energy routing loses the finest grid. A node's colour shows how much of its energy is left, and nodes with a dotted outline are empty. The red circle holds the candidates of the point that can no longer be served." alt="A map of 150 nodes. Most are still full, while empty nodes with dotted outlines lie between the middle of the field and the sink in the lower left corner. A red circle on the diagonal holds three empty nodes."
+# %% alt="A map of 150 nodes. Most are still full, while empty nodes with dotted outlines lie between the middle of the field and the sink in the lower left corner. A red circle on the diagonal holds three empty nodes." caption="The practice network's batteries when minimum-energy routing loses the finest grid. A node's colour shows how much of its energy is left, and nodes with a dotted outline are empty. The red circle holds the candidates of the point that can no longer be served." tags=["prose", "example"]
 failure_time = frugal.periods[0].end
 network = problem.network
 left = frugal.remaining_energy(failure_time)
@@ -238,7 +238,7 @@ sharp = try_out(flow_augmentation)
 #
 # The next figure puts three of our rules beside the optimum. Look at the moment when each curve leaves precision 4.
 
-# %% tags=["example"] caption="Three of this chapter's rules and the optimum, on the practice network. Minimum energy loses the finest grid early, and the energy that it has not used keeps precision 1 going far beyond the edge of the plot." alt="Four staircases of precision against time. The optimum stays at precision 4 for longest, with flow augmentation just behind. Minimum energy drops first, and is still running at precision 1 when the plot ends."
+# %% alt="Four staircases of precision against time. The optimum stays at precision 4 for longest, with flow augmentation just behind. Minimum energy drops first, and is still running at precision 1 when the plot ends." caption="Three of this chapter's rules and the optimum, on the practice network. Minimum energy loses the finest grid early, and the energy that it has not used keeps precision 1 going far beyond the edge of the plot." tags=["example"]
 curves = {
     "optimum": optimum,
     "flow augmentation": sharp,
@@ -253,7 +253,7 @@ plt.show()
 # Papers on sensor networks usually draw another picture, of the nodes that are alive against time. The simulator records
 # every death, and `curve.death_times()` returns those times, with NaN for a node that outlives the curve.
 
-# %% tags=["example"] caption="The nodes that are alive under the same rules. The optimum loses no node until it loses them all. Minimum energy has the first death by far, although it keeps the most nodes alive in the end." alt="Four lines that fall from 150 nodes. Minimum energy loses nodes early and slowly. The optimum keeps all its nodes until they die together, and flow augmentation's die just before that."
+# %% alt="Four lines that fall from 150 nodes. Minimum energy loses nodes early and slowly. The optimum keeps all its nodes until they die together, and flow augmentation's die just before that." caption="The nodes that are alive under the same rules. The optimum loses no node until it loses them all. Minimum energy has the first death by far, although it keeps the most nodes alive in the end." tags=["example"]
 plots.alive(curves)
 plt.xlim(0, 1.3 * optimum.lifetime)
 plt.show()
@@ -374,7 +374,7 @@ table(standings.means_table(rows, "ratio"), ".1%")
 # interval is the margin after the sign ±. If an interval includes zero, these networks do not tell the two rules apart. Bear
 # in mind that about one such interval in twenty misses the true lead.
 
-# %% tags=["prose", "result"] caption="Each rule's mean lead over the rival that is named below the panels. The first period is on the left, and the score is on the right. A marker to the right of the grey line means that the rule does better than the rival. The bars are 95% confidence intervals. Every panel has a scale of its own." alt="Small panels, one row for each design, with the first period on the left and the score on the right. In each panel, every rule has a dot with a horizontal bar, beside a vertical line at zero."
+# %% alt="Small panels, one row for each design, with the first period on the left and the score on the right. In each panel, every rule has a dot with a horizontal bar, beside a vertical line at zero." caption="Each rule's mean lead over the rival that is named below the panels. The first period is on the left, and the score is on the right. A marker to the right of the grey line means that the rule does better than the rival. The bars are 95% confidence intervals. Every panel has a scale of its own." tags=["prose", "result"]
 standings.plot_differences(rows, versus, marked=race.newcomers(rows))
 plt.show()
 
@@ -398,12 +398,12 @@ for death, event in standings.DEATHS.items():
     else:
         say(f"No rule always runs until {event}.")
 
-# %% tags=["prose", "result"] caption="The curve of each rule from your file, beside those of the rival and the optimum, on the first network of each design in the race." alt="Staircases of precision against time, for the optimum and for each rule that was added to the race."
+# %% alt="Staircases of precision against time, for the optimum and for each rule that was added to the race." caption="The curve of each rule from your file, beside those of the rival and the optimum, on the first network of each design in the race." tags=["prose", "result"]
 if race.rules_from_file:
     race.plot_curves(race.rules_from_file)
     plt.show()
 
-# %% tags=["prose", "result"] caption="The nodes that are alive under each rule from your file, the rival and the optimum, on the first network of each design in the race." alt="Falling lines of nodes alive against time, for the optimum and for each rule that was added to the race."
+# %% alt="Falling lines of nodes alive against time, for the optimum and for each rule that was added to the race." caption="The nodes that are alive under each rule from your file, the rival and the optimum, on the first network of each design in the race." tags=["prose", "result"]
 if race.rules_from_file:
     race.plot_alive(race.rules_from_file)
     plt.show()

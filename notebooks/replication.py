@@ -173,7 +173,7 @@ for Figure 3. The function `verify` checked the proof of every optimum.
 # The histograms of this section draw on a larger, separate sample of networks, which we solved to test
 # that choice a second time.
 
-# %% tags=["prose"] caption="One number of Table II in 1,000 replays. The coloured replays lie at least as far out as the paper's value, and their share is the number's tail." alt="A bell-shaped histogram of the mean ratio in 1,000 replays, with a vertical line at the paper's value."
+# %% alt="A bell-shaped histogram of the mean ratio in 1,000 replays, with a vertical line at the paper's value." caption="One number of Table II in 1,000 replays. The coloured replays lie at least as far out as the paper's value, and their share is the number's tail." tags=["prose"]
 in_cell = (lines["nodes"] == 100) & (lines["precision"] == 8)
 pool = lines.loc[in_cell, ["ratio"]].to_numpy()
 replayed = replay(
@@ -253,7 +253,7 @@ $t = 0.5$, and a number that hardly any replay reaches has a tail near zero.
 # with twenty different splits, and so get 2,000 stand-ins in all. Here are their surprises, beside the
 # paper's, under two interpretations.
 
-# %% tags=["prose"] caption="The test of Table II, if the heuristic stops at a hole (above) and if it skips the hole (below). The p-value is the share of the replays that lie to the right of the paper. The paper's own surprise differs a little from split to split, so we have shifted each split sideways to put the paper in one place." alt="Two histograms of the surprise of 2,000 replays, each with a vertical line at the paper's surprise. In the upper one the line stands in the right-hand slope, and in the lower one at the far end of the tail."
+# %% alt="Two histograms of the surprise of 2,000 replays, each with a vertical line at the paper's surprise. In the upper one the line stands in the right-hand slope, and in the lower one at the far end of the tail." caption="The test of Table II, if the heuristic stops at a hole (above) and if it skips the hole (below). The p-value is the share of the replays that lie to the right of the paper. The paper's own surprise differs a little from split to split, so we have shifted each split sideways to put the paper in one place." tags=["prose"]
 figure, panels = plt.subplots(2, sharex=True, figsize=(WIDTH, 4.8))
 for ax, at_a_hole in zip(panels, ("stop", "skip"), strict=True):
     papers, replays = papers_surprises(
@@ -295,7 +295,7 @@ plt.show()
 # The figure has one box for each interpretation. The rows are the motes and reaches, the two panels are
 # the two ways of choosing networks, and the columns are the versions of the heuristic.
 
-# %% tags=["prose"] caption="The joint p-value of every interpretation. A blue box is not rejected, and a grey box is rejected. Values below 0.01 are not written. The hatched rows have a reach that the paper's own text rules out." alt="Two grids of boxes, with a row for each mote and reach and a column for each version of the heuristic. Nearly all are grey, for rejected. The blue ones, which are not rejected, are in the rows of the MICA2."
+# %% alt="Two grids of boxes, with a row for each mote and reach and a column for each version of the heuristic. Nearly all are grey, for rejected. The blue ones, which are not rejected, are in the rows of the MICA2." caption="The joint p-value of every interpretation. A blue box is not rejected, and a grey box is rejected. Values below 0.01 are not written. The hatched rows have a reach that the paper's own text rules out." tags=["prose"]
 SHORT_NAMES = {"MICA2 at 19.2 kb/s": "slow MICA2"}
 verdicts = judge(grid)
 verdicts["allowed"] = [

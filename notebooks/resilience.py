@@ -270,7 +270,7 @@ if experiment.as_published:
 # shows every network separately, in the hardest scenario: the one with the largest battery error and the
 # highest failure rate.
 
-# %% tags=["prose"] alt="Four columns of dots, one for each policy, each with a bar at its mean score."
+# %% alt="Four columns of dots, one for each policy, each with a bar at its mean score." tags=["prose"]
 largest_error = rows["battery_error"].max()
 highest_rate = rows["failure_rate"].max()
 hardest = rows[

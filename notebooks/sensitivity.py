@@ -138,7 +138,7 @@ if PAPERS_SETTING in scores.index:
 # We can test the idea by plotting the mean scores against the pace, with one line for each update interval.
 # If the pace is all that matters, the lines will lie on top of each other.
 
-# %% tags=["hide-input"] caption="The heuristic's mean score against the pace at which its weights grow, which is the step size \u03b4 divided by the update interval. Each marker is one setting, and a line joins the settings that share an update interval." alt="Mean score against the ratio of the two parameters, on a logarithmic axis, with a line of markers for each update interval."
+# %% alt="Mean score against the ratio of the two parameters, on a logarithmic axis, with a line of markers for each update interval." caption="The heuristic's mean score against the pace at which its weights grow, which is the step size \u03b4 divided by the update interval. Each marker is one setting, and a line joins the settings that share an update interval." tags=["hide-input"]
 _, ax = plt.subplots()
 markers = cycle("os^vDP*X")
 for interval, by_delta in scores.unstack("update_interval").items():

@@ -78,7 +78,7 @@ rows = mplc.sweep(lifetime, cases)
 # %% [markdown]
 # A box plot of these rows answers our question, and shows how much networks of one size differ.
 
-# %% tags=["hide-input"] caption="Lifetime against the number of nodes, on twenty random lines of each size. Each box spans the middle half of the lifetimes, and the line inside it is their median." alt="Four box plots of lifetime, which rise with the number of nodes. The box for 25 nodes is flat at zero."
+# %% alt="Four box plots of lifetime, which rise with the number of nodes. The box for 25 nodes is flat at zero." caption="Lifetime against the number of nodes, on twenty random lines of each size. Each box spans the middle half of the lifetimes, and the line inside it is their median." tags=["hide-input"]
 import seaborn as sns
 
 ax = sns.boxplot(rows, x="nodes", y="lifetime", fill=False)

@@ -103,7 +103,7 @@ def batteries_of(network):
     return dict(zip(network.ids, network.energy.tolist(), strict=True))
 
 
-# %% tags=["prose"] caption="Each node's battery, and the joules that it costs to send a packet over each link. A link works in both directions." alt="Six nodes and the sink, with batteries from 50 to 240 joules, and nine links that cost 1 or 2."
+# %% alt="Six nodes and the sink, with batteries from 50 to 240 joules, and nine links that cost 1 or 2." caption="Each node's battery, and the joules that it costs to send a packet over each link. A link works in both directions." tags=["prose"]
 battery_labels = {
     node: f"{joules:g} J" for node, joules in batteries_of(network).items()
 }
@@ -156,7 +156,7 @@ levels = mplc.grid_levels(
 problem = mplc.Problem(network=network, levels=levels, rate=1)
 assert problem == running_example()
 
-# %% tags=["prose"] caption="The four candidate sets of precision 2, with spacing w = 10 m and radius \u03b5w = 4 m. Points are numbered from 0. This is our version of the paper's Figure 1." alt="Four circles on a grid, numbered 0 to 3. Arrows mark the spacing between two centres and the radius of one circle."
+# %% alt="Four circles on a grid, numbered 0 to 3. Arrows mark the spacing between two centres and the radius of one circle." caption="The four candidate sets of precision 2, with spacing w = 10 m and radius \u03b5w = 4 m. Points are numbered from 0. This is our version of the paper's Figure 1." tags=["prose"]
 ax = sketch(problem, precision=2)
 points = problem.level(2).points
 ax.scatter(*points.T, marker="+", color="black")
@@ -202,7 +202,7 @@ for precision in (2, 1):
 # candidate, or with none that can reach the sink, is a *coverage hole*, or *hole* for short. One hole rules out the whole level,
 # however full the batteries are.
 
-# %% tags=["prose", "live-holes"] caption="The crosses mark a level's coverage holes. At precision 3 and a tolerance of 0.4, there are five." alt="Nine small circles, of which five hold no node and are crossed out."
+# %% alt="Nine small circles, of which five hold no node and are crossed out." caption="The crosses mark a level's coverage holes. At precision 3 and a tolerance of 0.4, there are five." tags=["prose", "live-holes"]
 sketch(problem, precision=3)
 plt.show()
 
@@ -241,7 +241,7 @@ for holes in mplc.find_holes(problem):
 # $\rho$ of our equations is then the rate times that size, and the library calls this product
 # `problem.flow`. We leave the size at 1 throughout the tutorial, so `problem.flow` is simply the rate.
 
-# %% tags=["prose"] caption="What sending one bit costs on two real motes, in nanojoules. Each step is a power level, and beyond the last step there is no link." alt="Two staircases of cost against distance. The MICA2's is higher and reaches further than the MICAz's."
+# %% alt="Two staircases of cost against distance. The MICA2's is higher and reaches further than the MICAz's." caption="What sending one bit costs on two real motes, in nanojoules. Each step is a power level, and beyond the last step there is no link." tags=["prose"]
 distance = np.geomspace(1, 200, 600)
 ax = plt.gca()
 for name, line_style in [("MICA2", "-"), ("MICAz", "--")]:

@@ -200,7 +200,7 @@ is {rows["first_period_ratio"].mean():.1%}.
 if own_rule:
     show_own_rule(rows, "table1", own_rule, at_a_hole)
 
-# %% tags=["prose", "headline"] alt="Columns of dots, one for each network size, with their means."
+# %% alt="Columns of dots, one for each network size, with their means." tags=["prose", "headline"]
 plot_cells(rows, "table1", own_rule)
 plt.show()
 caption(cells_caption(rows, "table1", own_rule, at_a_hole))

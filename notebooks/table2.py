@@ -200,7 +200,7 @@ if starts_lower.any():
 if own_rule:
     show_own_rule(rows, "table2", own_rule, at_a_hole)
 
-# %% tags=["prose", "headline"] alt="Columns of dots, one for each network size and start, with their means."
+# %% alt="Columns of dots, one for each network size and start, with their means." tags=["prose", "headline"]
 plot_cells(rows, "table2", own_rule)
 plt.show()
 caption(cells_caption(rows, "table2", own_rule, at_a_hole))

@@ -180,7 +180,7 @@ assert set(fitted_runs) <= set(rpl_runs.index)
 # In the figure, each mark is one prediction for one run. Look for marks above the grey line. They are
 # the dangerous kind of error, in which the network dies before the promised day.
 
-# %% tags=["prose"] caption="The life that the library predicts, against the life that the 6TiSCH simulator gives, for twelve runs. On the grey line the two are equal. The two hollow circles are the runs to which the preset 6tisch was fitted." alt="Predicted against simulated life. The marks for 6tisch on the known tree lie along the line of equality, most of those for a guessed tree lie somewhat above it, and those for tsch lie far above."
+# %% alt="Predicted against simulated life. The marks for 6tisch on the known tree lie along the line of equality, most of those for a guessed tree lie somewhat above it, and those for tsch lie far above." caption="The life that the library predicts, against the life that the 6TiSCH simulator gives, for twelve runs. On the grey line the two are equal. The two hollow circles are the runs to which the preset 6tisch was fitted." tags=["prose"]
 _, ax = plt.subplots(figsize=(WIDTH, 4.6))
 ax.axline((0, 0), slope=1, color="0.6", lw=1, zorder=0)
 for label, runs, prediction, style in (

@@ -104,7 +104,7 @@ def candidate_sets(problem, precision):
 # choices evenly. D then pays 2 J for its own reading, and 0.5 J for relaying a quarter of the upper
 # right point's readings. Its 60 J last for $60 / 2.5 = 24$ time units. Can you do better?
 
-# %% tags=["prose", "live-split"] caption="With every choice split evenly, D runs empty after 24 time units. The arrows count the packets in one time unit." alt="The six nodes with arrows towards the sink, labelled with packets in a time unit. D, which relays a quarter of a packet for G, is marked as the first to run empty."
+# %% alt="The six nodes with arrows towards the sink, labelled with packets in a time unit. D, which relays a quarter of a packet for G, is marked as the first to run empty." caption="With every choice split evenly, D runs empty after 24 time units. The arrows count the packets in one time unit." tags=["prose", "live-split"]
 even_shares = {
     ("A",): 0.5,
     ("B",): 0.5,
@@ -147,7 +147,7 @@ plt.show()
 # Every packet now starts and ends at the sink, so at every node as much leaves as enters. Such a
 # flow is called a *circulation*.
 
-# %% tags=["prose"] caption="One packet of point 2, which D senses and B relays, as a round trip from the sink. Each arc says who pays what. This is our version of the paper's Figure 2." alt="A cycle of four arrows: from the sink to D, to the virtual node B prime, to B, and back to the sink."
+# %% alt="A cycle of four arrows: from the sink to D, to the virtual node B prime, to B, and back to the sink." caption="One packet of point 2, which D senses and B relays, as a round trip from the sink. Each arc says who pays what. This is our version of the paper's Figure 2." tags=["prose"]
 places = {"sink": (0, 0), "D": (0, 2), "B'": (4, 2), "B": (4, 0)}
 ax = plt.subplots(figsize=(4.4, 2.6))[1]
 for node, (x, y) in places.items():
@@ -363,7 +363,7 @@ result = glpk.solve(first)
 pyo.assert_optimal_termination(result)
 print(f"The period lasts {first.duration.value:g} time units.")
 
-# %% tags=["prose"] caption="The packets that the solver sends over each link in the whole period, added up over the four commodities, and the energy that each node has left. A dotted outline is an empty node." alt="The six nodes with arrows towards the sink, labelled with numbers of packets. D has no energy left."
+# %% alt="The six nodes with arrows towards the sink, labelled with numbers of packets. D has no energy left." caption="The packets that the solver sends over each link in the whole period, added up over the four commodities, and the energy that each node has left. A dotted outline is an empty node." tags=["prose"]
 carried = Counter()
 for (_, _, tail, head), flow in first.flow.items():
     if tail in problem.network.ids:  # An arc for sending.

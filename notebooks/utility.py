@@ -97,7 +97,7 @@ curves = {
     "U = 1": mplc.solve_utility(problem, utility=flat),
 }
 
-# %% caption="The best curve of one line of 100 nodes, for three different goals. The lexicographic curve ends first. The flat utility, U = 1, asks only for the longest life." alt="Three falling staircases. The lexicographic one ends first. The one for U = K\u00b3 starts alike and lasts longer, and the one for U = 1 starts lower and lasts longest."
+# %% alt="Three falling staircases. The lexicographic one ends first. The one for U = K\u00b3 starts alike and lasts longer, and the one for U = 1 starts lower and lasts longest." caption="The best curve of one line of 100 nodes, for three different goals. The lexicographic curve ends first. The flat utility, U = 1, asks only for the longest life."
 plots.curves(curves)
 plt.show()
 

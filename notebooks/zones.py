@@ -75,7 +75,7 @@ site = {
 # %%
 grid = mplc.read_problem(nodes, precision=4, tolerance=0.5, **site)
 
-# %% tags=["prose"] caption="A grid of 16 points over the L-shaped greenhouse. The nodes inside a circle may take the reading for its point. Crosses mark the coverage holes, where a circle holds no node." alt="An L-shaped set of nodes under a grid of circles, of which those in the empty corner are crossed out."
+# %% alt="An L-shaped set of nodes under a grid of circles, of which those in the empty corner are crossed out." caption="A grid of 16 points over the L-shaped greenhouse. The nodes inside a circle may take the reading for its point. Crosses mark the coverage holes, where a circle holds no node." tags=["prose"]
 assert len(nodes) == 72
 plots.network(grid)
 plt.show()
@@ -96,7 +96,7 @@ plt.show()
 # %%
 zoned = mplc.read_problem(nodes, zones=[16, 9, 4], **site)
 
-# %% tags=["prose"] caption="The same greenhouse in 16 zones. Every node belongs to a zone, and every zone has four or five nodes that can report for it." alt="The same nodes, with an outline round each group of four or five."
+# %% alt="The same nodes, with an outline round each group of four or five." caption="The same greenhouse in 16 zones. Every node belongs to a zone, and every zone has four or five nodes that can report for it." tags=["prose"]
 assert {len(zone) for zone in zoned.candidates(16)} == {4, 5}
 plots.network(zoned)
 plt.show()
@@ -325,7 +325,7 @@ sensors do not have.
 # level to fall back on, and so has one lifetime and one error. The figure shows each layout as a
 # mark.
 
-# %% tags=["prose"] caption="Error against lifetime for grids and zones in the Intel lab, with ideal time-slotted radios. Each mark is labelled with its number of points or zones. A layout is better if it lies lower (more accurate) and further right (longer-lived)." alt="A line of marks for the zones, and loose squares for the grids. The zones lie further right or lower, except with many points."
+# %% alt="A line of marks for the zones, and loose squares for the grids. The zones lie further right or lower, except with many points." caption="Error against lifetime for grids and zones in the Intel lab, with ideal time-slotted radios. Each mark is labelled with its number of points or zones. A layout is better if it lies lower (more accurate) and further right (longer-lived)." tags=["prose"]
 intel = pd.read_csv(RESULTS / "intel_lab.csv")
 intel["years"] = intel["days"] / 365
 mesh = intel[intel["hardware"] == "tsch"]

@@ -55,8 +55,8 @@ def refresh(script: Path) -> None:
     record_as_published(script.stem, notebook)
     with tempfile.TemporaryDirectory() as folder:
         executed = tidy(run_notebook(notebook, Path(folder) / stored.name, {}))
-    jupytext.write(executed, script, fmt="py:percent")
     nbformat.write(executed, stored)
+    jupytext.write(jupytext.read(stored), script, fmt="py:percent")
     if script.stem == "index":
         picture = next(png for cell in executed.cells for png in shown(cell, "image/png"))
         _README_FIGURE.write_bytes(base64.b64decode(picture))
