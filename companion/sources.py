@@ -35,7 +35,8 @@ def latest_edit(experiment: str) -> Any:
     edits = {path: edit_of(experiment, notebook) for path, notebook in notebooks.items()}
     chosen = max(notebooks, key=lambda path: (bool(edits[path]), path.stat().st_mtime))
     for other in (path for path in edits if edits[path] != edits[chosen]):
-        print(f"Running your edit in {chosen.name}, which {other.name} lacks.", file=sys.stderr)
+        left = "has an older edit of its own, which is left out" if edits[other] else "lacks it"
+        print(f"Running your edit in {chosen.name}. {other.name} {left}.", file=sys.stderr)
     return notebooks[chosen]
 
 

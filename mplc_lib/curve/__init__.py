@@ -83,6 +83,8 @@ class Curve:
             An array of joules, with one value for each node.
         """
         time = self.lifetime if time is None else time
+        if np.isnan(time):
+            raise InputError("the time must be a number, and not NaN")
         if self._lacks_its_history and any(p.start < time < p.end for p in self.periods):
             raise InputError(NO_HISTORY)
         return self._remaining_energy(time)

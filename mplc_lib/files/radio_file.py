@@ -54,7 +54,10 @@ def look_up_radio(
     parts = _MOTE_WITH_A_REACH.fullmatch(str(source))
     if not parts:
         names = ", ".join(NAMED_RADIOS) + other_names
-        raise InputError(f"the radio {str(source)!r} is neither a file nor one of {names}")
+        raise InputError(
+            f"the radio {str(source)!r} is neither a file, a mote with a reach such as mica2-30m, "
+            f"nor one of {names}"
+        )
     reach = float(parts["reach"])
     if parts["mote"] == "micaz":
         return Radio.micaz(reach)

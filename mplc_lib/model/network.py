@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from mplc_lib.errors import InputError, number, whole_number
+from mplc_lib.errors import InputError, expect, number, whole_number
 from mplc_lib.model.arrays import (
     ComparedByValue,
     Flags,
@@ -225,7 +225,7 @@ def random_network(
     radio: Radio,
     *,
     seed: int,
-    energy: tuple[float, float] = PAPERS_BATTERIES,
+    energy: tuple[float, float] | float = PAPERS_BATTERIES,
     sink: ArrayLike | None = None,
 ) -> Network:
     """Draw a random network, as the experiments in Section VI of the paper do.
@@ -238,14 +238,16 @@ def random_network(
         radio: The `Radio` that they use.
         seed: A whole number, 0 or more. The same seed gives the same network.
         energy: The smallest and the largest battery, in joules. Each node's battery is drawn
-            uniformly between the two.
+            uniformly between the two. One number gives every node that battery.
         sink: The sink's position, in metres. The default is the field's origin.
 
     Returns:
         The `Network`.
     """
     _check_size(whole_number("nodes", nodes))
+    expect(field, Field, "random_network")
     random = np.random.default_rng(whole_number("seed", seed, least=0))
     positions = field.origin + random.uniform(0, field.size, (nodes, len(field.size)))
-    batteries = random.uniform(*energy, nodes)
+    least, most = one_each("energy", energy, 2, "end of the range")
+    batteries = random.uniform(least, most, nodes)
     return Network(positions, batteries, field.origin if sink is None else sink, radio)

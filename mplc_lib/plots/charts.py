@@ -93,7 +93,7 @@ def _looks(labelled: Mapping[str, Curve]) -> Iterator[tuple[str, Curve, dict[str
 
 def _finish(ax: Axes, labelled: Mapping[str, Curve], counted: str, top: float) -> Axes:
     ax.set(xlim=(0, None), ylim=(0, top), ylabel=counted)
-    ax.yaxis.set_major_locator(ticker.MaxNLocator(integer=True))
+    ax.yaxis.set_major_locator(ticker.MaxNLocator(integer=True, steps=[1, 2, 5, 10]))
     ax.xaxis.set_major_formatter(ticker.StrMethodFormatter("{x:,.8g}"))
     ax.locator_params(axis="x", nbins=5)
     if any(labelled):

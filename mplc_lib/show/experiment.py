@@ -2,6 +2,7 @@
 
 import os
 import re
+import shutil
 import sys
 from collections.abc import Callable, Sequence
 from concurrent.futures import BrokenExecutor
@@ -17,7 +18,7 @@ from mplc_lib.show import parameters
 from mplc_lib.show.parameters import CONTROLS
 from mplc_lib.show.places import DATA, RESULTS, ROOT, RUNS
 from mplc_lib.show.published import Parameters, fingerprints, published, published_cells
-from mplc_lib.show.rule_file import files_of
+from mplc_lib.show.rule_file import file_of
 from mplc_lib.sweeps import Row, SweepError, Task, sweep
 from mplc_lib.sweeps.checkpoints import fingerprint
 from mplc_lib.sweeps.seeding import seed_generators, seeded
@@ -55,7 +56,7 @@ def _name_for(changed: Parameters, unnamed: list[str]) -> str:
 def run_folder(experiment: str, values: Parameters, edit: Sequence[str] = ()) -> Path:
     """Other parameters, other files or an `edit` of the notebook get another folder."""
     if not values["output"]:
-        files = [*files_of(values.get("rule", "")), ROOT / values.get("radio", "")]
+        files = [file_of(values.get("rule", "")), ROOT / values.get("radio", "")]
         contents = [path.read_bytes().hex() for path in files if path.is_file()]
         return RUNS / f"{experiment}-{_name_for(changes(experiment, values), [*edit, *contents])}"
     folder = (ROOT / Path(values["output"]).expanduser()).resolve()
@@ -95,7 +96,7 @@ def usable_seeds(
         elif (redraws := redraws + 1) > _MAX_REDRAWS:
             raise InputError(
                 f"{_MAX_REDRAWS:,} networks of {nodes} nodes in a row had coverage holes that rule "
-                "them out: raise nodes or tolerance"
+                "them out: raise nodes or tolerance, or check that the radio reaches the sink"
             )
     return found
 
@@ -166,8 +167,11 @@ class Experiment:
 
     def _store(self, name: str, rows: pd.DataFrame) -> pd.DataFrame:
         target = (RESULTS if os.environ.get(PUBLISH) else self._folder) / f"{name}.csv"
+        if not os.environ.get(PUBLISH) and target.exists() and target.read_bytes() != _as_csv(rows):
+            _keep_the_earlier_run(target)
         write_rows(rows, target)
-        (self._folder / f"{name}.partial.jsonl").unlink(missing_ok=True)
+        for unfinished in ("partial.jsonl", "incomplete.csv"):
+            (self._folder / f"{name}.{unfinished}").unlink(missing_ok=True)
         return read_rows(target)
 
 
@@ -183,6 +187,23 @@ def _fail_again_here(task: Task, failure: SweepError, kept: Path) -> None:
     seeded(task, case)
 
 
+def _keep_the_earlier_run(rows: Path) -> None:
+    """No fingerprint sees all that a run depends on, such as a file that a rule reads."""
+    kept = next(path for n in count(1) if not (path := rows.parent / f"earlier-{n}").exists())
+    kept.mkdir()
+    for path in (
+        rows,
+        *rows.parent.glob(f"{rows.stem}.html"),
+        *rows.parent.glob(f"{rows.stem}-*.*"),
+    ):
+        shutil.copy(path, kept)
+    print(f"An earlier run in this folder had other rows. It is kept in {kept}.", file=sys.stderr)
+
+
+def _as_csv(rows: pd.DataFrame) -> bytes:
+    return rows.to_csv(index=False, float_format="%.7g", lineterminator="\n").encode()
+
+
 def write_rows(rows: pd.DataFrame, path: Path) -> None:
     path.parent.mkdir(parents=True, exist_ok=True)
-    write_whole(path, rows.to_csv(index=False, float_format="%.7g", lineterminator="\n").encode())
+    write_whole(path, _as_csv(rows))

@@ -158,7 +158,9 @@ class Race(Experiment):
             for ax, design in zip(panels[:, 0], designs, strict=True):
                 shown = {"the optimum": "exact", **named}
                 draw({name: self._curve(design, name, shown[name]) for name in shown}, ax)
-                ax.set_title(design, loc="right", y=0.8)
+                ax.yaxis.get_major_locator().set_params(nbins=4)
+                if len(designs) > 1:
+                    ax.set_ylabel(f"{design}\n{ax.get_ylabel()}")
                 if design != designs[0]:
                     ax.legend().remove()
 

@@ -1,15 +1,14 @@
 """The experiments' parameter `rule=FILE.py:FUNCTION`, which names a reader's own routing rule."""
 
-import ast
 import inspect
 import runpy
 import sys
 import traceback
-from collections.abc import Iterator
-from contextlib import suppress
 from functools import partial
 from pathlib import Path
 from typing import Any, cast
+
+import cloudpickle
 
 from mplc_lib.errors import InputError
 from mplc_lib.model.extensions import Rule
@@ -31,7 +30,7 @@ def read_rules(source: str) -> list[Rule]:
             "the parameter rule must name one file and a function in it, as in "
             f"my_rules.py:my_rule, or several as in my_rules.py:one,other, and not {source!r}"
         )
-    path = ROOT / Path(file).expanduser()
+    path = file_of(source)
     if not path.is_file():
         raise InputError(f"the parameter rule names {file}, but there is no file {path}")
     if b"\0" in path.read_bytes():  # As in the UTF-16 that Windows PowerShell writes.
@@ -43,29 +42,23 @@ def read_rules(source: str) -> list[Rule]:
             functions = [key for key, value in defined.items() if inspect.isfunction(value)]
             known = ", ".join(functions) or "none"
             raise InputError(f"{file} has no function {name}. Its functions are: {known}")
+        _check_it_can_be_copied(defined[name], name)
     return [_named(defined[name], name) for name in names]
 
 
-def files_of(source: str) -> list[Path]:
-    """The file that `source` names, and the modules beside it that it imports, directly or not."""
-    first = ROOT / Path(source.rpartition(":")[0]).expanduser()
-    files = [first] if first.is_file() else []
-    for path in files:
-        for module in _imports(path):
-            stem = first.parent / module.replace(".", "/")
-            for found in (stem.with_name(f"{stem.name}.py"), stem / "__init__.py"):
-                if found.is_file() and found not in files and not module.startswith("mplc_"):
-                    files.append(found)
-    return files
+def file_of(source: str) -> Path:
+    return ROOT / Path(source.rpartition(":")[0]).expanduser()
 
 
-def _imports(path: Path) -> Iterator[str]:
-    with suppress(SyntaxError, ValueError):  # `read_rules` explains what is wrong with the file.
-        for node in ast.walk(ast.parse(path.read_bytes())):
-            if isinstance(node, ast.Import):
-                yield from (alias.name for alias in node.names)
-            elif isinstance(node, ast.ImportFrom) and node.module:
-                yield from (node.module, *(f"{node.module}.{alias.name}" for alias in node.names))
+def _check_it_can_be_copied(rule: Rule, name: str) -> None:
+    """Each network gets a copy of the rule, with the variables that it uses."""
+    try:
+        cloudpickle.dumps(rule)
+    except Exception as error:
+        raise InputError(
+            f"the rule {name} cannot be copied for each network ({error}). If it uses a file that "
+            "is opened outside the function, such as a log, open that file inside the function"
+        ) from None
 
 
 def _named(rule: Rule, name: str) -> Rule:

@@ -94,7 +94,7 @@ def plot_differences(rows: pd.DataFrame, versus: str, marked: Collection[str] = 
             leads = differences(rows, measure, versus)
             for ax, design in zip(panels[:, column], designs, strict=True):
                 _plot_leads(ax, {rule: leads[design, rule] for rule in rules}, marked)
-                ax.set_title(f"{design}: {title}", loc="left")
+                ax.set_title(f"{design}: {title}" if designs[1:] else title, loc="left")
         figure.supxlabel(
             f"lead over {versus} (percentage points)", fontsize="medium", parse_math=False
         )

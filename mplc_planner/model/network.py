@@ -83,7 +83,7 @@ def random_network(
     radio: PlainRadio,
     *,
     seed: int,
-    energy: tuple[float, float] = plain.PAPERS_BATTERIES,
+    energy: tuple[float, float] | float = plain.PAPERS_BATTERIES,
     sink: ArrayLike | None = None,
 ) -> Network:
     """As `mplc_lib.random_network`, but it returns the planner's `Network`."""

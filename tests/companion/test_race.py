@@ -188,6 +188,7 @@ def test_a_bad_parameter_is_named_before_anything_runs(computed, tmp_path, setti
         ("b = 3", ":b", "Its functions are: none"),
         ("def a(state)\n", ":a", "(?s)could not be run.*line 1.*SyntaxError"),
         ("x = 1\nimport nowhere", ":a", "(?s)line 2.*No module named 'nowhere'"),
+        ("log = open(__file__, 'a')\na = lambda state: log", ":a", "open that file inside"),
         ("raise SystemExit", ":a", "could not be run"),
         (None, ":a", "there is no file"),
     ],

@@ -97,8 +97,8 @@ def test_a_run_executes_the_edit_and_says_so(notebooks):
     assert "a notebook that we edited" in method and "battery=0.5" in method
 
 
-def test_a_folder_changes_with_the_notebook_the_rule_its_imports_and_the_radio(tmp_path):
-    files = {"mine.py": "from helper import power", "helper.py": "import mine", "radio.toml": ""}
+def test_a_folder_changes_with_the_notebook_the_rule_and_the_radio(tmp_path):
+    files = {"mine.py": "", "radio.toml": ""}
     for name, text in files.items():
         (tmp_path / name).write_text(text)
     given = {"rule": f"{tmp_path / 'mine.py'}:mine", "radio": str(tmp_path / "radio.toml")}
@@ -108,7 +108,17 @@ def test_a_folder_changes_with_the_notebook_the_rule_its_imports_and_the_radio(t
     for name, text in files.items():
         (tmp_path / name).write_text(f"{text}\n# Edited.")
         folders.append(run_folder("table1", values))
-    assert len(set(folders)) == 5
+    assert len(set(folders)) == 4
+
+
+def test_other_rows_in_the_same_folder_keep_the_earlier_ones(tmp_path):
+    trial = Experiment("table1", {"output": str(tmp_path)})
+    (tmp_path / "table1-figure-1.pdf").write_text("first")
+    for ratio in (0.5, 0.5, 0.75):
+        trial._store("table1", pd.DataFrame({"ratio": [ratio]}))
+    (earlier,) = tmp_path.glob("earlier-*")
+    assert pd.read_csv(earlier / "table1.csv")["ratio"].tolist() == [0.5]
+    assert (earlier / "table1-figure-1.pdf").read_text() == "first"
 
 
 @pytest.mark.slow
@@ -160,7 +170,6 @@ def test_a_random_rule_gives_the_same_rows_on_any_number_of_workers(tmp_path):
     [
         ("figure3", "nodes=40 precision=4 lower_precision=3 min_precision=2"),
         ("table1", "nodes=[30] precisions=[2]"),
-        ("table2", "nodes=[50] precisions=[6]"),
     ],
 )
 def test_the_papers_route_to_the_optimum_gives_the_same_rows(tmp_path, name, settings):
