@@ -90,12 +90,12 @@ class Timeline:
     def in_turns(self) -> bool:
         """Whether the routes are used one after another, and not all together.
 
-        They are if the problem says so. They also are if steady shares would need a node after
-        idle drain has emptied it, as happens with a routing rule, which changes routes as it goes.
+        They are if steady shares would need a node after idle drain has emptied it. They also are
+        if the problem says so, unless one period covers a required life, which turns cannot better.
         """
         if not self.periods or not has_idle_drain(self.problem):
             return False
-        if self.problem.turns:
+        if self.problem.turns and not (self.problem.last and len(self.periods) == 1):
             return True
         energy = self.problem.network.energy
         left = energy

@@ -94,10 +94,13 @@ def _exact(instance: "SiteInstance", slack: float) -> Curve:
     from mplc_planner.planning.minimum_energy import with_minimum_energy
     from mplc_planner.planning.required_life import explain_spending, lasts_alone, solve_to_last
     from mplc_planner.planning.turns.curve import solve_in_turns
+    from mplc_planner.planning.turns.steady_life import solve_steady_to_last
 
     problem = instance.problem
     if takes_turns(problem):
         return solve_in_turns(instance, slack)
+    if problem.last is not None and idle_drain(problem).any():
+        return solve_steady_to_last(instance, slack)
     if problem.last is not None:
         curve = solve_to_last(instance, slack)
         return explain_spending(curve, partial(lasts_alone, instance))

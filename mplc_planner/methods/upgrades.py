@@ -214,13 +214,13 @@ class _BatteryTrials:
     # The batteries that limit the level.
 
     def ties(self, problem: Problem) -> _Ties:
-        """A plan in turns with only a ceiling has no shadow prices, so steady shares stand in."""
+        """If a plan has no proof, the prices of its level alone with steady shares stand in."""
         if self._first.stretches:
             return _Ties(_emptied_by(self._exact(problem)), is_rough=True)
         # If the report's own plan has only a ceiling, we save a slow solve that would end likewise.
         if not self._first.ceiling:
             curve = self._exact(problem)
-            if not curve.periods or not curve.periods[0].ceiling:
+            if not curve.periods or curve.periods[0].certificate:
                 return self._ties_by_nudging(problem, curve)
         steady = replace(problem, turns=False, last=None, levels=problem.levels[:1])
         ties = self._ties_by_nudging(steady, self._exact(steady))

@@ -60,8 +60,7 @@ class Problem(plain.Problem):
 
     Taking turns matters only under idle drain, when a battery runs down even while its node has no
     work. By default the nodes keep *steady shares*: each carries a fixed share of the traffic
-    throughout a period, and so must stay alive until that period ends. With a required life, every
-    node in use must stay alive until the very end.
+    throughout a period, and so must stay alive until that period ends.
 
     With `turns=True`, the nodes work one after another instead. A node then needs to stay alive
     only until its own work is done.
@@ -141,11 +140,10 @@ class Problem(plain.Problem):
         return replace(self, network=replace(network, relays=np.zeros(len(network), np.bool_)))
 
     def _offered(self, period: PlainPeriod) -> Floats:
-        """With steady shares, a node keeps back enough to idle for as long as the plan asks."""
+        """With steady shares, a node keeps back enough to idle until its period ends."""
         if takes_turns(self):
             return self.network.energy
-        must_live = self.last or period.end
-        return np.maximum(self.network.energy - idle_drain(self) * must_live, 0)
+        return np.maximum(self.network.energy - idle_drain(self) * period.end, 0)
 
 
 def problem_for(function: str, given: plain.Problem) -> Problem:

@@ -195,7 +195,9 @@ def _under_idle_drain(curve: Curve) -> Iterator[Note]:
             yield remark(Kind.PROOF, _PLANNED_TREE_BY_TREE)
     elif takes_turns(problem):
         yield _what_is_proven(curve, _about_turns(curve))
-    elif not problem.last:
+    elif not curve.periods[0].certificate:
+        yield remark(Kind.PROOF, "This is the finest curve that we found. It has no proof.")
+    elif not problem.last or len(curve.periods) > 1:
         yield _what_is_proven(
             curve,
             "The first period is proven to be the longest possible if nodes do not take turns.",
@@ -232,6 +234,8 @@ def _about_turns(curve: Curve) -> str:
     level = f"precision {first.precision}"
     if problem.last and len(curve.periods) == 1:
         # The plan stops at the required life, and the level may well be able to go on.
+        if not timeline_of(curve).in_turns:
+            return "Steady shares reach the required life, so the nodes need not take turns."
         return "In this plan the nodes take turns, working one after another."
     if first.certificate:
         return (

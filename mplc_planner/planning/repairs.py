@@ -13,6 +13,7 @@ one tree is no bound for the mesh either, and so we state none.
 import math
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
+from functools import cache
 from itertools import chain
 
 import numpy as np
@@ -29,8 +30,10 @@ from mplc_planner.planning.node_order import in_a_fixed_order, rows_in
 from mplc_planner.planning.required_life import too_long_for_the_search
 from mplc_planner.planning.turns.choice import finest_curve
 from mplc_planner.planning.turns.free_curve import LevelSolver, skipped_levels
+from mplc_planner.planning.turns.one_level import longest_steady_period
 from mplc_planner.planning.turns.shortening import until
 from mplc_planner.planning.turns.sparing_by_trial import rules_of_thumb
+from mplc_planner.planning.unplanned import unplanned_life
 
 # A node leaves the tree once it has no more than this part of its battery. Nodes that are about to
 # die together then cost one repair, and not one each. `verify` allows for the same part.
@@ -50,12 +53,17 @@ def solve_with_repairs(
     trees = Trees(instance.problem.network)
 
     def with_repairs(solver: LevelSolver) -> LevelSolver:
-        return _Repairs(instance, trees, solver).longest_period
+        # The search for a required life asks for the same first period up to three times.
+        return cache(_Repairs(instance, trees, solver).longest_period)
 
     solvers: Iterable[LevelSolver] = map(with_repairs, on_one_tree)
     if method == "exact" and instance.problem.turns:
         solvers = chain(solvers, rules_of_thumb(instance, with_repairs))
-    periods, longest_life = finest_curve(solvers, instance, slack=0.0)
+    periods, longest_life = [], life
+    if method == "exact" and life < math.inf and instance.candidates:
+        periods = _with_no_visits(instance, trees, life)
+    if not periods:
+        periods, longest_life = finest_curve(solvers, instance, slack=0.0)
     if life < math.inf and not periods:
         raise too_long_for_the_search(given, longest_life)
 
@@ -64,6 +72,24 @@ def solve_with_repairs(
     if periods and long_enough(periods[0].duration, life):
         periods = [replace(periods[0], certificate=Certificate((), life), slack=0.0)]
     return Curve(given.problem, method, tuple(periods), skipped_levels(given, periods))
+
+
+def _with_no_visits(instance: SiteInstance, trees: Trees, life: float) -> list[Period]:
+    """The finest level for the whole life, with one node reporting for each point, if that works.
+
+    We take the node that would report for longest if every node reported.
+    """
+    problem, precision = instance.problem, max(instance.candidates)
+    until = unplanned_life(problem, precision).reports_until
+    rows = [nodes[until[nodes].argmax()] for nodes in instance.candidates[precision]]
+    level = replace(
+        problem.level(precision), zones=tuple((problem.network.ids[row],) for row in rows)
+    )
+    fixed = SiteInstance(replace(problem, levels=(level,)))
+    period = _Repairs(fixed, trees, longest_steady_period).longest_period(fixed, precision, life)
+    if period is None or not long_enough(period.duration, life):
+        return []
+    return [replace(period, duration=life)]
 
 
 def _with_parents_in(rows: Ints, period: Period) -> Period:

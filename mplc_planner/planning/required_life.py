@@ -12,6 +12,9 @@ each time unit. With E for the offers, duality then bounds the duration q_m of l
 
 Two instances appear throughout. `instance` is the problem as it was given. `offers` is the same
 network with the offers for its batteries, and with no idle drain.
+
+With no idle drain, this is the optimum. Under idle drain, a node could do more if it retired
+earlier, so `turns.steady_life` takes this curve as only one of several, and drops its proofs.
 """
 
 import math
@@ -40,8 +43,9 @@ from mplc_lib.solvers.stages import Plan
 from mplc_lib.wording import argument, some_of, span
 from mplc_planner.curve import Curve
 from mplc_planner.model.periods import Period
-from mplc_planner.model.problem import idle_drain
+from mplc_planner.model.problem import idle_drain, repairs_its_tree
 from mplc_planner.planning.coverage import find_holes
+from mplc_planner.planning.idle.retirement import can_serve, idle_lives
 from mplc_planner.planning.idle.steady import LEAST_SLACK, Longest, idle_programme, longest_life
 from mplc_planner.planning.instance import SiteInstance
 from mplc_planner.planning.minimum_energy import with_minimum_energy
@@ -53,7 +57,6 @@ SPENT_ON_FINER = "the finer levels take the energy that it would need"
 TOO_EXPENSIVE = (
     "running it would leave the coarser levels too little energy to complete the required life"
 )
-_EMPTIED = "idle drain empties the nodes that it needs before the required life is over"
 
 _BOTTLENECKS_NAMED = 4  # A refusal names this many of the nodes that limit the network.
 _SLACK_AND_ROUNDING = 1.01  # The gap that a slack may leave, as a multiple of the slack.
@@ -103,10 +106,7 @@ def _curve(
     instance: SiteInstance, offers: SiteInstance, periods: list[Period], skipped: list[Skipped]
 ) -> Curve:
     """Make the curve, adding to the `skipped` levels those that the offers cannot cover."""
-    skipped = list(skipped)
-    for precision in offers.holes:
-        reason = HOLE if precision in instance.holes else _EMPTIED
-        skipped.append(Skipped(precision, reason))
+    skipped = [*skipped, *(Skipped(precision, HOLE) for precision in offers.holes)]
     skipped.sort(key=lambda level: -level.precision)
     return Curve(instance.problem, "exact", tuple(periods), tuple(skipped))
 
@@ -288,30 +288,12 @@ def too_long(instance: SiteInstance, full: float) -> InfeasibleError:
     """The refusal that says how long the network can last, and which batteries stop it."""
     if not instance.candidates:
         return _only_holes(instance)
-    problem = instance.problem
-    network = problem.network
     longest = _longest_of_all_levels(instance, full)
-    most = span(longest.duration, problem.time_unit, down=True)
-
-    # The batteries that limit the network are those whose value is more than a trace of the total.
-    lost_to_idling = idle_drain(problem) * longest.duration
-    survives = network.energy >= lost_to_idling
-    value = np.array(longest.proof.prices) * network.energy * survives
-    by_falling_value = np.argsort(-value, kind="stable")
-    limiting = by_falling_value[value[by_falling_value] > TRACE * value.sum()]
-    names = some_of([network.ids[node] for node in limiting], _BOTTLENECKS_NAMED)
-    message = (
-        f"{_no_plan_lasts(instance)}. If every node in use must stay alive to the end, the network "
-        f"can last {most} at most. It is limited by the batteries of {names}"
+    most = span(longest.duration, instance.problem.time_unit, down=True)
+    return InfeasibleError(
+        f"{_no_plan_lasts(instance)}. The network can last {most} at most. "
+        f"{_limited_by(instance, longest)}"
     )
-
-    idle_share = lost_to_idling[limiting].sum() / network.energy[limiting].sum()
-    if idle_share:
-        message += (
-            f", which lose {idle_share:.1%} of their energy to idle drain. If the nodes take turns "
-            f"({argument('turns', True)}), the network may last longer"
-        )
-    return InfeasibleError(message)
 
 
 def too_long_for_the_search(instance: SiteInstance, longest_found: float) -> InfeasibleError:
@@ -319,23 +301,38 @@ def too_long_for_the_search(instance: SiteInstance, longest_found: float) -> Inf
     if not instance.candidates:
         return _only_holes(instance)
     problem = instance.problem
+    advice = []
+    # Our programmes know nothing of a tree's upkeep. Elsewhere they give one more plan.
+    if not repairs_its_tree(problem):
+        with on_failure("naming no batteries"):
+            all_alive = _longest_of_all_levels(instance, FULL)
+            longest_found = max(longest_found, all_alive.duration)
+            advice.append(_limited_by(instance, all_alive))
+    if not problem.turns:
+        advice.append(f"If the nodes take turns ({argument('turns', True)}), it may last longer")
     way = ", with nodes taking turns," if problem.turns else ""
     most = span(longest_found, problem.time_unit, down=True)
     return InfeasibleError(
-        f"{_no_plan_lasts(instance)}, as far as our search can tell. The longest plan that it "
-        f"found{way} lasts {most}"
+        f"{_no_plan_lasts(instance)}, as far as our search can tell. "
+        + ". ".join([f"The longest plan that it found{way} lasts {most}", *advice])
     )
 
 
-def longest_steady_life(instance: SiteInstance) -> float:
-    """How long all the levels can last together, if every node in use lives to the end."""
-    if not instance.candidates:
-        return 0.0
-    longest = at_any_scaling(
-        lambda full: _longest_of_all_levels(instance, full),
-        "rounding errors kept the solver from finding how long the network can last",
-    )
-    return longest.duration
+def outlives_idling(instance: SiteInstance) -> bool:
+    """Whether idling alone leaves enough nodes for any level, at the end of the required life."""
+    survivors = idle_lives(instance.problem) >= required_life(instance)
+    return any(can_serve(instance, precision, survivors) for precision in instance.candidates)
+
+
+def _limited_by(instance: SiteInstance, longest: Longest) -> str:
+    """The limiting batteries are those whose value is more than a trace of the total."""
+    network = instance.problem.network
+    survives = network.energy >= idle_drain(instance.problem) * longest.duration
+    value = np.array(longest.proof.prices) * network.energy * survives
+    by_falling_value = np.argsort(-value, kind="stable")
+    limiting = by_falling_value[value[by_falling_value] > TRACE * value.sum()]
+    names = some_of([network.ids[node] for node in limiting], _BOTTLENECKS_NAMED)
+    return f"It is limited by the batteries of {names}"
 
 
 def _only_holes(instance: SiteInstance) -> InfeasibleError:

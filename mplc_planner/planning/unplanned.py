@@ -26,10 +26,14 @@ _TOGETHER = 1.005
 
 
 class Unplanned(NamedTuple):
-    """When the first battery is empty, and when the level's first point is left with no sensor."""
+    """When the first battery is empty, and when the level's first point is left with no sensor.
+
+    `reports_until` says for how long each node had both energy and a route, up to that second time.
+    """
 
     first_death: float
     level_ends: float
+    reports_until: Floats
 
 
 def unplanned_life(problem: Problem, precision: int) -> Unplanned:
@@ -42,7 +46,7 @@ def unplanned_life(problem: Problem, precision: int) -> Unplanned:
     candidate_sets = problem.candidates(precision)
     energy = problem.network.energy.copy()
     now = 0.0
-    deaths = []
+    deaths, reports_until = [], np.zeros(len(energy))
     while True:
         live = energy > 0
         tree = tree_among(live)
@@ -55,10 +59,11 @@ def unplanned_life(problem: Problem, precision: int) -> Unplanned:
         deaths.append(now + float(time_left.min()))
         step = _time_to_next_search(time_left, now)
         now += step
+        reports_until[reporting] = now
         if now == math.inf:
             break
         energy = np.where(time_left <= step, 0, energy - power * step)
-    return Unplanned(first_death=min(deaths, default=0), level_ends=now)
+    return Unplanned(min(deaths, default=0), now, reports_until)
 
 
 def _time_to_next_search(time_left: Floats, now: float) -> float:

@@ -110,18 +110,29 @@ def _verdict_on_steady_shares(curve: Curve, duals: SiteBound, overdraft: float) 
             "a period states a ceiling (an upper bound for turns), but the nodes do not take turns"
         )
     idles = bool(idle_joules(curve.problem).any())
-    steady = idles and not curve.problem.last
-    first = curve.periods[0].precision if steady and curve.periods else 0
+    condition = "with steady shares" * idles
+    if idles and curve.problem.last and not _proves_only_its_start(curve, duals):
+        return Verdict(tuple(faults), None, overdraft, tuple(duals.without_holes), condition)
+    fills_the_life = curve.problem.last and len(curve.periods) == 1
+    first = curve.periods[0].precision if idles and curve.periods and not fills_the_life else 0
     unproven = tuple(k for k in duals.without_holes if k < first)
     if curve.certificate:
         faults += check_utility(curve, curve.certificate, duals, gaps)
     else:
         faults += check_periods(curve, duals, gaps, partial(steady_bound, curve, duals), unproven)
-    condition = "with steady shares"
-    if not steady:
-        condition += " and every node in use alive to the end"
     ceiling = math.inf if first and not faults and not turns_cannot_gain(curve, duals) else None
-    return Verdict(tuple(faults), max(gaps), overdraft, unproven, condition * idles, ceiling)
+    return Verdict(tuple(faults), max(gaps), overdraft, unproven, condition, ceiling)
+
+
+def _proves_only_its_start(curve: Curve, duals: SiteBound) -> bool:
+    """That is all that can be proven of a required life under idle drain.
+
+    Results up to format 4 have more certificates, which compare the plan only with those that keep
+    every node in use alive to the end. Such a result is feasible, and no more.
+    """
+    first, *later = curve.periods
+    starts_at_the_top = first.precision == max(duals.without_holes, default=0)
+    return starts_at_the_top and bool(first.certificate) and not any(p.certificate for p in later)
 
 
 def _verdict_on_repairs(curve: Curve, needs_turns: bool) -> Verdict:

@@ -11,17 +11,14 @@ from mplc_lib.verification.dual_bound import DualBound, Rows, Valuation, total
 from mplc_lib.verification.rules import ROUNDING, pays
 from mplc_planner.curve import Curve
 from mplc_planner.model.problem import Problem
-from mplc_planner.verification.rules import idle_joules, in_turns
+from mplc_planner.verification.rules import idle_joules
 
 
 class SiteBound(DualBound):
     """It also answers the questions that the bounds for turns ask."""
 
     def __init__(self, problem: Problem, spent: Floats) -> None:
-        # Under a required life, a node offers only what it does not need to live that long.
-        life = 0 if in_turns(problem) else problem.last or 0
-        offered = np.maximum(problem.network.energy - idle_joules(problem) * life, 0)
-        super().__init__(problem, offered, spent)
+        super().__init__(problem, problem.network.energy, spent)
 
     def cost_without(self, precision: int, price: Floats, gone: Flags) -> float:
         """Of one time unit of the level; infinite if that needs the nodes that are `gone`."""
@@ -48,9 +45,10 @@ def steady_bound(
 ) -> Bound | None:
     """How long this level could last after the periods before it, if the prices tell."""
     problem = curve.problem
-    if problem.last:
+    idles = idle_joules(problem).any()
+    if problem.last and not (idles and certificate and certificate.prices):
         return _within_a_life(curve, duals, precision, certificate, problem.last)
-    if not idle_joules(problem).any():
+    if not idles:
         return level_bound(curve, duals, precision, certificate)
     valued = priced(duals, precision, certificate)
     if valued is None:

@@ -66,6 +66,6 @@ def _check_deadlines(
     for at in deadlines.argsort():
         point = replayed.points[at]
         clock[point] += replayed.parts[at] * period.duration
-        needed = clock[point] if any_order else problem.last or period.end
+        needed = clock[point] if any_order else period.end
         if not deadlines[at] >= needed:
             yield f"{name_of(replayed.routes[at])} needs a node that idle drain has emptied by then"

@@ -12,10 +12,6 @@ _SCOPE_OF_PROOF = {
     "with steady shares": (
         "The proof covers only plans with steady shares, in which nodes do not take turns."
     ),
-    "with steady shares and every node in use alive to the end": (
-        "The proof covers only plans with steady shares, in which nodes do not take turns, and "
-        "assumes that every node in use must stay alive to the end."
-    ),
     IN_TURNS: "The proof covers every way in which the nodes could take turns.",
 }
 

@@ -114,10 +114,11 @@ class RetirementSearch:
     def _new_stage(self) -> int:
         return len(self.durations)
 
-    def add(self, precision: int, shortest: float, slack: float) -> bool:
+    def add(self, precision: int, shortest: float, slack: float, quickly: bool = False) -> bool:
         """Run this level next, for as long as we can find a way to.
 
         Returns whether the level runs. It does not if its period would be less than `shortest`.
+        To search `quickly` is to leave out the dives and the MIPs.
         """
         survivors = self._energy > self._idle * (self._start + shortest)
         if not can_serve(self._instance, precision, survivors):
@@ -125,7 +126,7 @@ class RetirementSearch:
         plan_before = self.plan
         stage = self._programme.open(precision, self._last_tried)
         self.precisions.append(precision)
-        self._lengthen_new_period(shortest)
+        self._lengthen_new_period(shortest, quickly)
 
         duration = self._longest * (1 - slack)
         if duration < shortest:
@@ -137,7 +138,7 @@ class RetirementSearch:
         self.durations.append(duration)
         return duration > 0
 
-    def _lengthen_new_period(self, shortest: float) -> None:
+    def _lengthen_new_period(self, shortest: float, quickly: bool) -> None:
         """Make all the search's moves. They leave their best result in `plan` and `_longest`."""
         self._longest = 0.0
         with on_failure("going on without the first climb"):
@@ -147,7 +148,7 @@ class RetirementSearch:
                 self._climb(self._guide_for(_NEXT_STEP * self._longest))
         with on_failure("keeping the retirements that the climbs found"):
             hops = len(self._programme.lp.paths.node)
-            if hops <= _MOST_HOPS_TO_DIVE:
+            if not quickly and hops <= _MOST_HOPS_TO_DIVE:
                 self._choose_afresh(shortest)
 
     # Climbing.

@@ -8,8 +8,9 @@ from mplc_lib.model.periods import long_enough
 from mplc_lib.numerics import MAX_GAP
 from mplc_planner.model.periods import Period
 from mplc_planner.planning.instance import SiteInstance
-from mplc_planner.planning.turns.free_curve import LevelSolver, end_of, free_curve
+from mplc_planner.planning.turns.free_curve import LevelSolver, Spare, end_of, free_curve
 from mplc_planner.planning.turns.shortening import Shortening
+from mplc_planner.planning.turns.sparing import sparing
 
 
 class Found(NamedTuple):
@@ -20,14 +21,16 @@ class Found(NamedTuple):
     longest_life: float
 
 
-def finest_curve(solvers: Iterable[LevelSolver], instance: SiteInstance, slack: float) -> Found:
+def finest_curve(
+    solvers: Iterable[LevelSolver], instance: SiteInstance, slack: float, spare: Spare = sparing
+) -> Found:
     """Make a curve with each solver, and keep the finest. Of equals, the earlier solver's wins."""
     life = instance.problem.last or math.inf
     finest_level = max(instance.candidates, default=0)
     best: list[Period] = []
     longest_life = 0.0
     for solver in solvers:
-        found = _curve_of(solver, instance, life, slack)
+        found = _curve_of(solver, instance, life, slack, spare)
         best = finer(best, found.periods)
         longest_life = max(longest_life, found.longest_life)
         if best and best[0].precision == finest_level and best[0].duration == life:
@@ -35,13 +38,15 @@ def finest_curve(solvers: Iterable[LevelSolver], instance: SiteInstance, slack: 
     return Found(best, longest_life)
 
 
-def _curve_of(solver: LevelSolver, instance: SiteInstance, life: float, slack: float) -> Found:
+def _curve_of(
+    solver: LevelSolver, instance: SiteInstance, life: float, slack: float, spare: Spare
+) -> Found:
     precisions = list(instance.candidates)
-    periods = free_curve(solver, instance, precisions, life, slack)
+    periods = free_curve(solver, instance, precisions, life, slack, spare)
     if life == math.inf or long_enough(end_of(periods), life):
         return Found(periods, end_of(periods))
 
-    shortening = Shortening(solver)
+    shortening = Shortening(solver, spare)
     shortened = shortening.curve(instance, life)
     if shortened:
         return Found(shortened, life)
@@ -50,7 +55,7 @@ def _curve_of(solver: LevelSolver, instance: SiteInstance, life: float, slack: f
     # not be, and we must not refuse a life that a user could reach just by starting lower.
     longest_life = max(end_of(periods), shortening.longest_found)
     for first in range(1, len(precisions)):
-        periods = free_curve(solver, instance, precisions[first:], life, slack)
+        periods = free_curve(solver, instance, precisions[first:], life, slack, spare)
         if long_enough(end_of(periods), life):
             return Found(periods, life)
         longest_life = max(longest_life, end_of(periods))

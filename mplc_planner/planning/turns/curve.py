@@ -16,8 +16,9 @@ import numpy as np
 
 from mplc_lib.errors import InfeasibleError, SolverError
 from mplc_lib.model.periods import long_enough
-from mplc_lib.numerics import MAX_GAP
+from mplc_lib.numerics import MAX_GAP, on_failure
 from mplc_lib.progress import report
+from mplc_lib.solvers.column_generation.restricted_lp import FULL
 from mplc_planner.curve import Curve
 from mplc_planner.model.periods import Period
 from mplc_planner.planning.idle.steady import solve_steady
@@ -26,14 +27,14 @@ from mplc_planner.planning.minimum_energy import with_minimum_energy
 from mplc_planner.planning.node_order import in_a_fixed_order, rows_in
 from mplc_planner.planning.required_life import (
     explain_spending,
-    longest_steady_life,
-    solve_to_last,
+    level_alone,
     too_long_for_the_search,
 )
 from mplc_planner.planning.turns.choice import Found, finer, finest_curve
 from mplc_planner.planning.turns.common_dates import on_common_dates
 from mplc_planner.planning.turns.free_curve import (
     LevelSolver,
+    cut_off,
     end_of,
     free_curve,
     going_on_from,
@@ -47,6 +48,7 @@ from mplc_planner.planning.turns.one_level import (
 )
 from mplc_planner.planning.turns.sparing_by_price import is_small_enough_to_spare, sparing_by_price
 from mplc_planner.planning.turns.sparing_by_trial import rules_of_thumb
+from mplc_planner.planning.turns.steady_life import solve_steady_to_last
 from mplc_planner.planning.turns.weakest_first import is_exact_case
 
 
@@ -82,6 +84,11 @@ class _InTurns:
 def solve_in_turns(given: SiteInstance, slack: float) -> Curve:
     """Find the finest curve that we can, when the nodes take turns."""
     life = given.problem.last or math.inf
+    if life < math.inf and given.candidates:
+        with on_failure("going on to turns"):
+            # If steady shares keep the finest level to the end, turns would only cost visits.
+            if steady := level_alone(given, max(given.candidates), life, FULL):
+                return Curve(given.problem, "exact", (steady,), skipped_levels(given, [steady]))
     instance = in_a_fixed_order(given)
     solver = _InTurns(instance, life)
     periods, longest_life = _finest_periods(given, instance, solver, slack)
@@ -91,11 +98,10 @@ def solve_in_turns(given: SiteInstance, slack: float) -> Curve:
     is_worth_trying = not periods or (len(periods) > 1 and is_small_enough_to_spare(instance))
     if life < math.inf and is_worth_trying and not has_mains_level:
         free_periods = _with_no_required_life(given, slack)
-        periods = finer(periods, _cut_off(free_periods, life))
+        periods = finer(periods, cut_off(free_periods, life))
         longest_life = max(longest_life, end_of(free_periods))
     if life < math.inf and not periods:
-        # A steady plan is also a way to take turns.
-        raise too_long_for_the_search(given, max(longest_life, longest_steady_life(given)))
+        raise too_long_for_the_search(given, longest_life)
 
     if periods:
         before_the_last_period = reduce(instance_after, periods[:-1], instance)
@@ -143,14 +149,6 @@ def _with_no_required_life(given: SiteInstance, slack: float) -> list[Period]:
     free = SiteInstance(replace(given.problem, last=None))
     instance = in_a_fixed_order(free)
     return _finest_periods(free, instance, _InTurns(instance, math.inf), slack).periods
-
-
-def _cut_off(periods: list[Period], life: float) -> list[Period]:
-    """The periods up to the end of the required life, or none if they end sooner."""
-    for count, period in enumerate(periods):
-        if long_enough(period.end, life):
-            return [*periods[:count], replace(period, duration=life - period.start)]
-    return []
 
 
 def _with_nodes_spared(
@@ -224,7 +222,7 @@ def _steady_curve(instance: SiteInstance, slack: float) -> list[Period]:
         if instance.problem.last is None:
             curve = with_minimum_energy(instance, solve_steady(instance, slack))
         else:
-            curve = solve_to_last(instance, slack)
+            curve = solve_steady_to_last(instance, slack)
     except (InfeasibleError, SolverError):
         return []
     return [replace(period, certificate=None) for period in curve.periods]

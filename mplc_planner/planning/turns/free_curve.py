@@ -20,12 +20,19 @@ from mplc_planner.planning.turns.sparing import sparing
 # None if the level cannot run. The third argument is what remains of a required life, beyond which
 # the period need not go.
 LevelSolver = Callable[[SiteInstance, int, float], Period | None]
+# Gives the version of a period that leaves the most to some lower levels.
+Spare = Callable[[SiteInstance, Period, list[int]], Period]
 
 _NO_WAY_FOUND = "we found no way to run it and still complete the required life"
 
 
 def free_curve(
-    solver: LevelSolver, instance: SiteInstance, precisions: list[int], life: float, slack: float
+    solver: LevelSolver,
+    instance: SiteInstance,
+    precisions: list[int],
+    life: float,
+    slack: float,
+    spare: Spare = sparing,
 ) -> list[Period]:
     """Run these levels one after another, each for as long as it can.
 
@@ -37,7 +44,8 @@ def free_curve(
         longest = solver(instance, precision, life)
         first = _as_the_next_period(longest, start=0.0, life=life, slack=slack)
         if first is not None:
-            return going_on_from(first, solver, instance, precisions[number + 1 :], life, slack)
+            lower = precisions[number + 1 :]
+            return going_on_from(first, solver, instance, lower, life, slack, spare)
     return []
 
 
@@ -48,13 +56,9 @@ def going_on_from(
     precisions: list[int],
     life: float,
     slack: float,
-    spare: Callable[[SiteInstance, Period, list[int]], Period] = sparing,
+    spare: Spare = sparing,
 ) -> list[Period]:
-    """The free curve that begins with this period, and then runs these lower levels.
-
-    Args:
-        spare: Gives the version of a period that leaves the most to some lower levels.
-    """
+    """The free curve that begins with this period, and then runs these lower levels."""
     periods = [first]
     before_the_last_period = instance
     for number, precision in enumerate(precisions):
@@ -99,6 +103,14 @@ def instance_after(instance: SiteInstance, period: Period) -> SiteInstance:
     # The period's own level stays in the problem, because a problem must have at least one level.
     lower_levels = problem.starting_at(period.precision)
     return SiteInstance(lower_levels.with_energy(timeline.remaining_energy(period.duration)))
+
+
+def cut_off(periods: list[Period], life: float) -> list[Period]:
+    """The periods up to the end of the required life, or none if they end sooner."""
+    for count, period in enumerate(periods):
+        if long_enough(period.end, life):
+            return [*periods[:count], replace(period, duration=life - period.start)]
+    return []
 
 
 def end_of(periods: list[Period]) -> float:

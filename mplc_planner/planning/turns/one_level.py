@@ -20,6 +20,7 @@ from mplc_lib.progress import report
 from mplc_lib.solvers.remedies import at_any_scaling
 from mplc_planner.curve import Curve
 from mplc_planner.model.periods import Period
+from mplc_planner.planning.idle.retirement import can_serve, idle_lives
 from mplc_planner.planning.idle.steady import LEAST_SLACK, Longest, idle_programme, longest_life
 from mplc_planner.planning.instance import SiteInstance
 from mplc_planner.planning.minimum_energy import with_minimum_energy
@@ -31,6 +32,8 @@ from mplc_planner.planning.turns.weakest_first import is_exact_case, weakest_fir
 
 # Turns usually last about this many times as long as steady shares. It is only the first guess.
 _USUAL_GAIN = 1.15
+# We do not look for turns that could lengthen a steady period by less than this part.
+_LEAST_GAIN = 4e-3
 
 
 @dataclass(frozen=True)
@@ -137,11 +140,14 @@ def in_slices(
     slices = [Slice(steady.duration, paths, shares)]
 
     slicer = Slicer(instance, precision, values)
-    with on_failure("keeping steady shares"):
-        rolled = slicer.roll(guess=Slice(steady.duration * _USUAL_GAIN, paths, shares))
-        polished = slicer.polish(rolled)
-        if length_of(polished) >= steady.duration * (1 - LEAST_SLACK):
-            slices = polished
+    # No turns can outlast the moment at which idling alone leaves a point without a route.
+    survivors = idle_lives(instance.problem) > steady.duration * (1 + _LEAST_GAIN)
+    if can_serve(instance, precision, survivors):
+        with on_failure("keeping steady shares"):
+            rolled = slicer.roll(guess=Slice(steady.duration * _USUAL_GAIN, paths, shares))
+            polished = slicer.polish(rolled)
+            if length_of(polished) >= steady.duration * (1 - LEAST_SLACK):
+                slices = polished
     period = Period(precision, 0.0, length_of(slices), routes_of_slices(instance, slices))
     return LongestPeriod(period, steady.duration, slicer.battery_prices)
 

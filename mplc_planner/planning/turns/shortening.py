@@ -24,6 +24,7 @@ from mplc_planner.model.problem import Problem
 from mplc_planner.planning.instance import SiteInstance
 from mplc_planner.planning.turns.free_curve import (
     LevelSolver,
+    Spare,
     end_of,
     going_on_from,
     instance_after,
@@ -42,6 +43,7 @@ class _Effort(NamedTuple):
 # In a mesh, each value of x costs a roll and a polish. In a star, it costs only a formula.
 _IN_A_MESH = _Effort(steps=8, halvings=4)
 _IN_A_STAR = _Effort(steps=32, halvings=10)
+_WITH_STEADY_SHARES = _Effort(steps=8, halvings=7)
 # A level that must stop before this part of its longest period is not worth setting up.
 _LEAST_PART = 1 / 128
 
@@ -49,8 +51,9 @@ _LEAST_PART = 1 / 128
 class Shortening:
     """The search. If it fails, `longest_found` is the longest life that it came across."""
 
-    def __init__(self, solver: LevelSolver) -> None:
+    def __init__(self, solver: LevelSolver, spare: Spare = sparing) -> None:
         self._solver = solver
+        self._spare = spare
         self.longest_found = 0.0
 
     def curve(self, instance: SiteInstance, life: float) -> list[Period]:
@@ -84,7 +87,7 @@ class Shortening:
         """
         first = periods[0]
         versions = [first]
-        spared = sparing(instance, first, [precision])
+        spared = self._spare(instance, first, [precision])
         if spared != first:
             versions.append(spared)
 
@@ -122,8 +125,11 @@ class Shortening:
         if not lower_levels:
             return []
 
-        is_a_star = is_exact_case(instance, precision) and not longest.stretches
-        effort = _IN_A_STAR if is_a_star else _IN_A_MESH
+        effort = _IN_A_MESH
+        if not longest.stretches and not instance.problem.turns:
+            effort = _WITH_STEADY_SHARES
+        elif not longest.stretches and is_exact_case(instance, precision):
+            effort = _IN_A_STAR
         parts = [step / effort.steps for step in range(effort.steps, 0, -1)]
         too_long = 1.0
         for part in [*parts, _LEAST_PART]:
@@ -149,7 +155,7 @@ class Shortening:
     ) -> list[Period]:
         """This period, and the first list of lower levels that completes the life after it."""
         for levels in lower_levels:
-            periods = going_on_from(first, self._solver, instance, levels, life, slack=0.0)
+            periods = going_on_from(first, self._solver, instance, levels, life, 0.0, self._spare)
             if long_enough(end_of(periods), life):
                 return periods
             self.longest_found = max(self.longest_found, end_of(periods))

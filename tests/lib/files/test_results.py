@@ -23,6 +23,7 @@ SITES = {
     "format3_one_tree": "idle drain and real hardware and turns",
     "format3_required_life": "idle drain and a required life",
     "format3_usable_share": "idle drain and real hardware",
+    "format4_all_alive": "idle drain and real hardware and a required life",
     "format4_lossy_us915_star": "idle drain and real hardware and a georeference",
     "format4_repairing_mesh": "idle drain and real hardware and routing trees",
     "format4_rule_with_idle_drain": "idle drain",

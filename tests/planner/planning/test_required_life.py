@@ -4,7 +4,10 @@ from dataclasses import replace
 import pytest
 
 import mplc_planner as mplc
+from mplc_lib.show.places import ROOT
+from mplc_planner.model.problem import idle_drain
 from testbed.cases import case_problem
+from testbed.sites import site_problem
 from tests.lib.yardsticks import best_by_arcs
 from tests.planner.problems import small_problem
 
@@ -31,7 +34,7 @@ def test_a_required_life_is_as_fine_as_an_independent_programme_allows(seed, par
 def test_a_required_life_says_what_is_to_spare_or_what_stops_it():
     problem = case_problem("idle-relay")
     assert "with 5 seconds to spare" in str(mplc.solve(replace(problem, last=10)))
-    with pytest.raises(mplc.InfeasibleError, match=r"15 seconds at most.* n1, which lose 25\.0%"):
+    with pytest.raises(mplc.InfeasibleError, match=r"lasts 15 seconds.* batteries of n1\."):
         mplc.solve(replace(problem, last=16))
 
 
@@ -76,3 +79,35 @@ def test_a_level_that_gave_way_to_a_finer_one_says_so():
     assert "finer levels take the energy" in skipped.reason
     assert "(precision=3), it can run for the whole required life" in skipped.reason
     assert mplc.solve(problem.starting_at(3)).durations == {3: problem.last}
+
+
+def time_at_or_above(curve, precision):
+    return max((p.end for p in curve.periods if p.precision >= precision), default=0)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("seed", [25, 108, 135, 177, 247, 316, 342])
+def test_a_required_life_gives_no_less_than_the_free_curve_or_a_longer_life(seed):
+    problem = replace(site_problem(seed), last=None)
+    free = mplc.solve(problem)
+    assert len(free.periods) > 1 and idle_drain(problem).any()
+    rivals = []
+    for part in (1.5, 1.1, 1, 0.8):
+        life = part * free.lifetime
+        rivals += [free] * (part == 1)
+        try:
+            curve = mplc.solve(replace(problem, last=life))
+        except mplc.InfeasibleError:
+            assert not rivals
+            continue
+        assert mplc.verify(curve)
+        for rival in rivals:
+            finest = rival.periods[0].precision
+            least = min(life, rival.periods[0].duration) * (1 - 1e-5)
+            assert time_at_or_above(curve, finest) >= least
+        rivals.append(curve)
+
+
+def test_a_stored_result_whose_proof_kept_every_node_alive_is_feasible_and_no_more():
+    verdict = mplc.verify(mplc.load(ROOT / "tests" / "saved" / "format4_all_alive.json"))
+    assert verdict and verdict.gap is None

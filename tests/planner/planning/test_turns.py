@@ -141,7 +141,7 @@ def test_a_fine_level_is_shortened_so_that_a_coarse_one_can_fill_the_life():
 
 
 def test_a_life_that_only_turns_can_reach_and_one_that_nothing_can():
-    with pytest.raises(mplc.InfeasibleError, match=r"24 seconds at most.*turns=True"):
+    with pytest.raises(mplc.InfeasibleError, match=r"lasts 24 seconds.*turns=True"):
         mplc.solve(idle_pair(last=26))
     assert mplc.verify(mplc.solve(idle_pair(last=26, turns=True))).optimal
     with pytest.raises(mplc.InfeasibleError, match=r"with nodes taking turns, lasts 26\.2 seconds"):
@@ -188,7 +188,7 @@ def test_every_command_takes_the_flag(mplc_command, tmp_path):
 def test_a_steady_plan_is_optimal_where_nobody_could_take_turns():
     verdict = mplc.verify(mplc.solve(case_problem("idle-relay")))
     assert verdict.optimal and "steady shares" in str(verdict)
-    assert "alive to the end" in str(mplc.verify(mplc.solve(idle_pair(last=20))))
+    assert mplc.verify(mplc.solve(idle_pair(last=20))).optimal
 
 
 @pytest.mark.parametrize("last", [1e9, 1e15])

@@ -1,3 +1,4 @@
+import re
 from dataclasses import replace
 
 import pytest
@@ -59,7 +60,7 @@ def test_a_life_that_neither_a_whole_fine_period_nor_none_at_all_can_reach():
 def test_a_refusal_names_a_life_near_the_longest_that_can_then_be_asked_for():
     with pytest.raises(mplc.InfeasibleError, match=r"lasts 36\.[89] seconds") as refusal:
         mplc.solve(with_a_node_for_both_levels(last=50))
-    seconds = float(str(refusal.value).split()[-2])
+    seconds = float(re.search(r"found.* lasts (\S+)", str(refusal.value))[1])
     assert mplc.verify(mplc.solve(with_a_node_for_both_levels(last=seconds)))
 
 
