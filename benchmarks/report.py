@@ -10,11 +10,11 @@ import numpy as np
 import mplc_planner as mplc
 from benchmarks.record import save_record
 from mplc_planner.output.report import report_on
-from testbed.sites import orchard
+from testbed.sites import SLOTTED_RADIO, orchard
 
 
 def large_mesh() -> mplc.Problem:
-    """Five hundred TSCH nodes in turns, which must drop to fewer zones to last nine years."""
+    """Five hundred nodes of a mesh in turns, which must drop to fewer zones to last nine years."""
     random = np.random.default_rng(0)
     x, y = random.uniform(0, 400, (2, 500))
     return mplc.read_problem(
@@ -22,7 +22,7 @@ def large_mesh() -> mplc.Problem:
         zones=[64, 16, 4],
         sink=(200, 200),
         voltage=3,
-        radio="tsch",
+        radio=SLOTTED_RADIO,
         every="10s",
         packet_size="50B",
         turns=True,

@@ -9,7 +9,7 @@ from scipy.spatial import KDTree
 
 import mplc_planner as mplc
 from benchmarks.record import save_record
-from testbed.sites import mesh_site, orchard
+from testbed.sites import SLOTTED_RADIO, mesh_site, orchard
 from testbed.turns import compared
 
 _FIRST_SEED = 41_000  # The method was tuned and debugged on lower seeds.
@@ -29,7 +29,7 @@ def wide_mesh(nodes: int, side: float, measured: bool) -> mplc.Problem:
             for i, row in enumerate(nearest)
             for j in row
         ]
-    energy, radio = random.uniform(20e3, 30e3, nodes), mplc.read_radio("tsch", 400)
+    energy, radio = random.uniform(20e3, 30e3, nodes), mplc.read_radio(SLOTTED_RADIO, 400)
     network = mplc.Network(places, energy, (0, 0), radio, ids, links=links)
     return mplc.Problem(
         network, mplc.zone_levels(network, [16]), rate=1, packet_size=400, time_unit=600

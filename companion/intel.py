@@ -18,7 +18,7 @@ from mplc_lib.numerics import MAX_GAP
 from mplc_lib.show.places import RESULTS
 
 SIDES = (1, 2, 3, 4, 5, 6)
-HARDWARE = ("tsch", "802.15.4")
+HARDWARE = ("6tisch", "802.15.4")
 SITE: dict[str, Any] = {"energy": "2500mAh", "voltage": 3, "every": "30s", "packet_size": "50B"}
 # The table in circulation has no header, and lacks two motes. Which two is our inference.
 _COLUMNS_OF_THE_COPY = [str(mote) for mote in range(1, 55) if mote not in (5, 15)]

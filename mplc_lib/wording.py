@@ -2,6 +2,7 @@
 
 import json
 import math
+import unicodedata
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
@@ -82,10 +83,19 @@ def days(time: float, time_unit: float | None) -> float | None:
     return None if time_unit is None else time * time_unit / SECONDS_IN_A_DAY
 
 
+def as_name(name: str) -> str:
+    """A name that stays whole in a list, even if it has a comma or runs from right to left."""
+    if "," in name and not name.startswith(("'", '"')):
+        name = f'"{name}"'
+    if any(unicodedata.bidirectional(letter) in ("R", "AL") for letter in name):
+        name = f"\N{FIRST STRONG ISOLATE}{name}\N{POP DIRECTIONAL ISOLATE}"
+    return name
+
+
 def some_of(names: Sequence[object], most: int) -> str:
     """`a, b, c and 4 more`."""
     rest = f" and {len(names) - most:,} more" if len(names) > most else ""
-    return ", ".join(map(str, names[:most])) + rest
+    return ", ".join(as_name(str(name)) for name in names[:most]) + rest
 
 
 def argument(name: str, value: object = None) -> str:

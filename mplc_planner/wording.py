@@ -1,12 +1,10 @@
-"""How the planner's messages say a gain, an error and a percentage."""
+"""How the planner's messages say a range, an error and a percentage."""
 
-from mplc_lib.wording import SECONDS_IN_A_YEAR, significant, span
+from mplc_lib.wording import significant, span
 
 
-def gain(time: float, time_unit: float | None) -> str:
-    """A difference between lives, for which months are the word."""
-    months = time * (time_unit or 0) / (SECONDS_IN_A_YEAR / 12)
-    return f"{months:.0f} months" if 2 <= months < 24 else span(time, time_unit)
+def from_to(shortest: float, longest: float, time_unit: float | None) -> str:
+    return f"{span(shortest, time_unit)} to {span(longest, time_unit)}"
 
 
 def error_size(error: float, unit: str) -> str:

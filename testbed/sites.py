@@ -1,6 +1,7 @@
 """Seeded problems with what a real site adds: idle drain, hardware and a required life."""
 
 from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -9,19 +10,21 @@ import mplc_planner as mplc
 from mplc_lib.show.places import DATA
 from testbed.hard_networks import hard_problem
 
+SLOTTED_RADIO = str(Path(__file__).with_name("slotted_radio.toml"))
 _SPACING = 16  # Metres between neighbours, on average: a third of the radio's reach.
 
 
 def orchard(**options: Any) -> mplc.Problem:
     """The README's example."""
-    site: dict[str, Any] = {"voltage": 3, "radio": "lorawan", "every": "5min", "packet_size": "50B"}
+    site: dict[str, Any] = {"voltage": 3, "radio": "lorawan", "every": "5min", "packet_size": "20B"}
+    site["sink"] = (38.50054, 27.50103)
     return mplc.read_problem(
         DATA / "networks" / "orchard.xlsx", zones=[36, 16, 9, 4], **site | options
     )
 
 
 def mesh_site(seed: int, nodes: int = 30, zones: tuple[int, ...] = (6, 3)) -> mplc.Problem:
-    """TSCH round a central gateway, with half to full batteries and a reading every 3 to 30 s."""
+    """A mesh round a central gateway, with half to full batteries and a reading every 3 to 30 s."""
     random, side = np.random.default_rng([seed, 9]), _SPACING * nodes**0.5
     x, y = random.uniform(0, side, (2, nodes))
     return mplc.read_problem(
@@ -29,7 +32,7 @@ def mesh_site(seed: int, nodes: int = 30, zones: tuple[int, ...] = (6, 3)) -> mp
         zones=zones,
         voltage=3,
         sink=(side / 2, side / 2),
-        radio="tsch",
+        radio=SLOTTED_RADIO,
         every=10 * 3 ** random.uniform(-1, 1),
         packet_size="50B",
     )

@@ -1,6 +1,7 @@
 import json
 import os
 import re
+from dataclasses import replace
 from pathlib import Path
 
 import matplotlib
@@ -9,6 +10,7 @@ import pytest
 
 from mplc_lib.wording import arguments_as_flags
 from mplc_planner.output.cli import main
+from mplc_planner.planning.hardware.presets import HARDWARE
 from testbed.browser import SITE, chromium
 
 matplotlib.use("agg")
@@ -30,6 +32,13 @@ def mplc_command(capsys, tmp_path, monkeypatch):
         return code, json.loads(output) if code == 0 and "--json" in arguments else output, errors
 
     return run
+
+
+@pytest.fixture
+def ideal_cells(monkeypatch):
+    """Presets whose cells lose nothing, so that a life is a charge divided by a current."""
+    for name, board in list(HARDWARE.items()):
+        monkeypatch.setitem(HARDWARE, name, replace(board, usable=1.0, self_discharge=0.0))
 
 
 def give_up(reason):

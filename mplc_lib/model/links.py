@@ -57,15 +57,17 @@ class Measured(NamedTuple):
 
 
 @lru_cache(maxsize=2)  # Every plan's costs ask for it.
-def measured(links: tuple[Link, ...], confirmed: bool = True) -> Mapping[Pair, Measured]:
+def measured(
+    links: tuple[Link, ...], confirmed: bool = True, times_sent: tuple[tuple[str, int], ...] = ()
+) -> Mapping[Pair, Measured]:
     """Each direction in which a link works. A direction that is not listed mirrors the other.
 
     A `confirmed` packet is sent until both the packet and its acknowledgement arrive. Any other
-    packet is sent once, and needs no way back.
+    packet is sent once, or as often as `times_sent` says for its sender, and needs no way back.
     """
     ratios = _mean_ratios(links)
     levels = _shares_of_levels(links)
-    directions = {}
+    directions, times = {}, dict(times_sent)
     for (one, other), listed in ratios.items():
         if one == other:
             continue
@@ -77,13 +79,13 @@ def measured(links: tuple[Link, ...], confirmed: bool = True) -> Mapping[Pair, M
             if confirmed and there * back > 0:
                 directions[pair] = Measured(1 / (there * back), arrives=1.0, levels=shares)
             elif not confirmed and there > 0:
-                directions[pair] = Measured(attempts=1.0, arrives=there, levels=shares)
+                directions[pair] = Measured(times.get(pair[0], 1.0), arrives=there, levels=shares)
     return directions
 
 
 def measured_in(network: Network) -> Mapping[Pair, Measured]:
     """The network's measured links, as its own radio uses them."""
-    return measured(network.links or (), network.radio._sends_again)
+    return measured(network.links or (), network.radio._sends_again, network.radio._times_sent)
 
 
 def _packets_of(link: Link) -> int:
@@ -118,16 +120,19 @@ def _shares_of_levels(links: tuple[Link, ...]) -> dict[Pair, dict[int, float]]:
 
 def link_costs(network: Network) -> Mapping[Pair, float]:
     """e_ij for each measured link."""
-    # Radios that differ only in `_sends_again` are equal, so the cache must be told the difference.
-    return _link_costs(network.links or (), network.radio, network.radio._sends_again)
+    # Radios that differ only in how they send again are equal, so the cache must be told of that.
+    radio = network.radio
+    return _link_costs(network.links or (), radio, radio._sends_again, radio._times_sent)
 
 
 @lru_cache(maxsize=2)
-def _link_costs(links: tuple[Link, ...], radio: Radio, confirmed: bool) -> Mapping[Pair, float]:
+def _link_costs(
+    links: tuple[Link, ...], radio: Radio, confirmed: bool, times_sent: tuple[tuple[str, int], ...]
+) -> Mapping[Pair, float]:
     joules = {number: level.transmit for number, level in enumerate(radio.power_levels)}
     joules[HIGHEST_POWER] = radio.full_power
     costs = {}
-    for pair, link in measured(links, confirmed).items():
+    for pair, link in measured(links, confirmed, times_sent).items():
         mean_attempt = sum(share * joules[level] for level, share in link.levels.items())
         costs[pair] = link.attempts * mean_attempt
     return costs

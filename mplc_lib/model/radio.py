@@ -224,6 +224,11 @@ class Radio:
         """Whether a packet that is lost on a measured link is sent again."""
         return True
 
+    @property
+    def _times_sent(self) -> tuple[tuple[str, int], ...]:
+        """The nodes that send every packet several times over, each with that number."""
+        return ()
+
     def _additions(self) -> list[str]:
         """What a subclass adds to the paper's model, as `refuse_additions` explains."""
         return []

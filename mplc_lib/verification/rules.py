@@ -73,7 +73,7 @@ def joules_at_each_level(radio: Radio) -> list[float]:
 def measured_hops(network: Network, wanted: Container[Ends] | None = None) -> Iterator[MeasuredHop]:
     """Every direction in which a link works, or only those with the `wanted` ends."""
     rows = {node: row for row, node in enumerate(network.ids)}
-    is_sent_once = not network.radio._sends_again
+    is_unconfirmed, times_sent = not network.radio._sends_again, dict(network.radio._times_sent)
 
     # For each direction that is listed: its ratios and its levels, each with a number of packets.
     ratios: dict[tuple[str, str], list[tuple[float, int]]] = {}
@@ -93,10 +93,10 @@ def measured_hops(network: Network, wanted: Container[Ends] | None = None) -> It
                 continue
             there = _mean(ratios.get((sender, receiver), listed))
             back = _mean(ratios.get((receiver, sender), listed))
-            chance = there if is_sent_once else there * back
+            chance = there if is_unconfirmed else there * back
             if chance == 0:
                 continue
-            attempts = 1 if is_sent_once else 1 / chance
+            attempts = times_sent.get(sender, 1) if is_unconfirmed else 1 / chance
             used = levels.get((sender, receiver)) or levels.get((receiver, sender)) or [(-1, 1)]
             yield MeasuredHop(ends, attempts, used)
 

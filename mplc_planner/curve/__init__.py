@@ -22,7 +22,7 @@ from mplc_planner.model.notes import Kind, Note, notes_of
 from mplc_planner.model.periods import Period
 from mplc_planner.model.problem import Problem
 from mplc_planner.model.promotion import promoted
-from mplc_planner.wording import error_size
+from mplc_planner.wording import error_size, from_to
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -37,10 +37,14 @@ class Curve(plain.Curve):
 
     `to_frame` adds each period's `error`, where that is known. If the nodes take turns, the `start`
     and `end` in `plan_frame` are those of each route's turn.
+
+    `lifetime_range` is the shortest and the longest life to expect, in time units, for a LoRaWAN
+    preset and for a `6tisch` mesh whose tree we guessed. For any other curve it is None.
     """
 
     problem: Problem
     periods: tuple[Period, ...]
+    lifetime_range: tuple[float, float] | None = field(default=None, init=False, compare=False)
     _findings: tuple[Note, ...] = field(default=(), init=False, compare=False)
 
     def __post_init__(self) -> None:
@@ -121,6 +125,9 @@ class Curve(plain.Curve):
         summary = summarise(
             self.problem, self.method, self.periods, self.skipped, warnings, remarks, errors
         )
+        if self.lifetime_range:
+            life = from_to(*self.lifetime_range, self.problem.time_unit)
+            summary = replace(summary, headline=f"Lifetime ({self.method}): {life}")
         return replace(summary, remarks=[*summary.remarks, *remedies])
 
 

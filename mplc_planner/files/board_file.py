@@ -21,11 +21,16 @@ _COULOMBS = {
 
 _CURRENTS = ("sleep", "transmit", "receive", "standby")
 _CHARGES = ("reading", "wake")
-_SETTINGS = (*_CURRENTS, *_CHARGES, "margin", "reach", "self_discharge", "usable", "confirmed")
+_SWITCHES = ("confirmed", "adr", "split")
+_OTHERS = ("margin", "reach", "self_discharge", "usable", "receive_delay")
+_SETTINGS = (*_CURRENTS, *_CHARGES, *_OTHERS, *_SWITCHES)
 # What each setting means that only LoRaWAN has.
 _ONLY_FOR_LORAWAN = {
     "standby": "is the current drawn while a node waits for its receive windows",
+    "receive_delay": "is the wait for the first receive window",
     "confirmed": "says whether a lost packet is sent again, as it always is in a mesh",
+    "adr": "says whether the server has a lossy node repeat its uplinks",
+    "split": "says whether a large packet is sent in several frames, as it always is in a mesh",
 }
 _MOST_DECIBELS = 100
 _PERCENTAGE = re.compile(r"\s*(?P<percent>[\d.]+)\s*%\s*(?:/\s*(?P<period>\w+))?\s*")
@@ -34,6 +39,7 @@ _PERCENTAGE = re.compile(r"\s*(?P<percent>[\d.]+)\s*%\s*(?:/\s*(?P<period>\w+))?
 def board_from_dict(data: dict[str, Any]) -> Board:
     """The preset that the key `base` names, with the settings that the other keys give."""
     base = data["base"]
+    refuse_tsch(base)
     if not isinstance(base, str) or base not in HARDWARE:
         raise InputError(f"base must be one of {', '.join(HARDWARE)}, not {base!r}")
     settings = {key: given for key, given in data.items() if key != "base"}
@@ -50,6 +56,14 @@ def board_from_dict(data: dict[str, Any]) -> Board:
     return replace(HARDWARE[base], **changes)
 
 
+def refuse_tsch(name: object) -> None:
+    if name == "tsch":
+        raise InputError(
+            "there is no preset tsch, because a bare schedule leaves out the upkeep that takes "
+            "most of a mesh's energy: use 6tisch"
+        )
+
+
 def refuse_board_without_base(data: dict[str, Any]) -> None:
     """Raise if a file that names no preset has a key that only a board can have."""
     for key, given in data.items():
@@ -64,9 +78,9 @@ def refuse_board_without_base(data: dict[str, Any]) -> None:
 
 def _setting(key: str, given: Any) -> float | bool:
     """The value of one setting, in the unit in which a `Board` holds it."""
-    if key == "confirmed":
+    if key in _SWITCHES:
         if not isinstance(given, bool):
-            raise InputError(f"confirmed must be true or false, with no quotes, not {given!r}")
+            raise InputError(f"{key} must be true or false, with no quotes, not {given!r}")
         return given
     if key in _CHARGES:
         parts = given if isinstance(given, list) else [given]
@@ -76,6 +90,8 @@ def _setting(key: str, given: Any) -> float | bool:
         return _amount(key, given, _AMPERES, "45uA or 28mA", zero=may_be_zero)
     if key == "reach":
         return _amount(key, given, METRES, "80m or 2km")
+    if key == "receive_delay":
+        return _amount(key, given, SECONDS, "1s or 5s")
     if key == "margin":
         return _margin(given)
     if key == "usable":

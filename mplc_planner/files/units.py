@@ -48,6 +48,12 @@ def split_amount(
     return value, parts["unit"]
 
 
+def is_bare(amount: object) -> bool:
+    """Whether this is text with a number and no unit. A Python number is in the base unit."""
+    parts = _AMOUNT.fullmatch(amount) if isinstance(amount, str) else None
+    return parts is not None and not parts["unit"]
+
+
 def convert(
     name: str, amount: Amount, sizes: Mapping[str, float], example: str, *, zero: bool = False
 ) -> float:

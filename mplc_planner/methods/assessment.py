@@ -14,7 +14,7 @@ from enum import Enum, auto
 
 from mplc_lib.errors import InputError, SolverError
 from mplc_lib.methods.coverage import Holes
-from mplc_lib.model.periods import Skipped
+from mplc_lib.model.periods import Skipped, long_enough
 from mplc_lib.numerics import MAX_GAP
 from mplc_lib.progress import report, status_line
 from mplc_planner.curve import Curve
@@ -121,6 +121,11 @@ class Assessment:
     solves: int
 
     @property
+    def needs_a_plan(self) -> bool:
+        without = (Benefit.NONE, Benefit.NONE_ON_MAINS)
+        return self.no_plan is not None and self.no_plan.benefit not in without
+
+    @property
     def longest_lifetime(self) -> float:
         lifetimes = [self.curve.lifetime, *(option.curve.lifetime for option in self.options)]
         if self.limits and self.limits.margin:
@@ -213,7 +218,7 @@ def _is_simply_worse(upgrade: Upgrade, limits: Limits) -> bool:
 
 def _is_cheaper(one: Upgrade, other: Upgrade) -> bool:
     """Fewer batteries count as cheaper, and so do as many batteries of a smaller size."""
-    if len(one.nodes) == len(other.nodes) and one.joules and other.joules:
+    if len(one.nodes) == len(other.nodes):
         return one.joules < other.joules
     return len(one.nodes) < len(other.nodes)
 
@@ -238,18 +243,15 @@ def _benefit(curve: Curve, unplanned: float) -> Benefit:
     required_life = curve.problem.last
     if unplanned == math.inf:
         return Benefit.NONE_ON_MAINS
-    if planned > unplanned * WORTH_A_WORD:
+    if required_life and long_enough(unplanned, required_life):
+        return Benefit.NONE
+    if planned > unplanned * (1 if required_life else WORTH_A_WORD):
         return Benefit.LONGER_FIRST_LEVEL
 
     # The plan does not lengthen the finest level, so any benefit lies in the levels after it.
-    gives_way_early = unplanned > planned * WORTH_A_WORD
-    if required_life and gives_way_early:
-        if unplanned < required_life:
-            return Benefit.REQUIRED_LIFE
-        return Benefit.NONE
-    if len(curve.periods) > 1:
-        return Benefit.COARSER_LEVELS
-    return Benefit.NONE
+    if required_life and unplanned > planned * WORTH_A_WORD:
+        return Benefit.REQUIRED_LIFE
+    return Benefit.COARSER_LEVELS if len(curve.periods) > 1 else Benefit.NONE
 
 
 def _unused_levels(curve: Curve) -> Iterator[UnusedLevel]:

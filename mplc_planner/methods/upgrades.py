@@ -43,14 +43,14 @@ class Upgrade:
         nodes: The ids of the nodes that get a better battery.
         factor: How many times as large those batteries become. It is None if they are replaced by
             new cells, as large as the largest battery in the network.
-        joules: The nominal size of each better battery, if all of them have the same size.
+        joules: The nominal sizes of the smallest and the largest of those better batteries.
         lasts: How long the finest level then lasts.
         gain: How much longer that is than before. It is zero if the gain is too small to matter.
     """
 
     nodes: tuple[str, ...]
     factor: float | None
-    joules: float | None
+    joules: tuple[float, float]
     lasts: float
     gain: float
 
@@ -190,11 +190,11 @@ class _BatteryTrials:
         energy = self._energy_after(change)
         lasts = self._duration_with(energy)
         gain = lasts - self.present_duration
-        sizes = np.unique(energy[change.nodes])
+        sizes = energy[change.nodes]
         return Upgrade(
             nodes=tuple(compress(self.problem.network.ids, change.nodes)),
             factor=change.factor,
-            joules=float(sizes[0]) if len(sizes) == 1 else None,
+            joules=(float(sizes.min()), float(sizes.max())),
             lasts=lasts,
             gain=gain if gain > _NOTHING * self.present_duration else 0.0,
         )

@@ -19,13 +19,13 @@ class Kind(Enum):
     """What a note is about."""
 
     INPUT = auto()  # How the user's files, arguments and hardware were understood.
-    IDEAL_SCHEDULE = auto()  # The radio's costs leave out the upkeep of a mesh.
+    RANGE = auto()  # Why the life is a range.
     CUT_OFF = auto()  # Some nodes have no route to a gateway.
     ACCURACY = auto()  # How well the nodes that report tell the values at the others.
     ENERGY = auto()  # Where the energy goes, and when batteries run out.
     CHANNEL = auto()  # How crowded the radio channel is.
     GAIN_FROM_TURNS = auto()  # What the nodes would gain by taking turns.
-    MARGIN = auto()  # How to follow a rota when batteries are weaker than their labels.
+    ROTA = auto()  # How to follow a rota.
     PROOF = auto()  # How much of the curve is proven optimal.
     TRY_ZONES = auto()  # Zones would work where a grid has a hole.
 
@@ -64,11 +64,6 @@ def remark(kind: Kind, text: str) -> Note:
     return Note(kind, Severity.REMARK, text)
 
 
-# A string does not record its kind, so a problem's notes come back as `Kind.INPUT`. The exception
-# is the one note that solving again would repeat. Every release begins it with these words.
-IDEAL_SCHEDULE_OPENING = "tsch is an ideal schedule with no upkeep."
-
-
 def notes_of(problem: Problem) -> list[Note]:
     """The problem's remarks, and then its warnings, as records."""
     notes = [remark(Kind.INPUT, text) for text in problem.notes if text not in problem.warnings]
@@ -78,10 +73,7 @@ def notes_of(problem: Problem) -> list[Note]:
 def _from_a_stored_warning(stored: str) -> Note:
     if not stored.startswith(_WARNING_PREFIX):  # A program may supply warnings in its own style.
         return Note(Kind.INPUT, Severity.ADVICE, stored)
-    text = stored.removeprefix(_WARNING_PREFIX)
-    if text.startswith(IDEAL_SCHEDULE_OPENING):
-        return warning(Kind.IDEAL_SCHEDULE, text)
-    return warning(Kind.INPUT, text)
+    return warning(Kind.INPUT, stored.removeprefix(_WARNING_PREFIX))
 
 
 def with_notes(problem: Problem, notes: Iterable[Note]) -> Problem:

@@ -3,12 +3,15 @@
 from dataclasses import dataclass, field
 from typing import Self
 
-from mplc_lib.errors import number
+from mplc_lib.errors import InputError, number
 from mplc_lib.model import radio as plain
 from mplc_lib.model.arrays import assign
 from mplc_planner.model.promotion import promoted
 
 IDLE_DRAIN = "idle drain"
+# In simulation, a mesh lived as little as half as long as we had computed on a guessed tree.
+GUESSED_TREE = 2
+_REPEATS = 3
 
 
 @dataclass(frozen=True)
@@ -30,6 +33,25 @@ class Hardware:
     region: str | None = None  # The name of a LoRaWAN board's band, such as "EU868".
     # Whether a packet is sent again until it is acknowledged. If not, a lost packet stays lost.
     confirmed: bool = True
+    # Format 5 added the fields below. Their defaults describe the results of earlier formats.
+    split: bool = True  # Whether a packet that is too large for a frame is sent in several.
+    adr: bool = False  # Whether the repeats that ADR would order have yet to be counted.
+    repeaters: tuple[str, ...] = ()  # The nodes that send each uplink three times.
+    receive_delay: float = 1.0  # In seconds.
+    unmeasured: bool = False  # Whether all the currents are the preset's.
+    caution: float = 1.0  # The factor by which every cost has been raised.
+
+    def __post_init__(self) -> None:
+        number("voltage", self.voltage)
+        number("receive_delay", self.receive_delay)
+        for seconds in self.airtime:
+            number("airtime", seconds)
+        for watts in (*(self.upkeep or ()), self.self_discharge):
+            number("a board's drain", watts, zero=True)
+        for share in (self.usable, *(self.counted or ())[:1]):
+            number("usable", share)
+        if self.caution not in (1, GUESSED_TREE):
+            raise InputError(f"caution must be 1 or {GUESSED_TREE}, not {self.caution}")
 
 
 @dataclass(frozen=True)
@@ -63,6 +85,10 @@ class Radio(plain.Radio):
     def _sends_again(self) -> bool:
         """Only LoRaWAN's unconfirmed uplinks are not sent again."""
         return self.hardware is None or self.hardware.confirmed
+
+    @property
+    def _times_sent(self) -> tuple[tuple[str, int], ...]:
+        return tuple((node, _REPEATS) for node in self.hardware.repeaters) if self.hardware else ()
 
     def _additions(self) -> list[str]:
         in_effect = {IDLE_DRAIN: self.idle, "real hardware": self.hardware}

@@ -16,7 +16,7 @@ from mplc_planner.model.cells import (
 )
 from mplc_planner.model.problem import Problem
 from mplc_planner.model.radio import Hardware
-from mplc_planner.planning.hardware.presets import HARDWARE, at_voltage
+from mplc_planner.planning.hardware.deployment import with_caution
 from mplc_planner.planning.hardware.regions import preset_name
 
 
@@ -52,7 +52,7 @@ class Assumptions:
         gateways: Each gateway's position, in metres.
         tolerance: On a grid, how far a node may be from its point, as a part of the spacing.
         packet: What one packet costs.
-        unchanged_preset: The name of our preset, if the costs are exactly that preset's.
+        unchanged_preset: The name of our preset, if the radio's currents are that preset's.
         radio_of_the_literature: The name of such a radio, if the costs are exactly that radio's.
     """
 
@@ -77,7 +77,7 @@ def milliamp_hours(joules: float, board: Hardware) -> float:
 
 
 def assumptions_of(problem: Problem) -> Assumptions:
-    problem = with_nominal_batteries(problem)
+    problem = with_nominal_batteries(with_caution(problem, 1))
     network = problem.network
     radio = network.radio
     board = radio.hardware
@@ -123,10 +123,5 @@ def _range(values: Floats) -> Range | None:
 
 
 def _unchanged_preset(problem: Problem) -> str | None:
-    radio = problem.network.radio
-    board = radio.hardware
-    if not board or board.preset not in HARDWARE:
-        return None
-    name = preset_name(board)
-    preset = at_voltage(HARDWARE[name].radio(problem.packet_size), board.voltage)
-    return name if radio == preset else None
+    board = problem.network.radio.hardware
+    return preset_name(board) if board and board.unmeasured else None

@@ -11,9 +11,9 @@ import numpy as np
 
 from mplc_lib.curve.batteries import NO_HISTORY
 from mplc_lib.methods.coverage import cut_off_warning
-from mplc_lib.model.arrays import Flags, Ints
+from mplc_lib.model.arrays import Flags, Ints, assign
 from mplc_lib.model.links import nobody_relays, reaches_a_gateway
-from mplc_lib.model.periods import long_enough
+from mplc_lib.model.periods import long_enough, too_short
 from mplc_lib.numerics import TRACE
 from mplc_lib.wording import argument, counted, span
 from mplc_planner.curve import Curve, timeline_of
@@ -32,7 +32,7 @@ from mplc_planner.model.problem import (
 from mplc_planner.planning.accounts import energy_by_use, time_to_spare
 from mplc_planner.planning.hardware.airtime import Airtime, airtime
 from mplc_planner.planning.hardware.channel import channel_notes
-from mplc_planner.planning.margin import WEAKER_BY, margin_of
+from mplc_planner.planning.hardware.life_range import life_range
 from mplc_planner.wording import error_size, percent
 
 # In joules. A small coin cell holds more than this, and the paper's batteries hold about 2 J.
@@ -67,6 +67,8 @@ def explained(
         findings += _cut_off(problem.network, reaches_sink)
         findings += _accuracy(curve.periods)
         findings += _no_idle_drain(problem)
+    else:
+        findings += _too_much_traffic(curve)
     if curve._lacks_its_history:
         findings.append(remark(Kind.ENERGY, NO_HISTORY))
     # The paper's own problems have no hardware and no clock, and need none of the rest.
@@ -79,7 +81,12 @@ def explained(
             findings += _under_idle_drain(curve)
             findings += _how_to_follow_a_rota(curve)
     findings += _zones_for_a_grid(problem, holes)
-    return curve._with_findings(findings)
+    to_expect = life_range(timeline_of(curve)) if curve.periods else None
+    if to_expect:
+        findings.insert(0, _why_a_range(problem))
+    annotated = curve._with_findings(findings)
+    assign(annotated, lifetime_range=to_expect)
+    return annotated
 
 
 def explained_afresh(curve: Curve) -> Curve:
@@ -140,6 +147,17 @@ def _no_idle_drain(problem: Problem) -> Iterator[Note]:
             "listens, and it usually limits a real network far more than sending data does. "
             f"Give {argument('idle')}, or a radio that includes it, such as 802.15.4.",
         )
+
+
+def _too_much_traffic(curve: Curve) -> Iterator[Note]:
+    problem = curve.problem
+    if problem.rate > 1 and any(level.reason == too_short(1) for level in curve.skipped):
+        text = (
+            f"Each point sends {counted(problem.rate, 'packet')} in a time unit, which is more "
+            "than the batteries can pay for. To count time in rounds of one packet, give "
+            f"{argument('rate', 1)}."
+        )
+        yield Note(Kind.ENERGY, Severity.ADVICE, text)
 
 
 def _time_to_spare(curve: Curve) -> Iterator[Note]:
@@ -263,17 +281,29 @@ def _how_to_follow_a_rota(curve: Curve) -> Iterator[Note]:
     has_a_hand_over = len(curve.periods) > 1 or len(crews) > len(points)
     if not timeline.in_turns or not has_a_hand_over:
         return
-    margin = margin_of(timeline)
-    outcome = "every time in the rota would still hold"
-    if not margin.dates_hold:
-        life = span(margin.lasts, curve.problem.time_unit)
-        outcome = f"the rota would last {life}, with every switch sooner in proportion"
     yield remark(
-        Kind.MARGIN,
-        "Switch each node off, and the next one on, at its time in the rota or when it falls "
-        f"silent, whichever is sooner. If every battery were {WEAKER_BY:.0%} weaker than its "
-        f"label, {outcome}.",
+        Kind.ROTA,
+        "Hand each node's work to the next at its time in the rota, or when it falls silent, "
+        "whichever is sooner.",
     )
+
+
+def _why_a_range(problem: Problem) -> Note:
+    board = problem.network.radio.hardware
+    if board and board.caution > 1:
+        text = (
+            "We had to guess the routing tree, and simulated meshes lived from half of the life "
+            "that we computed on such a guess to all of it. The plan and its dates are for the low "
+            f"end. If you know the real tree, give it with {argument('links')}."
+        )
+    else:
+        text = (
+            "The plan and the high end of the range are for our preset, which has a data sheet's "
+            "currents. The low end is the same plan on an mDot, the one module of which we have "
+            f"measurements. For one figure, give {argument('radio')} a board file with your own "
+            "currents."
+        )
+    return Note(Kind.RANGE, Severity.ADVICE, text)
 
 
 def _turns_might_help(curve: Curve) -> bool:

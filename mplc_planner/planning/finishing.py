@@ -10,6 +10,7 @@ from mplc_planner.planning.coverage import SiteSurvey
 from mplc_planner.planning.estimation import with_errors
 from mplc_planner.planning.findings import explained
 from mplc_planner.planning.hardware.airtime import airtime, refuse_impossible
+from mplc_planner.planning.hardware.channel import refuse_illegal
 from mplc_planner.planning.hardware.mains_routes import with_fewest_attempts
 
 if TYPE_CHECKING:
@@ -28,5 +29,6 @@ def finished(found: PlainCurve, instance: "Instance", given: Network) -> Curve:
     curve = with_errors(curve)
     on_air = airtime(timeline_of(curve))
     if on_air:
+        refuse_illegal(on_air, (curve.problem.time_unit or 0) / curve.problem.rate)
         refuse_impossible(on_air)
     return explained(curve, instance.reaches_sink, instance.holes, on_air)

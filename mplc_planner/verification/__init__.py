@@ -83,8 +83,11 @@ def _replay(curve: Curve) -> _Replayed:
     """
     problem = curve.problem
     replayed = _replay_all(curve, any_order=in_turns(problem))
+    if replayed.faults and replayed.in_turns:  # Steady shares are one way to take turns.
+        steady = _replay_all(curve, any_order=False)
+        return replayed if steady.faults else steady
     must_be_steady = _states_a_bound(curve) or problem.last is not None
-    if replayed.faults and not replayed.in_turns and not must_be_steady:
+    if replayed.faults and not must_be_steady:
         return _replay_all(curve, any_order=True)
     return replayed
 

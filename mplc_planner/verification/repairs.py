@@ -15,6 +15,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mplc_lib.model.arrays import Flags, Floats, Ints
+from mplc_lib.model.links import gateways_of
 from mplc_lib.verification.dual_bound import useful_links
 from mplc_lib.verification.replay import replay
 from mplc_lib.verification.rules import GAP, ROUNDING, hop_costs, pays
@@ -102,6 +103,8 @@ def _tree_of(network: Network, stretch: Stretch) -> _TreeLoads | None:
     if len(stretch.parents) != count:
         return None
     rows = {node: row for row, node in enumerate(network.ids)}
+    if not set(stretch.parents) <= {None, *rows, *gateways_of(network)}:
+        return None
     members = np.array([row for row, name in enumerate(stretch.parents) if name is not None], int)
     parent = np.full(count, count)
     parent[members] = [rows.get(stretch.parents[row] or "", count) for row in members]

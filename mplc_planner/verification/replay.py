@@ -13,6 +13,8 @@ from mplc_planner.curve import Curve
 from mplc_planner.model.problem import Problem
 from mplc_planner.verification.rules import idle_joules, in_turns, seconds_on_air
 
+_DUTY_CYCLE_IN_EUROPE = 0.01
+
 
 def check_times(curve: Curve) -> Iterator[str]:
     life = curve.problem.last
@@ -30,11 +32,11 @@ def site_faults(
     problem: Problem, any_order: bool, period: PlainPeriod, replayed: Replay, spent: Floats
 ) -> Iterator[str]:
     """A point's routes all run through the whole period, unless they may be used in `any_order`."""
-    yield from _check_airtime(problem, replayed)
+    yield from _check_airtime(problem, any_order, replayed)
     yield from _check_deadlines(problem, any_order, period, replayed, spent)
 
 
-def _check_airtime(problem: Problem, replayed: Replay) -> Iterator[str]:
+def _check_airtime(problem: Problem, any_order: bool, replayed: Replay) -> Iterator[str]:
     """A radio does one thing at a time. In its turn, a route takes all of its point's packets."""
     network, senders, receivers = problem.network, replayed.senders, replayed.receivers
     seconds = seconds_on_air(network, senders, receivers)
@@ -42,11 +44,14 @@ def _check_airtime(problem: Problem, replayed: Replay) -> Iterator[str]:
     hops = np.diff(replayed.first, append=len(senders))
     on_average = on_air * replayed.parts.repeat(hops)
     busy = np.bincount(np.r_[senders, receivers], np.tile(on_average, 2), len(network) + 1)[:-1]
-    if in_turns(problem):
+    if any_order and in_turns(problem):
         np.maximum.at(busy, senders, on_air)
-    for node in np.flatnonzero(busy > 1 + GAP):
+    board = network.radio.hardware
+    allowed = _DUTY_CYCLE_IN_EUROPE if board and board.region == "EU868" else 1
+    for node in np.flatnonzero(busy > allowed * (1 + GAP)):
         yield (
-            f"node {network.ids[node]} would need its radio for {busy[node]:.3g} s in every second"
+            f"node {network.ids[node]} would need its radio for {busy[node]:.3g} s in every "
+            f"second, and may have {allowed:g}"
         )
 
 

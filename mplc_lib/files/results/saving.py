@@ -13,6 +13,7 @@ from mplc_lib.curve.frames import with_names
 from mplc_lib.errors import InputError, expect
 from mplc_lib.files.disk import check_writable, decode, read_bytes, write_whole
 from mplc_lib.files.results.format import Data, additions_in, curve_from_dict, curve_to_dict
+from mplc_lib.files.results.own_files import is_our_own
 from mplc_lib.methods.coverage import with_cut_off_warning
 from mplc_lib.model.extensions import needs_the_planner, refuse_additions
 from mplc_lib.verification import is_feasible
@@ -34,7 +35,7 @@ def save(curve: Curve, path: str | os.PathLike[str]) -> None:
         path: The file to write, whose ending chooses the format. A `.json` file holds everything,
             including the problem, and is the only kind that `load` can read. A `.csv` file holds
             the table of periods. An `.xlsx` workbook holds the periods and the routes, on two
-            sheets.
+            sheets. An existing file is replaced only if it is such a result too.
     """
     expect(curve, Curve, "save")
     refuse_additions(curve, "save")
@@ -111,6 +112,11 @@ def check_target(path: str | os.PathLike[str], suffixes: tuple[str, ...]) -> Pat
     if target.suffix.lower() not in suffixes:
         raise InputError(f"cannot write {target}: its name must end in {' or '.join(suffixes)}")
     check_writable(target)
+    if target.is_file() and not is_our_own(target):
+        raise InputError(
+            f"{target} exists, and is not a result that mplc wrote, so it is left as it is: choose "
+            "another name, or delete that file first"
+        )
     return target
 
 

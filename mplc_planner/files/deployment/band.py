@@ -1,7 +1,8 @@
-"""Warnings that the user's files point to another LoRaWAN band than the preset's."""
+"""Whether the user's files point to another LoRaWAN band than the preset's."""
 
 from collections.abc import Sequence
 
+from mplc_lib.errors import InputError
 from mplc_lib.wording import argument
 from mplc_planner.files.deployment.nodes import SitePlaces
 from mplc_planner.files.deployment.notes import Notes
@@ -19,10 +20,16 @@ def check_site_is_in_region(site: SitePlaces, radio: Radio, notes: Notes) -> Non
     if region.area.holds(latitude, longitude):
         return
     local = [other for other in REGIONS.values() if other.area.holds(latitude, longitude)]
-    notes.warn(
-        f"the radio is for the band {region.name}, but the site, at latitude {latitude:.1f} and "
-        f"longitude {longitude:.1f}, lies outside {region.area.name}. {other_preset(local)}"
-    )
+    where = f"the site, at latitude {latitude:.1f} and longitude {longitude:.1f}, lies outside"
+    _object(region, f"{where} {region.area.name}", local, notes)
+
+
+def _object(region: LoraRegion, evidence: str, fitting: Sequence[LoraRegion], notes: Notes) -> None:
+    """Where no preset fits, the user has no better one to choose."""
+    text = f"the radio is for the band {region.name}, but {evidence}. {other_preset(fitting)}"
+    if fitting:
+        raise InputError(text)
+    notes.warn(text)
 
 
 def check_frequency_is_in_band(
@@ -35,10 +42,7 @@ def check_frequency_is_in_band(
         if lowest <= megahertz <= highest:
             fitting.append(other)
     if region not in fitting:
-        notes.warn(
-            f"the radio is for the band {region.name}, but the uplinks in {name} are at about "
-            f"{megahertz:.0f} MHz. {other_preset(fitting)}"
-        )
+        _object(region, f"the uplinks in {name} are at about {megahertz:.0f} MHz", fitting, notes)
 
 
 def other_preset(fitting: Sequence[LoraRegion]) -> str:

@@ -6,9 +6,11 @@ into *sessions*, and we count only what lies between the first and the last pack
 """
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from itertools import pairwise
 from typing import NamedTuple
+
+from mplc_lib.wording import SECONDS_IN_A_DAY
 
 # A counter of 16 or 32 bits wraps round to zero when it reaches one of these.
 _WRAPS_AT = (2**16, 2**32)
@@ -19,6 +21,10 @@ _LARGEST_GAP = 16_384
 # A working node sends more packets than this between restarts, on average.
 _SHORT_SESSION = 10
 _FEW_SESSIONS = 3
+# A node has fallen silent if this many of its packets should have arrived since its last one, and
+# if that was a day ago, or a quarter of the log if that is shorter.
+_OVERDUE = 20
+_PART_OF_THE_LOG = 0.25
 
 
 class Reception(NamedTuple):
@@ -115,6 +121,22 @@ def mean_interval(sessions: Sequence[Session]) -> float | None:
         times = [heard[0].time for heard in session.packets.values()]
         duration += max(times) - min(times)
     return duration / steps
+
+
+def silences(sessions: Mapping[str, Sequence[Session]], interval: float) -> dict[str, float]:
+    """For how long each silent node has been so. `interval` is for a node heard only once."""
+    arrivals = {
+        node: sorted(heard[0].time for session in own for heard in session.packets.values())
+        for node, own in sessions.items()
+    }
+    start, end = min(t[0] for t in arrivals.values()), max(t[-1] for t in arrivals.values())
+    a_long_time = min(SECONDS_IN_A_DAY, _PART_OF_THE_LOG * (end - start))
+    silent = {}
+    for node, times in arrivals.items():
+        usual_wait = (times[-1] - times[0]) / (len(times) - 1) if len(times) > 1 else interval
+        if end - times[-1] > max(_OVERDUE * usual_wait, a_long_time):
+            silent[node] = end - times[-1]
+    return silent
 
 
 def _oldest_first(receptions: Sequence[Reception]) -> Sequence[Reception]:

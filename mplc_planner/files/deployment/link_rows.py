@@ -39,6 +39,21 @@ class LinkRow(NamedTuple):
     spreading: Mapping[int, int]
 
 
+class Survey(NamedTuple):
+    """The links of a file, and what else a log of uplinks shows.
+
+    Attributes:
+        board: The settings of the network, as keys of a board file.
+        without_adr: The nodes whose uplinks say that they do not use ADR.
+        silent_for: For each node that fell silent, the seconds by which the log outlasts it.
+    """
+
+    links: list[LinkRow]
+    board: Mapping[str, Any] = {}
+    without_adr: tuple[str, ...] = ()
+    silent_for: Mapping[str, float] = {}
+
+
 def refuse_first(
     is_wrong: Flags, cells: "pd.Series[Any]", table: Table, fault_of: Callable[[str], str]
 ) -> None:

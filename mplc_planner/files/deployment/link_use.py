@@ -47,7 +47,7 @@ def _at_full_power(
             "level."
         )
     if any(row.spreading for row in rows):
-        notes.warn("the links' spreading factors were ignored, since the radio is not LoRaWAN.")
+        notes.say("The links' spreading factors were ignored, since the radio is not LoRaWAN.")
     return [(row.sender, row.receiver, row.delivery) for row in rows]
 
 

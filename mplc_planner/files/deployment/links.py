@@ -23,6 +23,7 @@ from mplc_planner.files.deployment.gateways import GivenGateways
 from mplc_planner.files.deployment.link_rows import (
     SPREADING_FACTORS,
     LinkRow,
+    Survey,
     is_stated,
     read_spreading,
     refuse_first,
@@ -87,7 +88,7 @@ def read_links(
     decimal: str | None,
     encoding: str | None,
     notes: Notes,
-) -> list[LinkRow]:
+) -> Survey:
     """Read the links among the site's nodes and gateways, with each direction listed once."""
     if gateways.places:
         # A link can lead only to a gateway that has an id.
@@ -124,7 +125,7 @@ def read_links(
         _note_assumptions(links, site, radio, notes)
     else:
         links = _with_lost_bursts(links, tally.by_channel, table, notes)
-    return _as_link_rows(links)
+    return Survey(_as_link_rows(links))
 
 
 def _link_columns(table: Table, decimal: str | None) -> Columns:

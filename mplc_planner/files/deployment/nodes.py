@@ -85,7 +85,7 @@ def read_site(columns: Columns, given: GivenGateways, notes: Notes) -> SitePlace
 
     positions = read_positions(columns, projection)
     ids = _read_ids(columns, notes)
-    warn_of_doubts(positions, ids, bool(projection), notes)
+    warn_of_doubts(positions, ids, bool(projection or columns.unit("x")), notes)
 
     named = list(dict.fromkeys(map(Ids(ids).match, given.ids)))
     named += further_gateways(columns.table, ids, GivenGateways(places, named), notes)

@@ -195,13 +195,14 @@ def _size_of_site(places: Floats) -> float:
 # Doubts
 
 
-def warn_of_doubts(positions: Floats, ids: list[str], projected: bool, notes: Notes) -> None:
-    """Warn of positions that can be read, but are probably not what the user meant."""
+def warn_of_doubts(positions: Floats, ids: list[str], has_a_unit: bool, notes: Notes) -> None:
+    """Object to positions that can be read, but are probably not what the user meant."""
     on_the_map = positions[:, :2]
-    if not projected and _look_like_degrees(on_the_map):
-        notes.warn(
-            "these positions look like degrees, but were read as metres. If they are degrees, name "
-            f"the columns latitude and longitude, in the file or with {argument('columns')}."
+    if not has_a_unit and _look_like_degrees(on_the_map):
+        raise InputError(
+            "these positions look like degrees. If they are, name the columns latitude and "
+            f"longitude, in the file or with {argument('columns')}. If they are metres, head the "
+            "first 'x (m)'"
         )
     _warn_of_outliers(on_the_map, ids, notes)
 

@@ -198,10 +198,10 @@ def _read_batteries(
         assert energy is not None  # `read_problem` has asked for it.
         amount, _ = _split_energy(energy)
         if energy_unit and unit_name(energy_unit) != unit_name(unit):
-            notes.warn(
-                f"{argument('energy_unit', energy_unit)} was ignored, because no column gives the "
-                f"batteries, and {argument('energy')} has a unit of its own. To name the column, "
-                f"give {argument('columns', {'energy': 'HEADING'})}."
+            raise InputError(
+                f"{argument('energy_unit', energy_unit)} changes nothing, because no column gives "
+                f"the batteries, and {argument('energy')} has a unit of its own. Leave it out, or "
+                f"name the column with {argument('columns', {'energy': 'HEADING'})}"
             )
         return _Batteries(np.full(len(columns.table.rows), amount), unit, heading=None)
 
@@ -224,9 +224,9 @@ def _read_batteries(
     if not column_unit and heading.lower() not in ("energy", "joules"):
         _note_guess_of_joules(values, heading, energy, notes)
     if energy is not None:
-        notes.warn(
-            f"{argument('energy')} was not used, because the file has the column {heading!r}. "
-            f"Give {_no_energy_column()} to use it in place of the column."
+        raise InputError(
+            f"{argument('energy')} changes nothing, because the file has the column {heading!r}. "
+            f"Leave it out, or give {_no_energy_column()} to use it in place of the column."
         )
     return _Batteries(values, unit, heading)
 
@@ -234,6 +234,12 @@ def _read_batteries(
 def holds_percentages(columns: Columns, energy_unit: str | None) -> bool:
     """Whether the energy column, which must exist, is a percentage of the argument `energy`."""
     return unit_name(_unit_of_energy_column(columns, energy_unit)) == "%"
+
+
+def names_no_unit(columns: Columns, energy_unit: str | None) -> bool:
+    """Whether nothing gives the unit of the energy column, which must exist."""
+    is_in_joules = columns.heading("energy").lower() == "joules"
+    return not is_in_joules and not _unit_of_energy_column(columns, energy_unit)
 
 
 def _with_energy_unit(columns: Columns, unit: str) -> Columns:
@@ -287,14 +293,12 @@ def _as_shares(percentages: Floats, columns: Columns, mains: Flags | None, notes
             f"in a column mains, and give {argument('columns', {'mains': 'mains'})}",
         )
     heading = columns.heading("energy")
-    reading = f"{heading!r} was read as a percentage of {argument('energy')}"
     if 0 < np.nanmax(percentages, initial=0) <= 1:
-        notes.warn(
-            f"{reading}, so no battery is more than 1% full. If 1 means a full battery, multiply "
-            "the column by 100."
+        raise InputError(
+            f"as percentages, the values of {heading!r} leave no battery more than 1% full. If 1 "
+            "means a full battery, multiply the column by 100"
         )
-    else:
-        notes.say(f"{reading}.")
+    notes.say(f"{heading!r} was read as a percentage of {argument('energy')}.")
     return np.minimum(percentages, 100) / 100
 
 

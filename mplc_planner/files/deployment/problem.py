@@ -1,14 +1,15 @@
 """`read_problem`, which turns a user's files and choices into a `Problem`.
 
-Every default that it takes goes on record in the problem's notes. This module also reads the
-traffic, and asks for whatever a call still lacks. The other steps have modules of their own.
+Every default that it takes goes on record in the problem's notes. Most steps have a module of
+their own.
 """
 
+import json
 import os
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import replace
 from itertools import compress
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -17,25 +18,29 @@ from mplc_lib.errors import InputError
 from mplc_lib.model.levels import Level
 from mplc_lib.model.network import Link
 from mplc_lib.model.radio import Radio as PlainRadio
-from mplc_lib.wording import NAMED, argument, some_of
+from mplc_lib.wording import NAMED, argument, some_of, span
 from mplc_planner.files.deployment.band import check_site_is_in_region
 from mplc_planner.files.deployment.doubts import Reading, warn_of_node_columns
 from mplc_planner.files.deployment.gateways import GivenGateways, read_gateways
+from mplc_planner.files.deployment.link_rows import Survey
 from mplc_planner.files.deployment.link_use import at_their_power, without_weak_links
 from mplc_planner.files.deployment.links import (
     check_gateways_are_listed,
     read_links,
     with_gateways_placed,
 )
-from mplc_planner.files.deployment.nodes import SitePlaces, node_columns, read_site
+from mplc_planner.files.deployment.missing import (
+    MissingArgumentsError,
+    ask_for_what_is_missing,
+    lacks,
+)
+from mplc_planner.files.deployment.nodes import Ids, SitePlaces, node_columns, read_site
 from mplc_planner.files.deployment.notes import Notes, as_point
 from mplc_planner.files.deployment.positions import reference_of
 from mplc_planner.files.deployment.power import (
     Power,
     as_radio,
-    holds_percentages,
     read_power,
-    uses_of_voltage,
 )
 from mplc_planner.files.deployment.readings import read_readings
 from mplc_planner.files.deployment.spreading import at_own_spreading_factors
@@ -47,16 +52,16 @@ from mplc_planner.files.deployment.targets import (
     read_zones,
     refuse_beside,
 )
-from mplc_planner.files.deployment.traffic import read_traffic, split_last
-from mplc_planner.files.tables.columns import Columns
+from mplc_planner.files.deployment.traffic import read_traffic
+from mplc_planner.files.radio_file import read_radio_with
 from mplc_planner.files.tables.sources import read_table
 from mplc_planner.files.units import bits
+from mplc_planner.model.cells import with_usable_batteries
 from mplc_planner.model.network import Network
-from mplc_planner.model.problem import Problem
+from mplc_planner.model.problem import Problem, has_idle_drain
 from mplc_planner.model.radio import Radio
 from mplc_planner.planning.estimation import check_enough
-from mplc_planner.planning.hardware.presets import HARDWARE
-from mplc_planner.planning.hardware.regions import preset_name
+from mplc_planner.planning.hardware.losses import with_repeats
 
 
 def read_problem(
@@ -71,7 +76,7 @@ def read_problem(
     sink: Any = None,
     radio: PlainRadio | str | os.PathLike[str] | None = None,
     rate: float | None = None,
-    packet_size: float | str = 1,
+    packet_size: float | str | None = None,
     time_unit: float | str | None = None,
     energy: float | str | None = None,
     energy_unit: str | None = None,
@@ -92,6 +97,7 @@ def read_problem(
     turns: bool = False,
     max_attempts: float | None = None,
     readings_columns: Mapping[str, str | int] | None = None,
+    failed: str | Iterable[str] | None = None,
 ) -> Problem:
     """Build a `Problem` from a table of nodes and your choices about the network.
 
@@ -99,6 +105,10 @@ def read_problem(
     `points`. If your other choices need something more, such as a voltage, the error lists what is
     missing. The arguments have the same names and defaults as the flags of the shell command
     `mplc solve`.
+
+    A problem with `every`, or with a preset for real hardware, is a *site*. It has no default for
+    its radio, its packet size or its gateway. There, a column of batteries and any amount that you
+    give as text must name its unit.
 
     Each of the four tables (`nodes`, `points`, `links` and `readings`) may be the path of a file, a
     DataFrame, a list of records, a dict of arrays or an array. Sizes and places are given as
@@ -125,7 +135,8 @@ def read_problem(
             or at the corner of the nodes' bounding box if there is no grid.
         radio: A `Radio`, or a name or file that `read_radio` accepts (default `"micaz"`).
         rate: How many packets each point sends in one time unit (default 1000).
-        packet_size: The size of a packet, as a number of bits or as text such as `"50B"`.
+        packet_size: The size of a packet, as a number of bits or as text such as `"50B"` (default
+            1 bit).
         time_unit: The length of one time unit, in seconds or as text such as `"15min"`.
         energy: Every node's battery, if the table has no column for it. Give joules, or text such
             as `"7.5Wh"` or `"2500mAh"`.
@@ -163,6 +174,8 @@ def read_problem(
             every link.
         readings_columns: Which column of `readings` has which role. For example,
             `{"time": "Date+Time"}` takes the time from your two columns Date and Time.
+        failed: The ids of nodes that have broken down. The plan leaves them out, and `"all"` gives
+            them no zone. Any other zones stay as they would be with these nodes.
 
     Returns:
         The `Problem`. Its `notes` say which columns were used and which defaults were taken, so
@@ -180,19 +193,24 @@ def read_problem(
     site = read_site(all_rows, gateways, notes)
 
     # 2. Whether anything is missing, which depends on the node file and on the radio.
-    packet_bits = bits(packet_size)
+    packet_bits = bits(1 if packet_size is None else packet_size)
     if radio is not None:
         radio = as_radio(radio, packet_bits)
-    _ask_for_what_is_missing(given, all_rows, radio, packet_bits)
+    ask_for_what_is_missing(given, all_rows, site, radio, packet_bits)
+    names = [failed] if isinstance(failed, str) else failed or ()
+    dead = dict.fromkeys(map(Ids(site.ids).match, names), 0.0)
 
     # 3. What the nodes send, and who hears whom.
     traffic = read_traffic(rate, time_unit, every, packet_bits, last, notes)
-    link_rows = None
+    survey = None
     if links is None:
         check_gateways_are_listed(site)
     else:
-        link_rows = read_links(links, site, gateways, radio, traffic, decimal, encoding, notes)
-        site = with_gateways_placed(site, link_rows, notes)
+        survey = read_links(links, site, gateways, radio, traffic, decimal, encoding, notes)
+        site = with_gateways_placed(site, survey.links, notes)
+        _refuse_silent_nodes(survey, dead)
+        if survey.board:
+            radio = _as_the_log_shows(given["radio"], packet_bits, survey, notes)
 
     # 4. What that costs them.
     power = read_power(
@@ -207,28 +225,28 @@ def read_problem(
     )
     check_site_is_in_region(site, power.radio, notes)
     measured_links = None
-    if link_rows is not None:
-        measured_links = at_their_power(link_rows, power.radio, packet_bits, notes)
+    if survey is not None:
+        measured_links = at_their_power(survey.links, power.radio, packet_bits, notes)
 
     # 5. What the nodes measure. A grid comes before the network, because its origin is the default
     # place of the sink. Zones come after the network, because they are made from it.
-    is_real_site = traffic.time_unit is not None or zones is not None
+    matters = traffic.time_unit is not None or zones is not None
     if zones is None and points is None:
         assert precision is not None  # Step 2 has asked for it.
         area = read_field(site, field, origin, notes)
         levels = read_grid(area, precision, min_precision, tolerance, notes)
-        sink_place = _place_sink(site, area.origin, "origin", is_real_site, notes)
+        sink_place = _place_sink(site, area.origin, "origin", matters, notes)
         network = _build_network(site, sink_place, power, measured_links, no_relay)
     else:
         replacement = "points" if zones is None else "zones"
         refuse_beside(replacement, tolerance=tolerance, field=field, origin=origin, points=points)
         corner = site.positions[:, :2].min(axis=0)
-        sink_place = _place_sink(site, corner, "corner of the nodes", is_real_site, notes)
+        sink_place = _place_sink(site, corner, "corner of the nodes", matters, notes)
         network = _build_network(site, sink_place, power, measured_links, no_relay)
         if zones is None:
             levels = read_points(points, site, decimal, encoding, notes)
         else:
-            levels = read_zones(zones, network, site.columns)
+            levels = read_zones(zones, network, network.with_energy(dead), site.columns)
         levels = levels_between(levels, precision, min_precision)
 
     network = without_weak_links(network, max_attempts, notes)
@@ -246,9 +264,9 @@ def read_problem(
     elif readings_unit is not None:
         raise InputError(f"{argument('readings_unit')} needs {argument('readings')}")
 
-    _name_nodes_that_never_report(network, levels, notes)
+    _name_nodes_that_never_report(network, levels, dead, notes)
     problem = Problem(
-        network,
+        network.with_energy(dead),
         levels,
         rate=traffic.rate,
         packet_size=packet_bits,
@@ -259,13 +277,43 @@ def read_problem(
         georeference=reference_of(site.columns, site.projection),
     )
     check_enough(problem)
+    if turns and not has_idle_drain(with_usable_batteries(problem)):
+        raise InputError(
+            f"{argument('turns', True)} changes nothing, because the order of the work matters "
+            f"only under idle drain: leave it out, or give {argument('idle')}"
+        )
 
     # 7. What was left unused, and could have changed the answer.
     reading = Reading(site.columns, chosen, energy_unit, voltage, traffic, problem)
     warn_of_node_columns(reading, notes)
-    return replace(
-        problem, notes=tuple(notes.in_order(site.columns)), warnings=tuple(notes.warnings)
-    )
+    said = tuple(notes.in_order(site.columns))
+    problem = replace(problem, notes=said, warnings=tuple(notes.warnings))
+    return with_repeats(problem, survey.without_adr if survey else ())
+
+
+# What a log of uplinks shows
+
+
+def _refuse_silent_nodes(survey: Survey, failed: Collection[str]) -> None:
+    """A counter shows no loss after its last packet, so a dead node would count as perfect."""
+    silent = {node: time for node, time in survey.silent_for.items() if node not in failed}
+    if silent:
+        raise MissingArgumentsError(
+            f"{some_of(list(silent), NAMED)} fell silent {span(min(silent.values()), time_unit=1)} "
+            f"or more before the log ends. To plan without such nodes, give "
+            f"{argument('failed', list(silent))}. If they have been mended, give a newer log",
+            {"failed": [*failed, *silent]},
+        )
+
+
+def _as_the_log_shows(given: Any, packet_bits: float, survey: Survey, notes: Notes) -> Radio:
+    """A board file's own keys overrule the log, and so does a `Radio` that is already made."""
+    keys = ", ".join(f"{key} = {json.dumps(value)}" for key, value in survey.board.items())
+    if isinstance(given, PlainRadio):
+        notes.warn(f"the log points to the settings {keys}, but your Radio was used as it is.")
+        return Radio.of(given)
+    notes.say(f"The log points to these settings, which hold unless a board file differs: {keys}.")
+    return read_radio_with(dict(survey.board), str(given), packet_bits)
 
 
 # The network
@@ -278,7 +326,7 @@ def _optional_roles(given: Mapping[str, Any], gateways: GivenGateways) -> list[s
     """
     roles = []
     has_own_gateways = bool(gateways.ids) or len(gateways.places) > 1
-    describes_deployment = not _lacks(given, "every", "idle", "last", "links")
+    describes_deployment = not lacks(given, "every", "idle", "last", "links")
     if describes_deployment or given["no_relay"] or has_own_gateways:
         roles += ["mains", "relay"]
     if given["idle"] is not None:
@@ -287,7 +335,7 @@ def _optional_roles(given: Mapping[str, Any], gateways: GivenGateways) -> list[s
 
 
 def _place_sink(
-    site: SitePlaces, default: ArrayLike, default_name: str, is_real_site: bool, notes: Notes
+    site: SitePlaces, default: ArrayLike, default_name: str, matters: bool, notes: Notes
 ) -> ArrayLike:
     """The sink is the first gateway. If there is none, the sink stands at the `default` place."""
     place: ArrayLike
@@ -296,7 +344,7 @@ def _place_sink(
     else:
         place = default
         notes.defaults.append(f"the sink at the {default_name}, {as_point(place)}")
-        if is_real_site:
+        if matters:
             notes.warn(
                 f"no gateway was given, so we placed one in a corner, at {as_point(place)} m. The "
                 "lifetime can depend on where the gateway is, so give its position with "
@@ -332,7 +380,11 @@ def _build_network(
     )
 
 
-def _name_nodes_that_never_report(network: Network, levels: list[Level], notes: Notes) -> None:
+def _name_nodes_that_never_report(
+    network: Network, levels: list[Level], failed: Collection[str], notes: Notes
+) -> None:
+    if failed:
+        notes.say(f"These nodes have failed, and were left out: {', '.join(failed)}.")
     empty = list(compress(network.ids, network.energy == 0))
     if empty:
         notes.say(f"These nodes have empty batteries, and take no part: {some_of(empty, NAMED)}.")
@@ -341,173 +393,7 @@ def _name_nodes_that_never_report(network: Network, levels: list[Level], notes: 
     for level in levels:
         for zone in level.zones or ():
             in_a_zone.update(zone)
-    accounted_for = in_a_zone | set(empty)
+    accounted_for = in_a_zone | {*empty, *failed}
     outside = [node for node in network.ids if node not in accounted_for]
     if in_a_zone and outside:
         notes.say(f"These nodes are in no zone, so they never report: {some_of(outside, NAMED)}.")
-
-
-# What a call still lacks
-
-
-class MissingArgumentsError(InputError):
-    """A call of `read_problem` lacks some arguments. `examples` has a value for each of them."""
-
-    def __init__(self, message: str, examples: dict[str, Any]) -> None:
-        super().__init__(message)
-        self.examples = examples
-
-
-class _Request(NamedTuple):
-    """An argument that we ask for, with an example of its value and what the argument is for."""
-
-    name: str
-    example: Any
-    purpose: str
-
-
-_EXAMPLE_BATTERY = "2500mAh"
-_EXAMPLE_RADIO = "lorawan"
-_EXAMPLE_PACKET_SIZE = "50B"
-
-
-def _ask_for_what_is_missing(
-    given: Mapping[str, Any], nodes: Columns, radio: Radio | None, packet_bits: float
-) -> None:
-    """Raise one error that lists every missing argument, with examples that work together.
-
-    An example can need further arguments, as a battery in mAh needs a voltage. So once we have
-    asked for an argument, the later checks go on as if its example had been given.
-
-    `given` holds the arguments of `read_problem` by name, and `radio` is the radio that they name.
-    """
-    requests = []
-    if _lacks(given, "precision", "zones", "points"):
-        requests.append(_request_for_zones(nodes))
-
-    energy = given["energy"]
-    column_is_enough = "energy" in nodes and not holds_percentages(nodes, given["energy_unit"])
-    if energy is None and not column_is_enough:
-        requests.append(_request_for_energy(nodes))
-        energy = _EXAMPLE_BATTERY
-
-    if given["voltage"] is None and "voltage" not in nodes:
-        uses = uses_of_voltage(nodes, energy, given["energy_unit"], given["idle"])
-        if uses:
-            purpose = f"the battery's voltage, needed to convert {', and '.join(uses)}"
-            requests.append(_Request("voltage", 3, purpose))
-
-    radio_request = _request_for_radio(given, others_are_missing=bool(requests))
-    if radio_request:
-        requests.append(radio_request)
-        radio = as_radio(radio_request.example, bits(_EXAMPLE_PACKET_SIZE))
-
-    size_request = _request_for_packet_size(given, radio, packet_bits)
-    others_are_missing = bool(requests or size_request)
-    time_request = _request_for_time_unit(given, nodes, radio, others_are_missing)
-    if time_request:
-        requests.append(time_request)
-    if size_request:
-        requests.append(size_request)
-
-    if requests:
-        lines = [f"\n  {argument(name, example)}: {purpose}" for name, example, purpose in requests]
-        raise MissingArgumentsError(
-            "some settings are missing. Please give these too, with your own values in place of "
-            f"the examples:{''.join(lines)}",
-            {request.name: request.example for request in requests},
-        )
-
-
-def _lacks(given: Mapping[str, Any], *names: str) -> bool:
-    return all(given[name] is None for name in names)
-
-
-def _request_for_zones(nodes: Columns) -> _Request:
-    counts = [count for count in (16, 9, 4, 1) if count <= len(nodes.table.rows)]
-    alternatives = f"or {argument('precision')} for a grid, or your own {argument('points')}"
-    purpose = (
-        "what to measure, as the number of zones (groups of nodes) at each precision, finest "
-        f"first ({alternatives})"
-    )
-    return _Request("zones", counts[:3], purpose)
-
-
-def _request_for_energy(nodes: Columns) -> _Request:
-    if "energy" in nodes:
-        heading = nodes.heading("energy")
-        purpose = f"the size of a full battery, since the column {heading!r} is a percentage of it"
-        return _Request("energy", _EXAMPLE_BATTERY, purpose)
-    reason = f"{nodes.table.name} has no energy column among {nodes.table.listing()}"
-    naming_it = argument("columns", {"energy": "HEADING"})
-    purpose = f"each node's battery, since {reason} (or name that column with {naming_it})"
-    return _Request("energy", _EXAMPLE_BATTERY, purpose)
-
-
-def _request_for_radio(given: Mapping[str, Any], others_are_missing: bool) -> _Request | None:
-    """Ask for a radio if the given `Radio` is unusable, or if the caller may have forgotten it."""
-    radio = given["radio"]
-    if isinstance(radio, PlainRadio) and radio.packet_size == 1:
-        # The costs of a `Radio` are already worked out, so giving a packet size cannot mend them.
-        example = _EXAMPLE_RADIO
-        if hardware := Radio.of(radio).hardware:
-            example = preset_name(hardware)
-        purpose = (
-            "the radio's name or file, because your Radio adds an overhead to each packet but was "
-            "made without a packet size (or make it again, and give read_radio the size)"
-        )
-        return _Request("radio", example, purpose)
-    if others_are_missing and _lacks(given, "radio", "rate", "time_unit"):
-        purpose = (
-            f"the hardware, one of {', '.join(HARDWARE)}. Without it, the paper's MICAz radio is "
-            "assumed"
-        )
-        return _Request("radio", _EXAMPLE_RADIO, purpose)
-    return None
-
-
-def _request_for_packet_size(
-    given: Mapping[str, Any], radio: Radio | None, packet_bits: float
-) -> _Request | None:
-    """A radio with an overhead for each packet cannot do with the default size of one bit."""
-    if packet_bits != 1 or radio is None or radio.packet_size is None:
-        return None
-    example: float | str = _EXAMPLE_PACKET_SIZE
-    if radio is given["radio"]:
-        # The caller's own `Radio` works only with the size for which it was made.
-        example = radio.packet_size
-    purpose = "the size of one reading, needed because this radio adds an overhead to each packet"
-    return _Request("packet_size", example, purpose)
-
-
-def _request_for_time_unit(
-    given: Mapping[str, Any], nodes: Columns, radio: Radio | None, others_are_missing: bool
-) -> _Request | None:
-    """An idle drain needs a time unit, because it is in watts. So does a life such as `2y`."""
-    if not _lacks(given, "every", "time_unit"):
-        return None
-    name = "every" if given["rate"] is None else "time_unit"
-    purpose = "how often a reading is sent, which is also the time unit"
-    if given["last"] is not None:
-        _, unit = split_last(given["last"])
-        if unit:
-            reason = f"{argument('last', given['last'])} needs a time unit"
-            return _Request(name, "15min", f"{purpose} ({reason})")
-
-    radio_drains = radio is not None and _has_a_drain(radio)
-    if given["idle"] is None and "idle" not in nodes:
-        is_wanted = radio_drains
-    else:
-        # A given drain may be zero, which needs no time unit. So such a drain is never the only
-        # reason to stop and ask.
-        may_drain = radio_drains or bool(given["idle"]) or "idle" in nodes
-        is_wanted = may_drain and others_are_missing
-    if not is_wanted:
-        return None
-    return _Request(name, "15min", purpose)
-
-
-def _has_a_drain(radio: Radio) -> bool:
-    """A board's self-discharge becomes part of the idle drain."""
-    self_discharges = radio.hardware is not None and radio.hardware.self_discharge > 0
-    return bool(radio.idle) or self_discharges

@@ -154,14 +154,19 @@ def _read_precisions(columns: Columns) -> Floats:
 # Zones
 
 
-def read_zones(given: str | Iterable[int | str], network: Network, nodes: Columns) -> list[Level]:
-    """Each item is a count, `all`, or the heading of a node column with the user's own zones."""
+def read_zones(
+    given: str | Iterable[int | str], network: Network, working: Network, nodes: Columns
+) -> list[Level]:
+    """Each item is a count, `all`, or the heading of a node column with the user's own zones.
+
+    `working` lacks the nodes that have failed. A failure must not regroup a site's other zones.
+    """
     items = given.split(",") if isinstance(given, str) else given
     levels: list[Level] = []
     for item in items:
         text = str(item).strip()
         if text == "all":
-            levels += zone_levels(network, [text])
+            levels += zone_levels(working, [text])
         elif text.lstrip("-").isdecimal():
             levels += zone_levels(network, [int(text)])
         else:
@@ -197,6 +202,12 @@ def levels_between(levels: list[Level], highest: int | None, lowest: int | None)
         raise InputError(
             f"with zones, {argument('precision')} must be one of the numbers of zones: "
             f"{', '.join(map(str, precisions))}"
+        )
+    if lowest is not None and len(levels) == 1:
+        raise InputError(
+            f"{argument('min_precision')} changes nothing, because there is one level only, of "
+            f"precision {precisions[0]}: leave it out, or list coarser levels, as in "
+            f"{argument('zones', ['all', 4, 1])}"
         )
     lowest = lowest or 1
     kept = [level for level in levels if lowest <= level.precision <= highest]

@@ -49,6 +49,7 @@ _SPELLINGS = {
     "bandwidth": _Spellings("bandwidth", whole="bw"),
     "frequency": _Spellings("frequency freq"),
     "confirmed": _Spellings("confirmed confirmeduplink"),
+    "adr": _Spellings("adr adrenabled"),
     "event": _Spellings("mtype messagetype msgtype eventtype", whole="direction dir event type"),
 }
 _WORD = re.compile(r"[A-Z]+(?![a-z])|[A-Z]?[a-z]+")
@@ -81,6 +82,10 @@ def event_column(table: Table) -> int | None:
         if any(names_an_uplink(row.cells[at]) for row in table.rows):
             return at
     return None
+
+
+def is_of_the_things_stack(heading: str) -> bool:
+    return "uplink_message" in heading
 
 
 def names_an_uplink(cell: Any) -> bool:

@@ -23,11 +23,13 @@ from mplc_planner.files.deployment.frame_counters import (
     mean_interval,
     restarts_all_the_time,
     sessions_of,
+    silences,
     times_give_order,
 )
 from mplc_planner.files.deployment.link_rows import (
     NO_SPREADING,
     LinkRow,
+    Survey,
     is_stated,
     note_wide_channels,
     read_spreading,
@@ -42,11 +44,12 @@ from mplc_planner.files.deployment.uplink_columns import (
     event_column,
     gateway_columns,
     gateways_in,
+    is_of_the_things_stack,
     names_an_uplink,
     says_confirmed,
     time_columns_of_log,
 )
-from mplc_planner.files.tables.columns import as_id
+from mplc_planner.files.tables.columns import as_id, says_yes
 from mplc_planner.files.tables.dates import DateFormats
 from mplc_planner.files.tables.pieces import Pieces, as_numbers, by_cell
 from mplc_planner.files.tables.table import Table
@@ -57,8 +60,9 @@ from mplc_planner.planning.hardware.regions import REGIONS, LoraRegion, region_o
 if TYPE_CHECKING:
     import pandas as pd
 
+_ROLES = ("counter", "spreading_factor", "data_rate", "bandwidth", "frequency", "confirmed", "adr")
 _FEW_PACKETS = 10  # Fewer packets than this say little about a link.
-_MANY_CONFIRMED = 0.1  # Above this share of the uplinks, their retries are worth a warning.
+_MANY_CONFIRMED = 0.1  # Above this share of the uplinks, the plan pays for their retries.
 _LARGEST_COUNTER = 2**32 - 1
 _MUCH_MORE_OFTEN = 1.2  # A node that sends this many times as often as planned is worth a warning.
 
@@ -82,7 +86,7 @@ def read_uplinks(
     radio: Radio | None,
     traffic: Traffic,
     notes: Notes,
-) -> list[LinkRow]:
+) -> Survey:
     """The links from the site's nodes to every gateway that heard them."""
     region = region_of(radio.hardware) if radio else None
     if radio is None or region is None:
@@ -103,13 +107,17 @@ def read_uplinks(
         doubts.append(doubt_about_link_rates)
     warn_of_unused(table, layout.used, doubts, notes)
     _warn_of_other_devices(rows, layout, table, ids, notes)
-    _compare_with_the_radio(uplinks, layout, table, radio, notes)
+    _compare_with_the_band(uplinks, layout, table, region, notes)
+    board = _settings_shown(uplinks, layout, table, radio)
 
     sessions = {node: sessions_of(own) for node, own in receptions.items()}
     _note_the_counting(sessions, table, notes)
+    silent_for = {}
     if scale is Scale.SECONDS:
         _warn_of_busy_nodes(sessions, traffic, table, notes)
-    return [link for node, own in sessions.items() for link in _links_of(node, own)]
+        silent_for = silences(sessions, traffic.interval)
+    links = [link for node, own in sessions.items() for link in _links_of(node, own)]
+    return Survey(links, board, _without_adr(uplinks, layout, ids), silent_for)
 
 
 # The rows
@@ -122,7 +130,7 @@ def _read_rows(
     import pandas as pd
 
     at = {}
-    for role in ("counter", "spreading_factor", "data_rate", "bandwidth", "frequency", "confirmed"):
+    for role in _ROLES:
         columns = columns_for(role, table)
         if columns:
             at[role] = columns[0]
@@ -136,7 +144,15 @@ def _read_rows(
 
     rows = pd.concat([piece[layout.used] for piece in pieces])
     # A cell that JSON left out is None, but one that pandas made may be NaN.
-    return rows.astype(object).where(rows.notna(), None), layout
+    rows = rows.astype(object).where(rows.notna(), None)
+    # The Things Stack leaves every zero out of its JSON. Only an uplink has these fields at all.
+    of_an_uplink = [
+        column for column in layout.used if is_of_the_things_stack(table.heading(column))
+    ]
+    is_an_uplink = rows[of_an_uplink].notna().any(axis="columns")
+    for column in (at[role] for role in ("counter", "data_rate") if role in at):
+        rows.loc[is_an_uplink & rows[column].isna(), column] = 0
+    return rows, layout
 
 
 def _roles(layout: _LogColumns, table: Table) -> str:
@@ -309,8 +325,7 @@ def _with_data_rates_spelt_out(
     names = {}
     for rate, factor in enumerate(reversed(region.largest_payloads)):
         names[str(rate)] = f"SF{factor}"
-    # The next data rate has a wider channel, and is about twice as fast again.
-    names[str(len(names))] = f"SF{region.fastest}BW250"
+    names[str(len(names))] = region.wide_rate
 
     def unknown(text: str) -> str:
         fault = f"the band {region.name} has no LoRa uplinks at the data rate {text}"
@@ -332,26 +347,37 @@ def _in_hundreds(cells: "pd.Series[Any]") -> Floats:
     return np.asarray(numbers / 10 ** (np.floor(np.log10(numbers)) - 2))
 
 
-def _compare_with_the_radio(
-    uplinks: "pd.DataFrame", layout: _LogColumns, table: Table, radio: Radio, notes: Notes
+def _compare_with_the_band(
+    uplinks: "pd.DataFrame", layout: _LogColumns, table: Table, region: LoraRegion, notes: Notes
 ) -> None:
-    """Warn if the log shows another band than the radio's, or retries that it does not count."""
-    region = region_of(radio.hardware)
-    if region and "frequency" in layout.at:
+    if "frequency" in layout.at:
         megahertz = _in_hundreds(uplinks[layout.at["frequency"]])
         if np.isfinite(megahertz).any():
             check_frequency_is_in_band(float(np.nanmedian(megahertz)), table.name, region, notes)
 
+
+def _settings_shown(
+    uplinks: "pd.DataFrame", layout: _LogColumns, table: Table, radio: Radio
+) -> dict[str, Any]:
+    """What the log shows of the network, as keys of a board file."""
+    board: dict[str, Any] = {}
+    if any(map(is_of_the_things_stack, table.headings or ())):
+        board["receive_delay"] = "5s"  # That server's default.
     confirmed = layout.at.get("confirmed", layout.at.get("event"))
     if confirmed is not None and not radio._sends_again:
         answers = by_cell(uplinks[confirmed], says_confirmed)
         if answers.mean() > _MANY_CONFIRMED:
-            nodes = _distinct_ids(uplinks[layout.at["node"]][answers])
-            notes.warn(
-                f"{answers.mean():.0%} of the uplinks in {table.name} are confirmed, from "
-                f"{some_of(nodes, NAMED)}, but the plan sends every packet only once. To pay for "
-                "sending again, write confirmed = true in a board file."
-            )
+            board["confirmed"] = True
+    return board
+
+
+def _without_adr(uplinks: "pd.DataFrame", layout: _LogColumns, ids: Ids) -> tuple[str, ...]:
+    """The nodes of which some uplink says that ADR is off, and none that it is on."""
+    if "adr" not in layout.at:
+        return ()
+    nodes, cells = by_cell(uplinks[layout.at["node"]], ids.match), uplinks[layout.at["adr"]]
+    stated, is_on = by_cell(cells, is_stated), by_cell(cells, says_yes)
+    return tuple(set(nodes[stated].tolist()) - set(nodes[is_on].tolist()))
 
 
 # The links
@@ -415,9 +441,9 @@ def _note_the_counting(sessions: dict[str, list[Session]], table: Table, notes: 
     restarted = [node for node, own in sessions.items() if len(own) > 1]
     restarts = f"frame counter starts again for {some_of(restarted, NAMED)}"
     if any(restarts_all_the_time(sessions[node]) for node in restarted):
-        notes.warn(
-            f"the {restarts}, and so often that the delivery ratios are probably wrong. Check that "
-            f"{table.name} has only uplinks, and that its column of times gives their true order."
+        raise InputError(
+            f"the {restarts}, and so often that it tells nothing of the lost packets. Check that "
+            f"{table.name} has only uplinks, and that its column of times gives their true order"
         )
     elif restarted and all(times_give_order(sessions[node]) for node in restarted):
         notes.say(f"The {restarts}. No packets are counted as lost across such a restart.")

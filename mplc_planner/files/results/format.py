@@ -6,6 +6,7 @@ from typing import Annotated, Any
 
 import msgspec
 
+from mplc_lib.errors import InputError
 from mplc_lib.files.results import format as plain
 from mplc_lib.files.results.format import Data, routes_to_list, typed
 from mplc_lib.model.periods import Certificate
@@ -16,6 +17,8 @@ from mplc_planner.model.periods import Period, Stretch
 from mplc_planner.model.problem import Georeference, Problem
 from mplc_planner.model.promotion import promoted
 from mplc_planner.model.radio import Hardware, Radio
+from mplc_planner.planning.hardware.lorawan import SETTING
+from mplc_planner.planning.hardware.regions import REGIONS
 
 
 def curve_to_dict(curve: Curve) -> Data:
@@ -23,6 +26,9 @@ def curve_to_dict(curve: Curve) -> Data:
     for period, keys in zip(curve.periods, data["curve"], strict=True):
         _add_to_period(keys, period)
     _add_to_problem(data["problem"], curve.problem)
+    # These two are for other programs. `load` works them out again.
+    data["lifetime_range"] = curve.lifetime_range
+    data["warnings"] = curve._summary().warnings
     return data
 
 
@@ -106,8 +112,21 @@ def curve_from_dict(data: Any) -> Curve:
     return promoted(Curve, curve, problem=problem, periods=periods)
 
 
+def _fits(hardware: Hardware, problem: PlainProblem) -> bool:
+    """Whether the rest of the planner could read this hardware."""
+    is_lorawan, levels = hardware.preset == "lorawan", problem.network.radio.power_levels
+    return (
+        len(hardware.settings) == len(hardware.airtime) == len(levels)
+        and hardware.region in ((None, *REGIONS) if is_lorawan else (None,))
+        and (not is_lorawan or all(map(SETTING.fullmatch, hardware.settings)))
+        and set(hardware.repeaters) <= set(problem.network.ids)
+    )
+
+
 def _with_additions(problem: PlainProblem, saved: _ProblemKeys) -> Problem:
     hardware = saved.hardware
+    if hardware and not _fits(hardware, problem):
+        raise InputError("its hardware does not fit its radio or its nodes")
     if hardware and hardware.preset == "lorawan" and hardware.region is None:
         hardware = replace(hardware, region="EU868")  # Results that name no band all used this one.
     radio = promoted(Radio, problem.network.radio, idle=saved.radio.get("idle"), hardware=hardware)

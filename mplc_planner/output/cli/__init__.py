@@ -21,14 +21,14 @@ from mplc_lib.files.results.saving import RESULT_SUFFIXES, as_json, check_target
 from mplc_lib.wording import argument, arguments_as_flags
 from mplc_planner.curve import Curve
 from mplc_planner.curve.clock import first_day
-from mplc_planner.files.deployment.nodes import Ids
-from mplc_planner.files.deployment.problem import MissingArgumentsError, read_problem
+from mplc_planner.files.deployment.missing import MissingArgumentsError
+from mplc_planner.files.deployment.problem import read_problem
 from mplc_planner.files.results import saving as results
 from mplc_planner.files.results.format import curve_to_dict
 from mplc_planner.methods import Solver, solve
 from mplc_planner.methods.starts import compare_starts
 from mplc_planner.methods.turns_gain import with_gain_from_turns
-from mplc_planner.model.notes import Kind, notes_of, remark, with_notes
+from mplc_planner.model.notes import notes_of
 from mplc_planner.model.problem import Problem
 from mplc_planner.output.cli.flags import build_parser
 from mplc_planner.output.report import report_on
@@ -127,13 +127,9 @@ def problem_from_flags(flags: Namespace) -> Problem:
     arguments = _arguments_for(read_problem, flags)
     if flags.readings and len(flags.readings) == 1:
         arguments["readings"] = flags.readings[0]
-    problem = read_problem(**arguments)
-    if not flags.failed:
-        return problem
-    ids = Ids(problem.network.ids)
-    failed = {ids.match(name): 0.0 for name in flags.failed}
-    text = f"These nodes have failed, and were left out: {', '.join(failed)}."
-    return with_notes(problem.with_energy(failed), [remark(Kind.INPUT, text)])
+    if flags.turns and flags.method != "exact":
+        raise InputError(f"--turns changes nothing for --method={flags.method}: leave it out")
+    return read_problem(**arguments)
 
 
 def _solver_from(flags: Namespace) -> Solver:
@@ -198,6 +194,7 @@ def _solve(flags: Namespace) -> int:
         elif plan:
             results.save_plan(curve, plan)
     if flags.json:
+        _warn(curve)
         print(as_json(curve_to_dict(curve)))
         return 0
 
@@ -210,6 +207,14 @@ def _solve(flags: Namespace) -> int:
         "\n".join([*summary.table_lines(), summary.headline]),
     )
     return 0
+
+
+def _warn(curve: Curve) -> list[str]:
+    """Whoever reads the JSON with a program may still be watching the terminal."""
+    warnings = curve._summary().warnings
+    for text in warnings:
+        print(text, file=sys.stderr)
+    return warnings
 
 
 def _key_to(table: list[list[str]]) -> list[str]:
@@ -225,12 +230,13 @@ def _key_to(table: list[list[str]]) -> list[str]:
 def _compare(flags: Namespace) -> int:
     problem = problem_from_flags(flags)
     comparison = compare_starts(problem, **_arguments_for(solve, flags))
+    highest = comparison.curves[problem.levels[0].precision]
     if flags.json:
         starts = [_start_as_json(start, curve) for start, curve in comparison.curves.items()]
-        print(json.dumps({"format": 1, "starts": starts, "notes": problem.notes}))
+        said = {"notes": problem.notes, "warnings": _warn(highest)}
+        print(json.dumps({"format": 1, "starts": starts, **said}))
         return 0
 
-    highest = comparison.curves[problem.levels[0].precision]
     highest = with_gain_from_turns(highest, _solver_from(flags))
     _print(
         _how_it_was_read(problem),
@@ -246,7 +252,8 @@ def _start_as_json(start: int, curve: Curve) -> dict[str, Any]:
         {"precision": period.precision, "duration": period.duration, "end": period.end}
         for period in curve.periods
     ]
-    return {"start": start, "lifetime": curve.lifetime, "curve": periods}
+    life = {"lifetime": curve.lifetime, "lifetime_range": curve.lifetime_range}
+    return {"start": start, **life, "curve": periods}
 
 
 def _report(flags: Namespace) -> int:

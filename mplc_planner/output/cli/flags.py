@@ -161,8 +161,8 @@ def _add_network_flags(parser: argparse.ArgumentParser) -> None:
         metavar="X,Y[,Z]",
         help=(
             "where the sink (the gateway) is, as coordinates, as LATITUDE,LONGITUDE or as an id. "
-            "Repeat the flag for several gateways (default: the grid's origin, or else the corner "
-            "of the nodes' bounding box)"
+            "Repeat the flag for several gateways. A site must give one (default otherwise: the "
+            "grid's origin, or else the corner of the nodes' bounding box)"
         ),
     )
     add(
@@ -198,8 +198,8 @@ def _add_energy_flags(parser: argparse.ArgumentParser) -> None:
         "--radio",
         metavar="NAME|FILE",
         help=(
-            f"the radio: one of {radios}, or a TOML file that describes your own (default micaz). "
-            "lorawan is for the band EU868"
+            f"the radio: one of {radios}, or a TOML file that describes your own (default micaz, "
+            "but --every needs one). lorawan is for the band EU868"
         ),
     )
     add(
@@ -207,12 +207,8 @@ def _add_energy_flags(parser: argparse.ArgumentParser) -> None:
     )
     add(
         "--packet-size",
-        default=1,
         metavar="SIZE",
-        help=(
-            "the size of a packet, in bytes such as 50B, or as a bare number of bits (default 1 "
-            "bit)"
-        ),
+        help="the size of a packet, such as 50B or 400bit (default 1 bit, but a site has none)",
     )
     add(
         "--rate",

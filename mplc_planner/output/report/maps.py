@@ -3,6 +3,7 @@
 Coordinates are in the picture's own units, in which y runs downwards.
 """
 
+import math
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -26,6 +27,8 @@ _LINE_HEIGHT = 9
 # The nodes of a line would hide one another, so they are spread over lanes above it.
 _LANE_HEIGHT = 17
 _MOST_LANES = 12
+_FEWEST_LETTERS = 5
+_LABEL_LETTER_WIDTH = 9.5
 _MOST_NAMES = 60
 _MOST_LABELLED_POINTS = 40
 _FAINTEST_LINK = 0.01  # A link that carries less than this part of a point's traffic is not drawn.
@@ -83,6 +86,8 @@ class Map:
 
 class MapFrame:
     """What all the maps of a problem share: the scale, and the places of nodes and gateways."""
+
+    longest_name = 20  # In letters. A node with a longer name shows it only when pointed at.
 
     width = _WIDTH
 
@@ -153,6 +158,11 @@ class MapFrame:
     def limits_map(self, precision: int, limiting: Collection[str]) -> Map:
         marks = self._marks({}, ringed=set(limiting))
         return Map(precision, self._named_regions(precision), marks)
+
+    def letters_for(self, regions: int) -> int:
+        """How long a region's label may be, if so many regions share the map."""
+        across = regions if self.on_a_line else math.sqrt(regions * self.width / self.height)
+        return max(_FEWEST_LETTERS, int(self.width / max(across, 2) / _LABEL_LETTER_WIDTH))
 
     # Their parts.
 
@@ -226,7 +236,7 @@ class MapFrame:
         taken = [_Box(x, y, self.node_radius) for x, y in [*nodes, *self.gateways.values()]]
         offsets = {}
         for node, (x, y) in zip(self._problem.network.ids, nodes, strict=True):
-            for offset in (self._above, self._below):
+            for offset in (self._above, self._below) if len(node) <= self.longest_name else ():
                 middle_of_the_letters = y + offset - 3.5
                 box = _Box(x, middle_of_the_letters, _LETTER_WIDTH * len(node) / 2)
                 if not any(_overlap(box, other) for other in taken):

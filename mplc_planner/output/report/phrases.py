@@ -3,11 +3,11 @@
 from datetime import datetime
 
 from mplc_lib import wording
+from mplc_lib.numerics import TRACE
 from mplc_planner.curve import Curve
 from mplc_planner.curve.clock import PlanClock
 from mplc_planner.files.units import SECONDS
 from mplc_planner.model.problem import Problem
-from mplc_planner.wording import gain
 
 _LONGEST_CODE = 2  # A zone's name that is no longer than this, such as "B2", is only a code.
 
@@ -42,12 +42,13 @@ class Say:
 
     def time(self, time: float, unit_of: float | None = None) -> str:
         """In the unit that suits it, or in the unit of a longer time that it is compared with."""
+        unit, _ = wording.unit_for(unit_of or time, self._problem.time_unit)
+        if unit == "days" and wording.unit_for(time, self._problem.time_unit)[0] == unit:
+            # A visit's day is rounded down, and the same day must not get two numbers.
+            return wording.span(time * (1 + TRACE), self._problem.time_unit, down=True)
         if unit_of is None:
             return wording.span(time, self._problem.time_unit)
         return wording.in_unit_of(unit_of, self._problem.time_unit)(time)
-
-    def gain(self, time: float) -> str:
-        return gain(time, self._problem.time_unit)
 
     def interval(self, share: float = 1) -> str:
         """The time between two readings of a node that takes this share of a point's readings."""

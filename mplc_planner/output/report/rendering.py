@@ -2,13 +2,14 @@
 
 import base64
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from datetime import date
 from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
 from jinja2 import Environment, FunctionLoader, StrictUndefined
+from markupsafe import Markup
 
 from mplc_lib import palette, wording
 from mplc_lib.files.results.saving import as_csv
@@ -25,7 +26,7 @@ from mplc_planner.output.report.chart import charts_of
 from mplc_planner.output.report.maps import MapFrame
 from mplc_planner.output.report.phrases import Say, When
 from mplc_planner.planning.assumptions import milliamp_hours
-from mplc_planner.planning.margin import WEAKER_BY, heartbeat_cost, margin_of
+from mplc_planner.planning.heartbeats import heartbeat_cost
 from mplc_planner.wording import error_size, percent
 
 _NAMES_IN_SIGHT = 45  # A longer list of nodes is folded away.
@@ -58,7 +59,6 @@ def _for_the_field_team(curve: Curve, start: date | None) -> dict[str, Any]:
         "visits": visits,
         "has_relays": any(len(route.path) > 1 for route in routes),
         "charts": charts_of(timeline, visits, start),
-        "margin": margin_of(timeline),
         "heartbeat_cost": partial(heartbeat_cost, timeline),
         "rota_in_base64": base64.b64encode(as_csv(rota)).decode(),
     }
@@ -80,6 +80,7 @@ def _context(assessment: Assessment) -> dict[str, Any]:
         "notes": notes_on(assessment.curve),
         "has_idle_drain": has_idle_drain(problem),
         "chooses_its_own_routes": chooses_its_own_routes(problem),
+        "needs_a_plan": assessment.needs_a_plan,
         "say": Say(problem),
     }
 
@@ -100,7 +101,6 @@ def environment(*, escape: bool) -> Environment:
         "palette": palette,
         "argument": wording.argument,
         "infinity": float("inf"),
-        "weaker_by": WEAKER_BY,
         "names_in_sight": _NAMES_IN_SIGHT,
     }
     templates.filters |= {
@@ -108,7 +108,9 @@ def environment(*, escape: bool) -> Environment:
         "error_size": error_size,
         "percent": percent,
         "significant": wording.significant,
-        "some_of": wording.some_of,
+        "name": _name,
+        "names": _names,
+        "shortened": _shortened,
         "formatted": format,
         "milliamp_hours": milliamp_hours,
         "few_missing_from": _few_missing_from,
@@ -121,6 +123,21 @@ def _read_template(name: str) -> tuple[str, str, None]:
     path = Path(__file__).with_name("templates") / name
     lines = [line.lstrip() for line in path.read_text("utf-8").splitlines()]
     return "\n".join(lines), str(path), None
+
+
+def _name(name: str) -> Markup:
+    return Markup("<bdi>{}</bdi>").format(f'"{name}"' if "," in name else name)
+
+
+def _names(names: Iterable[str]) -> Markup:
+    return Markup(", ").join(map(_name, names))
+
+
+def _shortened(name: str, letters: int) -> str:
+    """Long names often differ only at their ends, so we cut out the middle."""
+    if len(name) <= letters:
+        return name
+    return f"{name[: letters // 2]}…{name[letters // 2 - letters + 1 :]}"
 
 
 def _few_missing_from(nodes: Sequence[str], everyone: Sequence[str]) -> list[str] | None:

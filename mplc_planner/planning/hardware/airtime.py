@@ -38,6 +38,7 @@ class Airtime:
     Args:
         board: The hardware to which the figures apply.
         sending: The share for which each node sends.
+        at_full_load: The highest such share, were a node to send all of one point's packets.
         busy: The share for which each node sends or receives.
         channels: The share for which packets arrive on each gateway's channel.
         users: The nodes that send most of their packets at each of the radio's settings.
@@ -47,6 +48,7 @@ class Airtime:
 
     board: Hardware
     sending: dict[str, float]
+    at_full_load: float
     busy: dict[str, float]
     channels: dict[GatewayChannel, float]
     users: dict[str, set[str]]
@@ -117,6 +119,7 @@ def airtime(timeline: Timeline) -> Airtime | None:
     busy: dict[str, _Load] = defaultdict(_Load)
     channels: dict[GatewayChannel, _Load] = defaultdict(_Load)
     users: dict[str, set[str]] = defaultdict(set)
+    longest_packet = 0.0
 
     turns = [turn for own in timeline.turns for turn in own if turn.route.share >= TRACE]
     for turn in turns:
@@ -125,6 +128,8 @@ def airtime(timeline: Timeline) -> Airtime | None:
             usual_level = max(link.levels, key=link.levels.__getitem__)
             users[board.settings[usual_level]].add(sender)
             attempts_a_second = turn.load * link.attempts * problem.rate / problem.time_unit
+            seconds = sum(part * board.airtime[level] for level, part in link.levels.items())
+            longest_packet = max(longest_packet, link.attempts * seconds)
             for level, part in link.levels.items():
                 share = attempts_a_second * part * board.airtime[level]
                 sending[sender].add(turn, share)
@@ -144,6 +149,7 @@ def airtime(timeline: Timeline) -> Airtime | None:
     return Airtime(
         board,
         sending={node: load.peak(moment) for node, load in sending.items()},
+        at_full_load=longest_packet * problem.rate / problem.time_unit,
         busy={node: load.peak(moment) for node, load in busy.items()},
         channels={channel: load.peak(moment) for channel, load in channels.items()},
         users=dict(users),
@@ -168,7 +174,7 @@ def _arrivals(timeline: Timeline, turns: list[Turn], links: _Links) -> Arrivals:
 
 
 class RadioTooBusyError(InputError):
-    """The plan asks a radio for more than all of its time."""
+    """The plan asks a radio for more of its time than it has, or than its band allows."""
 
 
 def refuse_impossible(on_air: Airtime) -> None:

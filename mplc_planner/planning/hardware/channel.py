@@ -3,9 +3,11 @@
 import math
 from collections.abc import Iterator
 
-from mplc_lib.wording import SECONDS_IN_A_DAY, counted, rounded, some_of
+from mplc_lib.errors import InputError
+from mplc_lib.model.radio import EDGE
+from mplc_lib.wording import SECONDS_IN_A_DAY, argument, counted, rounded, some_of
 from mplc_planner.model.notes import Kind, Note, remark, warning
-from mplc_planner.planning.hardware.airtime import Airtime, Arrivals
+from mplc_planner.planning.hardware.airtime import Airtime, Arrivals, RadioTooBusyError
 from mplc_planner.planning.hardware.lorawan import keeps_margin, spreading_of
 from mplc_planner.planning.hardware.regions import LoraRegion, region_of
 from mplc_planner.wording import percent
@@ -20,13 +22,39 @@ _MANY_LOST = 0.05  # The share of the packets above which collisions earn a warn
 _CROWDED = 0.1
 
 
+def refuse_illegal(on_air: Airtime, interval: float) -> None:
+    """Raise if the plan breaks a rule of its band. `interval` is the seconds between readings."""
+    region = region_of(on_air.board)
+    if not region or not on_air.sending:
+        return
+    slowest = max(on_air.users, key=spreading_of)
+    largest = region.largest_payloads[spreading_of(slowest)]
+    if on_air.packet_bytes > largest and not on_air.board.split:
+        raise InputError(
+            f"{some_of(sorted(on_air.users[slowest]), _NODES_NAMED)} cannot send "
+            f"{on_air.packet_bytes} bytes, because a frame at SF{spreading_of(slowest)} holds only "
+            f"{largest} in the band {region.name}: give {argument('packet_size', f'{largest}B')} "
+            "or less, or put a gateway nearer. If your firmware splits a reading into several "
+            "frames, write split = true in a board file"
+        )
+    if max(on_air.sending.values()) > region.duty_cycle * EDGE:
+        # A new plan may give any of these nodes all of a point's readings.
+        busiest = max(*on_air.sending.values(), on_air.at_full_load)
+        seconds = math.ceil(interval * busiest / region.duty_cycle)
+        raise RadioTooBusyError(
+            f"the {_busiest(on_air)}, but the band {region.name} allows only "
+            f"{region.duty_cycle:.0%}: give {argument('every', f'{seconds}s')} or more, send "
+            "smaller packets, or put a gateway nearer"
+        )
+
+
 def channel_notes(on_air: Airtime) -> Iterator[Note]:
     if not on_air.sending:
         return
     region = region_of(on_air.board)
     if region:
         yield from _spreading_factors(on_air, region)
-        yield from _lorawan_limits(on_air, region)
+        yield from _lorawan_limits(on_air)
     else:
         yield remark(Kind.CHANNEL, f"The {_busiest(on_air)}.")
     if on_air.arrivals:
@@ -40,16 +68,8 @@ def _busiest(on_air: Airtime) -> str:
     return f"busiest node, {node}, is on air for {seconds} s a day ({percent(share)} of the time)"
 
 
-def _lorawan_limits(on_air: Airtime, region: LoraRegion) -> Iterator[Note]:
-    if max(on_air.sending.values()) > region.duty_cycle:
-        yield warning(
-            Kind.CHANNEL,
-            f"the {_busiest(on_air)}, but most of the band {region.name} allows only "
-            f"{region.duty_cycle:.0%}.",
-        )
-    else:
-        yield remark(Kind.CHANNEL, f"The {_busiest(on_air)}.")
-
+def _lorawan_limits(on_air: Airtime) -> Iterator[Note]:
+    yield remark(Kind.CHANNEL, f"The {_busiest(on_air)}.")
     allowed = _COMMUNITY_SECONDS / SECONDS_IN_A_DAY
     over = sum(share > allowed for share in on_air.sending.values())
     if over:
@@ -74,16 +94,6 @@ def _spreading_factors(on_air: Airtime, region: LoraRegion) -> Iterator[Note]:
             yield warning(
                 Kind.CHANNEL,
                 f"{nodes} can reach a gateway only on {setting}, so expect lost packets.",
-            )
-        spreading = spreading_of(setting)
-        largest = region.largest_payloads[spreading]
-        if on_air.packet_bytes > largest:
-            frames = math.ceil(on_air.packet_bytes / largest)
-            yield warning(
-                Kind.CHANNEL,
-                f"{nodes} cannot send {on_air.packet_bytes} bytes at once, because a frame at "
-                f"SF{spreading} holds only {largest} bytes in the band {region.name}. The plan "
-                f"assumes that your firmware splits each reading into {frames} frames.",
             )
 
 

@@ -2,21 +2,12 @@
 
 from dataclasses import replace
 
-from mplc_lib.wording import argument
 from mplc_planner.model.cells import with_usable_batteries
-from mplc_planner.model.notes import IDEAL_SCHEDULE_OPENING, Kind, notes_of, warning, with_notes
+from mplc_planner.model.notes import Kind, remark, with_notes
 from mplc_planner.model.problem import Problem
-
-# The book's chapter on trust measures these, and a test holds them to its data.
-TSCH_CAVEAT = (
-    IDEAL_SCHEDULE_OPENING + " In simulation, RPL meshes with the same routing tree lived only "
-    "19% to 60% as long as it predicts. Use {} to include the traffic that maintains the network."
-)
-_GUESS_OPENING = "the routing tree is our guess."
-GUESS_CAVEAT = (
-    _GUESS_OPENING + " In simulated RPL meshes, such a guess made the predicted "
-    "lifetime anywhere from 6% too short to 101% too long. Give the real tree with {}."
-)
+from mplc_planner.model.radio import GUESSED_TREE
+from mplc_planner.planning.hardware.losses import with_repeats, without_poor_reporters
+from mplc_planner.planning.hardware.presets import with_costs_times
 
 
 def as_deployed(problem: Problem) -> Problem:
@@ -26,11 +17,28 @@ def as_deployed(problem: Problem) -> Problem:
         return problem
     problem = with_usable_batteries(problem)
     problem = _without_barred_relays(problem)
-    if board.preset == "tsch":
-        problem = _with_ideal_schedule(problem)
+    problem = without_poor_reporters(with_repeats(problem))
     if board.upkeep:
         problem = _on_its_tree(problem)
     return problem
+
+
+def with_caution(problem: Problem, caution: float) -> Problem:
+    """The problem with every cost and drain at this multiple of the board's own.
+
+    Every time in its plan is then shorter by that factor, and its batteries stay as they are.
+    """
+    network, board = problem.network, problem.network.radio.hardware
+    if not board or board.caution == caution:
+        return problem
+    scale = caution / board.caution
+    counted = board.counted and (board.counted[0], board.counted[1] * scale)
+    board = replace(
+        board, caution=caution, counted=counted, self_discharge=board.self_discharge * scale
+    )
+    radio = with_costs_times(replace(network.radio, hardware=board), scale)
+    idle = None if network.idle is None else network.idle * scale
+    return replace(problem, network=replace(network, radio=radio, idle=idle))
 
 
 def _without_barred_relays(problem: Problem) -> Problem:
@@ -38,26 +46,16 @@ def _without_barred_relays(problem: Problem) -> Problem:
     if star is problem:
         return problem
     text = "LoRaWAN never relays, so the nodes that are marked as relays do not."
-    return with_notes(star, [warning(Kind.INPUT, text)])
-
-
-def _with_ideal_schedule(problem: Problem) -> Problem:
-    if any(note.kind is Kind.IDEAL_SCHEDULE for note in notes_of(problem)):
-        return problem
-    text = TSCH_CAVEAT.format(argument("radio", "6tisch"))
-    return with_notes(problem, [warning(Kind.IDEAL_SCHEDULE, text)])
+    return with_notes(star, [remark(Kind.INPUT, text)])
 
 
 def _on_its_tree(problem: Problem) -> Problem:
     """A mesh that can have only one tree is put on it. Any other is left to `planning.repairs`."""
     from mplc_planner.planning.hardware import tree  # This loads the compiled loops.
 
-    network = problem.network
-    first_tree = tree.Trees(network).among(network.energy > 0)
-    guess = warning(Kind.INPUT, GUESS_CAVEAT.format(argument("links")))
-    already_warned = any(note.text.startswith(_GUESS_OPENING) for note in notes_of(problem))
-    if not tree.was_given(network, first_tree) and not already_warned:
-        problem = with_notes(problem, [guess])
-    if tree.can_change(network, first_tree):
+    first_tree = tree.Trees(problem.network).among(problem.network.energy > 0)
+    if not tree.was_given(problem.network, first_tree):
+        problem = with_caution(problem, GUESSED_TREE)
+    if tree.can_change(problem.network, first_tree):
         return problem
-    return replace(problem, network=tree.on_tree(network, first_tree))
+    return replace(problem, network=tree.on_tree(problem.network, first_tree))

@@ -5,6 +5,7 @@ and the loss of signal with distance are those of the `lorawan` module of the ns
 """
 
 import math
+import re
 from typing import NamedTuple
 
 from mplc_lib.errors import InputError
@@ -23,6 +24,7 @@ _DBM = 14  # The transmitter's power.
 _LOSS_AT_A_METRE = 7.7  # Decibels.
 _LOSS_PER_DECADE = 37.6  # Decibels, for each tenfold increase in distance.
 _WITHOUT_MARGIN = " with no fade margin"
+SETTING = re.compile(rf"SF\d\d?({_WITHOUT_MARGIN})?")
 
 
 class Node(NamedTuple):
@@ -33,6 +35,7 @@ class Node(NamedTuple):
     transmit: float
     receive: float
     standby: float
+    receive_delay: float  # In seconds.
 
 
 def setting_name(spreading: int) -> str:
@@ -98,10 +101,10 @@ def _setting(node: Node, size: int, spreading: int) -> Setting:
     airtime = sum(
         lora_airtime(payload + _HEADERS, spreading, low_rate=spreading > 10) for payload in payloads
     )
-    # Two empty receive windows follow each frame, each after a second in standby. A window lasts
-    # eight symbols: the first at the frame's own spreading factor, and the second at SF12.
+    # Two empty receive windows follow each frame: one after the delay, and one a second later. Each
+    # lasts eight symbols, the first at the frame's own spreading factor, and the second at SF12.
     listening_charge = node.receive * 8 * (2**spreading + 2**12) / node.region.downlink_bandwidth
-    windows_charge = listening_charge + node.standby * 2
+    windows_charge = listening_charge + node.standby * (node.receive_delay + 1)
     charge = node.transmit * airtime + windows_charge * len(payloads)
     return Setting(_reach(spreading, node.margin), charge, airtime, name=setting_name(spreading))
 

@@ -11,9 +11,10 @@ The book's page "Radios and hardware" gives the source of each figure, and lists
 import math
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from mplc_lib.model.radio import DECIBELS_PER_DECADE, PowerLevel
+from mplc_lib.wording import SECONDS_IN_A_YEAR
 from mplc_planner.model.radio import Hardware, Radio
 from mplc_planner.model.upkeep import SLOT
 from mplc_planner.planning.hardware import lorawan
@@ -72,10 +73,13 @@ class Board:
     standby: float | None = None
     margin: float = 0.0  # The fade margin, in dB.
     reach: float | None = None
-    usable: float = 1.0
-    self_discharge: float = 0.0
+    usable: float = 0.9
+    self_discharge: float = 0.01 / SECONDS_IN_A_YEAR
     region: str | None = None
     confirmed: bool = True
+    adr: bool = False
+    split: bool = True
+    receive_delay: float = 1.0
 
     def radio(self, bits: float) -> Radio:
         """The board's costs for packets of this size, at 3 V."""
@@ -104,6 +108,10 @@ class Board:
             self_discharge=self.self_discharge,
             region=self.region,
             confirmed=self.confirmed,
+            split=self.split,
+            adr=self.adr,
+            receive_delay=self.receive_delay,
+            unmeasured=not (self.transmit or self.receive or self.standby or self.wake),
         )
         return Radio(
             receive=link.receive * joules_per_bit_and_coulomb,
@@ -157,13 +165,8 @@ def _tsch(board: Board, bits: float) -> LinkLayer:
     receive = _RECEIVING_SLOT.charge(board.receive)
     listen = _LISTENING_SLOT.charge(board.receive)
 
-    upkeep = None
-    if board.preset == "6tisch":
-        # The upkeep is mostly listening, so it grows with what listening costs on this board.
-        node_upkeep, child_upkeep = UPKEEP
-        usual_listen = _LISTENING_SLOT.usual_charge
-        upkeep = (node_upkeep * listen / usual_listen, child_upkeep * listen / usual_listen)
-
+    # The upkeep is mostly listening, so it grows with what listening costs on this board.
+    upkeep = _scaled_upkeep(UPKEEP, listen / _LISTENING_SLOT.usual_charge)
     setting = Setting(_mote(board).reach, charge=frames * send, airtime=frames * SLOT)
     return LinkLayer(
         receive=frames * receive, settings=[setting], listening=listen / _SLOTFRAME, upkeep=upkeep
@@ -178,6 +181,7 @@ def _lorawan(board: Board, bits: float) -> LinkLayer:
         transmit=board.transmit or lorawan.TRANSMIT,
         receive=board.receive or lorawan.RECEIVE,
         standby=board.standby or lorawan.STANDBY,
+        receive_delay=board.receive_delay,
     )
     return lorawan.link_layer(node, size=math.ceil(bits / 8))
 
@@ -185,19 +189,21 @@ def _lorawan(board: Board, bits: float) -> LinkLayer:
 def at_voltage(radio: Radio, volts: float) -> Radio:
     """The same currents, drawn from a battery of another voltage."""
     assert radio.hardware
-    scale = volts / radio.hardware.voltage
+    scaled = with_costs_times(radio, volts / radio.hardware.voltage)
+    assert scaled.hardware
+    return replace(scaled, hardware=replace(scaled.hardware, voltage=volts))
+
+
+def with_costs_times(radio: Radio, scale: float) -> Radio:
+    assert radio.hardware
     power_levels = [PowerLevel(level.reach, level.transmit * scale) for level in radio.power_levels]
-    idle = radio.idle
-    if idle:
-        idle = idle * scale
-    upkeep = _scaled_upkeep(radio.hardware.upkeep, scale)
     return replace(
         radio,
         receive=radio.receive * scale,
         sense=radio.sense * scale,
         power_levels=tuple(power_levels),
-        idle=idle,
-        hardware=replace(radio.hardware, voltage=volts, upkeep=upkeep),
+        idle=radio.idle and radio.idle * scale,
+        hardware=replace(radio.hardware, upkeep=_scaled_upkeep(radio.hardware.upkeep, scale)),
     )
 
 
@@ -211,15 +217,25 @@ def _scaled_upkeep(upkeep: tuple[float, float] | None, factor: float) -> tuple[f
 
 _LINK_LAYERS: dict[str, Callable[[Board, float], LinkLayer]] = {
     "802.15.4": _duty_cycled,
-    "tsch": _tsch,
     "6tisch": _tsch,
     "lorawan": _lorawan,
 }
 HARDWARE = {
     "802.15.4": Board("802.15.4"),
-    "tsch": Board("tsch"),
     "6tisch": Board("6tisch"),
 }
 # The SX1272 sleeps on 1.5 µA where the mote's radio took 2. The margin is ChirpStack's default.
-_LORAWAN = Board("lorawan", sleep=_ASLEEP - 0.5e-6, margin=10.0, confirmed=False)
+_LORAWAN = Board(
+    "lorawan", sleep=_ASLEEP - 0.5e-6, margin=10.0, confirmed=False, adr=True, split=False
+)
 HARDWARE |= {region.preset: replace(_LORAWAN, region=name) for name, region in REGIONS.items()}
+
+
+# The one LoRaWAN module of which we have measurements. data/networks/mdot.toml has their source.
+MDOT: dict[str, Any] = {
+    "sleep": 45e-6,
+    "transmit": 83e-3,
+    "receive": 38.1e-3,
+    "standby": 27e-3,
+    "wake": 12.91882e-3,
+}

@@ -31,10 +31,11 @@ class LoraRegion(NamedTuple):
         name: The name that the LoRa Alliance gives the band.
         preset: The name of our preset for the band.
         area: Where the band is the usual one.
-        megahertz: The band's lowest and highest frequency.
+        megahertz: The lowest and the highest frequency of its uplinks.
         largest_payloads: The bytes that one frame can carry, by spreading factor, fastest first.
         downlink_bandwidth: The hertz on which a node listens for a reply.
         duty_cycle: The share of the time for which a node may send.
+        wide_rate: The data rate that follows the fastest at 125 kHz.
     """
 
     name: str
@@ -44,6 +45,7 @@ class LoraRegion(NamedTuple):
     largest_payloads: dict[int, int]
     downlink_bandwidth: float
     duty_cycle: float
+    wide_rate: str
 
     @property
     def fastest(self) -> int:
@@ -63,15 +65,17 @@ _ROWS = (
         largest_payloads={7: 222, 8: 222, 9: 115, 10: 51, 11: 51, 12: 51},
         downlink_bandwidth=125_000,
         duty_cycle=0.01,
+        wide_rate="SF7BW250",
     ),
     LoraRegion(
         name="US915",
         preset="lorawan-us915",
         area=Area("North America", south=7, north=84, west=-180, east=-52),
-        megahertz=(902, 928),
+        megahertz=(902, 915),
         largest_payloads={7: 242, 8: 125, 9: 53, 10: 11},
         downlink_bandwidth=500_000,
         duty_cycle=1.0,  # The band limits the length of a frame instead, through its payloads.
+        wide_rate="SF8BW500",
     ),
 )
 REGIONS = {region.name: region for region in _ROWS}
