@@ -315,18 +315,20 @@ plt.show()
 #
 # Let us try the method on a farm of 36 nodes, scattered over a square of 100 m and grouped into three
 # zones. Each zone reports every 3 seconds, and the batteries are between half and fully charged. The
-# radio, `tsch`, is an [idealised mesh](../book/hardware.md) that comes with its own idle drain.
+# radio is a made-up one, which reaches 46 m. Its costs are for one bit, and its idle drain is in watts.
 
 # %%
 random = np.random.default_rng(0)
 x, y = random.uniform(0, 100, size=(2, 36))
 charges = random.uniform(1250, 2500, size=36)
+sending = mplc.PowerLevel(reach=46, transmit=410e-9)
+frugal = mplc.Radio(245e-9, 375e-9, (sending,), idle=70e-6)
 mesh = mplc.read_problem(
     {"x": x, "y": y, "battery (mAh)": charges},
     zones=[3],
     sink=(50, 0),
     voltage=3,
-    radio="tsch",
+    radio=frugal,
     packet_size="50B",
     every="3s",
     turns=True,
@@ -569,14 +571,10 @@ print(mplc.verify(curve))
 # *required life*, with the argument `last`, and ask for the most precise curve that lasts until that
 # time, $t_{\text{last}}$.
 #
-# With turns, lasting until $t_{\text{last}}$ is the only new demand. If the usual curve ends too soon, the
+# If the usual curve lasts long enough, the library cuts it off at that time. If it ends too soon, the
 # library stops the finest level early, and runs a coarser level on what is left. It searches for the latest
-# stop from which the network still lasts long enough.
-#
-# With steady shares, the library also demands that every node in use stays alive until then. Each node
-# offers $E_i - p_i\, t_{\text{last}}$, and no retirements are left to choose, so every period can be proven
-# the longest under that demand. Here are both plans for the six nodes, with a required life of 38 time
-# units.
+# stop from which the network still lasts long enough. Here are the plans for the six nodes, with a required
+# life of 38 time units.
 
 # %%
 for name, turns in (("Steady shares", False), ("Turns", True)):
@@ -588,15 +586,11 @@ for name, turns in (("Steady shares", False), ("Turns", True)):
 
 # %% tags=["prose"]
 steady_season = mplc.solve(replace(idling, last=38))
-offer_of_d = 60 - 0.2 * 38
-assert math.isclose(
-    steady_season.durations[2], offer_of_d / 2, rel_tol=1e-5
-)
-assert math.isclose(lasting.durations[2], first, rel_tol=1e-5)
-say(f"""
-Both plans last exactly 38 time units, but steady shares drop to precision 1 sooner. They keep D alive
-until time 38, which leaves it {offer_of_d:.1f} J for readings, enough for {offer_of_d / 2:.1f} of them.
-With turns, D may run empty at the end of the first period, so that period keeps its full length.
+for season in (steady_season, lasting):
+    assert math.isclose(season.durations[2], first, rel_tol=1e-5)
+say("""
+Both plans last exactly 38 time units, and in both the first period keeps its full length. D runs empty at the end of that
+period, which does no harm, because precision 1 can do without it.
 """)
 
 # %% [markdown]
@@ -607,12 +601,11 @@ With turns, D may run empty at the end of the first period, so that period keeps
 # worth having if packets are a fair part of what the busiest nodes spend, and that depends on the
 # hardware and on how often each point reports.
 #
-# We compare three of the library's [kinds of hardware](../book/hardware.md).
+# We compare two of the library's [kinds of hardware](../book/hardware.md).
 
 # %% tags=["prose"]
 descriptions = {
     "802.15.4": "A mesh whose nodes listen 1% of the time",
-    "tsch": "A mesh whose nodes wake on an ideal shared timetable",
     "lorawan": "A star of long-range radios, which never relay",
 }
 hardware_rows = []
@@ -657,18 +650,21 @@ def years_at(precision, radio, every):
 # ranging from a second to an hour. The figure then shows how much longer the coarser grid lasts.
 
 # %%
-hardware = ["802.15.4", "tsch", "lorawan"]
-intervals = [1, 3, 10, 30, 60, 300, 900, 3600]  # In seconds.
+hardware = ["802.15.4", "lorawan"]
+intervals = [1, 3, 15, 30, 60, 300, 900, 3600]  # In seconds.
+# More often than this, LoRaWAN would break Europe's limit on airtime.
+shortest = {"802.15.4": 1, "lorawan": 15}
 fine = pd.DataFrame(index=intervals)
 coarse = pd.DataFrame(index=intervals)
 for name in hardware:
-    fine[name] = [years_at(4, name, every) for every in intervals]
-    coarse[name] = [years_at(2, name, every) for every in intervals]
+    for every in intervals[intervals.index(shortest[name]) :]:
+        fine.loc[every, name] = years_at(4, name, every)
+        coarse.loc[every, name] = years_at(2, name, every)
 gain = coarse / fine - 1
 
-# %% alt="Three falling lines, one for each kind of hardware, which approach zero as the time between readings grows." caption="How much longer the farm of 64 nodes lasts at precision 2 than at precision 4. The rarer the readings, the smaller the gain. The left end of the LoRaWAN line cannot be used in practice: too many packets would collide, and nodes would be sending for more than 1% of the time, the usual limit in Europe. The solver warns of both." tags=["prose"]
+# %% alt="Two falling lines, one for each kind of hardware, which approach zero as the time between readings grows." caption="How much longer the farm of 64 nodes lasts at precision 2 than at precision 4. The rarer the readings, the smaller the gain." tags=["prose"]
 _, ax = plt.subplots()
-for name, marker in zip(hardware, "os^", strict=True):
+for name, marker in zip(hardware, "os", strict=True):
     ax.semilogx(intervals, 100 * gain[name], marker=marker, label=name)
 ax.set_xticks(
     [1, 10, 60, 900, 3600],
@@ -682,14 +678,14 @@ plt.show()
 # %% tags=["prose"]
 QUARTER_HOUR = 900
 usual_gain = gain.loc[QUARTER_HOUR]
-assert max(usual_gain["802.15.4"], usual_gain["tsch"]) < 0.01
+assert usual_gain["802.15.4"] < 0.01
 assert usual_gain["lorawan"] > 0.1
 longest_interval = {
     name: gain.index[gain[name] > 0.1].max() for name in hardware
 }
 
 say("""
-All three lines fall towards zero, because the rarer the readings are, the more of each battery goes on
+Both lines fall towards zero, because the rarer the readings are, the more of each battery goes on
 idling. Suppose that the grower wants a reading every 15 minutes. The table gives the lifetimes that she
 can choose between.
 """)
@@ -702,15 +698,14 @@ choices = pd.DataFrame(
 )
 table(choices, ".2f")
 say(f"""
-On either mesh, giving up three quarters of her points would lengthen the network's life by less than 1%,
+On the mesh, giving up three quarters of her points would lengthen the network's life by less than 1%,
 so she may as well keep the finer map. A mesh must report far more often before precision matters. Among
 the intervals that we tried, the coarser grid adds at least 10% only when readings are at most
-{longest_interval["802.15.4"]} s apart with `802.15.4`, or at most {longest_interval["tsch"]} s apart with
-`tsch`.
+{longest_interval["802.15.4"]} s apart.
 
-That holds for these two radios, on a farm where every battery is the same. We have left out the more
-realistic mesh `6tisch`, in which a few busy relays die long before the rest. There a coarser
-map can add a year or more, as it does in [the orchard](own_network.ipynb#choose-the-hardware).
+That holds for this radio, on a farm where every battery is the same. We have left out the
+mesh `6tisch`, in which a few busy relays die long before the rest. There a coarser
+map can add a third or more, as it does in [the orchard](own_network.ipynb#choose-the-hardware).
 
 LoRaWAN is different. Its nodes sleep deeply and pay a lot for each packet, so even with a reading every
 15 minutes the coarser grid adds {usual_gain["lorawan"]:.0%}.

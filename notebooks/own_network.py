@@ -84,9 +84,8 @@ except mplc.InputError as error:
 
 # %% [markdown]
 # The library stops, and lists the settings that it wants from us. We answer with the batteries'
-# voltage, and with how often and how much each zone reports. We name a radio too, since the default
-# is the paper's MICAz. And we give the latitude and longitude of the gateway, which the library calls
-# the *sink*.
+# voltage, the radio, and how often and how much each zone reports. And we give the latitude and longitude
+# of the gateway, which the library calls the *sink*.
 #
 # This time we add three coarser maps to fall back on, with 16, 9 and 4 zones. The number of zones in
 # a map is its *precision*. (The tutorial counts the points along one side of a grid instead, so our
@@ -118,18 +117,18 @@ plt.show()
 # ## Choose the hardware
 #
 # The choice of hardware matters more than any plan, so we settle it first. The library has
-# [presets](../book/hardware.md) for four kinds of radio that people deploy. Three of them form a *mesh*, in
+# [presets](../book/hardware.md) for three kinds of radio that people deploy. Two of them form a *mesh*, in
 # which nodes pass on each other's packets.
 #
 # | Preset | What it describes |
 # |---|---|
 # | `802.15.4` | A mesh whose nodes listen for packets 1% of the time |
-# | `tsch` | A mesh whose nodes wake only in agreed time slots, on an ideal schedule |
-# | `6tisch` | The same time slots, plus the upkeep that real network software needs |
+# | `6tisch` | A mesh whose nodes wake only in agreed time slots, with the upkeep that its network software needs |
 # | `lorawan` | A long-range radio with which every node sends straight to the gateway, in Europe's band. For North America there is `lorawan-us915` |
 #
 # Each preset counts the overhead of its packets. Each also counts the [idle drain](idle.ipynb), the
 # current that a node draws all the time for sleeping and listening, even if it never sends a reading.
+# A node can use 90% of its battery, which also loses 1% a year by itself.
 #
 # We try the orchard with each radio. The function `solve` returns a *curve*, which says how long
 # each map lasts. It keeps the finest map for as long as possible, and then falls back on the coarser
@@ -141,7 +140,7 @@ plt.show()
 YEAR = 365 * 24 * 12
 
 rows = []
-for radio in ("802.15.4", "tsch", "6tisch", "lorawan"):
+for radio in ("802.15.4", "6tisch", "lorawan"):
     option = mplc.read_problem(survey, radio=radio, turns=True, **site)
     best = mplc.solve(option)
     idle_watts = option.network.idle.min()
@@ -163,21 +162,20 @@ headings = {
 }
 table(hardware.rename(columns=headings), ",.1f")
 
-listener, ideal, mesh, lorawan = hardware.itertuples(index=False)
+listener, mesh, lorawan = hardware.itertuples(index=False)
 assert listener.total_years < 2
-assert mesh.total_years < 10 < min(ideal.finest_years, lorawan.finest_years)
-idle_hours = 2500 / (listener.idle_microamps / 1000)
+assert 2 * mesh.total_years < 10 < lorawan.total_years
+idle_hours = 0.9 * 2500 / (listener.idle_microamps / 1000)
 idle_years = idle_hours / 24 / 365
-assert 0.99 < listener.total_years / idle_years <= 1
+assert 0.97 < listener.total_years / idle_years <= 1
 say(f"""
 The `802.15.4` radio is hopeless here, and you can check that by hand. A drain of
-{listener.idle_microamps:.0f} µA empties a battery of 2,500 mAh in {idle_years:.1f} years, even if
+{listener.idle_microamps:.0f} µA uses up 90% of 2,500 mAh in {idle_years:.1f} years, even if
 the node never sends a packet. No plan can make up for such a drain.
 
-The `tsch` mesh seems to last, but no real network software achieves its ideal schedule. The
-realistic version is `6tisch`, and **that mesh does not reach ten years**, even with coarser maps.
-Its figures [may also be far off](trust.ipynb). In such a mesh the network software chooses the routes,
-and until the network is built we can only guess what it will choose.
+**The `6tisch` mesh does not reach ten years either,** even with coarser maps. In such a mesh the network software
+chooses the routes, and until the network is built we can only guess what it will choose. The table has
+[the low end](trust.ipynb) of what to expect, but twice as much would still fall short.
 
 That leaves LoRaWAN. Its nodes sleep deeply but pay a lot for each packet, so it matters how the plan
 shares out the packets. Bear in mind that our preset describes a frugal circuit board, and
@@ -206,9 +204,9 @@ curve = mplc.solve(problem)
 curve
 
 # %% [markdown]
-# The table in this summary has a row for each map that the plan uses, and here there is only one.
-# **All 36 zones last the ten years, with the batteries that are already there.** (The word "exact"
-# names the method that `solve` used, and a *time unit* is one round of readings.)
+# The table in this summary has a row for each map that the plan uses. **All 36 zones last for nearly the
+# ten years, and 16 zones cover the last few months.** The word "exact" names the method that `solve` used. The
+# headline is a range, because we have not described our board: its low end is the same plan on a real module that is far less frugal.
 #
 # Two of the remarks under the table concern the radio. A LoRaWAN node can reach further by sending
 # more slowly, and that setting is its *spreading factor*. In so small an orchard, every node that the
@@ -217,27 +215,19 @@ curve
 # a day that the free community service of The Things Network allows, which larger readings would exceed.
 #
 # You need not take the solver's word for the ten years. The function `verify` checks the result
-# separately: that the batteries can pay for the plan, and that no other plan does better. We also
-# solve once more without the date of the visit, which gives the plan that keeps all 36 zones for as
-# long as possible.
+# separately: that the batteries can pay for the plan, and that no other plan keeps the finest map for longer.
 
 # %%
 print(mplc.verify(curve))
 
-longest = mplc.solve(replace(problem, last=None))
-longest_years = longest.durations[36] / YEAR
-print(f"36 zones can last {longest_years:.1f} years at most.")
-
 # %% tags=["prose"]
-assert curve.durations == {36: 10 * YEAR}
+finest_years = curve.durations[36] / YEAR
+assert list(curve.durations) == [36, 16] and 9.5 < finest_years < 10
 on_duty = curve.node_frame().dropna(subset="end_day")
-assert (on_duty["empty_on_day"] > on_duty["end_day"]).all()
 say(f"""
-The grower therefore has a margin of {longest_years - 10:.1f} years, which the summary gave as days to
-spare. In the longest plan, a node in the tightest zones works until its battery is empty. The
-ten-year plan can afford to end every turn earlier, so each node hands over with some charge in
-reserve. Idle drain then goes on eating that reserve. This is why the summary says that many batteries
-run out before the visit, and it does no harm: by then those nodes have finished their turns.
+So no plan keeps all 36 zones for more than {finest_years:.1f} years. Each node in the tightest zones works until its battery is
+empty. That is why the summary says that many batteries run out before the visit, and it does no harm: by then those nodes
+have finished their turns.
 """)
 
 # %% [markdown]
@@ -247,9 +237,8 @@ run out before the visit, and it does no harm: by then those nodes have finished
 # day. And a node that has worked itself empty can no longer stand in for a neighbour that fails.
 #
 # The alternative is a plan with *steady shares*. For as long as a map is in use, each zone's
-# readings are split among its nodes in fixed shares, and every node that the plan uses must stay alive
-# until the visit. Nobody has to switch a node until the map changes, and every node is there as a
-# stand-in. To see what this convenience costs, we solve again without turns.
+# readings are split among its nodes in fixed shares, and nobody has to switch a node until the map
+# changes. Until then, every node is there as a stand-in. To see what this convenience costs, we solve again without turns.
 
 # %%
 steady = mplc.solve(replace(problem, turns=False))
@@ -258,24 +247,24 @@ for zones, duration in steady.durations.items():
 
 
 # %% tags=["prose"]
-def alive_in_year_nine(plan):
-    joules_left = plan.remaining_energy(9 * YEAR)
-    return (joules_left > 1).sum()
+def alive_in_year_seven(plan):
+    return (~(plan.death_times() <= 7 * YEAR)).sum()
 
 
-assert alive_in_year_nine(steady) == len(sheet) > alive_in_year_nine(curve)
-assert list(steady.durations) == [36, 16]
+assert (
+    alive_in_year_seven(steady) == len(sheet) > alive_in_year_seven(curve)
+)
 say(f"""
 With steady shares, the finest map ends after {steady.durations[36] / YEAR:.1f} years, and the grower
-must make do with 16 zones for the rest of the ten. In return, all {len(sheet)} nodes are still alive
-a year before the visit, against {alive_in_year_nine(curve)} nodes with turns. She wants the finest
-map throughout, so we carry on with turns.
+must make do with coarser maps for the rest of the ten. In return, all {len(sheet)} nodes are still alive
+after seven years, against {alive_in_year_seven(curve)} nodes with turns. She wants the finest
+map, so we carry on with turns.
 """)
 
 # %% [markdown]
 # ## What would add more?
 #
-# Suppose that the visit slips to year twelve, which is beyond our margin. The grower could fit some
+# The grower wants all 36 zones right up to the visit. She could fit some
 # fresh batteries today, but which nodes should get them?
 #
 # The map of 36 zones ends as soon as any one zone runs out of energy, so we look for the zones that
@@ -284,11 +273,13 @@ map throughout, so we carry on with turns.
 # Most batteries have a price of zero, and the few with a higher price are the *bottlenecks*.
 
 # %% alt="A map of the orchard's zones. In four of the zones, every node has a ring round it." caption="The bottlenecks of the orchard: the ringed nodes' batteries limit how long all 36 zones can report. Larger rings mark higher shadow prices. In each zone, the node that works last has the highest."
+longest = mplc.solve(replace(problem, last=None))
 plots.bottlenecks(longest)
 plt.show()
 
 # %% tags=["prose"]
-ringed = on_duty[on_duty["node"].isin(mplc.bottlenecks(longest)["id"])]
+at_36 = on_duty[on_duty["precision"] == 36]
+ringed = at_36[at_36["node"].isin(mplc.bottlenecks(longest)["id"])]
 row_of = problem.network.index
 for _, members in ringed.groupby("points"):
     joules = problem.network.energy[members["node"].map(row_of)]
@@ -319,17 +310,17 @@ old_bottlenecks = old_nodes & set(ringed_nodes)
 renewed_years = []
 for nodes in (old_bottlenecks, old_nodes):
     new_batteries = dict.fromkeys(nodes, full_battery)
-    renewed = longest.problem.with_energy(new_batteries)
+    renewed = replace(problem, last=None).with_energy(new_batteries)
     years = mplc.solve(renewed).durations[36] / YEAR
     renewed_years.append(years)
     print(f"{len(nodes)} new batteries: 36 zones last {years:.1f} years")
 
 # %% tags=["prose"]
 with_few, with_all = renewed_years
-assert longest_years < 12 < with_few < with_all
+assert 10 < with_few < with_all
 say(f"""
-The {len(old_bottlenecks)} well-placed batteries add {with_few - longest_years:.1f} years, which is
-enough to reach a visit in year twelve. Replacing the other {len(old_nodes - old_bottlenecks)} old
+The {len(old_bottlenecks)} well-placed batteries add {with_few - finest_years:.1f} years, which is
+enough to keep the finest map until the visit. Replacing the other {len(old_nodes - old_bottlenecks)} old
 batteries too would add only {with_all - with_few:.1f} years more.
 """)
 
@@ -338,10 +329,10 @@ batteries too would add only {with_all - with_few:.1f} years more.
 #
 # Let us return to the ten-year plan, with the batteries as they are. The field team needs that plan
 # as a *rota*, a timetable of which node is on duty when. The method `node_frame` returns the rota as
-# a table, and we look at the rows for one of the four ringed zones.
+# a table, and we look at the rows for one of the four ringed zones of the finest map.
 
 # %%
-rota = curve.node_frame()
+rota = curve.node_frame().query("precision == 36")
 
 # The column "points" holds the zone for which a node reports.
 ringed_row = rota[rota["node"] == ringed_nodes[0]]
@@ -361,14 +352,10 @@ table(zone_rota[list(headings)].rename(columns=headings))
 
 assert not rota["node"].duplicated().any()
 first, second = zone_rota.head(2).itertuples()
-unused_nodes = set(rota.loc[rota["precision"].isna(), "node"])
-assert unused_nodes.isdisjoint(ringed_nodes)
 say(f"""
 Read the table from the top. Node {first.node} reports for the zone until day {first.end_day:,.0f},
-when node {second.node} takes over, and so on until the visit. Every node sends straight to the
-gateway (the sink). The rest of the rota is just as simple: no node in the orchard has more than one
-turn, and {len(unused_nodes)} nodes are never needed at all. Those spare nodes cannot help the ringed
-zones, because a node may report only for its own zone.
+when node {second.node} takes over, and so on until the map drops. Every node sends straight to the
+gateway (the sink). The rest of the rota is just as simple, since no node has more than one turn at this map.
 
 A real battery may hold less than its label says. So tell the team to switch on the day in the rota,
 or when the node falls silent, whichever is sooner.
@@ -415,32 +402,20 @@ with tempfile.TemporaryDirectory() as name:
 #
 # ## Exercises
 #
-# **1.** A battery slowly loses charge even when nothing is connected to it. Suppose that every
-# battery loses 2% of 2,500 mAh each year in this way. Do the 36 zones still last ten years?
+# **1.** The preset's batteries lose 1% a year by themselves. Suppose that the grower's lose 2%. How long do the 36 zones last?
 
 # %% tags=["solution"]
-lost_microamp_hours = 0.02 * 2500 * 1000
-leak_microamps = lost_microamp_hours / (365 * 24)
-idle_microamps = network.idle[0] / site["voltage"] * 1e6
-leaky_problem = mplc.read_problem(
-    survey,
-    radio="lorawan",
-    turns=True,
-    last="10y",
-    idle=f"{idle_microamps + leak_microamps}uA",
-    **site,
-)
-leaky = mplc.solve(leaky_problem)
-
-steps = [
-    f"{period.precision} zones for {period.duration / YEAR:.1f} years"
-    for period in leaky.periods
-]
-assert leaky.durations[36] < curve.durations[36]
+with tempfile.TemporaryDirectory() as name:
+    board = Path(name) / "board.toml"
+    board.write_text('base = "lorawan"\nself_discharge = "2%/y"')
+    leaky_problem = mplc.read_problem(
+        survey, radio=board, turns=True, **site
+    )
+leaky_years = mplc.solve(leaky_problem).durations[36] / YEAR
+assert leaky_years < finest_years - 0.3
 say(f"""
-No. The loss amounts to a steady current of {leak_microamps:.1f} µA, which we add to the radio's idle
-drain of {idle_microamps:.1f} µA. The best ten-year plan then has {", followed by ".join(steps)}. A
-loss of 2% a year sounds like nothing, but in ten years it takes a fifth of a full battery.
+[A board file](../book/hardware.md#your-own-board) changes that one figure, and the finest map then lasts {leaky_years:.1f} years in
+place of {finest_years:.1f}. A further 1% a year sounds like nothing, but in ten years it takes a tenth of a full battery.
 """)
 
 # %% [markdown]
@@ -456,7 +431,8 @@ try:
 except mplc.InputError as error:
     refusal = str(error)
 
-idle_seconds = full_battery / network.idle.min()
+usable = longest.problem.network
+idle_seconds = (usable.energy / usable.idle).max()
 idle_years = idle_seconds / (365 * 86_400)
 assert idle_years < 20
 say(f"""

@@ -318,8 +318,8 @@ table(growth[list(headings)].rename(columns=headings), ".1f")
 #   our yardstick. For this test, we force `solve` to use the search all the same.
 # - **Tiny meshes** have five or six nodes, which may relay. With so few nodes, we can try every order
 #   in which they might stop working, and solve an LP for each order. The best result is the yardstick.
-# - **Meshes** have 30 nodes in 6 zones, which relay for each other with short-range
-#   [TSCH radios](../book/hardware.md). No optimum is known for them, so the yardstick is our own plan
+# - **Meshes** have 30 nodes in 6 zones, which relay for each other with frugal
+#   short-range radios. No optimum is known for them, so the yardstick is our own plan
 #   in turns, which gets 100% by definition.
 #
 # The tables compare our plan in turns with the best steady shares, and with whichever of the two

@@ -25,11 +25,11 @@
 #
 # Here is the advice that comes out of the comparison. To forecast the life of a *mesh*, a network whose
 # nodes relay each other's packets, choose the radio `6tisch` and tell it which routes the network really
-# uses. Predictions made in that way came within 15% of the simulator in nine of ten test runs. Do not
-# forecast with the idealised radio `tsch`, whose lifetimes were about two to five times too long.
+# uses. Predictions made in that way came within 15% of the simulator in nine of ten test runs. If you
+# do not know the routes, the library gives a range, and plans for its low end.
 #
 # Whichever radio you choose, measure your own circuit board. The simulator cannot test hardware, and
-# [one real module](#what-this-does-not-test) would last only about a seventh as long as our
+# [one real module](#what-this-does-not-test) would last only about a sixth as long as our
 # ready-made description of its radio predicts.
 
 # %% [markdown] tags=["lone"]
@@ -101,31 +101,27 @@ def simulated_years(rows):
 print(f"Simulated life of this run: {simulated_years(one_run):.2f} years")
 
 # %% [markdown]
-# ### Our three predictions
+# ### Our two predictions
 #
-# The library has two ready-made descriptions, or [*presets*](../book/hardware.md), of this kind of radio.
-# The preset `tsch` is an ideal: nodes pay for their readings, for sleep and for a little listening, and
-# the protocol needs no other energy. The preset `6tisch` adds the stack's *upkeep*, the energy that it
-# takes to keep the tree and the timetable of slots working.
+# The library's ready-made description, or [*preset*](../book/hardware.md), of this kind of radio is `6tisch`.
+# Its nodes pay for their readings, for sleep, for a little listening, and for the stack's *upkeep*, the energy
+# that it takes to keep the tree and the timetable of slots working.
 #
-# A prediction also depends on what we know about the routes. Once her network is running, the grower can
-# ask it for its routing tree. Before that, she knows only where the nodes will stand, and the library has
-# to guess the tree. We therefore predict each run in three ways.
-#
-# | Prediction | What the library is told | What the comparison shows |
-# |---|---|---|
-# | `tsch`, known tree | Each node's parent and delivery ratio | The error from ignoring the upkeep |
-# | `6tisch`, known tree | Each node's parent and delivery ratio | The error that remains when the upkeep is counted |
-# | `6tisch`, guessed tree | Only the nodes' positions | The error when the network has not yet been built |
+# A prediction depends on what we know about the routes. Once her network is running, the grower can
+# ask it for its routing tree, and give the library each node's parent and delivery ratio. Before that, she knows
+# only where the nodes will stand, and the library has to guess the tree. We predict each run in both ways.
 #
 # The function below makes one prediction. The option `zones="all"` demands readings from every node, so
-# the predicted life ends when the first node is empty, just as the simulated life does.
+# the predicted life ends when the first node is empty, just as the simulated life does. The simulated batteries are
+# ideal, so we use a board file that makes the preset's ideal too. For a guessed tree the library gives a range, and we
+# take its high end, which is the life that the model computes.
 
 # %%
+IDEAL_CELLS = DATA / "simulated" / "ideal_cells.toml"
 SECONDS_IN_A_YEAR = 365 * 86_400
 
 
-def predicted_years(rows, radio, tree_is_known):
+def predicted_years(rows, tree_is_known):
     links = None
     if tree_is_known:
         senders = rows.dropna()  # Only the sink has no parent.
@@ -135,18 +131,19 @@ def predicted_years(rows, radio, tree_is_known):
         links=links,
         gateway="n0",  # The row that is the sink.
         zones="all",
-        radio=radio,
+        radio=IDEAL_CELLS,
         every=float(rows["every_s"].iloc[0]),
         packet_size="50B",
         energy="2500mAh",
         voltage=3,
     )
-    seconds = mplc.solve(problem).lifetime * problem.time_unit
-    return seconds / SECONDS_IN_A_YEAR
+    curve = mplc.solve(problem)
+    life = curve.lifetime if tree_is_known else curve.lifetime_range[1]
+    return life * problem.time_unit / SECONDS_IN_A_YEAR
 
 
 # %% [markdown]
-# For each of the twelve runs, we collect the simulated life and the three predictions.
+# For each of the twelve runs, we collect the simulated life and the two predictions.
 
 # %%
 results = {}
@@ -154,9 +151,8 @@ for run, rows in currents.groupby("run"):
     results[run] = {
         "rpl_chose": rows["tree"].iloc[0] == "rpl",
         "simulated": simulated_years(rows),
-        "ideal": predicted_years(rows, "tsch", tree_is_known=True),
-        "known": predicted_years(rows, "6tisch", tree_is_known=True),
-        "guessed": predicted_years(rows, "6tisch", tree_is_known=False),
+        "known": predicted_years(rows, tree_is_known=True),
+        "guessed": predicted_years(rows, tree_is_known=False),
     }
 lives = pd.DataFrame.from_dict(results, orient="index")
 
@@ -180,11 +176,10 @@ assert set(fitted_runs) <= set(rpl_runs.index)
 # In the figure, each mark is one prediction for one run. Look for marks above the grey line. They are
 # the dangerous kind of error, in which the network dies before the promised day.
 
-# %% alt="Predicted against simulated life. The marks for 6tisch on the known tree lie along the line of equality, most of those for a guessed tree lie somewhat above it, and those for tsch lie far above." caption="The life that the library predicts, against the life that the 6TiSCH simulator gives, for twelve runs. On the grey line the two are equal. The two hollow circles are the runs to which the preset 6tisch was fitted." tags=["prose"]
+# %% alt="Predicted against simulated life. The marks for 6tisch on the known tree lie along the line of equality, and most of those for a guessed tree lie somewhat above it." caption="The life that the library predicts, against the life that the 6TiSCH simulator gives, for twelve runs. On the grey line the two are equal. The two hollow circles are the runs to which the preset 6tisch was fitted." tags=["prose"]
 _, ax = plt.subplots(figsize=(WIDTH, 4.6))
 ax.axline((0, 0), slope=1, color="0.6", lw=1, zorder=0)
 for label, runs, prediction, style in (
-    ("tsch, known tree", lives, "ideal", "C1^"),
     ("6tisch, guessed tree", rpl_runs, "guessed", "C2x"),
     ("6tisch, known tree", test_runs, "known", "C0o"),
 ):
@@ -198,13 +193,13 @@ ax.plot(
     label="6tisch, fitted run",
 )
 ax.set(xlabel="simulated life (years)", xlim=(0, 6))
-ax.set(ylabel="predicted life (years)", ylim=(0, 12))
+ax.set(ylabel="predicted life (years)", ylim=(0, 6))
 legend(ax)
 plt.show()
 
 # %% [markdown]
 # With a known tree, `6tisch` (the circles) hugs the line. With a guessed tree (the crosses), it mostly
-# lies above the line. The ideal `tsch` (the triangles) is far too high.
+# lies above the line.
 #
 # To put numbers on this, we measure each prediction's *error* as a share of the simulated life. An error
 # of +100% means that we promised twice the life that the simulator gives. The last column of the table
@@ -222,13 +217,11 @@ def years_delivered(error):
     return PROMISED_YEARS / (1 + error)
 
 
-ideal = errors_of("ideal", lives)
 known = errors_of("known", test_runs)
 guessed = errors_of("guessed", rpl_runs)
 
 summary = []
 for name, errors in (
-    ("`tsch`, known tree", ideal),
     ("`6tisch`, known tree", known),
     ("`6tisch`, guessed tree", guessed),
 ):
@@ -254,21 +247,12 @@ lossy_runs = worst_delivery.index[worst_delivery < 1]
 (other_lossy_error,) = others[others.index.isin(lossy_runs)]
 assert other_lossy_error > 0
 
-least_factor = 1 + ideal.min()
-greatest_factor = 1 + ideal.max()
-assert 1.5 < least_factor < 2 and 5 < greatest_factor < 5.5
-
 same_layout = ["random30-300s", "random30-300s-second-seed"]
 by_seed = lives.loc[same_layout, "simulated"]
 assert (guessed > 0).sum() > len(guessed) / 2
 assert round(1 + guessed.max(), 1) == 2
 
 say(f"""
-**The ideal preset `tsch` always promises too much.** Its lifetimes are {least_factor:.1f} to
-{greatest_factor:.1f} times the simulated ones, although it was given the very same tree. It leaves out two
-costs. One is *control traffic*, the packets that the stack sends to keep the network organised. The other
-is the slot in which a parent must listen for each of its children.
-
 **The preset `6tisch` is usually close when it knows the tree.** Over the {len(known)} test runs, the median
 size of its error is {known.abs().median():.1%}, and nine of the errors lie between {others.min():+.0%} and
 {others.max():+.0%}. On those nine runs, a promise of three years would be out by at most
@@ -282,11 +266,12 @@ on such links the grower should expect a shorter life than we predict. Second, t
 measured for four hours. The others were measured for half an hour, and if a longer run meets costs that a
 short one misses, they flatter our model.
 
-**With a guessed tree, the network may last only half as long as promised.** The errors run from
+**With a guessed tree, the network may last only half as long as computed.** The errors run from
 {guessed.min():+.0%} to {guessed.max():+.0%}, and most of them are on the hopeful side. A better guess could
 hardly cure this, because RPL's own choice is partly a matter of chance. Two of our runs have the same layout,
 and differ only in the random seed. The simulated life is {by_seed.min():.1f} years in one of them and
-{by_seed.max():.1f} years in the other, and no prediction from the positions alone can match both.
+{by_seed.max():.1f} years in the other, and no prediction from the positions alone can match both. That is why the
+library's range runs from half of the computed life to all of it. We chose the half from these same runs.
 """)
 
 # %% [markdown]
@@ -306,12 +291,12 @@ and differ only in the random seed. The simulated life is {by_seed.min():.1f} ye
 # | A further current for each of a node's children | Fitted to the same two runs |
 #
 # The next cell, whose code is folded away, repeats the fit. For each node of the two runs, it starts from the simulated current, and
-# subtracts what the ideal `tsch` and the assumed control packets would draw. It then fits a straight line,
+# subtracts what readings, sleep, listening and the assumed control packets would draw. It then fits a straight line,
 # by least squares, to the current that is left over against the node's number of children. The line's
 # intercept is the current for every node, and its slope is the current for each child.
 
 # %% tags=["hide-input"]
-# The constants of the preset tsch. Charges are in microcoulombs.
+# The constants of the preset. Charges are in microcoulombs.
 CHARGE_TO_SEND = 54.5
 CHARGE_TO_RECEIVE = 32.6
 CHARGE_TO_READ = 50  # For the sensor to take one reading.
@@ -334,7 +319,7 @@ def count_descendants(parent_of):
 
 
 def unexplained_microamps(nodes):
-    """Each node's current, less the ideal and the control packets."""
+    """Each node's current, less readings, idling and control packets."""
     relayed = count_descendants(nodes["parent"])
     # Both a packet and its acknowledgement must get through.
     attempts = 1 / nodes["delivery"] ** 2
@@ -398,7 +383,7 @@ that we used above. This is one more reason to leave a margin on lossy links.
 # node with a LoRaWAN radio, which sends straight to a gateway (the sink) 100 m away. It has a battery of
 # 2,400 mAh, and sends 20 bytes every five minutes. We predict its life twice: with our preset `lorawan`,
 # and with the published measurements of [a real module](../book/hardware.md#your-own-board), the mDot,
-# which has the same radio chip.
+# which has the same radio chip. Its file has an ideal battery, and our preset does not.
 
 # %%
 boards = {
@@ -423,11 +408,12 @@ for name, radio in boards.items():
 
 # %% tags=["prose"]
 board_factor = years_on["Our preset"] / years_on["The measured module"]
-assert board_factor > greatest_factor and 7 <= board_factor < 8
+assert 5.5 <= board_factor < 6.5
 say(f"""
 The preset promises {board_factor:.1f} times the life that the measured module would give. The radio chip is
 the same, but the module's processor stays awake while it waits for a reply. Any preset may be out by a factor
-of several for the board that you buy, so **measure your own board** if you need a closer forecast than that.
+of several for the board that you buy. The library therefore gives a LoRaWAN site [a range](../book/hardware.md#when-the-life-is-a-range) that reaches
+down to this module, so **measure your own board** if you need a closer forecast than that.
 """)
 
 # %% [markdown]
@@ -457,6 +443,5 @@ of several for the board that you buy, so **measure your own board** if you need
 #
 # - With `6tisch` and the real routing tree, nine of ten test runs came within 15% of the simulator. On lossy
 #   links, expect a shorter life than predicted.
-# - Before the network is built, its tree is a guess, and it may last only half as long as predicted.
-# - The lifetimes of the ideal `tsch` are about two to five times too long, and are no forecast.
+# - Before the network is built, its tree is a guess, and it may last only half as long as computed. The library plans for that half.
 # - None of this tests the hardware, which can matter more than all the rest. Measure your own board.

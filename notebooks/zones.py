@@ -316,19 +316,18 @@ sensors do not have.
 # below rest on that inference.
 #
 # The batteries and radios are our own choice. Each node has 2,500 mAh, and each point or zone sends
-# 50 bytes every 30 seconds. The nodes pass on each other's packets with the radio preset `tsch`,
-# which assumes an ideal schedule of time slots. Its lifetimes serve to compare one layout with
-# another, but they [are no forecast for a real network](trust.ipynb).
+# 50 bytes every 30 seconds. The nodes pass on each other's packets with the radio preset `6tisch`.
+# We have to guess its routing tree, so the lifetimes are [the low end](trust.ipynb) of what to expect.
 #
 # We compare grids of 1, 4, 9, 16, 25 and 36 points with the same numbers of zones. Each grid gets the
 # smallest tolerance that leaves it with no coverage hole. Each layout is solved alone, with no coarser
 # level to fall back on, and so has one lifetime and one error. The figure shows each layout as a
 # mark.
 
-# %% alt="A line of marks for the zones, and loose squares for the grids. The zones lie further right or lower, except with many points." caption="Error against lifetime for grids and zones in the Intel lab, with ideal time-slotted radios. Each mark is labelled with its number of points or zones. A layout is better if it lies lower (more accurate) and further right (longer-lived)." tags=["prose"]
+# %% alt="A line of marks for the zones, and loose squares for the grids. The zones lie further right or lower, except with many points." caption="Error against lifetime for grids and zones in the Intel lab, with 6TiSCH radios. Each mark is labelled with its number of points or zones. A layout is better if it lies lower (more accurate) and further right (longer-lived)." tags=["prose"]
 intel = pd.read_csv(RESULTS / "intel_lab.csv")
 intel["years"] = intel["days"] / 365
-mesh = intel[intel["hardware"] == "tsch"]
+mesh = intel[intel["hardware"] == "6tisch"]
 
 _, ax = plt.subplots(figsize=(WIDTH, 4))
 # For each layout: its marks, and where a label stands beside its mark.
@@ -376,7 +375,7 @@ wide_tolerances = paired["tolerance"]["grid"][~zones_last_longer]
 assert (paired["fewest_candidates"]["grid"] == 1).all()
 assert (wide_tolerances > 1).all()
 assert zones_last_longer.loc[4:16].all()
-assert (error_saved.loc[4:16] > -0.05).all()
+assert (error_saved.loc[4:16] > -0.1).all()
 
 error_fall = 1 - error["zones"][16] / error["zones"][4]
 life_fall = 1 - years["zones"][16] / years["zones"][4]
@@ -385,7 +384,7 @@ say(f"""
 **Zones are usually more accurate.** With {listed(counts[error_saved > 0.05])} points, their error is
 lower than the grid's, by up to {error_saved.max():.0%}. With
 {listed(counts[error_saved.abs() <= 0.05])} points the two layouts are about equal, and with
-{listed(counts[error_saved < -0.05])} point the grid is better.
+{listed(counts[error_saved < -0.05])} points the grid is better.
 
 **Zones last longer with {listed(counts[zones_last_longer])} points.** Our choice of the smallest
 tolerance is hard on the grids, though. In every grid it leaves some point with a single candidate,
@@ -395,13 +394,13 @@ and that node must take all of the point's readings.
 readings from far away. To avoid holes, those grids need tolerances of
 {listed(wide_tolerances.round(2))} times the distance between neighbouring points.
 
-**Accuracy is cheap in this lab.** Going from 4 zones to 16 cuts the error by {error_fall:.0%}, and
-shortens the life by only {life_fall:.0%}. Accuracy is cheaper still with the preset `802.15.4`, whose
+**Accuracy has a price.** Going from 4 zones to 16 cuts the error by {error_fall:.0%}, and
+shortens the life by {life_fall:.0%}. It is far cheaper with the preset `802.15.4`, whose
 radio listens 1% of the time and so drains its battery whatever the map. With that radio, every
 number of zones lasts between {listening["days"].min():.0f} and {listening["days"].max():.0f} days.
 
 In this lab, then, zones are the better choice from 4 to 16 points: they last longer than the grid, and
-their map is about as good or better. Take that as an example and not as a law. Two days in one room
+the error of their map is at most a tenth larger. Take that as an example and not as a law. Two days in one room
 are a small sample. Each result also comes from just one plan, and a plan picks its reporting nodes for
 their batteries and links alone, with no regard to the error.
 """)

@@ -23,7 +23,7 @@ def solve_utility(
     """As `mplc_lib.solve_utility`, but it allows for hardware and readings.
 
     The problem must have no required life and no idle drain. Every preset for real hardware has a
-    drain of its own, which you can overrule with `idle=0`.
+    drain of its own, which you can overrule with `idle=0` in `read_problem`.
     """
     deployed = as_deployed(problem_for("solve_utility", problem))
     refuse_unsupported(deployed, "solve_utility")

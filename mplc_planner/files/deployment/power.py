@@ -9,7 +9,9 @@ voltage too.
 """
 
 import os
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
@@ -19,7 +21,7 @@ from mplc_lib.model.radio import Radio as PlainRadio
 from mplc_lib.wording import argument
 from mplc_planner.files.deployment.notes import Notes
 from mplc_planner.files.deployment.unused import HIGHEST_LEVEL
-from mplc_planner.files.radio_file import read_radio
+from mplc_planner.files.radio_file import read_radio_with
 from mplc_planner.files.tables.columns import Columns
 from mplc_planner.files.tables.headings import COULOMBS, JOULES, unit_name
 from mplc_planner.files.units import POWERS, Amount, split_amount
@@ -103,11 +105,16 @@ def read_power(
     return Power(radio, joules, idle=watts, mains=mains)
 
 
-def as_radio(radio: PlainRadio | str | os.PathLike[str], packet_size: float) -> Radio:
-    """Look up a radio that is given as a name or a file. A `Radio` may be of either package."""
+def as_radio(
+    radio: PlainRadio | str | os.PathLike[str], packet_size: float, board: Mapping[str, Any] = {}
+) -> Radio:
+    """Look up a radio that is given as a name or a file. A `Radio` may be of either package.
+
+    `board` has keys of a board file. They change a preset, unless the user's own file has them.
+    """
     if isinstance(radio, PlainRadio):
         return Radio.of(radio)
-    return read_radio(str(radio), packet_size)
+    return read_radio_with(dict(board), str(radio), packet_size)
 
 
 # The supply voltage
@@ -391,6 +398,10 @@ def _drain_of_argument(idle: Amount) -> _Drain:
     if not unit and (not isinstance(idle, str) or amount == 0):
         unit = "W"
     return _Drain(amount, _checked_drain_unit(unit, argument("idle")))
+
+
+def is_no_drain(idle: Amount | None) -> bool:
+    return idle is not None and not _drain_of_argument(idle).amount
 
 
 def _unit_of_idle_column(columns: Columns) -> str:

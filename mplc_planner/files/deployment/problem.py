@@ -40,6 +40,7 @@ from mplc_planner.files.deployment.positions import reference_of
 from mplc_planner.files.deployment.power import (
     Power,
     as_radio,
+    is_no_drain,
     read_power,
 )
 from mplc_planner.files.deployment.readings import read_readings
@@ -53,13 +54,11 @@ from mplc_planner.files.deployment.targets import (
     refuse_beside,
 )
 from mplc_planner.files.deployment.traffic import read_traffic
-from mplc_planner.files.radio_file import read_radio_with
 from mplc_planner.files.tables.sources import read_table
 from mplc_planner.files.units import bits
 from mplc_planner.model.cells import with_usable_batteries
 from mplc_planner.model.network import Network
 from mplc_planner.model.problem import Problem, has_idle_drain
-from mplc_planner.model.radio import Radio
 from mplc_planner.planning.estimation import check_enough
 from mplc_planner.planning.hardware.losses import with_repeats
 
@@ -194,8 +193,10 @@ def read_problem(
 
     # 2. Whether anything is missing, which depends on the node file and on the radio.
     packet_bits = bits(1 if packet_size is None else packet_size)
+    # A drain of zero means none at all, so it overrules a preset's self-discharge too.
+    board: dict[str, Any] = {"self_discharge": "0%/y"} if is_no_drain(idle) else {}
     if radio is not None:
-        radio = as_radio(radio, packet_bits)
+        radio = as_radio(radio, packet_bits, board)
     ask_for_what_is_missing(given, all_rows, site, radio, packet_bits)
     names = [failed] if isinstance(failed, str) else failed or ()
     dead = dict.fromkeys(map(Ids(site.ids).match, names), 0.0)
@@ -210,7 +211,8 @@ def read_problem(
         site = with_gateways_placed(site, survey.links, notes)
         _refuse_silent_nodes(survey, dead)
         if survey.board:
-            radio = _as_the_log_shows(given["radio"], packet_bits, survey, notes)
+            radio = as_radio(given["radio"], packet_bits, board | dict(survey.board))
+            _note_settings_of_the_log(survey, given["radio"], notes)
 
     # 4. What that costs them.
     power = read_power(
@@ -306,14 +308,12 @@ def _refuse_silent_nodes(survey: Survey, failed: Collection[str]) -> None:
         )
 
 
-def _as_the_log_shows(given: Any, packet_bits: float, survey: Survey, notes: Notes) -> Radio:
-    """A board file's own keys overrule the log, and so does a `Radio` that is already made."""
+def _note_settings_of_the_log(survey: Survey, radio: Any, notes: Notes) -> None:
     keys = ", ".join(f"{key} = {json.dumps(value)}" for key, value in survey.board.items())
-    if isinstance(given, PlainRadio):
+    if isinstance(radio, PlainRadio):
         notes.warn(f"the log points to the settings {keys}, but your Radio was used as it is.")
-        return Radio.of(given)
-    notes.say(f"The log points to these settings, which hold unless a board file differs: {keys}.")
-    return read_radio_with(dict(survey.board), str(given), packet_bits)
+    else:
+        notes.say(f"The log gives these settings, which hold unless a board file differs: {keys}.")
 
 
 # The network
