@@ -19,7 +19,7 @@ NUMBER = r"\d[\d,]*(?:\.\d+)?"
 def page_of(problem, folder):
     mplc.write_report(problem, folder / "report.html")
     page = (folder / "report.html").read_text("utf-8")
-    return page, " ".join(html.unescape(re.sub("<[^>]+>", " ", page.split("<body>")[1])).split())
+    return page, Page(folder / "report.html").words
 
 
 def report_of(problem, folder, **options):
@@ -30,7 +30,9 @@ def report_of(problem, folder, **options):
 
 
 def text_of(element):
-    return " ".join(element.get_text(" ").split())
+    """Tags part words, except for the <bdi> around a name."""
+    markup = re.sub("</?bdi[^>]*>", "", str(element))
+    return " ".join(html.unescape(re.sub("<[^>]+>", " ", markup)).split())
 
 
 def numbers_in(text):

@@ -9,16 +9,14 @@ SECONDS_IN_A_YEAR = 365 * SECONDS_IN_A_DAY
 def zones(energy, labels, **options):
     """Each reading costs 3 J, and a node idles away 1 J, in a time unit of a year."""
     ids = [f"s{n}" for n in range(len(energy))]
-    radio = mplc.Radio(receive=1, sense=1, power_levels=(mplc.PowerLevel(99, 2),))
     nodes = {
         "id": ids,
         "x": range(1, len(ids) + 1),
         "y": [1] * len(ids),
-        "energy": energy,
+        "joules": energy,
         "zone": labels,
     }
-    site = {"every": "1y", "idle": 1 / (365 * 86_400), "no_relay": True, "zones": "zone"}
-    return mplc.read_problem(nodes, radio=radio, **site | options)
+    return site(nodes, **{"no_relay": True, "zones": "zone"} | options)
 
 
 def site(nodes, reach=999, **options):
@@ -28,13 +26,13 @@ def site(nodes, reach=999, **options):
     node, spends 4 J a year.
     """
     radio = mplc.Radio(receive=1, sense=1, power_levels=(mplc.PowerLevel(reach, 2),))
-    usual = {"sink": (0, 0), "every": "1y", "idle": 1 / SECONDS_IN_A_YEAR}
+    usual = {"sink": (0, 0), "every": "1y", "packet_size": 1, "idle": 1 / SECONDS_IN_A_YEAR}
     return mplc.read_problem(nodes, radio=radio, **usual | options)
 
 
 def two_pairs(energy, **options):
     """The levels are four zones, then the two zones (a, b) and (c, d), and then a single zone."""
-    nodes = {"id": list("abcd"), "x": [10, 11, 50, 51], "y": [1, 1, 1, 1], "energy": energy}
+    nodes = {"id": list("abcd"), "x": [10, 11, 50, 51], "y": [1, 1, 1, 1], "joules": energy}
     return site(nodes, zones="all,2,1", no_relay=True, **options)
 
 
@@ -44,7 +42,7 @@ def two_relays(**options):
         "id": ["far", "weak", "strong"],
         "x": [20, 10, 10],
         "y": [0, 5, -5],
-        "energy": [100, 8, 16],
+        "joules": [100, 8, 16],
         "zone": ["A", "", ""],
     }
     return site(nodes, reach=15, zones="zone", **options)
