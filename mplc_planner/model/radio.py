@@ -46,10 +46,11 @@ class Hardware:
         number("receive_delay", self.receive_delay)
         for seconds in self.airtime:
             number("airtime", seconds)
-        for watts in (*(self.upkeep or ()), self.self_discharge):
-            number("a board's drain", watts, zero=True)
-        for share in (self.usable, *(self.counted or ())[:1]):
-            number("usable", share)
+        usable, self_discharge = self.counted or (1, 0)
+        for drain in (*(self.upkeep or ()), self.self_discharge, self_discharge):
+            number("a board's drain", drain, zero=True)
+        if not (0 < self.usable <= 1 and 0 < usable <= 1):
+            raise InputError("usable must be above 0, and 1 at most")
         if self.caution not in (1, GUESSED_TREE):
             raise InputError(f"caution must be 1 or {GUESSED_TREE}, not {self.caution}")
 

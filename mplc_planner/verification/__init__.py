@@ -35,6 +35,9 @@ def verify(curve: PlainCurve) -> Verdict:
         return Verdict(tuple(faults), None, 0.0)
     faults, spent, overdraft, needs_turns = _replay(curve)
     faults += check_kind_of_proof(curve)
+    board = problem.network.radio.hardware
+    if board and (board.usable < 1 or board.self_discharge):
+        faults.append("the batteries do not allow for the board's usable share or self-discharge")
     if curve.certificate and (has_upkeep(problem) or idle_joules(problem).any() or problem.last):
         faults.append(
             "the curve has a certificate for a utility, which proves nothing under idle drain or a "

@@ -18,6 +18,7 @@ from mplc_planner.model.problem import Georeference, Problem
 from mplc_planner.model.promotion import promoted
 from mplc_planner.model.radio import Hardware, Radio
 from mplc_planner.planning.hardware.lorawan import SETTING
+from mplc_planner.planning.hardware.presets import HARDWARE
 from mplc_planner.planning.hardware.regions import REGIONS
 
 
@@ -117,6 +118,9 @@ def _fits(hardware: Hardware, problem: PlainProblem) -> bool:
     is_lorawan, levels = hardware.preset == "lorawan", problem.network.radio.power_levels
     return (
         len(hardware.settings) == len(hardware.airtime) == len(levels)
+        and hardware.preset in (*HARDWARE, "tsch")  # Results up to format 4 may have the last.
+        and (is_lorawan or hardware.confirmed)
+        and (hardware.preset == "6tisch" or hardware.caution == 1)
         and hardware.region in ((None, *REGIONS) if is_lorawan else (None,))
         and (not is_lorawan or all(map(SETTING.fullmatch, hardware.settings)))
         and set(hardware.repeaters) <= set(problem.network.ids)
