@@ -27,7 +27,7 @@ _LINE_HEIGHT = 9
 # The nodes of a line would hide one another, so they are spread over lanes above it.
 _LANE_HEIGHT = 17
 _MOST_LANES = 12
-_FEWEST_LETTERS = 5
+_FEWEST_LETTERS, _MOST_LETTERS = 5, 14
 _LABEL_LETTER_WIDTH = 9.5
 _MOST_NAMES = 60
 _MOST_LABELLED_POINTS = 40
@@ -162,7 +162,8 @@ class MapFrame:
     def letters_for(self, regions: int) -> int:
         """How long a region's label may be, if so many regions share the map."""
         across = regions if self.on_a_line else math.sqrt(regions * self.width / self.height)
-        return max(_FEWEST_LETTERS, int(self.width / max(across, 2) / _LABEL_LETTER_WIDTH))
+        room = int(self.width / across / _LABEL_LETTER_WIDTH)
+        return min(max(room, _FEWEST_LETTERS), _MOST_LETTERS)
 
     # Their parts.
 
