@@ -8,6 +8,8 @@ import mplc_planner as mplc
 from mplc_lib.show.places import ROOT
 from tests.planner.problems import LINE, REPLAN
 
+HARDWARE = ["--radio=lorawan", "--packet-size=11B"]
+
 
 @pytest.mark.parametrize(
     ("flag", "words"),
@@ -17,20 +19,22 @@ from tests.planner.problems import LINE, REPLAN
         ("--rate=2", "--every takes the place"),
         ("--last=2years", "must be in ms, s"),
         ("--packet-size=50kB", "must be in b, bit"),
-        ("--radio=tsch", "--packet-size=50B"),
+        ("--packet-size=48", "--packet-size=48B: the same amount, with its unit"),
+        ("--radio=tsch", "use 6tisch"),
         ("--gateway=g", "not listed in farm.csv"),
     ],
 )
 def test_a_bad_amount_is_named(farm, flag, words):
-    code, _, errors = farm(flag)
+    name, _ = flag.split("=")
+    code, _, errors = farm(flag, *(other for other in HARDWARE if not other.startswith(name)))
     assert code == 2 and words in errors
 
 
 def test_flags_that_name_several_things_add_up(farm):
     flags = ["--sink=0,0", "--gateway=n64", "--failed=n1", "--failed=n2,n3", "--json"]
-    problem = farm(*flags)[1]["problem"]
+    problem = farm(*HARDWARE, *flags)[1]["problem"]
     assert [name for name, _ in problem["gateways"]] == ["sink1", "sink2", "n64"]
-    assert problem["energy"][:4] == [0, 0, 0, 27000] and len(problem["ids"]) == 63
+    assert problem["energy"][:4] == [0, 0, 0, 0.9 * 27000] and len(problem["ids"]) == 63
 
 
 def test_json_has_the_fixed_shape(mplc_command):
@@ -107,7 +111,7 @@ def test_bad_flags_exit_2_with_the_cause(mplc_command, flag, cause):
 
 @pytest.mark.parametrize("column", ["mains", "relay", "idle (uW)"])
 def test_an_ignored_column_is_a_warning_beside_the_lifetime(mplc_command, column):
-    Path("nodes.csv").write_text(f"x,energy,{column}\n30,9,1\n60,90,0\n")
+    Path("nodes.csv").write_text(f"x,joules,{column}\n30,9,1\n60,90,0\n")
     flags = ["nodes.csv", "--zones=all", "--sink=0"]
     traffic = ["--rate=1", "--time-unit=15min"]
     printed = mplc_command("solve", *flags, *traffic, "--output=result.json")[1]
@@ -115,7 +119,8 @@ def test_an_ignored_column_is_a_warning_beside_the_lifetime(mplc_command, column
     assert warning in printed.split("\n\n")[-2] and printed.count(warning) == 1
     assert warning in str(mplc.load("result.json"))
     assert warning in mplc_command("compare", *flags, *traffic)[1]
-    code, printed, _ = mplc_command("solve", *flags, "--every=15min", "--idle=1uW")
+    site = ["--every=15min", "--idle=1uW", "--radio=micaz", "--packet-size=11B"]
+    code, printed, _ = mplc_command("solve", *flags, *site)
     assert code == 0 and "ignored" not in printed
 
 
@@ -141,10 +146,37 @@ def test_the_help_ends_with_examples_that_run(mplc_command):
         assert mplc_command(*(word.replace("data/", f"{ROOT}/data/") for word in example))[0] == 0
 
 
+@pytest.mark.usefixtures("ideal_cells")
 @pytest.mark.parametrize(
-    "flags",
-    [["--idle=0W"], ["--energy=2500mAh"], ["--radio=tsch", "--packet-size=50B", "--idle=0W"]],
+    "flags", [["--idle=0W"], ["--radio=802.15.4", "--packet-size=50B", "--sink=0", "--idle=0W"]]
 )
 def test_nothing_is_asked_for_that_would_not_be_used(mplc_command, flags):
-    Path("nodes.csv").write_text("x,energy\n1,5\n2,5\n")
+    Path("nodes.csv").write_text("x,joules\n1,5\n2,5\n")
     assert mplc_command("solve", "nodes.csv", "--zones=1", *flags)[0] == 0
+
+
+@pytest.mark.parametrize("command", ["solve", "compare"])
+def test_json_keeps_the_warnings_and_the_range(mplc_command, command):
+    """On a guessed tree, the plan is for the low end of a range whose high end is twice that."""
+    Path("nodes.csv").write_text("x,joules\n10,9000\n20,9000\n")
+    site = ["--zones=1", "--sink=0", "--radio=6tisch", "--every=1h", "--packet-size=11B"]
+    _, result, errors = mplc_command(command, "nodes.csv", *site, "--json")
+    assert errors.splitlines() == result["warnings"]
+    assert "We had to guess the routing tree" in errors
+    (curve,) = result.get("starts", [result])
+    assert curve["lifetime_range"] == pytest.approx([curve["lifetime"], 2 * curve["lifetime"]])
+
+
+def test_turns_are_refused_with_a_heuristic(mplc_command):
+    flags = ["solve", *REPLAN, "--time-unit=1s", "--idle=1W", "--turns"]
+    assert mplc_command(*flags)[0] == 0
+    code, _, errors = mplc_command(*flags, "--method=lookahead")
+    assert code == 2 and "--turns changes nothing for --method=lookahead" in errors
+
+
+def test_a_curve_that_the_default_rate_empties_names_the_flag(mplc_command):
+    """A packet costs at least 4,000 times 50 nJ, so 0.1 J cannot pay for 1,000 of them."""
+    Path("nodes.csv").write_text("x,joules\n10,0.1\n")
+    flags = ["solve", "nodes.csv", "--zones=all", "--radio=two-slope", "--packet-size=4000"]
+    assert "give --rate=1." in mplc_command(*flags)[1]
+    assert mplc_command(*flags, "--rate=1", "--json")[1]["curve"]

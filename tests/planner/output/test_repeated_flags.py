@@ -115,7 +115,8 @@ def test_no_output_overwrites_any_of_the_readings(mplc_command, command, flag, n
 
 @pytest.mark.parametrize("typed", [["--packet-size=1"], ["--packet-size", "1"]])
 def test_the_example_command_gives_no_flag_twice(mplc_command, typed):
-    Path("nodes.csv").write_text("x,energy\n1,9000\n")
-    _, _, errors = mplc_command(*SOLVE, *typed, "--radio=tsch", "--every=1h")
+    Path("nodes.csv").write_text("x,joules\n1,9000\n")
+    site = ["--sink=0", "--radio=6tisch", "--every=1h"]
+    _, _, errors = mplc_command(*SOLVE, *typed, *site)
     example = shlex.split(errors.splitlines()[-1])
-    assert example == ["mplc", *SOLVE, "--radio=tsch", "--every=1h", "--packet-size=50B"]
+    assert example == ["mplc", *SOLVE, *site, "--packet-size=1B"]

@@ -46,3 +46,20 @@ def two_relays(**options):
         "zone": ["A", "", ""],
     }
     return site(nodes, reach=15, zones="zone", **options)
+
+
+def mesh(relay_mah=5000, **options):
+    """Four nodes of one zone reach the gateway only through `relay`, in a mesh that routes itself.
+
+    With every cost doubled, a node that waits draws 81 µA, and its readings take 21 µA more. So one
+    reporter lasts about 2.5 years. The relay lasts about 3 years for one reporter, but 2 for all.
+    """
+    nodes = {
+        "id": ["relay", *"abcd"],
+        "x": [35, 70, 70, 70, 70],
+        "y": [0, 0, 1, 2, 3],
+        "battery (mAh)": [relay_mah, 2500, 2500, 2500, 2500],
+        "zone": ["", *"AAAA"],
+    }
+    usual = {"zones": "zone", "radio": "6tisch", "every": "10s", "turns": True}
+    return mplc.read_problem(nodes, sink=(0, 0), voltage=3, packet_size="20B", **usual | options)

@@ -4,10 +4,11 @@ from pathlib import Path
 
 import pytest
 
-from tests.planner.output.report.pages import Page
+import mplc_planner as mplc
+from tests.planner.output.report.pages import Page, report_of
 
 BOARD = """
-base = "tsch"
+base = "6tisch"
 sleep = "20uA"
 reading = "5mA for 20ms"
 wake = "45.5uC"
@@ -49,7 +50,7 @@ def test_a_boards_figures_are_those_of_its_data_sheet(
     the 20 µA of sleep.
     """
     Path("radio.toml").write_text(BOARD)
-    Path("nodes.csv").write_text("id,x,y,battery (mAh)\nA,10,0,2400\nB,20,5,1200\nC,5,9,1800\n")
+    Path("nodes.csv").write_text("id,x,y,battery (mAh)\nA,40,0,2400\nB,80,5,1200\nC,35,9,1800\n")
     flags = ["--zones=all,1", "--sink=2.5,-4", "--every=15min", "--packet-size=20B"]
 
     *figures, left_out = assumed(mplc_command, *flags, f"--voltage={volts}")
@@ -60,13 +61,24 @@ def test_a_boards_figures_are_those_of_its_data_sheet(
         "Readings go to 1 gateway: sink at (2.5, -4) m.",
         "The plan can choose among these levels of detail: 3 zones, 1 zone.",
         "Each zone sends 1 packet of 20 bytes every 15 minutes.",
-        f"The radio (tsch) reaches 60 m. A packet costs {sense} mJ to sense, {receive} mJ to "
+        f"The radio (6tisch) reaches 60 m. A packet costs {sense} mJ to sense, {receive} mJ to "
         f"receive and at least {send} mJ to send.",
-        "Each battery also loses 26.34 µA to idle drain, whether its node is working or not.",
+        "Each battery also loses 26.34 µA to idle drain, whether its node is working or not. "
+        "Keeping up the routing tree takes 15.8 µA more from every node, and still more from a "
+        "node through which others send.",
         "Self-discharge takes 3% of each battery's full size every year. The findings below count "
         "this loss as idle drain.",
+        "The plan doubles all these costs, because the routing tree is our guess.",
     ]
     assert "self-discharge" not in left_out
+
+
+def test_a_guessed_tree_is_not_called_known_links(tmp_path):
+    """Both nodes reach the gateway, so the mesh can have only one tree."""
+    site = {"energy": "2400mAh", "voltage": 3, "every": "15min", "packet_size": "20B"}
+    problem = mplc.read_problem({"x": [10, 20]}, zones="all", sink=0, radio="6tisch", **site)
+    figures = " ".join(report_of(problem, tmp_path).list_under("What was assumed"))
+    assert "the routing tree is our guess" in figures and "known links" not in figures
 
 
 def test_a_radio_with_no_board_is_described_in_joules_and_watts(mplc_command):

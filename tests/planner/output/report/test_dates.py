@@ -10,8 +10,8 @@ import mplc_planner as mplc
 from tests.planner.output.report.pages import Page, report_of
 from tests.planner.output.report.sites import SECONDS_IN_A_DAY, zones
 
-SITE = ["nodes.csv", "--zones=1", "--sink=0,0", "--turns"]
-DAILY = ["--every=1d", "--idle=10uW"]
+SITE = ["nodes.csv", "--zones=1", "--sink=0,0"]
+DAILY = ["--turns", "--every=1d", "--idle=1uW", "--radio=lorawan", "--packet-size=20B"]
 
 
 def pair(**options):
@@ -24,7 +24,7 @@ def pair(**options):
 
 @pytest.fixture
 def command(mplc_command):
-    Path("nodes.csv").write_text("id,x,y,energy\nA,1,0,800\nB,2,0,1600\n")
+    Path("nodes.csv").write_text("id,x,y,joules\nA,1,0,800\nB,2,0,1600\n")
     return mplc_command
 
 

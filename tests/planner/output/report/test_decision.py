@@ -30,7 +30,7 @@ def test_a_count_of_zones_between_those_asked_for_is_offered_if_it_lasts(tmp_pat
     options = coarser_options_on(page)
     assert list(options) == ["This plan", "Use 6 zones throughout zones=[6]"]
     assert "6 zones for up to 16 years" in options.values()
-    assert "Batteries 40% larger in 12 nodes" in page.words
+    assert "Batteries 40% larger (56 J) in 12 nodes" in page.words
 
 
 @pytest.mark.parametrize(("required", "most", "lasts"), [("14y", 6, 16), ("9y", 12, 10)])
@@ -87,7 +87,7 @@ def test_with_no_plan_a_relay_pays_for_those_behind_it_until_they_are_empty():
     network = mplc.Network([[1], [2]], [40, 10], [0], radio)
     problem = mplc.Problem(network, [mplc.Level(1, [[1]], 0.1)], rate=1)
     # The far node lasts 10 / 2. By then the near one has spent 4 * 5, and 20 J last 10 more.
-    assert unplanned_life(problem, 1) == pytest.approx((5, 15))
+    assert unplanned_life(problem, 1)[:2] == pytest.approx((5, 15))
 
 
 def test_the_options_with_no_idle_drain_share_out_the_same_joules(tmp_path):
@@ -97,7 +97,7 @@ def test_the_options_with_no_idle_drain_share_out_the_same_joules(tmp_path):
     then the second pair has 30 J, for 10 years of one zone. From the start, two zones would last
     30 / 3 = 10 years and leave 30 J, and one zone would last 90 / 3 = 30 years.
     """
-    page = report_of(two_pairs([6, 24, 18, 42], idle=None), tmp_path)
+    page = report_of(two_pairs([6, 24, 18, 42], idle=0), tmp_path)
     assert coarser_options_on(page) == {
         "This plan": "4 zones for 2 years, and 18 years in all",
         "Start with 2 zones precision=2": "2 zones for 10 years, and 20 years in all",
@@ -127,7 +127,7 @@ def test_the_options_bars_share_one_scale_of_time(tmp_path):
     """These are the options with no idle drain above. With no drain, sending a half or a quarter as
     often makes every period twice or four times as long, so the longest option lasts 72 years.
     """
-    page = report_of(two_pairs([6, 24, 18, 42], idle=None), tmp_path)
+    page = report_of(two_pairs([6, 24, 18, 42], idle=0), tmp_path)
     expected_years = [[0, 2, 2, 8, 8, 18], [0, 10, 10, 20], [0, 30]]
     expected_years += [[0, 4, 4, 16, 16, 36], [0, 8, 8, 32, 32, 72]]
     for edges, expected in zip(page.bars("options"), expected_years, strict=True):
@@ -170,7 +170,7 @@ def test_a_coarser_start_is_offered_with_its_whole_lifetime(tmp_path):
 
 def test_a_skipped_level_is_dated_from_the_end_of_all_the_finer_ones(tmp_path):
     """Four zones last 6 / 3 = 2 years. Each pair then has 18 J, and is empty 6 years later."""
-    page = report_of(two_pairs([6, 24, 12, 18], idle=None), tmp_path)
+    page = report_of(two_pairs([6, 24, 12, 18], idle=0), tmp_path)
     (reason,) = page.list_under("Why this plan leaves out a level")
     assert reason.startswith("1 zone: after 8 years of finer levels, we found no way")
 
@@ -188,3 +188,11 @@ def test_the_zones_offered_throughout_are_the_most_that_last(tmp_path, clusters)
     problem = site(nodes, energy=40, zones="all,1", no_relay=True, last="17y")
     page = report_of(problem, tmp_path)
     assert f"{clusters} zones for up to 20 years" in options_on(page).values()
+
+
+@pytest.mark.parametrize(("required", "needs_a_plan"), [("4y", False), ("4.5y", True)])
+def test_a_site_that_needs_no_plan_is_given_none(tmp_path, required, needs_a_plan):
+    """If both nodes report all the time, the zone lasts 16 / 4 = 4 years."""
+    page = report_of(zones([8, 16], list("aa"), turns=True, last=required), tmp_path)
+    assert ("You therefore need no plan and no visits" in page.words) != needs_a_plan
+    assert ("Who does what" in page.words) == bool(page.visits()) == needs_a_plan

@@ -5,8 +5,8 @@ from itertools import combinations
 
 import pytest
 
-from tests.planner.output.report.pages import coordinates_in, numbers_in, report_of
-from tests.planner.output.report.sites import site, two_pairs, two_relays
+from tests.planner.output.report.pages import coordinates_in, numbers_in, report_of, text_of
+from tests.planner.output.report.sites import site, two_pairs, two_relays, zones
 
 # Metres east and north. No mirror image or quarter turn of this site looks like the site itself.
 METRES = {
@@ -26,9 +26,10 @@ def compass_map(folder, stretch_north=1):
         "id": names,
         "x": [metres[name][0] for name in names],
         "y": [metres[name][1] for name in names],
+        "joules": [40, 40, 40, 80],
     }
-    problem = site(nodes, energy=40, zones="all", sink=metres["sink"], no_relay=True)
-    return report_of(problem, folder).map("The map of"), metres
+    problem = site(nodes, zones="all,1", sink=metres["sink"], no_relay=True)
+    return report_of(problem, folder).map("The map of 4 zones"), metres
 
 
 def test_north_is_up_and_east_is_right(tmp_path):
@@ -94,8 +95,8 @@ def test_rings_mark_the_batteries_that_run_out_first(tmp_path, energy, weakest):
 def test_links_grow_wider_as_a_chain_gathers_traffic(tmp_path):
     """Each node reaches only its neighbours, so the three links carry 1, 2 and 3 readings."""
     nodes = {"id": ["middle", "far", "near"], "x": [20, 30, 10], "y": [0, 3, 3]}
-    page = report_of(site(nodes, reach=12, energy=40, zones="all"), tmp_path)
-    widths = page.map("A wider line").links
+    problem = site(nodes | {"joules": [400, 40, 400]}, reach=12, zones="all,1")
+    widths = report_of(problem, tmp_path).map("The map of 3 zones").links
     assert set(widths) == {("far", "middle"), ("middle", "near"), ("near", "sink")}
     assert widths["far", "middle"] < widths["middle", "near"] < widths["near", "sink"]
 
@@ -110,7 +111,7 @@ def test_the_relay_that_carries_more_has_the_wider_links(tmp_path):
 
 def test_a_grid_points_circle_shows_how_far_a_node_may_be(tmp_path):
     """The grid's points are 300 / (2 + 1) = 100 m apart, so a tolerance of 0.2 allows 20 m."""
-    nodes = {"id": list("abcd"), "x": [100, 200, 100, 200], "y": [100, 100, 200, 200]}
+    nodes = {"id": list("abcde"), "x": [100, 200, 100, 200, 150], "y": [100, 100, 200, 200, 150]}
     problem = site(nodes, energy=40, field=300, precision=2, tolerance=0.2, no_relay=True)
     drawn = report_of(problem, tmp_path).map("The map of a 2 × 2 grid")
     (ruler_metres,) = numbers_in(drawn.ruler_label)
@@ -147,3 +148,14 @@ def test_a_cross_marks_the_point_that_no_node_can_measure(tmp_path):
     left, top, width, height, *_ = coordinates_in(cross["d"])
     assert left + width / 2 == pytest.approx(drawn.places["southeast"].right)
     assert top + height / 2 == pytest.approx(drawn.places["northwest"].down)
+
+
+def test_long_names_are_shortened_and_still_told_apart(tmp_path):
+    names = [f"North {'and further ' * 9}field {number}" for number in (1, 1, 2, 2)]
+    page = report_of(zones([16] * 4, names), tmp_path)
+    drawn = page.map("The map of")
+    labels = [text_of(label) for label in drawn.svg.select("text.number")]
+    for label, name in zip(labels, names[::2], strict=True):
+        start, end = label.split("…")
+        assert name.startswith(start) and name.endswith(end) and 10 < len(label) < 40
+    assert list(page.visits()[0][1]) == names[::2]

@@ -37,10 +37,21 @@ def test_an_interrupted_report_leaves_the_earlier_one(mplc_command, monkeypatch)
     def interrupt(*_, **__):
         raise KeyboardInterrupt
 
-    Path("report.html").write_text("earlier")
+    mplc_command("report", *REPLAN, "--title=earlier")
+    earlier = Path("report.html").read_text()
     monkeypatch.setattr(report, "assess", interrupt)
     assert mplc_command("report", *REPLAN)[0] == 130
-    assert [path.read_text() for path in Path().iterdir()] == ["earlier"]
+    assert [path.read_text() for path in Path().iterdir()] == [earlier]
+
+
+def test_a_report_replaces_only_another_report(mplc_command):
+    for title in ("First", "Second"):
+        assert mplc_command("report", *REPLAN, f"--title={title}")[0] == 0
+        assert title in Path("report.html").read_text()
+    Path("report.html").write_text("<p>My own page</p>")
+    code, _, errors = mplc_command("report", *REPLAN)
+    assert code == 2 and "report.html exists, and is not a result that mplc wrote" in errors
+    assert Path("report.html").read_text() == "<p>My own page</p>"
 
 
 def test_a_report_says_what_to_do_who_does_it_and_what_to_buy(tmp_path):
@@ -51,8 +62,7 @@ def test_a_report_says_what_to_do_who_does_it_and_what_to_buy(tmp_path):
         "simply reported all the time, 2 zones would last 4 years, and the first battery would run "
         "out after 2 years",
         "The plan adds 1.5 years",
-        "we placed one in a corner",
-        "New cells in 1 node would keep 2 zones running 18 months longer",
+        "New cells (16 J) in 1 node would keep 2 zones running 1.5 years longer",
         "Visit 1: day 730, in year 3 Zone a: switch off s0, switch on s1",
     ):
         assert said in words
@@ -66,10 +76,16 @@ def test_a_report_says_what_to_do_who_does_it_and_what_to_buy(tmp_path):
     assert pd.read_csv(io.BytesIO(saved))["end_day"][0] == pytest.approx(730)
 
 
+def test_only_a_problem_that_is_no_site_gets_a_gateway_in_a_corner(mplc_command):
+    Path("nodes.csv").write_text("x,y,energy\n1,1,5\n2,3,5\n")
+    assert mplc_command("report", "nodes.csv", "--zones=1")[0] == 0
+    assert "we placed one in a corner" in Path("report.html").read_text()
+
+
 def test_the_terminal_gives_the_reasons_that_it_promises(mplc_command):
     """LoRaWAN reaches about 9 km, and these nodes are 20 and 30 km from the gateway."""
     Path("nodes.csv").write_text("id,x,y\na,20000,0\nb,0,30000\n")
-    site = ["--zones=all,1", "--sink=0,0", "--energy=100", "--radio=lorawan"]
+    site = ["--zones=all,1", "--sink=0,0", "--energy=100J", "--radio=lorawan"]
     _, output, errors = mplc_command("report", "nodes.csv", *site, "--every=1h", "--packet-size=9B")
     _, _, reasons = output.partition("for the reasons below.")
     assert "2 zones: there is no route" in reasons, errors
@@ -110,7 +126,7 @@ def test_a_name_shows_on_focus_and_nothing_overflows(browser, tmp_path, width):
 
 @pytest.mark.extended
 def test_a_short_turn_shows_its_name_whole_or_not_at_all(browser, tmp_path):
-    page_of(zones([1, 60], ["a"] * 2, turns=True), tmp_path)
+    page_of(zones([3, 60], ["a"] * 2, turns=True), tmp_path)
     page = browser.new_page()
     page.goto((tmp_path / "report.html").as_uri())
     short, long = page.locator(".lane span").all()

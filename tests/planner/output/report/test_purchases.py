@@ -8,12 +8,12 @@ import pytest
 
 import mplc_planner as mplc
 from tests.planner.output.report.pages import (
-    NUMBER,
     Page,
     names_in,
     numbers_in,
     report_of,
     rounding_of,
+    text_of,
 )
 
 PACKETS_IN_A_YEAR = 365 * 24 * 4
@@ -21,7 +21,7 @@ PACKETS_IN = {"years": PACKETS_IN_A_YEAR, "days": 24 * 4}
 TRAFFIC = ["--sink=0,0", "--radio=board.toml", "--every=15min", "--packet-size=20B"]
 
 LORAWAN = 'base = "lorawan"\n'
-SHORT_HOPS = 'base = "tsch"\nreach = "15m"\n'
+SHORT_HOPS = 'base = "802.15.4"\nreach = "15m"\nwake = "50mC"\n'
 USABLE = 'usable = "80%"\n'
 SELF_DISCHARGE = 'self_discharge = "3%/y"\n'
 BOTH_LOSSES = USABLE + SELF_DISCHARGE
@@ -83,29 +83,27 @@ def factor_in(change):
 
 
 def after_buying(row, nodes):
-    """The node file with just what the row says: the printed size, or else the printed factor."""
+    """The node file with just what the row says: the printed factor, or else the printed size."""
     change = row["Change"]
     names = names_in(row["Nodes"], everyone=nodes)
     assert f" in {len(names)} node" in change
-    label = re.search(rf"\(({NUMBER}) mAh\)", change)
+    sizes = numbers_in(re.search(r"\((.+) mAh\)", change)[1])
     factor = factor_in(change)
 
     edited = dict(nodes)
     for name in names:
-        present_size = nodes[name].milliamp_hours
-        if label:
-            (size,) = numbers_in(label[1])
-        else:
-            size = factor * present_size
-        if label and factor:
-            assert size == pytest.approx(factor * present_size)
+        size = factor * nodes[name].milliamp_hours if factor else sizes[0]
         edited[name] = nodes[name]._replace(milliamp_hours=size)
+    bought = [edited[name].milliamp_hours for name in names]
+    assert sizes == pytest.approx(sorted({min(bought), max(bought)}))
     return edited
 
 
 def assert_printed_as(packets, printed):
     (time,) = numbers_in(printed)
     unit = printed.split()[-1]
+    if unit == "days":  # Days are rounded down, so the truth lies half a digit higher on average.
+        time += rounding_of(time) / 1.1
     assert packets / PACKETS_IN[unit] == pytest.approx(time, abs=rounding_of(time))
 
 
@@ -121,6 +119,7 @@ def assert_every_row_comes_true(mplc_command, page, nodes, flags):
         assert_printed_as(gain, row["Time gained"])
 
 
+@pytest.mark.usefixtures("ideal_cells")
 @pytest.mark.parametrize("sharing", [[], ["--turns"]], ids=["steady", "turns"])
 @pytest.mark.parametrize("volts", [3, 3.6])
 @pytest.mark.parametrize(
@@ -174,7 +173,8 @@ def test_a_cell_is_recommended_by_the_size_on_its_label(mplc_command):
     flags = ["--zones=all", "--voltage=3", "--turns"]
     page = make_report(mplc_command, UNEQUAL_PAIR, LORAWAN + BOTH_LOSSES, flags)
     (new_cell,) = page.table("upgrades")
-    assert page.headline == "Measure 2 zones for 3.73 years."
+    assert page.headline.startswith("Measure 2 zones for 3.73 years. Expect a life of ")
+    assert page.headline.endswith(" to 3.73 years.")
     assert new_cell == {
         "Change": "New cells (2,400 mAh) in 1 node",
         "Time at 2 zones": "6.54 years",
@@ -182,6 +182,21 @@ def test_a_cell_is_recommended_by_the_size_on_its_label(mplc_command):
         "Nodes": "A",
     }
     assert_every_row_comes_true(mplc_command, page, UNEQUAL_PAIR, flags)
+
+
+def test_the_advice_names_its_nodes_and_cells_and_agrees_with_the_table(mplc_command):
+    """A node spends 221.4 mAh a year, and the preset uses 90% of a cell and loses 1% a year.
+
+    So 2,400 mAh last 2,160 / 245.4 = 8.80 years, and A's 900 mAh last 810 / 230.4 = 3.52 years.
+    """
+    page = make_report(mplc_command, TWO_PAIRS, LORAWAN, ["--zones=all", "--voltage=3"])
+    advice = text_of(page.soup.select(".answer")[-1])
+    change = "New cells (2,400 mAh) in 3 nodes"
+    assert advice.startswith(f"{change} would keep 4 zones running 5.29 years longer.")
+    (row,) = [row for row in page.table("upgrades") if row["Change"] == change]
+    assert row["Time gained"] == "5.29 years"
+    assert advice.endswith(f"It is for {row['Nodes']}.")
+    assert names_in(row["Nodes"], everyone=TWO_PAIRS) == {"A", "B", "C"}
 
 
 @pytest.mark.parametrize("saved", [False, True], ids=["solved", "saved and loaded"])

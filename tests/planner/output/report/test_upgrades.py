@@ -30,8 +30,8 @@ def test_the_margin_is_a_part_of_the_required_life(tmp_path, required, margin):
 @pytest.mark.parametrize(
     ("energy", "advice"),
     [
-        ([8, 18, 18, 58], "New cells in 3 nodes would keep 4 zones running 12.5 years longer."),
-        ([8, 38, 38, 58], "New cells in 1 node would keep 4 zones running 7.5 years longer."),
+        ([8, 18, 18, 58], "in 3 nodes would keep 4 zones running 12.5 years longer."),
+        ([8, 38, 38, 58], "in 1 node would keep 4 zones running 7.5 years longer."),
     ],
 )
 def test_the_advice_is_the_change_that_adds_most_for_each_battery(tmp_path, energy, advice):
@@ -40,7 +40,7 @@ def test_the_advice_is_the_change_that_adds_most_for_each_battery(tmp_path, ener
     One new cell adds (18 - 8) / 4 = 2.5 years at the first site, and (38 - 8) / 4 = 7.5 years at
     the second.
     """
-    assert advice in report_of(two_pairs(energy), tmp_path).words
+    assert f"New cells (58 J) {advice}" in report_of(two_pairs(energy), tmp_path).words
 
 
 def test_a_change_that_gains_no_more_than_a_smaller_one_is_left_out(tmp_path):
@@ -48,7 +48,7 @@ def test_a_change_that_gains_no_more_than_a_smaller_one_is_left_out(tmp_path):
     page = report_of(two_pairs([8, 18, 18, 58]), tmp_path)
     rows = [(row["Change"], row["Time at 4 zones"]) for row in page.table("upgrades")]
     assert sorted(rows) == [
-        ("Batteries twice as large in 1 node", "4 years"),
-        ("New cells in 1 node", "4.5 years"),
-        ("New cells in 3 nodes", "14.5 years"),
+        ("Batteries twice as large (16 J) in 1 node", "4 years"),
+        ("New cells (58 J) in 1 node", "4.5 years"),
+        ("New cells (58 J) in 3 nodes", "14.5 years"),
     ]

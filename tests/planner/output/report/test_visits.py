@@ -1,6 +1,7 @@
 """The list of visits and the timeline, followed as a field team would follow them."""
 
 import math
+import re
 
 import numpy as np
 import pytest
@@ -15,7 +16,14 @@ from tests.planner.output.report.field_team import (
     time_of_death,
 )
 from tests.planner.output.report.pages import edges_of, report_of, text_of
-from tests.planner.output.report.sites import SECONDS_IN_A_DAY, site, two_pairs, two_relays, zones
+from tests.planner.output.report.sites import (
+    SECONDS_IN_A_DAY,
+    mesh,
+    site,
+    two_pairs,
+    two_relays,
+    zones,
+)
 
 
 def assert_the_visits_work(page, batteries, needs, days_per_reading=365, step=1):
@@ -50,7 +58,7 @@ def test_nodes_in_turns_keep_every_zone_measured(tmp_path, size, first_visit, st
         "id": list(batteries),
         "x": [1, 2, 3, 1, 2, 30],
         "y": [20, 20, 20, -20, -20, 0],
-        "energy": list(batteries.values()),
+        "joules": list(batteries.values()),
         "zone": ["North", "north", "north", "South", "south", "7"],
     }
     daily = {"every": "1d", "idle": 1 / SECONDS_IN_A_DAY}
@@ -115,6 +123,38 @@ def test_a_required_life_is_covered_to_its_end(tmp_path):
     assert_the_visits_work(page, {"s0": 8, "s1": 16}, [(["s0", "s1"], Spell(0, 5 * 365))])
 
 
+def test_the_plans_last_day_has_one_number(tmp_path):
+    """The turns end after 800 / 4 = 200 days, and (1,631 + 600) / 4 = 557.75 days."""
+    daily = {"every": "1d", "idle": 1 / SECONDS_IN_A_DAY}
+    page = report_of(zones([800, 1631], list("aa"), turns=True, **daily), tmp_path)
+    assert page.headline == "Measure 1 zone for 557 days."
+    assert last_day(page) == 557 and "after 557 days" in page.words
+    assert "558" not in page.words
+
+
+@pytest.mark.parametrize("levels", ["zone", "all,1"])
+def test_no_node_of_a_mesh_that_routes_itself_is_switched_off(tmp_path, levels):
+    page = report_of(mesh(relay_mah=20_000, zones=levels), tmp_path)
+    assert "stop the readings of" in page.words
+    assert not re.findall(r".{0,40}\boff\b.{0,40}", page.words)
+
+
+def test_a_mesh_that_keeps_its_finest_level_for_the_required_life_needs_no_visit(tmp_path):
+    page = report_of(mesh(last="2.4y"), tmp_path)
+    assert page.headline == "Measure 1 zone for 2.4 years. Expect a life of 2.4 years to 4.8 years."
+    ((_, lines),) = page.visits()
+    assert lines["Zone A"] in list("abcd")
+    assert "the plan needs no visit" in page.words
+
+
+def test_names_with_commas_or_right_to_left_letters_stay_whole(tmp_path):
+    nodes = {"id": ["Gate, north", "שער 1", "בית 2"], "x": [1, 2, 3], "y": [1, 1, 1]}
+    page = report_of(site(nodes, energy=16, zones=[1], no_relay=True), tmp_path)
+    shown = ['"Gate, north"', "שער 1", "בית 2"]
+    _, *reporters = page.soup.select(".visit li bdi")
+    assert sorted(map(text_of, reporters)) == sorted(shown)
+
+
 def test_changes_on_one_day_are_one_visit(tmp_path):
     """The weak nodes last a quarter of a year for each joule: 730.09, 730.91 and 731.1 days."""
     energy = [8.001, 16, 8.01, 16, 8.012, 16]
@@ -135,7 +175,7 @@ def test_a_plan_with_no_time_unit_counts_in_time_units(tmp_path):
 
 def test_each_share_is_given_as_a_time_between_readings(tmp_path):
     """The zone takes a reading every 3 days. With no idle drain, shares follow the batteries."""
-    traffic = {"every": None, "rate": 2, "time_unit": "6d", "idle": None}
+    traffic = {"every": None, "rate": 2, "time_unit": "6d", "idle": 0}
     page = report_of(zones([100, 300], list("aa"), **traffic), tmp_path)
     ((_, lines),) = page.visits()
     assert lines == {"Zone a": "s0 (25%, every 12 days), s1 (75%, every 4 days)"}
@@ -162,7 +202,7 @@ def test_the_timeline_has_a_row_for_each_zone(tmp_path):
 
 
 def test_zone_names_reach_the_table_and_survive_saving(tmp_path):
-    problem = zones([8, 16, 16], ["North", "north ", "South"], turns=True)
+    problem = zones([8, 16, 40], ["North", "north ", "South"], turns=True)
     mplc.save(mplc.solve(problem), tmp_path / "plan.json")
     rota = report_of(mplc.load(tmp_path / "plan.json").problem, tmp_path).rota()
     assert dict(zip(rota["node"], rota["zone"], strict=True)) == {
@@ -186,7 +226,7 @@ def test_zone_names_reach_the_table_and_survive_saving(tmp_path):
 def test_the_visits_agree_with_the_table_on_every_day(tmp_path, layout, turns):
     random = np.random.default_rng(3)
     x, y = random.uniform(0, 40, (2, 12))
-    nodes = {"x": x, "y": y, "energy": random.uniform(20, 60, 12)}
+    nodes = {"x": x, "y": y, "joules": random.uniform(20, 60, 12)}
     page = report_of(site(nodes, turns=turns, sink=(20, 20), **layout), tmp_path)
     states = follow_the_visits(page)
     rows = page.rota().dropna(subset="start_day").fillna({"points": ""})
