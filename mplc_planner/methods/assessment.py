@@ -102,6 +102,7 @@ class Assessment:
         limits: What limits the finest level, if that could be worked out.
         limits_error: The error that kept the limits from being worked out, if there was one.
         assumptions: The figures on which the plan rests.
+        has_known_links: Whether the user gave links. The curve's own may be a tree that we guessed.
         verdict: The result of verifying the plan.
         other_verdicts: The same for each of the options.
         left_out: The parts that are missing or incomplete, because time ran out.
@@ -115,6 +116,7 @@ class Assessment:
     limits: Limits | None
     limits_error: InputError | SolverError | None
     assumptions: Assumptions
+    has_known_links: bool
     verdict: Verdict
     other_verdicts: tuple[Verdict, ...]
     left_out: tuple[Part, ...]
@@ -186,6 +188,7 @@ def assess(problem: Problem, solver: Solver, allowance: Allowance) -> Assessment
         limits=limits,
         limits_error=limits_error,
         assumptions=assumptions_of(curve.problem),
+        has_known_links=problem.network.links is not None,
         verdict=verify(curve),
         other_verdicts=tuple(verify(option.curve) for option in options),
         left_out=tuple(left_out),
@@ -251,7 +254,8 @@ def _benefit(curve: Curve, unplanned: float) -> Benefit:
     # The plan does not lengthen the finest level, so any benefit lies in the levels after it.
     if required_life and unplanned > planned * WORTH_A_WORD:
         return Benefit.REQUIRED_LIFE
-    return Benefit.COARSER_LEVELS if len(curve.periods) > 1 else Benefit.NONE
+    adds_life = curve.lifetime > unplanned * (1 if required_life else WORTH_A_WORD)
+    return Benefit.COARSER_LEVELS if adds_life else Benefit.NONE
 
 
 def _unused_levels(curve: Curve) -> Iterator[UnusedLevel]:

@@ -312,10 +312,12 @@ def too_long_for_the_search(instance: SiteInstance, longest_found: float) -> Inf
         advice.append(f"If the nodes take turns ({argument('turns', True)}), it may last longer")
     way = ", with nodes taking turns," if problem.turns else ""
     most = span(longest_found, problem.time_unit, down=True)
-    return InfeasibleError(
-        f"{_no_plan_lasts(instance)}, as far as our search can tell. "
-        + ". ".join([f"The longest plan that it found{way} lasts {most}", *advice])
-    )
+    why = f"as far as our search can tell. The longest plan that it found{way} lasts {most}"
+    if not problem.turns and not repairs_its_tree(problem) and not outlives_idling(instance):
+        # That is a proof, so nothing was searched for, and turns would not help.
+        why = f"because idle drain alone empties too many nodes. We found a plan that lasts {most}"
+        advice.pop()
+    return InfeasibleError(". ".join([f"{_no_plan_lasts(instance)}, {why}", *advice]))
 
 
 def outlives_idling(instance: SiteInstance) -> bool:

@@ -4,6 +4,9 @@ import re
 from collections.abc import Iterable
 from typing import Any, NamedTuple
 
+import numpy as np
+
+from mplc_lib.errors import InputError
 from mplc_lib.model.arrays import Floats, frozen_floats
 from mplc_lib.wording import NAMED, argument, some_of
 from mplc_planner.files.deployment.notes import Notes
@@ -44,6 +47,8 @@ def _read_sink(sink: Any) -> GivenGateways:
         if not is_one_place:
             return GivenGateways(places, ids=texts)
 
+    if isinstance(sink, list | tuple) and len({np.size(place) for place in sink}) > 1:
+        raise InputError(f"every {argument('sink')} must have the same number of coordinates")
     coordinates = frozen_floats("sink", sink)
     if coordinates.ndim == 2:
         return GivenGateways(places=list(coordinates), ids=[])

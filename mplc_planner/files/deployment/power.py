@@ -154,7 +154,9 @@ def _read_volts(
             )
         return None
     if voltage is not None:
-        return np.full(len(columns.table.rows), number("voltage", voltage))
+        if number("voltage", voltage) > _MOST_VOLTS:
+            raise InputError(f"{argument('voltage')} is in volts, so {voltage} is too high")
+        return np.full(len(columns.table.rows), float(voltage))
     if "voltage" not in columns:
         return None
     try:

@@ -339,6 +339,8 @@ def _place_sink(
 ) -> ArrayLike:
     """The sink is the first gateway. If there is none, the sink stands at the `default` place."""
     place: ArrayLike
+    if len(site.gateways) > 1:
+        notes.say(f"There are {len(site.gateways):,} gateways, and each node may use any of them.")
     if site.gateways:
         place = next(iter(site.gateways.values()))
     else:

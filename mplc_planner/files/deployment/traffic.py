@@ -4,7 +4,7 @@ import re
 from typing import NamedTuple
 
 from mplc_lib.errors import InputError
-from mplc_lib.wording import argument
+from mplc_lib.wording import argument, counted
 from mplc_planner.files.deployment.notes import Notes
 from mplc_planner.files.deployment.unused import Column
 from mplc_planner.files.units import Amount, seconds, split_amount
@@ -55,6 +55,8 @@ def read_traffic(
     packets_per_unit = notes.or_default("rate", rate)
     if packet_bits == 1:
         notes.defaults.append("packets of 1 bit")
+    elif every is not None:
+        notes.say(f"A packet holds {counted(packet_bits / 8, 'byte')}.")
     if seconds_per_unit is None:
         notes.defaults.append("a time unit of no stated length")
     return Traffic(packets_per_unit, seconds_per_unit, packet_bits, required_life)

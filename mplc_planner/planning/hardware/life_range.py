@@ -4,9 +4,11 @@ from dataclasses import replace
 
 import numpy as np
 
+from mplc_lib.model.arrays import Floats
 from mplc_lib.model.links import on_battery
 from mplc_lib.model.spending import power_draw
 from mplc_planner.curve.timeline import Timeline
+from mplc_planner.model.problem import idle_drain
 from mplc_planner.planning.hardware.presets import HARDWARE, MDOT, at_voltage
 from mplc_planner.planning.hardware.regions import preset_name
 
@@ -16,13 +18,16 @@ def life_range(timeline: Timeline) -> tuple[float, float] | None:
     board, life = timeline.problem.network.radio.hardware, timeline.lifetime
     if board and board.caution > 1:
         return life, life * board.caution
-    if board and board.region and board.unmeasured and (part := _part_on_an_mdot(timeline)) < 1:
-        return life * part, life
+    if board and board.region and board.unmeasured and (low := _life_on_an_mdot(timeline)) < life:
+        return low, life
     return None
 
 
-def _part_on_an_mdot(timeline: Timeline) -> float:
-    """Every cost is a power times a time, so the same plan works with all its times cut to this."""
+def _life_on_an_mdot(timeline: Timeline) -> float:
+    """Every cost is a power times a time, so the same plan works with all its times cut alike.
+
+    A required life may have cut the last period short, so that period runs for as long as it can.
+    """
     problem = timeline.problem
     network, board = problem.network, problem.network.radio.hardware
     assert board
@@ -36,9 +41,19 @@ def _part_on_an_mdot(timeline: Timeline) -> float:
     dearer = tuple(replace(level, transmit=its.transmit) for level, its in levels)
     on_mdots = replace(network, radio=replace(network.radio, power_levels=dearer))
 
-    ends = timeline.end_of_work
     more_asleep = ((measured.idle or 0) - (ours.idle or 0)) * (problem.time_unit or 0)
-    needed = timeline.lost_to_idling(ends) + more_asleep * ends * on_battery(network)
-    for period in timeline.periods:
-        needed += period.duration * power_draw(replace(problem, network=on_mdots), period.routes)
-    return float(np.min(network.energy[needed > 0] / needed[needed > 0], initial=1))
+    idle = idle_drain(problem) + more_asleep * on_battery(network)
+    *earlier, in_the_last = (
+        period.duration * power_draw(replace(problem, network=on_mdots), period.routes)
+        for period in timeline.periods
+    )
+    last, ends = timeline.periods[-1], timeline.end_of_work
+    before_it = sum(earlier) + idle * np.minimum(ends, last.start)
+    during_it = in_the_last + idle * np.maximum(ends - last.start, 0)
+
+    def most(joules: Floats, needed: Floats) -> float:
+        return float(np.min(joules[needed > 0] / needed[needed > 0], initial=np.inf))
+
+    cut = min(most(network.energy, before_it + during_it), 1)
+    stretched = most(network.energy - cut * before_it, during_it * (in_the_last > 0))
+    return cut * last.start + stretched * last.duration
