@@ -52,10 +52,11 @@ def test_every_output_of_the_command_keeps_letters_beyond_the_code_page(mplc_com
 
 def test_a_file_that_is_open_in_another_program_is_named_and_kept(tmp_path):
     target = tmp_path / "plan.csv"
-    target.write_text("old")
+    old = "precision,start,end\n"  # Only a table with our own headings may be replaced.
+    target.write_text(old)
     with target.open(), pytest.raises(mplc.InputError, match="open in another program"):
         mplc.save_plan(mplc.solve(shared_battery()), target)
-    assert [path.read_text() for path in tmp_path.iterdir()] == ["old"]
+    assert [path.read_text() for path in tmp_path.iterdir()] == [old]
 
 
 @pytest.mark.parametrize("command", ["solve", "compare", "report", "verify"])

@@ -3,7 +3,7 @@ import re
 import pytest
 
 from mplc_lib.show.places import ROOT
-from mplc_lib.wording import argument, arguments_as_flags
+from mplc_lib.wording import argument, arguments_as_flags, some_of
 
 
 @pytest.mark.parametrize(
@@ -25,6 +25,20 @@ def test_an_argument_is_named_as_its_caller_would_type_it(given, in_python, as_a
     with arguments_as_flags():
         assert argument(*given) == as_a_flag
     assert argument(*given) == in_python
+
+
+@pytest.mark.parametrize(
+    ("name", "listed"),
+    [
+        ("Ağaç", "Ağaç"),
+        ("Row 1, east", '"Row 1, east"'),
+        ("'Row 1, east'", "'Row 1, east'"),
+        ("שדה 2", "\u2068שדה 2\u2069"),
+        ("حقل, 2", '\u2068"حقل, 2"\u2069'),
+    ],
+)
+def test_a_name_with_a_comma_or_from_right_to_left_stays_whole_in_a_list(name, listed):
+    assert some_of([name, 7, "c", "d"], 2) == f"{listed}, 7 and 2 more"
 
 
 def test_only_the_command_line_spells_out_a_flag():

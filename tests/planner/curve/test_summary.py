@@ -30,9 +30,8 @@ def test_batteries_that_run_out_early_are_counted():
     assert "run out" not in str(mplc.solve(replace(problem, last=5)))
 
 
-def test_a_physical_network_without_idle_drain_is_warned_of_and_every_default_is_listed(farm):
-    printed = farm()[1]
-    assert "\n\nWarning: no idle drain" in printed
-    assert all(
-        default in printed for default in ("packets of 1 bit", "no idle drain", "radio micaz")
-    )
+def test_a_physical_network_without_idle_drain_is_warned_of_and_every_default_is_listed():
+    problem = mplc.read_problem({"x": [1, 2]}, zones=[1], sink=0, energy="2500mAh", voltage=3)
+    assert "Warning: no idle drain" in str(mplc.solve(problem))
+    notes = " ".join(problem.notes)
+    assert all(default in notes for default in ("packets of 1 bit", "no idle drain", "radio micaz"))

@@ -24,10 +24,13 @@ def board(tmp_path):
 
 def microamps(radio):
     """The mean current of one node near its gateway, from how long it lasts."""
-    return 2400e3 / (mplc.solve(mplc.read_problem({"x": [2]}, radio=radio, **SITE)).lifetime / 12)
+    curve = mplc.solve(mplc.read_problem({"x": [2]}, radio=radio, **SITE))
+    # On a guessed tree, the curve is only the low end of a range.
+    return 2400e3 / (curve.lifetime * curve.problem.network.radio.hardware.caution / 12)
 
 
-@pytest.mark.parametrize("base", ["802.15.4", "tsch", "6tisch", "lorawan"])
+@pytest.mark.usefixtures("ideal_cells")
+@pytest.mark.parametrize("base", ["802.15.4", "6tisch", "lorawan"])
 def test_a_board_is_its_preset_but_for_what_it_changes(board, base):
     assert mplc.read_radio(board(base), 160) == mplc.read_radio(base, 160)
     usual = microamps(base)
@@ -47,6 +50,11 @@ def test_a_board_is_its_preset_but_for_what_it_changes(board, base):
     assert mplc.read_radio(board(base, 'margin = "24dB"'), 160).power_levels[0].reach < (
         mplc.read_radio(base, 160).power_levels[0].reach / 2
     )
+
+
+def test_a_preset_uses_nine_tenths_of_a_cell_and_loses_a_hundredth_a_year(board):
+    ideal = microamps(board("lorawan", 'usable = "100%"', 'self_discharge = "0%/y"'))
+    assert microamps("lorawan") == pytest.approx((ideal + 0.01 * 2400e3 / 8760) / 0.9, rel=1e-6)
 
 
 def test_a_network_built_by_hand_counts_the_usable_share_once(board):
@@ -75,6 +83,7 @@ def test_the_mdot_lasts_as_long_as_the_states_that_were_measured_say():
     ("base", "line", "cause"),
     [
         ("zigbee", "", "base must be one of"),
+        ("tsch", "", "no preset tsch.*use 6tisch"),
         ("lorawan", 'slep = "1uA"', "unknown key 'slep' in a file with a base"),
         ("lorawan", "sleep = 45", "sleep needs its unit"),
         ("lorawan", 'sleep = "45uW"', "sleep must be in A, mA"),
@@ -84,8 +93,8 @@ def test_the_mdot_lasts_as_long_as_the_states_that_were_measured_say():
         ("lorawan", 'usable = "120%"', "100% at most"),
         ("lorawan", "usable = 0.8", "usable must be a share"),
         ("lorawan", 'self_discharge = "2%"', "2%/y"),
-        ("tsch", 'standby = "1mA"', "standby applies only to LoRaWAN"),
-        ("tsch", "confirmed = false", "confirmed applies only to LoRaWAN"),
+        ("6tisch", 'standby = "1mA"', "standby applies only to LoRaWAN"),
+        ("6tisch", "confirmed = false", "confirmed applies only to LoRaWAN"),
         ("lorawan", 'confirmed = "no"', "confirmed must be true or false"),
     ],
 )

@@ -3,6 +3,7 @@ import math
 import pytest
 
 import mplc_planner as mplc
+from testbed.sites import SLOTTED_RADIO
 from tests.planner.exports import AWKWARD
 
 pytestmark = pytest.mark.usefixtures("as_flags")
@@ -43,7 +44,7 @@ def test_an_id_that_two_nodes_could_have_matches_neither():
 
 
 def traced(links):
-    site = {"radio": "tsch", "every": "5s", "packet_size": "20B", "energy": "2400mAh", "voltage": 3}
+    site = {"radio": SLOTTED_RADIO, "every": "5s", "packet_size": "20B", "energy": 25_920}
     nodes = AWKWARD / "k7-trace" / "nodes.csv"
     return mplc.read_problem(nodes, zones="all", gateway="0", links=nodes.parent / links, **site)
 

@@ -117,9 +117,15 @@ def test_a_guessed_code_page_is_shown_and_can_be_set(read):
     assert read(content, field=2, encoding="cp1251").network.ids == ("Кот",)
 
 
-def test_the_notes_warn_of_degrees_and_own_up_to_an_unused_voltage(read):
-    notes = " ".join(read("x,y,energy,voltage\n29,41,1,3\n29.001,41.001,1,3\n").notes)
-    assert "look like degrees" in notes and "not used: 'voltage'" in notes
+def test_positions_that_look_like_degrees_are_refused_unless_a_heading_has_a_unit(read):
+    rows = "29,41,1\n29.001,41.001,1\n"
+    with pytest.raises(mplc.InputError, match=r"look like degrees.*'x \(m\)'"):
+        read("x,y,energy\n" + rows)
+    assert read("x (m),y,energy\n" + rows).network.positions[0].tolist() == [29, 41]
+
+
+def test_the_notes_own_up_to_an_unused_voltage(read):
+    assert "not used: 'voltage'" in " ".join(read("x,y,energy,voltage\n1,2,1,3\n4,5,1,3\n").notes)
 
 
 def test_mac_addresses_and_z(read):

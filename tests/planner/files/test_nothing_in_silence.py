@@ -68,7 +68,7 @@ def test_a_gateway_keeps_its_name():
 
 
 def test_nodes_that_are_cut_off_are_named_though_the_level_runs():
-    site = {"radio": "tsch", "every": "15min", "packet_size": "20B", "sink": (0, 0), "zones": [1]}
+    site = {"radio": "6tisch", "every": "15min", "packet_size": "20B", "sink": (0, 0), "zones": [1]}
     curve = mplc.solve(read("unreachable-nodes-unmentioned/nodes.csv", **site))
     assert curve.periods and "2 of 6 nodes are cut off" in str(curve) and "far1, far2" in str(curve)
 

@@ -13,7 +13,7 @@ def test_columns_for_idle_drain_mains_and_relaying_count_only_when_asked():
     nodes = {"x": [1, 2, 3], "energy": [None, 5, 5], "idle (uA)": [1, None, 3]}
     nodes |= {"mains": ["yes", None, "no"], "relay": [None, 0, 1]}
     given = {"precision": 1, "field": 4}
-    network = mplc.read_problem(nodes, **given, idle="2uA", voltage=3, every="1h").network
+    network = mplc.read_problem(nodes, **given, idle="2uA", voltage=3, time_unit="1h").network
     assert network.idle == pytest.approx([3e-6, 6e-6, 9e-6])
     assert (network.mains.tolist(), network.relays.tolist()) == ([1, 0, 0], [1, 0, 1])
     plain = mplc.read_problem(nodes | {"energy": [5] * 3}, **given)
@@ -21,9 +21,10 @@ def test_columns_for_idle_drain_mains_and_relaying_count_only_when_asked():
     assert "--columns=mains=mains" in " ".join(plain.notes)
 
 
-@pytest.mark.parametrize("radio", ["802.15.4", "tsch", "lorawan"])
+@pytest.mark.parametrize("radio", ["802.15.4", "6tisch", "lorawan"])
 def test_a_charge_lasts_as_long_at_any_voltage(radio, tmp_path):
     site = {"energy": "2500mAh", "radio": radio, "every": "1min", "packet_size": "20B"}
+    site["sink"] = (0, 0)
     own = write(tmp_path, "id,x,y,voltage", np.column_stack([SQUARE, [3.6] * 9]))
     problems = [read("plain.csv", voltage=volts, **site) for volts in (3, 3.6)]
     low, *high = (mplc.solve(each).lifetime for each in [*problems, read(own, **site)])
@@ -37,6 +38,7 @@ def test_a_missing_battery_points_to_the_gateway_or_the_mains(tmp_path):
         read(write(tmp_path, "id,x,y,energy,type,mains", rows), sink=(0, 0))
 
 
+@pytest.mark.usefixtures("ideal_cells")
 def test_a_charge_in_a_column_with_no_unit_takes_the_voltage_column_to_the_radio_too():
     site = {
         "zones": "all",
@@ -61,7 +63,7 @@ def test_a_charge_in_a_column_with_no_unit_takes_the_voltage_column_to_the_radio
     suppress_health_check=list(HealthCheck),
 )
 @given(
-    preset=st.sampled_from(["802.15.4", "tsch", "6tisch", "lorawan"]),
+    preset=st.sampled_from(["802.15.4", "6tisch", "lorawan"]),
     radio_as=st.sampled_from(["name", "object", "file"]),
     battery_as=st.sampled_from(["mAh", "Ah", "Wh", "J", "energy_unit", "argument", "percent"]),
     voltage_as=st.sampled_from(["argument", "V", "mV", "differing"]),
@@ -91,7 +93,7 @@ def test_a_charge_and_a_current_give_one_life_however_they_are_written_down(
             "mAh": ({"battery_mAh": [2400] * 3}, {}),
             "Ah": ({"capacity (Ah)": [2.4] * 3}, {}),
             "Wh": ({"battery (Wh)": 2.4 * own}, {}),
-            "J": ({"energy": 8640 * own}, {}),
+            "J": ({"energy (J)": 8640 * own}, {}),
             "energy_unit": ({"battery": [2400] * 3}, {"energy_unit": "mAh"}),
             "argument": ({}, {"energy": "2400mAh"}),
             "percent": ({"battery (%)": [80] * 3}, {"energy": "3Ah"}),
@@ -112,6 +114,8 @@ def test_a_charge_and_a_current_give_one_life_however_they_are_written_down(
 
 
 def test_an_unreadable_voltage_column_is_a_warning_where_nothing_needs_it():
-    nodes = {"x": [1, 2], "energy": [9e3, 9e3], "voltage": [3.6, None]}
-    problem = mplc.read_problem(nodes, zones=[1], radio="lorawan", packet_size="20B", every="1h")
+    nodes = {"x": [1, 2], "joules": [9e3, 9e3], "voltage": [3.6, None]}
+    problem = mplc.read_problem(
+        nodes, zones=[1], sink=0, radio="lorawan", packet_size="20B", every="1h"
+    )
     assert "own voltage was used" in problem.warnings[0]

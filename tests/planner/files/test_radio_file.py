@@ -1,17 +1,12 @@
 import pytest
 
 import mplc_planner as mplc
+from testbed.sites import SLOTTED_RADIO
 
 
-def test_a_radio_file_can_say_what_the_named_hardware_does(tmp_path):
-    (tmp_path / "tsch.toml").write_text("""
-        sense_per_packet = 150e-6
-        receive_per_packet = 97.8e-6
-        idle = 70.0099e-6
-        [[power_level]]
-        reach = 46
-        transmit_per_packet = 163.5e-6""")
-    ours, named = (mplc.read_radio(source, 400) for source in (tmp_path / "tsch.toml", "tsch"))
+def test_a_radio_file_can_say_what_the_named_hardware_does():
+    """The file has the costs of 6tisch, apart from its upkeep."""
+    ours, named = (mplc.read_radio(source, 400) for source in (SLOTTED_RADIO, "6tisch"))
     for cost in (lambda r: (r.sense, r.receive, r.idle, r.packet_size), lambda r: r.transmit([46])):
         assert cost(ours) == pytest.approx(cost(named))
     with pytest.raises(mplc.InputError, match="packets of 400 bits"):

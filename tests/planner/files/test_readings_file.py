@@ -88,6 +88,7 @@ def test_a_unit_picks_a_column_and_relabels_none():
 def logged(case, log, **options):
     folder = AWKWARD / case
     site = {"radio": "lorawan", "every": "15min", "packet_size": "20B", "voltage": 3.6}
+    site["sink"] = (0, 0)
     return mplc.read_problem(
         folder / "nodes.csv", zones=[2], energy="2400mAh", readings=folder / log, **site, **options
     )

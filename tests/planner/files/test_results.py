@@ -81,11 +81,12 @@ def test_an_interrupted_save_leaves_the_old_file_and_nothing_else(tmp_path, monk
         raise KeyboardInterrupt
 
     curve = mplc.solve(case_problem("by-hand-relay"))
-    (tmp_path / "result.json").write_text("old")
+    old = (SAVED / "format1_exact.json").read_bytes()
+    (tmp_path / "result.json").write_bytes(old)
     monkeypatch.setattr("os.fsync", interrupt)
     with pytest.raises(KeyboardInterrupt):
         mplc.save(curve, tmp_path / "result.json")
-    assert [path.read_text() for path in tmp_path.iterdir()] == ["old"]
+    assert [path.read_bytes() for path in tmp_path.iterdir()] == [old]
 
 
 @pytest.mark.parametrize("path", sorted(SAVED.glob("format3_*")), ids=lambda path: path.stem)

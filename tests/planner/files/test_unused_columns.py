@@ -1,4 +1,4 @@
-"""A column or an argument that could change the answer is used, or else brings a warning."""
+"""A column or an argument that could change the answer is used, warned of or refused."""
 
 import re
 from pathlib import Path
@@ -12,6 +12,8 @@ pytestmark = pytest.mark.usefixtures("as_flags")
 PLACES = {"id": ["a", "b", "c"], "x": [100, 0, 300], "y": [0, 200, 300]}
 SITE = {"zones": "all", "sink": (0, 0), "radio": "lorawan", "every": "15min", "packet_size": "12B"}
 CELL = {"energy": "2500mAh", "voltage": 3}
+# Only away from a site is a column with no unit read as joules.
+NO_SITE = {"radio": None, "every": None, "energy": None, "voltage": None}
 FULL = 27_000  # 2.5 Ah × 3600 s/h × 3 V.
 TELEMETRY = "id,x,y,batteryLevel,sf\na,100,0,101,7\nb,0,200,47,10\nc,300,300,12,12\n"
 SOLVE = ["solve", "nodes.csv", "--zones=all", "--sink=0,0", "--energy=2500mAh", "--voltage=3"]
@@ -37,6 +39,7 @@ def test_a_level_and_a_spreading_factor_are_warned_of_beside_the_lifetime(mplc_c
     assert "Warning" not in mplc_command(*SOLVE, "--columns=energy=,spreading_factor=")[1]
 
 
+@pytest.mark.usefixtures("ideal_cells")
 def test_following_the_advice_gives_the_life_of_the_weakest_node(mplc_command):
     Path("nodes.csv").write_text(TELEMETRY)
     flags = ["--columns=energy=batteryLevel", "--energy-unit=%", "--columns=spreading_factor=sf"]
@@ -85,6 +88,8 @@ def test_the_flags_in_a_battery_warning_put_the_column_to_use(heading, cells):
     unit = re.search(r"--energy-unit=([\w%]+)", warning)
     if unit:
         options["energy_unit"] = unit[1]
+    if re.search(r"(leave out|in place of) --energy\b", warning):
+        options["energy"] = None
     problem = read({heading: cells}, **options)
     assert problem.network.energy == pytest.approx([FULL, FULL / 2, FULL / 10])
 
@@ -114,7 +119,8 @@ def test_voltages_that_only_convert_units_leave_the_batteries_full():
 def test_a_fraction_is_not_taken_for_a_percentage():
     levels = {"soc": [1, 0.5, 0.1]}
     assert "multiply it by 100" in only_warning(levels)
-    assert "more than 1% full" in only_warning(levels, columns={"energy": "soc"}, energy_unit="%")
+    with pytest.raises(mplc.InputError, match="more than 1% full"):
+        read(levels, columns={"energy": "soc"}, energy_unit="%")
 
 
 def test_a_level_beside_a_column_of_capacities_is_warned_of():
@@ -129,12 +135,24 @@ def test_a_level_above_100_is_refused_with_its_row_and_value(levels, words):
 
 
 def test_a_level_of_101_does_not_turn_percentages_into_joules_in_silence():
-    assert "--energy-unit=%" in only_warning({"battery": [101, 47, 12]}, energy=None)
+    assert "--energy-unit=%" in only_warning({"battery": [101, 47, 12]}, **NO_SITE)
 
 
-def test_arguments_that_have_no_effect_are_warned_of():
-    assert "--energy was not used" in only_warning({"energy": [5, 6, 7]})
-    assert "--energy-unit=% was ignored" in only_warning({}, energy_unit="%")
+@pytest.mark.parametrize(
+    ("columns", "options", "flag"),
+    [
+        ({"energy (J)": [5, 6, 7]}, {}, "--energy"),
+        ({}, {"energy_unit": "%"}, "--energy-unit=%"),
+        ({}, {"turns": True, "idle": 0}, "--turns"),
+        ({}, {"min_precision": 2}, "--min-precision"),
+    ],
+)
+def test_an_argument_that_has_no_effect_is_refused(columns, options, flag):
+    with pytest.raises(mplc.InputError, match=f"^{flag} changes nothing"):
+        read(columns, **options)
+
+
+def test_a_unit_that_agrees_with_the_batterys_own_is_harmless():
     assert not read({}, energy_unit="mAh").warnings
 
 
@@ -179,7 +197,7 @@ LINKS = {"sender": list("abc"), "receiver": ["g"] * 3, "delivery": [1] * 3, "sf"
 @pytest.mark.parametrize(
     ("options", "flag"),
     [
-        ({"radio": "tsch"}, "--radio=lorawan"),
+        ({"radio": "6tisch"}, "--radio=lorawan"),
         ({"links": LINKS, "gateway": "g", "sink": None}, "--links"),
     ],
 )
@@ -214,7 +232,7 @@ def test_a_unit_of_length_is_warned_of_until_the_headings_state_one(heading, cel
 
 def test_a_unit_of_the_batteries_is_warned_of_until_it_is_given():
     columns = {"energy": [2500] * 3, "unit": ["mAh"] * 3}
-    assert "--energy-unit=mAh" in only_warning(columns, energy=None)
+    assert "--energy-unit=mAh" in only_warning(columns, **NO_SITE)
     assert not read(columns, energy=None, energy_unit="mAh").warnings
     mixed = columns | {"unit": ["mAh", "mAh", "Wh"]}
     assert "convert them all" in only_warning(mixed, energy=None, energy_unit="mAh")
@@ -319,12 +337,12 @@ def test_the_charge_that_is_spent_is_never_offered_as_the_battery():
 
 
 def test_a_battery_with_no_unit_is_a_warning_if_it_looks_like_mah_or_millivolts():
-    assert "look like mAh" in only_warning({"battery": [3600, 3100, 3400]}, energy=None)
-    assert not read({"battery": [FULL] * 3}, energy=None).warnings
+    assert "look like mAh" in only_warning({"battery": [3600, 3100, 3400]}, **NO_SITE)
+    assert not read({"battery": [FULL] * 3}, **NO_SITE).warnings
 
 
 def test_a_unit_in_the_cells_belongs_in_the_heading():
     levels = ["100%", "50%", "80%"]
     with pytest.raises(mplc.InputError, match="put that unit in brackets in its heading"):
-        read({"battery": levels})
+        read({"battery": levels}, **NO_SITE)
     assert read({"battery (%)": levels}).network.energy == pytest.approx([FULL, 13_500, 21_600])

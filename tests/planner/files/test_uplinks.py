@@ -55,6 +55,25 @@ def links_of(links, **changes):
     return set(read(links, **changes).network.links)
 
 
+def life_of_a(links, **changes):
+    """How long the node a lasts, when it is the only node."""
+    return mplc.solve(read(links, {"id": ["a"], "x": [1]}, **changes)).lifetime
+
+
+def by_hand(sends=1, delay=1):
+    """The packets that a node on SF7 sends. Each is 25 bytes, in 60.25 symbols."""
+    symbol = 2**7 / 125_000
+    listening = 8 * symbol + 8 * 2**12 / 125_000
+    uplink = 28e-3 * 60.25 * symbol + 11.2e-3 * listening + 1.4e-3 * (delay + 1)
+    asleep = (16.5e-6 + 0.01 * 9000 / (365 * 86_400)) * 900
+    return pytest.approx(0.9 * 9000 / (sends * uplink + 50e-6 + asleep))
+
+
+def board(folder, line):
+    (folder / "board.toml").write_text(f'base = "lorawan"\n{line}')
+    return folder / "board.toml"
+
+
 def as_json_lines(folder, records):
     path = folder / "uplinks.jsonl"
     path.write_text("\n".join(map(json.dumps, records)))
@@ -212,7 +231,7 @@ def test_a_packet_that_several_gateways_hear_counts_once(layout):
     assert mplc.verify(curve).optimal
 
     # The gateway south heard only SF7, but the node pays for its packet on SF12 all the same.
-    table = [{"sender": "a", "receiver": "gw", "delivery": 1, "sf": sf} for sf in [7] * 8 + [12]]
+    table = [{"sender": "a", "receiver": "gw", "delivery": 0.9, "sf": sf} for sf in [7] * 8 + [12]]
     assert curve.lifetime == pytest.approx(mplc.solve(read(table, nodes, gateway="gw")).lifetime)
 
 
@@ -230,31 +249,85 @@ def test_other_events_and_other_devices_are_left_out_and_named(tmp_path):
     [
         ("lorawan", {7: 5, 9: 3, 10: 2}),
         ("lorawan-us915", {7: "DR3", 9: "DR1", 10: "DR0"}),
-        ("lorawan-us915", {7: 4, 9: 1, 10: 0}),
         ("lorawan", {7: "SF7BW250", 9: "SF9BW125", 10: "SF10BW125"}),
     ],
 )
 def test_data_rates_stand_in_for_spreading_factors(radio, rates):
     frame = pd.DataFrame(log())
     frame["dr"] = frame.pop("spreadingFactor").map(rates)
-    assert links_of(frame, radio=radio) == LINKS
+    assert links_of(frame, radio=radio, packet_size="11B") == LINKS
+
+
+@pytest.mark.parametrize(("radio", "rate", "factor"), [("lorawan", 6, 7), ("lorawan-us915", 4, 8)])
+def test_the_data_rate_on_a_wide_channel_has_its_bands_spreading_factor(radio, rate, factor):
+    links = links_of({"device": "a", "fCnt": [1, 2], "dr": rate}, gateway="gw", radio=radio)
+    assert links == {("a", "gw", 1, factor - 7)}
+
+
+def test_the_things_stack_leaves_out_a_counter_or_a_data_rate_of_zero(tmp_path):
+    records = [as_the_things_stack(uplink(step, "a", step)) for step in (0, 2, 3)]
+    messages = [record["result"]["uplink_message"] for record in records]
+    del messages[0]["f_cnt"]
+    for message, settings in zip(messages, [{}, {}, {"data_rate_index": 5}], strict=True):
+        message["settings"] = settings | {"frequency": "868100000"}
+    as_a_table = {"device": "a", "gateway": "gw", "fCnt": [0, 2, 3], "sf": [12, 12, 7]}
+    links = links_of(as_json_lines(tmp_path, records))
+    assert links == links_of(as_a_table) and {link[2] for link in links} == {3 / 4}
+
+
+def test_the_things_stack_waits_five_seconds_unless_a_board_differs(tmp_path):
+    assert life_of_a(as_json_lines(tmp_path, map(as_chirpstack, log()))) == by_hand(delay=1)
+    path = as_json_lines(tmp_path, map(as_the_things_stack, log()))
+    assert life_of_a(path) == by_hand(delay=5)
+    assert life_of_a(path, radio=board(tmp_path, 'receive_delay = "2s"')) == by_hand(delay=2)
+
+
+def losing_a_fifth(**column):
+    return [uplink(step, "a", step) | column for step in range(20) if step % 5 != 2]
 
 
 @pytest.mark.parametrize(
-    ("column", "words"),
+    ("column", "line", "sends"),
+    [({}, "", 3), ({"adr": True}, "", 3), ({"adr": False}, "", 1), ({}, "adr = false", 1)],
+)
+def test_a_lossy_node_sends_three_times_unless_adr_is_off(tmp_path, column, line, sends):
+    assert life_of_a(losing_a_fifth(**column), radio=board(tmp_path, line)) == by_hand(sends)
+
+
+@pytest.mark.parametrize(
+    "column",
     [
-        ({"frequency": 904_500_000}, "--radio=lorawan-us915"),
-        ({"Frequency (MHz)": "904,5"}, "--radio=lorawan-us915"),
-        ({"freq": 433.175}, "no preset for other bands"),
-        ({"confirmed": True}, "confirmed = true"),
-        ({"confirmed": "Y"}, "confirmed = true"),
-        ({"confirmedUplink": True}, "confirmed = true"),
-        ({"mType": "ConfirmedDataUp"}, "confirmed = true"),
+        {"confirmed": True},
+        {"confirmed": "Y"},
+        {"confirmedUplink": True},
+        {"mType": "ConfirmedDataUp"},
     ],
 )
-def test_a_log_that_contradicts_the_radio_is_a_warning(column, words):
-    (warning,) = read([row | column for row in log()]).warnings
-    assert words in warning
+def test_confirmed_uplinks_are_sent_until_they_arrive_unless_a_board_differs(tmp_path, column):
+    rows = losing_a_fifth(**column)
+    confirmed = life_of_a(losing_a_fifth(), radio=board(tmp_path, "confirmed = true"))
+    assert life_of_a(rows) == pytest.approx(confirmed)
+    assert "confirmed = true" in " ".join(read(rows).notes)
+    assert life_of_a(rows, radio=board(tmp_path, "confirmed = false")) == by_hand(sends=3)
+
+
+def test_a_node_that_fell_silent_is_refused_until_it_is_given_as_failed():
+    def until(step):
+        """A log of 400 steps of 15 minutes, in which c is last heard at this step."""
+        return [
+            uplink(at, node, at) for at in range(400) for node in "abc" if node != "c" or at <= step
+        ]
+
+    with pytest.raises(mplc.InputError, match=r"^c fell silent 3 days .*--failed=c\."):
+        read(until(399 - 3 * 96))
+    curve = mplc.solve(read(until(399 - 3 * 96), failed="c"))
+    assert curve.durations == {2: by_hand()}
+    assert not read(until(399 - 48)).warnings  # Half a day is too soon to tell.
+
+
+def test_a_log_in_a_band_that_has_no_preset_is_a_warning():
+    (warning,) = read([row | {"freq": 433.175} for row in log()]).warnings
+    assert "no preset for other bands" in warning
 
 
 @pytest.mark.parametrize(
@@ -270,7 +343,9 @@ def test_a_log_that_contradicts_the_radio_is_a_warning(column, words):
         ({"gatewayId": "c"}, {}, "--gateway=c"),
         ({"gatewayId": None}, {}, "does not say which gateway"),
         ({}, {"gateway": "roof"}, "no link leads to it: the links lead to gw"),
-        ({}, {"radio": "tsch"}, "--radio=lorawan"),
+        ({}, {"radio": "6tisch"}, "--radio=lorawan"),
+        ({"frequency": 904_500_000}, {}, "--radio=lorawan-us915"),
+        ({"Frequency (MHz)": "904,5"}, {}, "--radio=lorawan-us915"),
     ],
 )
 def test_a_bad_log_names_its_fault(change, arguments, words):
@@ -360,11 +435,11 @@ def test_a_time_in_seconds_comes_before_the_date_on_which_a_node_joined():
     assert links_of(frame.assign(joined="2025-01-05 10:00")) == LINKS
 
 
-def test_a_counter_that_restarts_all_the_time_is_a_warning():
+def test_a_counter_that_restarts_all_the_time_is_refused():
     frame = pd.DataFrame(map(with_a_gateways_counter, log(100)))
     frame["fCnt"] -= 100
-    (warning,) = read(frame.drop(columns=["time", "received_at"])).warnings
-    assert "probably wrong" in warning
+    with pytest.raises(mplc.InputError, match="starts again for a, b, c, and so often"):
+        read(frame.drop(columns=["time", "received_at"]))
 
 
 @pytest.mark.parametrize(

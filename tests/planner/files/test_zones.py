@@ -88,3 +88,13 @@ def test_a_rooms_spelling_makes_no_new_zone_and_a_dead_one_is_named():
     nodes = corridor(3).assign(room=["Room 1", "room  1", "Hall"], energy=[0, 0, 1])
     (holes,) = mplc.find_holes(mplc.read_problem(nodes, zones="room", radio="constant"))
     assert holes.precision == 2 and "dead (m0, m1)" in str(holes)
+
+
+def test_a_failed_node_has_no_zone_of_its_own_and_regroups_no_other_zones():
+    nodes = {"id": list("abcd"), "x": [1, 2, 8, 9]}
+    given = {"energy": 100, "sink": 0, "zones": ["all", 2]}
+    problem = mplc.read_problem(nodes, failed="d", **given)
+    assert problem.level(3).zones == (("a",), ("b",), ("c",))
+    assert problem.level(2).zones == mplc.read_problem(nodes, **given).level(2).zones
+    without = mplc.read_problem({"id": list("abc"), "x": [1, 2, 8]}, **given)
+    assert mplc.solve(problem).durations[3] == pytest.approx(mplc.solve(without).durations[3])

@@ -23,7 +23,7 @@ def assessed(seconds_for_each_solve):
         now += seconds_for_each_solve
         return mplc.solve(problem)
 
-    problem = orchard(last="12y", turns=True)
+    problem = orchard(last="10y", turns=True)
     problem = replace(problem, levels=[problem.level(36), problem.level(4)])
     return assess(problem, slow_solver, Allowance(clock=lambda: now)), now
 

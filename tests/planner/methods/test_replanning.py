@@ -12,6 +12,7 @@ def test_replanning_keeps_the_idle_drain():
 
 
 @pytest.mark.slow
+@pytest.mark.usefixtures("ideal_cells")
 @pytest.mark.parametrize("turns", [False, True])
 def test_replanning_on_course_takes_the_life_that_is_left(turns):
     nodes = {"x": [10, 0, 7, 5], "y": [0, 10, 7, 5]}

@@ -37,7 +37,7 @@ WITH_AN_ADDITION = {
     "a required life": lambda: chain(last=10),
     "real hardware": on_a_board_that_never_idles,
     "past readings": lambda: chain(readings=Readings(np.zeros((60, 2)))),
-    "idle drain and real hardware": lambda: in_plain_classes(mplc.read_radio("tsch", 400)),
+    "idle drain and real hardware": lambda: in_plain_classes(mplc.read_radio("6tisch", 400)),
 }
 CALLS = [
     *[("solve", lambda p, method=method: mplc_lib.solve(p, method)) for method in METHODS],

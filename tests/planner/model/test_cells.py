@@ -17,8 +17,8 @@ def site(tmp_path):
 
     def site(*settings, **options):
         board = tmp_path / "board.toml"
-        board.write_text("\n".join(['base = "tsch"', *settings]))
-        nodes = {"x": [5, 10], "energy": [10_000, 20_000]}
+        board.write_text("\n".join(['base = "802.15.4"', *settings]))
+        nodes = {"x": [5, 10], "joules": [10_000, 20_000]}
         return mplc.read_problem(nodes, radio=board, **SITE | options)
 
     return site
@@ -71,7 +71,7 @@ def test_replanning_half_way_leaves_the_other_half(leaky):
 
 def test_extra_energy_is_counted_as_it_is_bought(site):
     """With half of each battery usable, everything lasts half as long, and gains half as much."""
-    whole = site(idle="0W")
+    whole = site('usable = "100%"', idle="0W")
     half = site('usable = "50%"', idle="0W")
 
     ranked_whole = mplc.rank_batteries(whole, joules=100)
@@ -104,6 +104,7 @@ def test_the_papers_model_uses_only_the_usable_share(site):
         paper_lp.ttp_lp(problem, 2)
 
 
+@pytest.mark.usefixtures("ideal_cells")
 def test_extra_energy_is_not_placed_for_relays_that_lorawan_would_never_use():
     radio = mplc.read_radio("lorawan", packet_size=160)
     far = 0.99 * radio.reach

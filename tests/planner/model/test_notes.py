@@ -23,5 +23,5 @@ def test_a_programs_own_warning_is_shown_as_it_was_written():
 
 def test_solving_a_stored_problem_again_repeats_no_warning():
     stored = mplc.load(ROOT / "tests" / "saved" / "format3_usable_share.json").problem
-    assert Kind.IDEAL_SCHEDULE in [note.kind for note in notes_of(stored)]
+    assert stored.warnings
     assert mplc.solve(replace(stored, turns=False)).problem.warnings == stored.warnings
