@@ -147,7 +147,7 @@ def _to_use_as_energy(column: Column, unit: str) -> str:
         flags += f" and {argument('energy_unit', unit)}"
     if unit == "%":
         return f"To use it as a percentage of {argument('energy')}, give {flags}."
-    return f"To use it, give {flags}."
+    return f"To use it in place of {argument('energy')}, give {flags}."
 
 
 def _voltage(reading: Reading, column: Column) -> str | None:

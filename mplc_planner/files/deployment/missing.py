@@ -68,6 +68,9 @@ def ask_for_what_is_missing(
         requests.append(radio_request)
         radio = as_radio(radio_request.example, bits(_EXAMPLE_PACKET_SIZE))
     is_a_site = given["every"] is not None or bool(radio and radio.hardware)
+    if not is_a_site:  # The example of `every` would make it one.
+        timing = _request_for_time_unit(given, nodes, radio, others_are_missing)
+        is_a_site = timing is not None and timing.name == "every"
     if is_a_site:
         requests += _requests_of_a_site(given, nodes, site, radio)
 
@@ -100,7 +103,7 @@ def _requests_of_a_site(
         yield _Request("idle", "50uW", "what a node draws while it waits, which this radio omits")
     if "energy" in nodes and names_no_unit(nodes, given["energy_unit"]):
         purpose = f"the unit of the column {nodes.heading('energy')!r}, such as mAh, Wh, J or %"
-        yield _Request("energy_unit", "mAh", purpose)
+        yield _Request("energy_unit", "mAh" if given["energy"] is None else "%", purpose)
     for name, unit in _USUAL_UNITS.items():
         if is_bare(given[name]) and not (
             name == "energy" and _unit_is_for_the_amount(given, nodes)

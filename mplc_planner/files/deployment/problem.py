@@ -194,7 +194,8 @@ def read_problem(
     # 2. Whether anything is missing, which depends on the node file and on the radio.
     packet_bits = bits(1 if packet_size is None else packet_size)
     # A drain of zero means none at all, so it overrules a preset's self-discharge too.
-    board: dict[str, Any] = {"self_discharge": "0%/y"} if is_no_drain(idle) else {}
+    drains_nothing = is_no_drain(idle) and "idle" not in all_rows
+    board: dict[str, Any] = {"self_discharge": "0%/y"} if drains_nothing else {}
     if radio is not None:
         radio = as_radio(radio, packet_bits, board)
     ask_for_what_is_missing(given, all_rows, site, radio, packet_bits)

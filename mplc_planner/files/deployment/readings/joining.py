@@ -197,7 +197,7 @@ class Joiner:
             phrases.append(f"{self._in_words(abs(shift))} {direction} for {some_of(nodes, 5)}")
         self._notes.warn(
             "some nodes' readings match the others' only when their times are moved: "
-            f"{some_of(phrases, 5)}. We did not move them, because a sensor may truly lag, as it "
+            f"{'; '.join(phrases)}. We did not move them, because a sensor may truly lag, as it "
             "does deep in the soil. But if a logger's clock or time zone is wrong, the error is "
             "too high: correct its times in the file."
         )
