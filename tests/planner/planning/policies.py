@@ -93,7 +93,7 @@ class Simulation:
             self.carry(watts, sensor, bits_a_second)
 
         board = self.radio.hardware
-        if board.upkeep:
+        if board and board.upkeep:
             for_a_node, for_a_child = board.upkeep
             bits_in_a_frame = self.problem.packet_size * SECONDS_IN_A_SLOT / board.airtime[0]
             for node in self.energy:

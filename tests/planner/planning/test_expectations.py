@@ -13,11 +13,17 @@ import pandas as pd
 import pytest
 
 import mplc_planner as mplc
+from mplc_planner.model.cells import with_usable_batteries
+from mplc_planner.model.radio import GUESSED_TREE
+from mplc_planner.planning.hardware.deployment import with_caution
+from testbed.sites import SLOTTED_RADIO
 from tests.planner.planning.policies import POLICIES, Simulation, weakest_first
+from tests.planner.simulated import IDEAL_6TISCH
 
 STAR = "lorawan"
-MESH = "tsch"
+MESH = "slotted"
 REPAIRING_MESH = "6tisch"
+RADIOS = {STAR: "lorawan", MESH: SLOTTED_RADIO, REPAIRING_MESH: IDEAL_6TISCH}
 FIRST_SEED = 70_000
 # How far a plan may fall short, as a part of the lifetime. Only a star has an exact method.
 FEW_PERCENT = 0.03
@@ -41,7 +47,10 @@ on_every_site = pytest.mark.parametrize(("radio", "seed"), site_cases())
 
 
 def site(radio, seed, shuffled=False):
-    """Fourteen nodes with unequal batteries, in zones that do not always nest."""
+    """Fourteen nodes with unequal batteries, in zones that do not always nest.
+
+    The cells and the costs are those that the planner works with, so that a simulation shares them.
+    """
     random = np.random.default_rng(seed)
     side, usual_seconds = {STAR: (3000, 300), MESH: (70, 10), REPAIRING_MESH: (70, 20)}[radio]
     nodes = pd.DataFrame(
@@ -55,16 +64,18 @@ def site(radio, seed, shuffled=False):
     seconds = usual_seconds * 3 ** random.uniform(-1, 1)
     if shuffled:
         nodes = nodes.sample(frac=1, random_state=0)
-    return mplc.read_problem(
+    problem = mplc.read_problem(
         nodes,
         zones=[6, 4, 2],
         sink=(side / 4, side / 2),
         voltage=3,
-        radio=radio,
+        radio=RADIOS[radio],
         every=seconds,
         packet_size="50B",
         turns=True,
     )
+    caution = GUESSED_TREE if radio == REPAIRING_MESH else 1
+    return with_caution(with_usable_batteries(problem), caution)
 
 
 @cache

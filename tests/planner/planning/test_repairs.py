@@ -14,6 +14,7 @@ from mplc_planner.planning.unplanned import unplanned_life
 from testbed.stress import check_repairs
 from tests.planner.planning.policies import Simulation, everyone, weakest_first
 from tests.planner.planning.test_expectations import REPAIRING_MESH, site
+from tests.planner.simulated import IDEAL_6TISCH
 
 MINUTES_IN_A_YEAR = 365 * 24 * 60
 
@@ -23,6 +24,8 @@ FOR_A_CHILD_THAT_REPORTS = 7.0 + 2 * (32.6 + 54.5) / 60
 # A has 600 mAh and is C's parent until it is empty. B idles until then, and then takes over.
 HOURS_ON_A = 600e3 / (IDLE + FOR_A_CHILD_THAT_REPORTS)
 HOURS_ON_B = (2500e3 - IDLE * HOURS_ON_A) / (IDLE + FOR_A_CHILD_THAT_REPORTS)
+# On a guessed tree, the plan is for half of those hours.
+PLANNED_HOURS = [HOURS_ON_A / 2, HOURS_ON_B / 2]
 
 
 def two_relays(**options):
@@ -34,7 +37,7 @@ def two_relays(**options):
         "battery (mAh)": [600, 2500, 2500],
         "zone": [None, None, "far"],
     }
-    settings = {"voltage": 3, "radio": "6tisch", "every": "1min", "packet_size": "50B"}
+    settings = {"voltage": 3, "radio": IDEAL_6TISCH, "every": "1min", "packet_size": "50B"}
     if "links" not in options:
         settings["sink"] = (0, 0)
     return mplc.read_problem(nodes, zones="zone", **settings | options)
@@ -51,7 +54,7 @@ def test_the_second_relay_takes_over_when_the_first_is_empty(method, turns):
     curve = mplc.solve(two_relays(turns=turns), method, **options)
     (period,) = curve.periods
     hours = [stretch.duration / 60 for stretch in period.stretches]
-    assert hours == pytest.approx([HOURS_ON_A, HOURS_ON_B], rel=1e-5)
+    assert hours == pytest.approx(PLANNED_HOURS, rel=1e-5)
     parents = [stretch.parents for stretch in period.stretches]
     assert parents == [("sink", "sink", "A"), (None, "sink", "B")]
     assert mplc.verify(curve)
@@ -59,8 +62,8 @@ def test_the_second_relay_takes_over_when_the_first_is_empty(method, turns):
 
 def test_the_node_plan_follows_the_repair():
     rows = mplc.solve(two_relays()).node_frame().set_index("node")
-    days_on_a = HOURS_ON_A / 24
-    days_in_all = (HOURS_ON_A + HOURS_ON_B) / 24
+    days_on_a = PLANNED_HOURS[0] / 24
+    days_in_all = sum(PLANNED_HOURS) / 24
     assert list(rows.loc["C", "next_hop"]) == ["A", "B"]
     assert list(rows.loc["C", "end_day"]) == pytest.approx([days_on_a, days_in_all], rel=1e-5)
     empty_days = rows.loc[["A", "B"], "empty_on_day"]
@@ -83,8 +86,19 @@ def test_a_required_life_may_outlast_the_first_tree(turns):
     curve = mplc.solve(two_relays(turns=turns, last="2y"))
     assert curve.durations == pytest.approx({1: 2 * MINUTES_IN_A_YEAR})
     assert mplc.verify(curve).optimal
-    with pytest.raises(mplc.InfeasibleError, match=r"lasts 5\.98 years"):
-        mplc.solve(two_relays(turns=turns, last="7y"))
+    with pytest.raises(mplc.InfeasibleError, match=r"lasts 2\.99 years"):
+        mplc.solve(two_relays(turns=turns, last="3.5y"))
+
+
+@pytest.mark.parametrize("turns", [False, True])
+def test_a_required_life_that_one_reporter_a_zone_can_reach_needs_no_visits(turns):
+    problem = replace(site(REPAIRING_MESH, 0), turns=turns)
+    free = mplc.solve(problem)
+    curve = mplc.solve(replace(problem, last=0.7 * free.durations[6]))
+    assert list(curve.durations) == [6] and mplc.verify(curve)
+    assert curve.plan_frame()["sensor"].nunique() == 6
+    assert free.plan_frame().query("precision == 6")["sensor"].nunique() > 6
+    assert len(curve.periods[0].stretches) > 1
 
 
 def test_losing_a_node_does_not_lengthen_the_life():

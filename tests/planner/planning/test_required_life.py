@@ -56,6 +56,7 @@ CELLS = {"radio": "lorawan", "packet_size": "20B", "energy": "2400mAh"}
 SQUARE = {"x": [10, 0, 7, 5], "y": [0, 10, 7, 5]}
 
 
+@pytest.mark.usefixtures("ideal_cells")
 @pytest.mark.parametrize("turns", [False, True])
 def test_the_longest_life_in_a_refusal_can_be_asked_for(turns):
     def solved(last):
@@ -70,10 +71,11 @@ def test_the_longest_life_in_a_refusal_can_be_asked_for(turns):
         solved(f"{float(most) + 0.1}y")
 
 
+@pytest.mark.usefixtures("ideal_cells")
 def test_a_level_that_gave_way_to_a_finer_one_says_so():
     nodes = {"x": [10, 50, 90] * 2, "y": [10] * 3 + [50] * 3}
     problem = mplc.read_problem(
-        nodes, zones=[6, 3, 1], every="15min", voltage=3.6, last="12y", **CELLS
+        nodes, zones=[6, 3, 1], sink=(0, 0), every="15min", voltage=3.6, last="12y", **CELLS
     )
     (skipped,) = mplc.solve(problem).skipped
     assert "finer levels take the energy" in skipped.reason

@@ -48,24 +48,38 @@ def test_with_no_idle_drain_turns_change_nothing(method, last):
     assert curve.node_frame().equals(replace(curve, problem=plain).node_frame())
 
 
-def test_the_readmes_orchard_keeps_all_its_zones_for_ten_years():
+def test_the_readmes_orchard_keeps_all_its_zones_for_most_of_ten_years():
     curve = mplc.solve(orchard(last="10y", turns=True))
-    assert curve.durations == {36: 10 * YEAR} and mplc.verify(curve).optimal
-    assert "466 days to spare" in str(curve)
+    assert round(curve.durations[36] / YEAR, 2) == 9.73 and mplc.verify(curve)
+    assert curve.lifetime == pytest.approx(10 * YEAR)
     steady = with_gain_from_turns(mplc.solve(orchard(last="10y")), mplc.solve)
-    assert "lasts 10 years instead of 5.66 years" in str(steady)
+    assert "lasts 9.73 years instead of 7.45 years" in str(steady)
+
+
+@pytest.mark.parametrize(("years", "has_visits"), [(7, False), (9, True)])
+def test_the_orchard_needs_visits_only_for_a_life_that_steady_shares_cannot_reach(
+    years, has_visits
+):
+    curve = mplc.solve(orchard(last=f"{years}y", turns=True))
+    assert curve.durations == {36: years * YEAR} and mplc.verify(curve).optimal
+    assert (curve.node_frame()["start_day"].max() > 0) == has_visits
+    assert ("need not take turns" in str(curve)) != has_visits
 
 
 def test_the_orchards_poorest_zone_by_hand():
-    """Three cells of 1,600 mAh and one of 2,500, on 16.5 µA. A packet costs what the radio says."""
+    """Three cells of 1,600 mAh and one of 2,500, on 16.5 µA. A packet costs what the radio says.
+
+    Each cell gives 90% of its charge, and loses 1% of it in a year.
+    """
     problem = orchard(turns=True)
     radio, time, ends = problem.network.radio, 0, []
-    idle, work = 16.5e-6 * 3 * 300, 400 * (radio.sense + float(radio.transmit(300)))
+    asleep, work = 16.5e-6 * 3 * 300, 160 * (radio.sense + float(radio.transmit(300)))
     for charge in (1600, 1600, 1600, 2500):
-        time = (charge * 3.6 * 3 + work * time) / (idle + work)
+        joules = charge * 3.6 * 3
+        time = (0.9 * joules + work * time) / (asleep + 0.01 * joules / YEAR + work)
         ends.append(time / 288)
     curve = mplc.solve(problem)
-    assert curve.durations[36] == pytest.approx(time) and round(time / YEAR, 2) == 11.28
+    assert curve.durations[36] == pytest.approx(time) and round(time / YEAR, 2) == 9.73
     rows = curve.node_frame().query("precision == 36")
     zone = rows.set_index("node")["points"][mplc.bottlenecks(curve)["id"][0]]
     rota = rows[rows["points"] == zone].sort_values("start_day")
@@ -155,7 +169,7 @@ def test_mains_can_fill_any_life_in_turns():
 
 
 def test_every_command_takes_the_flag(mplc_command, tmp_path):
-    (tmp_path / "nodes.csv").write_text("id,x,y,energy\na,10,0,100\nb,0,10,200\n")
+    (tmp_path / "nodes.csv").write_text("id,x,y,joules\na,10,0,100\nb,0,10,200\n")
     (tmp_path / "radio.toml").write_text(
         "receive=0\nsense=0\n[path_loss]\nelectronics=1e-3\namplifier=0\nexponent=2"
     )
@@ -165,6 +179,7 @@ def test_every_command_takes_the_flag(mplc_command, tmp_path):
         "--sink=0,0",
         "--radio=radio.toml",
         "--every=1s",
+        "--packet-size=1bit",
         "--idle=1mW",
     ]
     gain = "(--turns), precision 1 lasts 34.7 hours instead of 27.8 hours"
@@ -200,14 +215,14 @@ def test_a_required_life_far_beyond_reach_is_refused_although_one_node_never_idl
 
 
 def two_relays_on_a_busy_channel(every, turns):
-    """A packet takes a slot of 10 ms, and a relay must both hear and send it."""
+    """A packet and its reply take 2.496 ms, and a relay must both hear and send it."""
     nodes = {"x": [30, 30, 60], "y": [5, -5, 0], "battery (mAh)": [1500, 2500, 9000]}
     return mplc.read_problem(
         nodes,
         points=[[1, 60, 0, 1]],
         sink=(0, 0),
         voltage=3,
-        radio="tsch",
+        radio="802.15.4",
         every=every,
         packet_size="50B",
         turns=turns,
@@ -215,17 +230,17 @@ def two_relays_on_a_busy_channel(every, turns):
 
 
 def test_steady_shares_stand_in_where_one_relay_cannot_carry_a_whole_turn():
-    curve = mplc.solve(two_relays_on_a_busy_channel("0.015s", turns=True))
-    steady = mplc.solve(two_relays_on_a_busy_channel("0.015s", turns=False))
+    curve = mplc.solve(two_relays_on_a_busy_channel("4ms", turns=True))
+    steady = mplc.solve(two_relays_on_a_busy_channel("4ms", turns=False))
     assert curve.periods == steady.periods
     assert mplc.verify(curve)
     assert "keep steady shares" in str(curve)
-    assert "1.33 s in every second" in str(curve)
+    assert "1.25 s in every second" in str(curve)
 
 
 def test_a_channel_that_is_too_busy_even_for_steady_shares_is_refused():
     with pytest.raises(mplc.InputError, match="which is impossible"):
-        mplc.solve(two_relays_on_a_busy_channel("0.005s", turns=True))
+        mplc.solve(two_relays_on_a_busy_channel("1ms", turns=True))
 
 
 @pytest.mark.extended

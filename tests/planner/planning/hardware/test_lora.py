@@ -23,6 +23,7 @@ READING = 50e-6  # Coulombs: 5 mA for 10 ms.
 BATTERY = 2.4 * 3600  # Coulombs.
 SITE = {"radio": "lorawan", "energy": "2400mAh", "voltage": 3, "zones": "all"}
 
+pytestmark = pytest.mark.usefixtures("ideal_cells")
 at_every_spreading_factor = pytest.mark.parametrize("factor", range(7, 13))
 
 
@@ -153,11 +154,14 @@ def test_every_attempt_over_a_lossy_link_costs_airtime_and_energy(factor):
 
 def test_repeated_attempts_can_break_the_duty_cycle():
     """A frame takes 0.987 s at SF11. That is 0.8% of two minutes, but 2.5 attempts take 2.1%."""
-    printed = str(mplc.solve(over_a_lossy_link(factor=11, every="2min")))
-    assert "Warning: the busiest node, a, is on air for 1,780 s a day (2.1% of the time)" in printed
+    with pytest.raises(mplc.InputError, match=r'1,780 s a day \(2\.1% of the time.*every="247s"'):
+        mplc.solve(over_a_lossy_link(factor=11, every="2min"))
+    assert mplc.verify(mplc.solve(over_a_lossy_link(factor=11, every="247s")))
 
 
-def test_repeated_attempts_can_need_more_time_than_there_is():
-    """In two seconds there is time for a frame of 0.987 s, but 2.5 attempts take 2.47 s."""
-    with pytest.raises(mplc.InputError, match=r"a's radio busy for 1\.23 s in every second"):
-        mplc.solve(over_a_lossy_link(factor=11, every="2s"))
+def test_a_later_receive_window_costs_more_time_in_standby(tmp_path):
+    (tmp_path / "board.toml").write_text('base = "lorawan"\nreceive_delay = "5s"')
+    site = SITE | {"radio": tmp_path / "board.toml", "every": "10min", "packet_size": "20B"}
+    curve = mplc.solve(mplc.read_problem({"x": [100]}, sink=0, **site))
+    coulombs_a_reading = 600 * ASLEEP + READING + coulombs_to_send(20, 7) + 4 * STANDING_BY
+    assert curve.lifetime == pytest.approx(BATTERY / coulombs_a_reading)

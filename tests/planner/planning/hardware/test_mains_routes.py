@@ -7,9 +7,17 @@ import pytest
 import mplc_planner as mplc
 from mplc_lib.model.spending import power_draw
 from mplc_planner.planning import finishing
+from testbed.sites import SLOTTED_RADIO
 from tests.planner.exports import AWKWARD
 
-MESH = {"radio": "tsch", "packet_size": "50B", "every": "1min", "gateway": "gw", "zones": "zone"}
+MESH = {
+    "radio": SLOTTED_RADIO,
+    "packet_size": "50B",
+    "every": "1min",
+    "energy_unit": "J",
+    "gateway": "gw",
+    "zones": "zone",
+}
 
 
 @pytest.mark.parametrize("turns", [False, True])

@@ -1,14 +1,18 @@
 import csv
+import tomllib
 from itertools import pairwise
 
 import numpy as np
 import pytest
 
 import mplc_planner as mplc
+from mplc_lib.show.places import DATA
+from mplc_planner.files.board_file import board_from_dict
 from mplc_planner.planning.hardware.lorawan import lora_airtime
-from mplc_planner.planning.hardware.presets import average_watts
+from mplc_planner.planning.hardware.presets import HARDWARE, MDOT, average_watts
 from testbed.cases import CASES
 from tests.planner.exports import AWKWARD
+from tests.planner.planning.hardware.test_lora import ASLEEP, BATTERY, READING, coulombs_to_send
 
 
 def test_crossbows_battery_table():
@@ -17,7 +21,8 @@ def test_crossbows_battery_table():
     assert 1000 * watts / 3 == pytest.approx(0.2369, abs=1e-4)
     for charge, months in {250: 1.45, 1000: 5.78, 3000: 17.35}.items():
         given = {"energy": f"{charge}mAh", "voltage": 3, "idle": watts, "every": "1h"}
-        problem = mplc.read_problem({"x": [5]}, precision=1, field=10, **given)
+        site = {"radio": "micaz", "packet_size": 1, "sink": 0, "zones": "all"}
+        problem = mplc.read_problem({"x": [5]}, **site, **given)
         assert mplc.solve(problem).lifetime / 730 == pytest.approx(months, abs=0.006)
 
 
@@ -45,14 +50,18 @@ def test_lorawan_is_a_star_whose_spreading_factor_follows_the_distance():
 
 
 @pytest.mark.slow
+@pytest.mark.usefixtures("ideal_cells")
 @pytest.mark.parametrize(
-    ("flag", "milliamps", "words"),
-    [("--idle=16uA", 0.016, "17.8 years"), ("--radio=802.15.4", 0.017 + 0.197, "486 days")],
+    ("flags", "milliamps", "words"),
+    [
+        (["--radio=micaz", "--idle=16uA"], 0.016, "17.8 years"),
+        (["--radio=802.15.4"], 0.017 + 0.197, "486 days"),
+    ],
 )
-def test_the_farm_agrees_with_arithmetic_by_hand(farm, flag, milliamps, words):
-    hours = farm("--packet-size=50B", flag, "--json")[1]["lifetime"] / 4
+def test_the_farm_agrees_with_arithmetic_by_hand(farm, flags, milliamps, words):
+    hours = farm("--packet-size=50B", *flags, "--json")[1]["lifetime"] / 4
     assert 0.99 * 2500 / milliamps < hours < 2500 / milliamps
-    printed = farm("--packet-size=50B", flag)[1]
+    printed = farm("--packet-size=50B", *flags)[1]
     assert f"Lifetime (exact): {words}" in printed and "saves almost none" in printed
     assert "Warning" not in printed
 
@@ -64,7 +73,50 @@ def years(curve):
     return curve.lifetime * curve.problem.time_unit / (365 * 86_400)
 
 
-@pytest.mark.parametrize("radio", ["lorawan", "lorawan-us915", "tsch", "6tisch", "802.15.4"])
+def test_a_preset_uses_nine_tenths_of_a_cell_and_loses_a_hundredth_a_year():
+    curve = mplc.solve(mplc.read_problem({"x": [9]}, sink=0, packet_size="20B", **CELL))
+    coulombs_a_year = 365 * 96 * (900 * ASLEEP + READING + coulombs_to_send(20, 7))
+    assert years(curve) == pytest.approx(0.9 * BATTERY / (coulombs_a_year + 0.01 * BATTERY))
+    assert mplc.solve(curve.problem).lifetime == curve.lifetime
+
+
+@pytest.mark.parametrize("radio", HARDWARE)
+def test_every_preset_has_those_cells(radio):
+    board = mplc.read_radio(radio, 88).hardware
+    assert (board.usable, board.self_discharge * 365 * 86_400) == pytest.approx((0.9, 0.01))
+
+
+def test_tsch_is_refused_as_a_name_and_as_a_base(tmp_path):
+    (tmp_path / "board.toml").write_text('base = "tsch"')
+    for radio in ("tsch", tmp_path / "board.toml"):
+        with pytest.raises(mplc.InputError, match=r"no preset tsch.*use 6tisch"):
+            mplc.read_radio(radio, 88)
+
+
+MDOT_FILE = DATA / "networks" / "mdot.toml"
+
+
+def test_the_mdot_of_the_range_has_the_figures_of_its_board_file():
+    board = board_from_dict(tomllib.loads(MDOT_FILE.read_text()))
+    assert {key: getattr(board, key) for key in MDOT} == pytest.approx(MDOT)
+
+
+@pytest.mark.parametrize("volts", [3, 3.6])
+@pytest.mark.parametrize("base", ['"lorawan"', '"lorawan-us915"', '"lorawan"\nreceive_delay="5s"'])
+def test_lorawans_range_reaches_down_to_an_mdot_on_the_same_cells(base, volts, tmp_path):
+    def solved(currents):
+        (tmp_path / "board.toml").write_text(f"base = {base}\n{currents}")
+        site = CELL | {"radio": tmp_path / "board.toml", "voltage": volts, "packet_size": "11B"}
+        return mplc.solve(mplc.read_problem({"x": [100, 3000]}, sink=0, **site))
+
+    figures = tomllib.loads(MDOT_FILE.read_text())
+    preset, mdot = solved(""), solved("\n".join(f"{key} = {figures[key]!r}" for key in MDOT))
+    assert preset.lifetime_range == pytest.approx((mdot.lifetime, preset.lifetime))
+    assert "days to" in str(preset).splitlines()[0] and "mDot" in str(preset)
+    assert mdot.lifetime_range is None
+
+
+@pytest.mark.parametrize("radio", HARDWARE)
 def test_a_larger_packet_never_costs_less_at_any_distance(radio):
     distances = np.geomspace(1, 10_000, 200)
     costs = [
@@ -73,9 +125,10 @@ def test_a_larger_packet_never_costs_less_at_any_distance(radio):
     assert all((larger >= smaller * (1 - 1e-12)).all() for smaller, larger in pairwise(costs))
 
 
+@pytest.mark.usefixtures("ideal_cells")
 def test_a_measured_lorawan_link_names_its_spreading_factor_or_is_charged_the_slowest(tmp_path):
     folder = AWKWARD / "lorawan-links-packet-size"
-    (tmp_path / "confirmed.toml").write_text('base = "lorawan"\nconfirmed = true')
+    (tmp_path / "confirmed.toml").write_text('base = "lorawan"\nconfirmed = true\nsplit = true')
     site = CELL | {"radio": tmp_path / "confirmed.toml"}
 
     def solved(size, links=folder / "links.csv"):
@@ -115,7 +168,7 @@ def test_lorawan_never_relays():
     nodes = AWKWARD / "lorawan-relays" / "nodes.csv"
     problem = mplc.read_problem(nodes, sink=(0, 0), packet_size="20B", **CELL)
     curve = mplc.solve(problem)
-    assert not curve.periods and "LoRaWAN never relays" in str(curve)
+    assert not curve.periods and "LoRaWAN never relays" in " ".join(curve.problem.notes)
     assert "a reach of 16000 m" in str(curve) and mplc.find_holes(problem)
 
 
@@ -128,7 +181,6 @@ CHARGES = {
         "receive": 19.7 * 2.144 + 17.4 * 0.352,
         "idle": 17 + 197,
     },
-    "tsch": {"send": 54.5, "receive": 32.6, "idle": 17 + 6.4 / 1.01},
     # The relay also keeps up itself and its child, and each sends a control packet a minute.
     "6tisch": {
         "send": 54.5,
@@ -138,6 +190,7 @@ CHARGES = {
 }
 
 
+@pytest.mark.usefixtures("ideal_cells")
 @pytest.mark.parametrize("volts", [2.4, 3, 3.6])
 @pytest.mark.parametrize("radio", CHARGES)
 def test_a_battery_of_the_same_charge_lasts_as_long_at_any_voltage(radio, volts):
@@ -148,4 +201,5 @@ def test_a_battery_of_the_same_charge_lasts_as_long_at_any_voltage(radio, volts)
     charges = CHARGES[radio]
     in_ten_seconds = 50 + charges["receive"] + 2 * charges["send"] + 10 * charges["idle"]
     battery = 3600e6  # In µC.
-    assert mplc.solve(problem).lifetime == pytest.approx(battery / in_ten_seconds)
+    guessed_tree = 2 if radio == "6tisch" else 1
+    assert mplc.solve(problem).lifetime == pytest.approx(battery / in_ten_seconds / guessed_tree)

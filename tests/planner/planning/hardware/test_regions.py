@@ -3,7 +3,9 @@
 import pytest
 
 import mplc_planner as mplc
+from mplc_planner.curve import timeline_of
 from mplc_planner.planning.assumptions import assumptions_of
+from mplc_planner.planning.hardware.airtime import airtime
 from tests.planner.planning.hardware.test_lora import (
     HEADERS,
     RECEIVING,
@@ -47,39 +49,53 @@ def test_us915_stops_at_sf10_and_at_242_bytes():
         mplc.read_radio(US915, packet_size=8 * 243)
 
 
-def test_a_reading_that_needs_several_frames_is_a_warning():
-    assert "Warning" not in printed([3500], radio=US915)
-    too_long = printed([100, 3500], radio=US915, packet_size="50B")
-    assert "Warning: n2 cannot send 50 bytes at once" in too_long
-    assert "into 5 frames" in too_long
+def test_a_reading_that_overfills_a_frame_is_refused_unless_the_board_splits_it(tmp_path):
+    """The nodes use SF7, SF9 and SF10, whose frames hold 242, 53 and 11 bytes."""
+    metres = [100, 0.99 * reach(9), 0.99 * reach(10)]
+    for size in (12, 60):
+        with pytest.raises(mplc.InputError, match=f"n3 cannot send {size} .*--packet-size=11B"):
+            printed(metres, radio=US915, packet_size=f"{size}B")
+    assert "Warning" not in printed(metres, radio=US915, packet_size="11B")
+
+    (tmp_path / "board.toml").write_text(f'base = "{US915}"\nsplit = true')
+    curve = mplc.solve(
+        read({"x": metres}, sink=0, radio=tmp_path / "board.toml", packet_size="55B")
+    )
+    five_frames = 5 * semtech_seconds(11 + HEADERS, 10, low_rate=False)
+    assert airtime(timeline_of(curve)).sending["n3"] == pytest.approx(five_frames / 900)
+
+
+def at(place, radio):
+    return read({"latitude": [place[0]], "longitude": [place[1]]}, sink=place, radio=radio)
 
 
 @pytest.mark.parametrize(
-    ("place", "radio", "advice"),
+    ("place", "right", "wrong"),
     [
-        pytest.param((41.0, -96.0), "lorawan", "--radio=lorawan-us915", id="Nebraska"),
-        pytest.param((41.0, -96.0), US915, None, id="Nebraska"),
-        pytest.param((21.3, -157.9), US915, None, id="Hawaii"),
-        pytest.param((47.6, -52.7), US915, None, id="Newfoundland"),
-        pytest.param((52.4, 4.9), US915, "--radio=lorawan,", id="Amsterdam"),
-        pytest.param((64.1, -21.9), "lorawan", None, id="Reykjavik"),
-        pytest.param((-33.9, 18.4), "lorawan", None, id="Cape Town"),
-        pytest.param((-33.9, 151.2), "lorawan", "no preset", id="Sydney"),
-        pytest.param((-23.5, -46.6), US915, "no preset", id="Sao Paulo"),
-        pytest.param((-33.9, 151.2), "tsch", None, id="a mesh in Sydney"),
+        pytest.param((41.0, -96.0), US915, "lorawan", id="Nebraska"),
+        pytest.param((21.3, -157.9), US915, "lorawan", id="Hawaii"),
+        pytest.param((47.6, -52.7), US915, "lorawan", id="Newfoundland"),
+        pytest.param((52.4, 4.9), "lorawan", US915, id="Amsterdam"),
+        pytest.param((64.1, -21.9), "lorawan", US915, id="Reykjavik"),
+        pytest.param((-33.9, 18.4), "lorawan", US915, id="Cape Town"),
     ],
 )
-def test_a_site_outside_the_presets_region_is_a_warning(place, radio, advice):
-    nodes = {"latitude": [place[0]], "longitude": [place[1]]}
-    warnings = read(nodes, sink=place, radio=radio).warnings
-    if advice is None:
-        assert not warnings
-    else:
-        assert advice in warnings[0]
+def test_the_other_presets_band_is_refused_with_the_preset_that_fits(place, right, wrong):
+    with pytest.raises(mplc.InputError, match=f"give --radio={right},"):
+        at(place, wrong)
+    curve = mplc.solve(at(place, right))
+    assert curve.periods and not curve.problem.warnings
+
+
+def test_a_site_outside_both_presets_regions_is_a_warning():
+    sydney, sao_paulo = (-33.9, 151.2), (-23.5, -46.6)
+    assert "no preset" in at(sydney, "lorawan").warnings[0]
+    assert "no preset" in at(sao_paulo, US915).warnings[0]
+    assert not at(sydney, "6tisch").warnings
 
 
 def test_a_board_keeps_the_band_of_its_base_when_it_is_saved(tmp_path):
-    (tmp_path / "board.toml").write_text(f'base = "{US915}"\nstandby = "1.4mA"')
+    (tmp_path / "board.toml").write_text(f'base = "{US915}"\nusable = "80%"')
     curve = mplc.solve(read({"x": [100]}, sink=0, radio=tmp_path / "board.toml"))
     mplc.save(curve, tmp_path / "result.json")
     loaded = mplc.load(tmp_path / "result.json")
@@ -98,5 +114,6 @@ def test_airtime_is_in_seconds_a_day_and_is_compared_with_the_community_networks
 
 
 def test_only_europe_has_a_duty_cycle():
-    assert "allows only 1%" in printed([1], every="2s")
+    with pytest.raises(mplc.InputError, match="allows only 1%"):
+        printed([1], every="2s")
     assert "allows only" not in printed([1], every="2s", radio=US915)

@@ -17,6 +17,8 @@ from tests.planner.planning.hardware.test_lora import (
     seconds_to_send,
 )
 
+pytestmark = pytest.mark.usefixtures("ideal_cells")
+
 
 def read(*links, nodes=("a",), **changes):
     rows = [
@@ -46,21 +48,57 @@ def confirmed(tmp_path):
     return tmp_path / "board.toml"
 
 
+@pytest.fixture
+def without_adr(tmp_path):
+    (tmp_path / "fixed.toml").write_text('base = "lorawan"\nadr = false')
+    return tmp_path / "fixed.toml"
+
+
 @pytest.mark.parametrize("delivery", [1, 0.8, 0.55, 0.48, 0.05])
-def test_a_lost_uplink_costs_a_reading_and_no_energy(delivery):
-    curve = mplc.solve(read(("a", "gw", delivery, 7)))
+def test_without_adr_a_lost_uplink_costs_a_reading_and_no_energy(delivery, without_adr):
+    curve = mplc.solve(read(("a", "gw", delivery, 7), radio=without_adr))
     assert curve.lifetime == life(coulombs_to_send(12, 7))
     assert mplc.verify(curve).optimal
     assert f"{delivery:.1%} of the readings arrive" in str(curve)
     assert ("Warning" in str(curve)) == (delivery < 0.8)
 
 
-def test_the_same_links_cost_more_when_they_are_confirmed(confirmed):
-    for radio, attempts in [("lorawan", 1), (confirmed, 1 / 0.55**2), ("lorawan", 1)]:
+@pytest.mark.parametrize(
+    ("delivery", "adr", "times"), [(0.91, True, 1), (0.9, True, 3), (0.5, True, 3), (0.5, False, 1)]
+)
+def test_adr_has_a_node_that_loses_a_tenth_send_three_times(
+    delivery, adr, times, without_adr, tmp_path
+):
+    links = [("a", "gw", delivery, 7), ("b", "gw", 1, 7)]
+    curve = mplc.solve(read(*links, nodes=("a", "b"), radio="lorawan" if adr else without_adr))
+    _, loaded = saved_and_loaded(curve, tmp_path)
+    assert loaded == curve
+    share = seconds_to_send(12, 7) / 900
+    for same in (curve, loaded, mplc.solve(loaded.problem)):
+        assert same.lifetime == life(times * coulombs_to_send(12, 7))
+        assert airtime(timeline_of(same)).sending == pytest.approx({"a": times * share, "b": share})
+        assert mplc.verify(same).optimal
+
+
+def test_the_same_links_cost_more_when_they_are_confirmed(confirmed, without_adr):
+    for radio, attempts in [(without_adr, 1), (confirmed, 1 / 0.55**2), ("lorawan", 3)]:
         curve = mplc.solve(read(("a", "gw", 0.55, 7), radio=radio))
         assert curve.lifetime == life(attempts * coulombs_to_send(12, 7))
         assert mplc.verify(curve).optimal
-        assert ("readings arrive" in str(curve)) == (attempts == 1)
+        assert ("readings arrive" in str(curve)) == (radio != confirmed)
+
+
+@pytest.mark.parametrize(
+    ("best", "other", "reporters"),
+    [(0.98, 0.02, {"a"}), (1, 0.79, {"a"}), (1, 0.8, {"a", "b"}), (0.5, 0.4, {"a", "b"})],
+)
+def test_a_reporter_must_deliver_four_fifths_of_its_zones_best(best, other, reporters, without_adr):
+    links = [("a", "gw", best, 7), ("b", "gw", other, 7)]
+    curve = mplc.solve(read(*links, nodes=("a", "b"), zones=[1], radio=without_adr))
+    assert set(curve.plan_frame()["sensor"]) == reporters
+    assert curve.lifetime == life((READING + coulombs_to_send(12, 7)) / len(reporters) - READING)
+    assert mplc.verify(curve)
+    assert mplc.solve(curve.problem) == curve
 
 
 def test_only_the_way_to_the_gateway_matters():
@@ -89,23 +127,23 @@ def test_the_best_gateway_is_the_cheapest_and_then_the_surest(gateways, confirme
 
 
 @pytest.mark.parametrize("turns", [False, True])
-def test_each_node_counts_by_the_readings_that_it_takes(turns):
-    """Without idle drain, b's battery takes three readings for each of a's: (1 + 3·0.6) / 4."""
-    nodes = {"id": ["a", "b", "spare"], "x": [1, 2, 3], "energy": [100, 300, 0]}
-    links = {"sender": nodes["id"], "receiver": "gw", "delivery": [1, 0.6, 0.1], "sf": 7}
-    site = {"radio": "lorawan", "every": "15min", "packet_size": "12B", "idle": 0, "turns": turns}
-    curve = mplc.solve(mplc.read_problem(nodes, links=links, gateway="gw", zones=[1], **site))
-    printed = " ".join(str(curve).split())
-    assert "70.0% of the readings arrive" in printed
-    assert "Less than 80% arrive from b (60.0%)." in printed
+def test_each_node_counts_by_the_readings_that_it_takes(turns, without_adr):
+    """With little idle drain, b takes three readings for each of a's: (0.9 + 3·0.74) / 4."""
+    nodes = {"id": ["a", "b", "spare"], "x": [1, 2, 3], "energy (J)": [100, 300, 0]}
+    links = {"sender": nodes["id"], "receiver": "gw", "delivery": [0.9, 0.74, 0.1], "sf": 7}
+    site = {"radio": without_adr, "every": "15min", "packet_size": "12B", "idle": 1e-12}
+    problem = mplc.read_problem(nodes, links=links, gateway="gw", zones=[1], turns=turns, **site)
+    printed = " ".join(str(mplc.solve(problem)).split())
+    assert "78.0% of the readings arrive" in printed
+    assert "Less than 80% arrive from b (74.0%)." in printed
 
 
 def test_of_two_nodes_on_mains_the_surer_one_reports():
     nodes = {"id": ["a", "b", "c"], "x": [1, 2, 3], "mains": ["yes"] * 3}
-    links = {"sender": nodes["id"], "receiver": "gw", "delivery": [0.5, 0.9, 0.6], "sf": 7}
+    links = {"sender": nodes["id"], "receiver": "gw", "delivery": [0.92, 0.98, 0.95], "sf": 7}
     site = SITE | {"zones": [1], "every": "15min", "packet_size": "12B", "last": "1y"}
     curve = mplc.solve(mplc.read_problem(nodes, links=links, gateway="gw", **site))
-    assert "90.0% of the readings arrive" in str(curve)
+    assert "98.0% of the readings arrive" in str(curve)
 
 
 @pytest.mark.parametrize("factors", [[12] + [7] * 49, [7] * 49 + [12], [7, 9, 9, 10, 12]])

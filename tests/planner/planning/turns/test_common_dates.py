@@ -23,8 +23,9 @@ def test_a_zone_with_little_to_spare_takes_a_date_between_the_others():
     assert ends.to_dict() == pytest.approx({"A": 32, "B": 14, "C": 32})
 
 
+@pytest.mark.usefixtures("ideal_cells")
 def test_unequal_batteries_need_far_fewer_dates_than_handovers():
-    problem = orchard(turns=True, last="10y")
+    problem = orchard(turns=True, last="10y", packet_size="50B")
     factors = np.random.default_rng(0).uniform(0.95, 1.05, len(problem.network))
     curve = mplc.solve(problem.with_energy(problem.network.energy * factors))
     starts = curve.plan_frame()["start"].round()

@@ -65,10 +65,11 @@ def test_a_refusal_names_a_life_near_the_longest_that_can_then_be_asked_for():
 
 
 @pytest.mark.slow
+@pytest.mark.usefixtures("ideal_cells")
 def test_the_orchard_keeps_its_finest_map_under_a_long_required_life():
-    free = mplc.solve(orchard(turns=True))
+    free = mplc.solve(orchard(packet_size="50B", turns=True))
     for years in (16, 16.6, 16.8, 17):
-        curve = mplc.solve(orchard(turns=True, last=f"{years}y"))
+        curve = mplc.solve(orchard(packet_size="50B", turns=True, last=f"{years}y"))
         assert curve.durations[36] == pytest.approx(free.durations[36])
         assert mplc.verify(curve)
 
