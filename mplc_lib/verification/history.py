@@ -23,7 +23,7 @@ def check_history(curve: Curve, period: Period, spent: Floats) -> Iterator[str]:
     agrees = (
         (abs(left - np.maximum(full - spent, 0)) <= allowance)
         & (left <= full * (MARKS - used) / MARKS + allowance)
-        & (left > full * (MARKS - used - 1) / MARKS - allowance)
+        & (left >= full * (MARKS - used - 1) / MARKS - allowance)
         & ((left == 0) == ((used == MARKS) | (full == 0)))
     )
     for node in np.flatnonzero(~agrees):

@@ -37,7 +37,7 @@ def refuse_illegal(on_air: Airtime, interval: float) -> None:
             "or less, or put a gateway nearer. If your firmware splits a reading into several "
             "frames, write split = true in a board file"
         )
-    if max(on_air.sending.values()) > region.duty_cycle * EDGE:
+    if region.duty_cycle < 1 and max(on_air.sending.values()) > region.duty_cycle * EDGE:
         # A new plan may give any of these nodes all of a point's readings.
         busiest = max(*on_air.sending.values(), on_air.at_full_load)
         seconds = math.ceil(interval * busiest / region.duty_cycle)
@@ -99,8 +99,8 @@ def _spreading_factors(on_air: Airtime, region: LoraRegion) -> Iterator[Note]:
 
 def _what_arrives(arrivals: Arrivals) -> Note:
     overall = (
-        f"{percent(arrivals.overall)} of the readings arrive. Uplinks are unconfirmed, so a lost "
-        "packet is not sent again."
+        f"{percent(arrivals.overall)} of the readings arrive. Uplinks are unconfirmed, so a node "
+        "does not learn of a lost packet."
     )
     # We compare the figures that we print, which have a tenth of a percent as their last digit.
     worst_first = sorted((round(share, 3), node) for node, share in arrivals.by_node.items())

@@ -56,9 +56,9 @@ def test_no_route_is_in_use_after_one_of_its_nodes_has_died(logged):
 def test_every_method_tells_its_deaths(method):
     """n1 and then n2 pay 3 J in a time unit. n3 starts empty, and n4 is not used."""
     problem = unit_problem([1, -1, 1, 50], [30, 60, 0, 9], {2: ([1], 0), 1: ([-1], 0)})
-    assert mplc.solve(problem, method).death_times() == pytest.approx(
-        [10, 30, 0, np.nan], nan_ok=True
-    )
+    curve = mplc.solve(problem, method)
+    assert curve.death_times() == pytest.approx([10, 30, 0, np.nan], nan_ok=True)
+    assert mplc.verify(curve)
 
 
 def test_a_level_that_is_too_short_to_count_leaves_no_mark():
