@@ -616,6 +616,8 @@ lie within {families["worst_gap"].max():.1%} of its longest possible length.
 #
 # Some of these problems have no answer, and the library rightly *refuses* them. That happens if the
 # required life is out of reach, or if nodes on mains power would keep the network going for ever.
+# A plan with both idle drain and a required life may have no proof, and so no gap. The test then
+# checks only that it is feasible.
 
 # %% tags=["prose"]
 say(f"""
