@@ -331,7 +331,7 @@ mesh = intel[intel["hardware"] == "6tisch"]
 
 _, ax = plt.subplots(figsize=(WIDTH, 4))
 # For each layout: its marks, and where a label stands beside its mark.
-looks = {"grid": ("s", (-13, -4)), "zones": ("o-", (8, -13))}
+looks = {"grid": ("s", (0, 5)), "zones": ("o-", (8, -13))}
 for layout, results in mesh.groupby("layout"):
     marks, offset = looks[layout]
     (line,) = ax.plot("years", "error", marks, data=results, label=layout)
