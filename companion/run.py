@@ -28,7 +28,8 @@ def execute(notebook: Any, given: Parameters, target: Path, vectors: str = "") -
     """Run a notebook with the `given` values in place of those in its parameters cell."""
     target.parent.mkdir(parents=True, exist_ok=True)
     # Not every notebook has every control, and papermill warns of one that it lacks.
-    given = {name: value for name, value in given.items() if name in parameters_in(notebook)}
+    declared = parameters_in(notebook)
+    given = {name: value for name, value in given.items() if name in declared}
     return run_notebook(notebook, target, given, vectors=vectors, stderr_file=sys.stderr)
 
 

@@ -80,8 +80,8 @@ def _with_no_visits(instance: SiteInstance, trees: Trees, life: float) -> list[P
     We take the node that would report for longest if every node reported.
     """
     problem, precision = instance.problem, max(instance.candidates)
-    until = unplanned_life(problem, precision).reports_until
-    rows = [nodes[until[nodes].argmax()] for nodes in instance.candidates[precision]]
+    reports_until = unplanned_life(problem, precision).reports_until
+    rows = [nodes[reports_until[nodes].argmax()] for nodes in instance.candidates[precision]]
     level = replace(
         problem.level(precision), zones=tuple((problem.network.ids[row],) for row in rows)
     )

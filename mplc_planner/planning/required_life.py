@@ -308,15 +308,14 @@ def too_long_for_the_search(instance: SiteInstance, longest_found: float) -> Inf
             all_alive = _longest_of_all_levels(instance, FULL)
             longest_found = max(longest_found, all_alive.duration)
             advice.append(_limited_by(instance, all_alive))
-    if not problem.turns:
-        advice.append(f"If the nodes take turns ({argument('turns', True)}), it may last longer")
     way = ", with nodes taking turns," if problem.turns else ""
     most = span(longest_found, problem.time_unit, down=True)
     why = f"as far as our search can tell. The longest plan that it found{way} lasts {most}"
     if not problem.turns and not repairs_its_tree(problem) and not outlives_idling(instance):
         # That is a proof, so nothing was searched for, and turns would not help.
         why = f"because idle drain alone empties too many nodes. We found a plan that lasts {most}"
-        advice.pop()
+    elif not problem.turns:
+        advice.append(f"If the nodes take turns ({argument('turns', True)}), it may last longer")
     return InfeasibleError(". ".join([f"{_no_plan_lasts(instance)}, {why}", *advice]))
 
 

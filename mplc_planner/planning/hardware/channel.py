@@ -54,9 +54,9 @@ def channel_notes(on_air: Airtime) -> Iterator[Note]:
     region = region_of(on_air.board)
     if region:
         yield from _spreading_factors(on_air, region)
+    yield remark(Kind.CHANNEL, f"The {_busiest(on_air)}.")
+    if region:
         yield from _lorawan_limits(on_air)
-    else:
-        yield remark(Kind.CHANNEL, f"The {_busiest(on_air)}.")
     if on_air.arrivals:
         yield _what_arrives(on_air.arrivals)
     yield from _collisions(on_air)
@@ -69,7 +69,6 @@ def _busiest(on_air: Airtime) -> str:
 
 
 def _lorawan_limits(on_air: Airtime) -> Iterator[Note]:
-    yield remark(Kind.CHANNEL, f"The {_busiest(on_air)}.")
     allowed = _COMMUNITY_SECONDS / SECONDS_IN_A_DAY
     over = sum(share > allowed for share in on_air.sending.values())
     if over:

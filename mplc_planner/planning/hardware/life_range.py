@@ -39,13 +39,13 @@ def _life_on_an_mdot(timeline: Timeline) -> float:
     # The reaches stay, so that each node keeps its spreading factor.
     levels = zip(network.radio.power_levels, measured.power_levels, strict=False)
     dearer = tuple(replace(level, transmit=its.transmit) for level, its in levels)
-    on_mdots = replace(network, radio=replace(network.radio, power_levels=dearer))
+    mdots = replace(network, radio=replace(network.radio, power_levels=dearer))
+    on_mdots = replace(problem, network=mdots)
 
     more_asleep = ((measured.idle or 0) - (ours.idle or 0)) * (problem.time_unit or 0)
     idle = idle_drain(problem) + more_asleep * on_battery(network)
     *earlier, in_the_last = (
-        period.duration * power_draw(replace(problem, network=on_mdots), period.routes)
-        for period in timeline.periods
+        period.duration * power_draw(on_mdots, period.routes) for period in timeline.periods
     )
     last, ends = timeline.periods[-1], timeline.end_of_work
     before_it = sum(earlier) + idle * np.minimum(ends, last.start)
