@@ -9,47 +9,47 @@ parts:
       - file: notebooks/mp_ip
       - file: notebooks/heuristic
       - file: book/background
-      - file: notebooks/proof
-      - file: notebooks/exact_method
       - file: book/explorer
-  - caption: Run it again
+  - caption: Check the paper
     chapters:
+      - file: notebooks/replication
       - file: notebooks/figure3
       - file: notebooks/table1
       - file: notebooks/table2
-      - file: notebooks/replication
-      - file: notebooks/race
-      - file: book/benchmark
       - file: book/run_again
-      - file: book/citing
-  - caption: Use it
-    chapters:
-      - file: notebooks/own_network
-      - file: notebooks/idle
-      - file: notebooks/zones
-      - file: notebooks/trust
   - caption: Beyond the paper
     chapters:
       - file: notebooks/change_the_model
+      - file: notebooks/proof
+      - file: notebooks/exact_method
       - file: notebooks/merging
+      - file: notebooks/race
+      - file: book/benchmark
       - file: notebooks/lookahead
       - file: notebooks/utility
       - file: notebooks/batteries
-      - file: notebooks/resilience
       - file: notebooks/large_fields
+      - file: notebooks/resilience
       - file: notebooks/sensitivity
       - file: notebooks/sweeps
   - caption: Reference
     chapters:
       - file: book/installing
-      - file: book/glossary
-      - file: book/notation
       - file: book/paper_map
+      - file: book/notation
+      - file: book/glossary
+      - file: book/api
+      - file: book/numerics
+      - file: notebooks/performance
+      - file: book/citing
+      - file: book/bibliography
+  - caption: Plan a network
+    chapters:
+      - file: notebooks/own_network
+      - file: notebooks/idle
+      - file: notebooks/zones
+      - file: notebooks/trust
       - file: book/command_line
       - file: book/file_formats
       - file: book/hardware
-      - file: book/api
       - file: book/limits
-      - file: notebooks/performance
-      - file: book/contributing
-      - file: book/bibliography
