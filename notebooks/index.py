@@ -28,39 +28,41 @@
 # Kerem Bulbul and Ozgur Ercetin show how
 # to find the best one in their paper [*Maximum Precision-Lifetime Curve for Joint Sensor Selection
 # and Data Routing in Sensor Networks*](../book/bibliography.md). They give two optimisation
-# models, which together find the best curve exactly, and a simple routing rule that comes close.
+# models, which together find that *optimum* exactly, and a simple routing rule that needs no solver.
 #
-# This book is a companion to that paper, written independently of its authors. It builds their
-# methods step by step, repeats their experiments, and then applies the idea to models of real radios. Each
-# chapter is a notebook that you can run and change: `make lab` opens them all in a clone of the
-# project, or you can [download one](../book/run_again.md#without-a-clone).
-#
-# ## What we found
-#
-# - **The paper's results hold in part.** We get its numbers for square fields. For lines of nodes we come
-#   close only with settings that we chose to fit, so we [cannot confirm](replication.ipynb) that table.
-# - **A one-line routing rule** keeps the finest map [for longer](race.ipynb) than the paper's rule does,
-#   wherever nodes relay for each other.
-# - **The best curve can be [found far faster](exact_method.ipynb)** than with the paper's models, and comes
-#   with [a proof](proof.ipynb) that you can check by hand on a small network.
-# - **Real nodes also drain while they are idle.** If readings are rare, that drain can swamp the cost of
-#   the readings, and a coarser map then [saves almost no energy](idle.ipynb#when-does-precision-matter).
+# This book is a companion to that paper, written independently of its authors. Each chapter is a
+# notebook that you can run and change: `make lab` opens them all in a clone of the project.
 #
 # ## Where to begin
 #
-# - **Learn the method.** You need a little linear programming, and need not have read the paper.
-#   Begin with [a first curve](first_curve.ipynb), which follows these six sensors by hand, or play
-#   with larger fields in [the explorer](../book/explorer.md).
-# - **Check the paper.** The authors report how close their routing rule comes to the best curve
-#   on random networks. Our [replication report](replication.ipynb) says which of their numbers we
-#   could reproduce, and you can [run each experiment again](../book/run_again.md) with other
-#   parameters.
-# - **Race your own routing rule.** Write it as a Python function, and
-#   [measure it against the proven optimum](race.ipynb) on 120 networks. A protocol that merges
-#   readings, as LEACH does, belongs to [another problem](system_model.ipynb#problems-that-are-not-ours), and has [its own race](merging.ipynb).
-# - **Add a constraint of your own,** and [see the whole curve move](change_the_model.ipynb).
-# - **Plan your own network.** Go [from a spreadsheet to a decision](own_network.ipynb): how fine a
-#   map you can afford, for how many years, and which batteries to buy.
+# 1. **To learn the method,** begin with [a first curve](first_curve.ipynb), or play in
+#    [the explorer](../book/explorer.md). You need a little linear programming, and need not have read the paper.
+# 2. **To check the paper,** read our [replication report](replication.ipynb).
+# 3. **To build on the paper,** [add a constraint](change_the_model.ipynb), or
+#    [race your own routing rule](race.ipynb) against the optimum.
+# 4. **To look something up,** use [the map of the paper](../book/paper_map.md) or
+#    [the library's reference](../book/api.md).
+# 5. **To plan a real network,** go [from a spreadsheet to a decision](own_network.ipynb).
+#
+# ## What we found
+#
+# The paper judges its rule, the *heuristic*, by a *score* that counts time on finer maps for more.
+#
+# - **The paper's results hold in part.** We get its scores for square fields. For lines of nodes we come
+#   close only with settings that we chose to fit, so we [cannot confirm](replication.ipynb) that table.
+# - **The best curve can be [found far faster](exact_method.ipynb)** than with the paper's models, and comes
+#   with [a proof](proof.ipynb).
+# - **A one-line rule keeps the finest map for longer than the heuristic,** on average, on
+#   [the race's](race.ipynb) three relaying designs, or kinds of network.
+# - **On large fields, the heuristic falls behind.** On [20 networks of 1,000 or 1,500 nodes](large_fields.ipynb)
+#   it scores 75% of the optimum, although it keeps the finest map for 94% of the optimum's time.
+# - **When nodes fail, the heuristic can beat a fixed plan.** On
+#   [30 lines where each node has a 20% chance of failing](resilience.ipynb), it scores 87% of an optimum that
+#   knows the failures in advance. A plan that is never revised scores 81%.
+# - **The score can reward a poor map.** On [one wide field](utility.ipynb), measuring a single point scores
+#   1.9 times as much as the optimum.
+# - **Real nodes also drain while they are idle.** If readings are rare, a coarser map then
+#   [saves almost no energy](idle.ipynb#when-does-precision-matter).
 #
 # ## A larger field
 #

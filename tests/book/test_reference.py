@@ -1,6 +1,8 @@
 import re
 
 import jupytext
+import pandas as pd
+import pytest
 
 import mplc_lib
 import mplc_planner as mplc
@@ -30,15 +32,44 @@ def test_the_reference_covers_every_public_name_and_flag():
             assert f"--{flag.replace('_', '-')}" in manual
 
 
-def test_the_readme_quotes_the_books_figures():
-    book = " ".join(
-        output.data.get("text/markdown", "")
-        for name in ("replication", "race")
-        for cell in cells(name, ".ipynb")
-        for output in cell.get("outputs", ())
-        if "data" in output
-    )
-    results = (ROOT / "README.md").read_text().split("## Results")[1].split("##")[0]
-    figures = re.findall(r"[\d.]+%|\d+\.\d+", results)
-    assert len(figures) >= 4
-    assert [figure for figure in figures if figure not in book] == []
+def findings(page):
+    """The bullets in which the README or the front page gives the book's results."""
+    if page == "README":
+        text, heading = (ROOT / "README.md").read_text("utf-8"), "## Results"
+    else:
+        text = "\n\n".join(cell.source for cell in cells("index", ".py"))
+        heading = "## What we found"
+    section = text.split(heading)[1].split("\n## ")[0]
+    bullets = re.findall(r"^- .*(?:\n  .*)*", section, re.MULTILINE)
+    return [" ".join(bullet.split()) for bullet in bullets]
+
+
+def figures_in(text):
+    """The percentages and the decimals of a text."""
+    return set(re.findall(r"\d+(?:\.\d+)?%|\d+\.\d+", text))
+
+
+def computed_text(chapter):
+    outputs = (output for cell in cells(chapter, ".ipynb") for output in cell.get("outputs", ()))
+    return " ".join(output.get("data", {}).get("text/markdown", "") for output in outputs)
+
+
+@pytest.mark.parametrize("page", ["README", "index"])
+def test_a_finding_quotes_only_figures_that_its_chapter_computes(page):
+    assert sum(len(figures_in(finding)) for finding in findings(page)) >= 6
+    for finding in findings(page):
+        chapters = re.findall(r"(\w+)\.ipynb", finding)
+        assert chapters, finding
+        assert figures_in(finding) <= figures_in(" ".join(map(computed_text, chapters))), finding
+
+
+@pytest.mark.parametrize("page", ["README", "index"])
+def test_the_findings_name_the_samples_of_the_stored_studies(page):
+    text = " ".join(findings(page))
+    fields = pd.read_csv(ROOT / "data" / "results" / "large_fields.csv")
+    sizes = " or ".join(f"{nodes:,}" for nodes in fields["nodes"].unique())
+    assert f"{fields['seed'].nunique()} networks of {sizes} nodes" in text
+
+    lines = pd.read_csv(ROOT / "data" / "results" / "resilience.csv")
+    assert f"{lines['seed'].nunique()} lines" in text
+    assert f"a {lines['failure_rate'].max():.0%} chance of failing" in text
