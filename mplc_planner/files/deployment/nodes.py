@@ -1,8 +1,8 @@
 """The node file: the roles of its columns, its ids, and the sensors and gateways that it lists.
 
 To add a role, give its headings in `tables.headings`, list it here, and read its values in the
-stage of `read_problem` that it belongs to. If the role changes what a plan costs, the contributing
-page says what else must learn of it.
+stage of `read_problem` that it belongs to. If the role changes what a plan costs, CONTRIBUTING.md
+says what else must learn of it.
 """
 
 import re
