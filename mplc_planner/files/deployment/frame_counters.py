@@ -3,6 +3,10 @@
 A node adds one to its counter for each uplink, so a number that is missing is a packet that was
 lost. The counter starts again from zero when the node restarts or joins again. That divides the log
 into *sessions*, and we count only what lies between the first and the last packet of each.
+
+A counter that repeats is the same packet, heard again. One that falls a little, to a number that
+this gateway has not yet reported, is a row that came late. One that steps from just below 2¹⁶ or
+2³² to just above zero has wrapped round. Any other fall, or a very large leap, is a restart.
 """
 
 from collections import defaultdict

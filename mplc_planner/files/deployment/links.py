@@ -198,7 +198,8 @@ def _bursts_sent(tally: _Tally, table: Table) -> dict[str, float]:
     """How many bursts each node sent. A K7 trace has rows only for those that somebody heard.
 
     In a round, every node sends once on every channel. So a node has had as many rounds as its best
-    link has rows on one channel, and no fewer rounds than the median node.
+    link has rows on one channel, and no fewer rounds than the median node. A link's delivery is the
+    sum of its rows over this count, since the mean of its rows would flatter it.
     """
     rounds: dict[str, int] = defaultdict(int)
     for (sender, _), rows in tally.rows.items():

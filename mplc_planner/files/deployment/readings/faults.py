@@ -1,6 +1,9 @@
 """Which values of a log are a sensor's faults, and not the weather.
 
-A value is judged against the other nodes at that time, so a storm that they share stays in.
+We look for three kinds: codes for a missing value, long runs of one value while the other nodes'
+readings move, and values that lie far from those of the other nodes. A value is judged against the
+other nodes at that time, so a storm that they share stays in, but a real peak at one node does not.
+
 Distances are measured in *spreads*, where a spread is the interquartile range of all the readings.
 Every table here has a row for each time and a column for each node, with NaN for a gap.
 """
