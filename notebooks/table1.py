@@ -16,7 +16,7 @@
 #
 # The paper's first test scatters many nodes over a square of 1 m. The lowest power level then
 # reaches everywhere, so relaying never helps, and only the choice of sensors is left. For each
-# network, the authors divide the [heuristic's score](heuristic.ipynb#against-the-optimum) by the
+# network, the authors divide the [heuristic's score](heuristic.ipynb) by the
 # optimum's. Their Table I gives the mean, the least and the greatest of those *ratios*, over ten
 # networks of each size $N$. We do the same with random networks of our own.
 
@@ -60,6 +60,7 @@ import mplc_lib as mplc
 from mplc_lib.show.experiment import Experiment
 from mplc_lib.show.page import caption, say, table
 from mplc_lib.show.rule_file import read_rule
+from mplc_lib.show.scoring import ratios
 from mplc_lib.show.tables import (
     CELL,
     beside_paper,
@@ -75,8 +76,7 @@ experiment = Experiment("table1", globals())  # Checks the parameters.
 # %% [markdown]
 # ## The experiment
 #
-# The experiment draws a network, solves it with both methods, and divides one score by the other.
-# We begin with the drawing.
+# We draw a network, solve it with both methods, and divide one score by the other.
 
 # %%
 mote = mplc.read_radio(radio)
@@ -94,42 +94,9 @@ def draw(nodes, precision, seed):
 
 
 # %% [markdown]
-# Scoring has one subtlety. The heuristic may come to a level that it cannot run, because that level
-# has a coverage hole or because its candidates are already empty. The paper does not say whether the
-# heuristic then *stops* for good, or *skips* to the next level down. We work out both scores, and
-# the parameter `at_a_hole` says which of them is the `ratio`. The choice matters most in sparse
-# networks, such as those of [Table II](table2.ipynb).
-
-
-# %%
-def score_if_stopping(curve):
-    """The score up to the first level that is missing from the curve."""
-    score = 0
-    precision = max(curve.durations, default=0)
-    while precision in curve.durations:
-        score += 2**precision * curve.durations[precision]
-        precision -= 1
-    return score
-
-
-def ratios(curve, best):
-    """How a rule's curve compares with the optimum."""
-    stopping_ratio = score_if_stopping(curve) / best.score
-    skipping_ratio = curve.score / best.score
-    ratio_by_choice = {"stop": stopping_ratio, "skip": skipping_ratio}
-    first = best.periods[0]
-    time_at_first_precision = curve.durations.get(first.precision, 0)
-    return {
-        "ratio": ratio_by_choice[at_a_hole],
-        "first_period_ratio": time_at_first_precision / first.duration,
-        "stopping_ratio": stopping_ratio,
-        "skipping_ratio": skipping_ratio,
-    }
-
-
-# %% [markdown]
-# The function `race` puts those steps together for one network, and verifies the optimum on
-# the way.
+# The function `race` does the rest, and verifies the optimum on the way. It leaves the division to
+# `ratios`, whose argument `at_a_hole` matters only in sparse networks, such as
+# [those of Table II](table2.ipynb#stopping-or-skipping).
 
 
 # %%
@@ -153,12 +120,12 @@ def race(nodes, precision, seed):
         **settings,
         "first_precision": best.periods[0].precision,
         "optimum_score": best.score,
-        **ratios(heuristic, best),
+        **ratios(heuristic, best, at_a_hole),
     }
     if own_rule:
         own = mplc.solve(problem, own_rule, update_interval=update_interval)
         assert mplc.verify(own), "your rule's curve failed its check"
-        for name, value in ratios(own, best).items():
+        for name, value in ratios(own, best, at_a_hole).items():
             row[f"rule_{name}"] = value
     return row
 
@@ -192,11 +159,20 @@ cells = beside_paper(rows, "table1")
 cells["first period"] = rows.groupby(CELL)["first_period_ratio"].mean()
 table(cells.rename_axis(["$N$", "$K_0$"]), ".1%")
 say(f"""
-Each row of the table is a *cell*: the networks with $N$ nodes that start from precision $K_0$. Over all
-{len(rows)} runs, the heuristic scores {rows["ratio"].mean():.1%} of the optimum on average. The last column gives
-the heuristic's first period as a share of the optimum's, which the paper does not report. Its mean over all runs
-is {rows["first_period_ratio"].mean():.1%}.
+Each row of the table is a *cell*: the networks with $N$ nodes that start from precision $K_0$. The last column gives
+the heuristic's first period as a share of the optimum's, which the paper does not report. In this page's sample of
+{len(rows)} runs, the heuristic scores {rows["ratio"].mean():.1%} of the optimum on average.
 """)
+if experiment.as_published:
+    assert rows["first_period_ratio"].mean() > 0.999 > rows["ratio"].mean()
+    say(f"""
+    **Table I reproduces.** Our means lie {mean_gap(rows, "table1"):.1f} percentage points from the paper's, on average. The
+    [replication report](replication.ipynb#verdicts) measures the score on a larger sample, and finds that chance explains
+    a difference of this size. The heuristic loses almost nothing in the first period. It loses later, because it has
+    spent nodes that a lower level needs.
+    """)
+else:
+    say(experiment.caveat)
 if own_rule:
     show_own_rule(rows, "table1", own_rule, at_a_hole)
 
@@ -209,59 +185,17 @@ caption(cells_caption(rows, "table1", own_rule, at_a_hole))
 show_both_scores(rows, own_rule, at_a_hole)
 
 # %% [markdown]
-# ## What we learnt
-
-# %% tags=["prose"]
-if experiment.as_published:
-    assert rows["first_period_ratio"].mean() > rows["ratio"].mean()
-    say(f"""
-    - Our means lie {mean_gap(rows, "table1"):.1f} percentage points from the paper's, on average. The
-      [replication report](replication.ipynb#verdicts) finds that chance explains a difference of this size.
-    - The heuristic loses almost nothing in the first period. It loses later, because it has spent nodes that a
-      lower level needs, just as it spent G in the grower's network.
-    """)
-else:
-    say(experiment.caveat)
-
-# %% [markdown]
 # ## Exercises
 #
-# **1.** Which network is the worst for the heuristic? Solve it again, and see which period suffers.
+# If no node relays and no node serves two points, the first period lasts as long as the candidate
+# set with the least energy. Check that on the first network.
+
+# %%
+problem = draw(**cases[0])
+# Your answer here.
 
 # %% tags=["solution"]
-worst = rows.loc[rows["skipping_ratio"].idxmin()]
-problem = draw(
-    nodes=int(worst["nodes"]),
-    precision=int(worst["precision"]),
-    seed=int(worst["seed"]),
-)
-best = mplc.solve(problem, optimum)
-heuristic = mplc.solve(
-    problem,
-    method="paper-heuristic",
-    delta=delta,
-    update_interval=update_interval,
-)
-shares = {
-    precision: heuristic.durations.get(precision, 0) / duration
-    for precision, duration in best.durations.items()
-}
-in_words = ", ".join(
-    f"{share:.0%} at precision {precision}"
-    for precision, share in shares.items()
-)
-say(f"""
-Counting every level that it can run, the heuristic does worst on the network with the seed {worst["seed"]}. As
-shares of the optimum's periods, it gets {in_words}. So precision {min(shares, key=shares.get)} suffers most. A
-lower level can only use what the higher ones have left in its circles, and the heuristic takes no care of that.
-""")
-
-# %% [markdown]
-# **2.** If no node relays and no node serves two points, the first period lasts as long as the
-# candidate set with the least energy. Check that on the same network.
-
-# %% tags=["solution"]
-first = best.periods[0]
+first = mplc.solve(problem).periods[0]
 sensors_power = rate * (mote.sense + mote.transmit(0))  # Lowest level.
 least_energy = min(
     problem.network.energy[candidates].sum()

@@ -190,6 +190,19 @@ def test_the_papers_route_to_the_optimum_gives_the_same_rows(tmp_path, name, set
     assert "Pyomo" in (tmp_path / f"{name}-method.txt").read_text("utf-8")
 
 
+@pytest.mark.extended
+def test_table_2_imports_the_comparison_that_table_1_shows(tmp_path):
+    (tmp_path / "mine.py").write_text("def mine(state):\n    return 1 / state.energy\n")
+    settings = "nodes=[75] precisions=[8] min_precision=4 field=[10] tolerance=0.1 networks=3"
+    given = [*settings.split(), "delta=0.2", "update_interval=50", "workers=1"]
+    given += [f"rule={tmp_path / 'mine.py'}:mine", f"output={tmp_path}"]
+    for name in ("table1", "table2"):
+        assert run.main([name, *given]) == 0
+    shown, imported = (pd.read_csv(tmp_path / f"{name}.csv") for name in ("table1", "table2"))
+    assert (shown["stopping_ratio"] < shown["skipping_ratio"]).any()
+    pd.testing.assert_frame_equal(shown, imported)
+
+
 def test_figure_3s_durations_add_up_to_its_lifetimes():
     rows = stored_rows("figure3")
     for prefix in ("", "lower_"):
