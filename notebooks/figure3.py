@@ -14,10 +14,9 @@
 #
 # **Does a lower starting precision make a network live longer?**
 #
-# The finest map is the most expensive, so the grower might hope to stretch her season by doing
-# without it. The paper's Figure 3 encourages her. It shows one line of nodes that lives much longer
-# when it starts at precision $K_0 = 6$ than when it starts at $K_0 = 8$. That network was not
-# published, so we survey random networks for the same effect.
+# The paper's Figure 3 shows one line of nodes that lives much longer when it starts at precision
+# $K_0 = 6$ than when it starts at $K_0 = 8$. That network was not published, so we survey random
+# networks for the same effect.
 
 # %% [markdown] tags=["lone"]
 # *To run this notebook on its own, install the project first: `pip install ".[notebooks]"` in a copy of its repository.*
@@ -70,8 +69,7 @@ if not min_precision <= lower_precision < precision:
 # %% [markdown]
 # ## The experiment
 #
-# For each seed we draw a network, and find its best curve from both starts. We record the two
-# lifetimes, the levels that each curve visits, and how long it stays at each.
+# For each seed we draw a network, and find its best curve from both starts.
 
 # %%
 mote = mplc.read_radio(radio)
@@ -196,17 +194,13 @@ if len(like_the_paper):
     say("We show the first network whose curves visit the paper's levels.")
 elif len(runs_both):
     say(f"""
-    **Our network is the extreme case, and is not typical.** We surveyed {len(rows):,} random networks, of which
-    {len(runs_both):,} can run both starts. We looked for one whose two curves visit the same levels as the paper's, and found
-    none. So we show the network that gains most from the lower start, whose lifetime changes by {life_ratio.max() - 1:+.0%}. For
-    the median network, the change is {life_ratio.median() - 1:+.0%}.
+    **Our network is the extreme case, and is not typical.** None of the {len(rows):,} that we surveyed visits the same
+    levels as the paper's. So we show the network that gains most from the lower start, whose lifetime changes by
+    {life_ratio.max() - 1:+.0%}. For the median network, the change is {life_ratio.median() - 1:+.0%}.
     """)
 
 # %% [markdown]
 # ## How typical is it?
-#
-# One network can only show that something is possible. The grower needs to know whether it is
-# likely, so here are all the networks of the survey.
 
 # %% alt="A histogram of lifetime ratios, with those below one, at one and above one in different colours." caption="The lifetime from the lower start, as a multiple of the lifetime from the higher start. The thin bar at 1 counts the networks in which the two are within 0.1%." tags=["prose"]
 longer = life_ratio[life_ratio > 1.001]
@@ -229,68 +223,22 @@ plt.show()
 # %% tags=["prose"]
 compared = max(1, len(runs_both))
 say(f"""
-Of {len(rows):,} networks that can start at precision {precision}, {len(runs_both):,} can also start at
-{lower_precision}. The lower start lengthens life in {len(longer) / compared:.0%} of those, and shortens it in
-{len(shorter) / compared:.0%}. The median lifetime from precision {precision} is {rows["lifetime"].median():,.0f}
-time units.
+This page's sample has {len(runs_both):,} networks that can run both starts. The lower start lengthens life in
+{len(longer) / compared:.0%} of those, and shortens it in {len(shorter) / compared:.0%}.
 """)
-
-# %% [markdown]
-# How can a lower start *shorten* life? Each level has its own candidates. A node that could have
-# served a high level often belongs to no lower one. Leaving the high level out then saves energy
-# that nothing else can use, and simply loses the time that the level would have run. The same
-# happened to [the grower's six nodes](first_curve.ipynb#exercises).
-#
-# ## What we learnt
-
-# %% tags=["prose"]
 if experiment.as_published:
-    low, high = rows["lifetime"].quantile([0.1, 0.9])
-    papers_lifetime = paper["lifetime"][0]
     assert not len(like_the_paper) and len(longer) < len(shorter)
     assert life_ratio.max() < papers_ratio
-    assert low < papers_lifetime < high
     say(f"""
-    - A lower start can lengthen life, as Figure 3 says, but more often it shortens life. The replication report
-      finds the same on other networks, and [with other radios](replication.ipynb#does-the-reach-matter) that fit the paper's description.
-    - The paper's network gains unusually much. None of ours visits the same levels. Its lifetime grows by
-      {papers_ratio - 1:.0%}, while the largest gain among ours is {life_ratio.max() - 1:.0%}.
-    - The paper's lifetime from precision {precision}, {papers_lifetime:,} time units, is an ordinary one for this radio. The
-      middle 80% of our lifetimes run from {low:,.0f} to {high:,.0f}.
-    - The best start depends on the network, so the grower should try each one on her own. `compare_starts` does that, as in
-      the first exercise, and so does the command [`mplc compare`](../book/command_line.md).
+    **Starting lower seldom pays.** The paper's network gains {papers_ratio - 1:.0%}, which is more than any of ours. The
+    [replication report](replication.ipynb#verdicts) measures how often a lower start pays on a larger sample.
     """)
 else:
     say(experiment.caveat)
 
 # %% [markdown]
-# ## Exercises
+# How can a lower start *shorten* life? Each level has its own candidates. A node that could have
+# served a high level often belongs to no lower one. Leaving the high level out then saves energy
+# that nothing else can use, and simply loses the time that the level would have run.
 #
-# **1.** Which start gives the selected network its longest life?
-
-# %% tags=["solution"]
-lifetimes = {
-    start: round(curve.lifetime)
-    for start, curve in mplc.compare_starts(problem).curves.items()
-}
-# Of starts that tie, take the lowest.
-best_start = max(sorted(lifetimes), key=lifetimes.get)
-table(pd.DataFrame(lifetimes.items(), columns=["start", "lifetime"]))
-say(f"""
-The network lives longest from precision {best_start}. Leaving out a level saves its energy for the lower ones, but loses the
-time that it would have run. Which is worth more depends on how many nodes the levels share. Two starts give the same lifetime
-when the higher one has a coverage hole, and so is skipped.
-""")
-
-# %% [markdown]
-# **2.** The paper notes that its lower start also gathers more data at precisions 5 and 4. Does ours?
-
-# %% tags=["solution"]
-from_higher = curves[precision].durations
-from_lower = curves[lower_precision].durations
-say(f"""
-At precision 5, the higher start runs for {from_higher.get(5, 0):,.0f} time units and the lower start for
-{from_lower.get(5, 0):,.0f}. At precision 4 they run for {from_higher.get(4, 0):,.0f} and {from_lower.get(4, 0):,.0f}.
-The first level that the two starts share can only gain from the lower start. A later level may gain or lose, since a
-longer period before it also takes more of its energy.
-""")
+# The best start thus depends on the network. `mplc.compare_starts(problem)` tries each one.

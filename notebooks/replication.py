@@ -16,7 +16,7 @@
 #
 # We wrote the paper's models and its heuristic from the text alone, without the authors' code or
 # networks, and repeated the experiments of their Section VI. We have not
-# consulted the authors. Our verdicts come first, and the rest of the page explains how we reached them.
+# consulted the authors.
 
 # %% [markdown] tags=["lone"]
 # *This notebook shows a long study, so it needs a clone of the project. There, `make lab` opens it.*
@@ -57,19 +57,12 @@ import numpy as np
 import pandas as pd
 import seaborn as sns
 from matplotlib.patches import Patch
-from matplotlib.ticker import PercentFormatter
 
-from companion.experiment import Experiment, measurement, stored_rows
-from companion.interpretations import CHOSEN, MOTES, allowed_reaches
-from companion.joint_test import (
-    PAPERS_NETWORKS,
-    false_alarms,
-    judge,
-    papers_surprises,
-    replay,
-)
+from companion.experiment import Experiment, measurement
+from companion.interpretations import CHOSEN, allowed_reaches
+from companion.joint_test import false_alarms, judge
 from mplc_lib.palette import FAINT, SERIES, tint
-from mplc_lib.plots.style import WIDE, WIDTH
+from mplc_lib.plots.style import WIDE
 from mplc_lib.show.experiment import paper_figures
 from mplc_lib.show.page import listed, say, table
 from mplc_lib.show.tables import beside_paper
@@ -119,23 +112,14 @@ lines = fresh[fresh["experiment"] == "table2"]
 # fraction of the full reach, we get a range of full reaches for each mote.
 
 # %% tags=["prose"]
-ranges = []
-for mote in ("MICAz", "MICA2"):
-    make_radio, _ = MOTES[mote]
-    lowest_level = make_radio(reach=1).power_levels[0]
-    shortest, longest = allowed_reaches(mote)
-    ranges.append(
-        {
-            "Mote": mote,
-            "Share of the full reach that the lowest level covers": lowest_level.reach,
-            "Shortest full reach (m)": shortest,
-            "Longest full reach (m)": longest,
-        }
-    )
-table(
-    pd.DataFrame(ranges),
-    {"Share of the full reach that the lowest level covers": ".1%"},
-)
+ranges = [
+    "{:.0f} to {:.0f} m for a {}".format(*allowed_reaches(mote), mote)
+    for mote in ("MICAz", "MICA2")
+]
+say(f"""
+Those ranges are {listed(ranges)}. We show some shorter reaches too, but no verdict rests on them. Within its range,
+the reach makes no difference to Table I, so we ran that table only once for each mote.
+""")
 
 
 def is_allowed(mote, reach):
@@ -144,156 +128,27 @@ def is_allowed(mote, reach):
 
 
 # %% [markdown]
-# A reach outside its mote's range contradicts the paper, however well it may fit the numbers. We did
-# try some shorter reaches, and we show them, but no verdict rests on them.
-#
-# Within the range, every link on the square uses the lowest power level, so the reach makes no
-# difference to Table I. We therefore ran that table only once for each mote, at the mote's own reach.
-
-# %% tags=["prose"]
-say(f"""
-For each interpretation, we solved {reach_networks} networks in each cell of the tables, and five times as many
-for Figure 3. The function `verify` checked the proof of every optimum.
-""")
-
-# %% [markdown]
 # ## One test for all the numbers
 #
 # The idea is to pretend to be the authors. Under one interpretation, we draw ten of our networks for
-# each cell, and work out the table just as they did. We call that a *replay*. Every replay gives a
-# slightly different table. If the paper's table looks like a typical replay, the interpretation may
-# be theirs. If the paper's table is odder than nearly all the replays, the interpretation is wrong.
+# each cell, and work out the table just as they did. We call that a *replay*. If the paper's table is
+# odder than nearly all the replays, the interpretation is wrong. The test is of our own design, and
+# its code is in `companion/joint_test.py`.
 #
-# This test is of our own design. Its code is in the project's file `companion/joint_test.py`.
+# 1. A number's *tail* $t$ is the share of 1,000 replays that lie at least as far out on its side.
+# 2. A table's *surprise* is the sum of $-\log \max(t, 1/(n+1))$ over its numbers. Here $n$ is how many
+#    networks of each size the replays draw from, which limits how small a tail we can estimate.
+# 3. A table's *p-value* is the share of 2,000 further replays that are at least as surprising as the
+#    paper's table. These come from one half of our networks and the tails from the other, over
+#    twenty different splits, so that no replay is judged by its own networks.
+# 4. A replay of Figure 3 is one of our networks that, like the paper's, lives longer from the lower
+#    start. Its surprise is the distance of the logarithms of its two lifetimes from their medians.
+# 5. We judge an interpretation by the least of its three p-values, $p_{\min}$. The worst of three tries
+#    is bound to look a little odd, and the *joint p-value* $1 - (1 - p_{\min})^3$ allows for that.
 #
-# ### How odd is one number?
-#
-# Take one number of Table II that our networks do not match well: the mean of the cell with 100 nodes
-# and $K_0 = 8$. The histogram shows that mean in 1,000 replays, under the interpretation that [we chose in the end](#what-we-chose).
-# The histograms of this section draw on a larger, separate sample of networks, which we solved to test
-# that choice a second time.
-
-# %% alt="A bell-shaped histogram of the mean ratio in 1,000 replays, with a vertical line at the paper's value." caption="One number of Table II in 1,000 replays. The coloured replays lie at least as far out as the paper's value, and their share is the number's tail." tags=["prose"]
-in_cell = (lines["nodes"] == 100) & (lines["precision"] == 8)
-pool = lines.loc[in_cell, ["ratio"]].to_numpy()
-replayed = replay(
-    [pool],
-    networks=PAPERS_NETWORKS,
-    times=1000,
-    random=np.random.default_rng(0),
-)
-replayed_means = replayed[:, 0]
-papers_cells = paper_figures("table2").set_index(["nodes", "precision"])
-papers_mean = papers_cells.loc[(100, 8), "mean"]
-
-if papers_mean >= np.median(replayed_means):
-    in_tail = replayed_means >= papers_mean
-else:
-    in_tail = replayed_means <= papers_mean
-
-
-def draw_replays(ax, values, are_odder, papers_value, bin_width):
-    # One bin starts at the paper's value, so that none has two colours.
-    offsets = (values - papers_value) / bin_width
-    steps = np.arange(np.floor(offsets.min()), offsets.max() + 1)
-    ax.hist(
-        [values[are_odder], values[~are_odder]],
-        bins=papers_value + bin_width * steps,
-        stacked=True,
-        color=[SERIES[0], tint(FAINT, 0.7)],
-        label=["at least as odd", "less odd"],
-    )
-    ax.axvline(papers_value, color=SERIES[1], lw=2.5, label="the paper")
-    ax.set_ylabel("replays")
-
-
-def add_legend(figure):
-    handles, labels = figure.axes[0].get_legend_handles_labels()
-    figure.legend(handles, labels, loc="outside upper center", ncols=3)
-
-
-figure, ax = plt.subplots(figsize=(WIDTH, 2.8))
-draw_replays(ax, replayed_means, in_tail, papers_mean, bin_width=0.01)
-ax.set_xlabel("the heuristic's mean score, as a share of the optimum's")
-ax.xaxis.set_major_formatter(PercentFormatter(xmax=1, decimals=0))
-add_legend(figure)
-plt.show()
-
-# %% tags=["prose"]
-say(f"""
-The paper prints a mean of {papers_mean:.1%}, and {in_tail.mean():.0%} of the replays lie at least as far out on that
-side. We say that this number's *tail* is $t = {in_tail.mean():.2f}$. A number in the very middle of the replays has
-$t = 0.5$, and a number that hardly any replay reaches has a tail near zero.
-""")
-
-# %% [markdown]
-# ### How odd is a whole table?
-#
-# Table II has 27 numbers, and one or two of them will have a small tail by chance alone. So we do not
-# judge them one at a time. We add up the evidence into a single figure, the table's *surprise*:
-#
-# $$\text{surprise} = \sum_{\text{numbers}} -\log \max\Bigl(t, \frac{1}{n+1}\Bigr).$$
-#
-# The smaller a number's tail, the more it adds. Here $n$ is how many networks of each size the replays
-# draw from. With only $n$ networks we cannot estimate a probability below about $1/(n+1)$, so we round
-# smaller tails up to that. The rounding also keeps any single number from deciding the verdict.
-#
-# ### Is that a lot of surprise?
-#
-# No formula can tell us, because the 27 numbers are not independent: cells of the same size may share
-# their networks. So we find out by experiment. We work out the surprise of many replays, as if each
-# were the paper's table. The *p-value* is the share of replays that are at least as surprising as the
-# paper. A small p-value means that our interpretation would hardly ever have produced such a table.
-#
-# One precaution makes this fair. We now use replays for two jobs: some tell us each number's tail, and
-# others stand in for the paper. A stand-in would look too ordinary if it were made of the very networks
-# that gave us the tails. So we split our networks into two halves, one for each job.
-#
-# The first half gives the tails, from 1,000 replays. The second half gives 100 stand-ins. We repeat this
-# with twenty different splits, and so get 2,000 stand-ins in all. Here are their surprises, beside the
-# paper's, under two interpretations.
-
-# %% alt="Two histograms of the surprise of 2,000 replays, each with a vertical line at the paper's surprise. In the upper one the line stands in the right-hand slope, and in the lower one at the far end of the tail." caption="The test of Table II, if the heuristic stops at a hole (above) and if it skips the hole (below). The p-value is the share of the replays that lie to the right of the paper. The paper's own surprise differs a little from split to split, so we have shifted each split sideways to put the paper in one place." tags=["prose"]
-figure, panels = plt.subplots(2, sharex=True, figsize=(WIDTH, 4.8))
-for ax, at_a_hole in zip(panels, ("stop", "skip"), strict=True):
-    papers, replays = papers_surprises(
-        "table2", lines, ratio=f"route again, {at_a_hole}"
-    )
-    are_odder = replays >= papers - 1e-9
-    papers_median = np.median(papers)
-    aligned = replays - papers + papers_median
-    draw_replays(
-        ax, aligned.ravel(), are_odder.ravel(), papers_median, bin_width=1.5
-    )
-    p_value = (1 + are_odder.sum()) / (1 + are_odder.size)
-    title = f"If the heuristic {at_a_hole}s at a hole: p = {p_value:.3f}"
-    ax.set_title(title, loc="left")
-panels[1].set_xlabel("surprise of the whole of Table II")
-add_legend(figure)
-plt.show()
-
-# %% [markdown]
-# Table I is tested in the same way. Figure 3 shows a single network, so a replay of it is one of our
-# networks. The authors show a network that lives longer from the lower start, so we draw only from those
-# of ours that do too. Picture each such network as a dot, with the logarithms of its two lifetimes as the
-# coordinates. A network's surprise is its distance from the middle of that cloud of dots, which we take to
-# be the median in each direction.
-#
-# ### All three experiments together
-#
-# An interpretation must explain all three experiments, so we judge it by the one that it explains worst.
-# Let $p_{\min}$ be the least of the three p-values. The worst of three tries is bound to look a little
-# odd, and the *joint p-value* allows for that:
-#
-# $$p = 1 - (1 - p_{\min})^3.$$
-#
-# This is the chance that the worst of three experiments looks so bad, if the interpretation is true. We
-# call an interpretation **rejected** if its joint p-value is below 0.05.
+# We call an interpretation **rejected** if its joint p-value is below 0.05.
 #
 # ## Which interpretations survive
-#
-# The figure has one box for each interpretation. The rows are the motes and reaches, the two panels are
-# the two ways of choosing networks, and the columns are the versions of the heuristic.
 
 # %% alt="Two grids of boxes, with a row for each mote and reach and a column for each version of the heuristic. Nearly all are grey, for rejected. The blue ones, which are not rejected, are in the rows of the MICA2." caption="The joint p-value of every interpretation. A blue box is not rejected, and a grey box is rejected. Values below 0.01 are not written. The hatched rows have a reach that the paper's own text rules out." tags=["prose"]
 SHORT_NAMES = {"MICA2 at 19.2 kb/s": "slow MICA2"}
@@ -358,9 +213,9 @@ plt.show()
 # %% tags=["prose"]
 allowed = verdicts[verdicts["allowed"]]
 say(f"""
-We tested {len(verdicts)} interpretations, of which {len(allowed)} have a reach that the paper allows. Of those
-{len(allowed)}, the test fails to reject {allowed["survives"].sum()}. The table lists the five interpretations that fit
-best. It gives the joint p-value, and then the p-value of each experiment alone.
+We tested {len(verdicts)} interpretations, each on {reach_networks} networks in a cell and five times as many for Figure 3.
+The function `verify` checked the proof of every optimum. Of the {len(allowed)} interpretations with a reach that the paper
+allows, the test fails to reject {allowed["survives"].sum()}. These five fit best.
 """)
 P_VALUES = {
     "p": "Joint p",
@@ -384,14 +239,11 @@ table(best, ".3f")
 # We publish Figure 3 and both tables under this interpretation: **a MICA2 with a full reach of 30 m, any
 # network that has a curve, and a heuristic that routes again after a death and stops at a hole.**
 #
-# It is not the first row of the table above, because we tested in two rounds. The first round tried reaches
-# of up to 30 m, and each mote's own reach. This interpretation fitted best, and we adopted it. The second
-# round added the reaches of 40, 60 and 100 m. Two of them fit slightly better, but we kept our choice.
+# It fitted best among the reaches of up to 30 m and each mote's own, which are those that we chose from.
+# Three of our decisions bias the test towards it.
 #
-# Three of our decisions bias the test towards this interpretation.
-#
-# - **We drew up the list of interpretations with some knowledge of the results.** The first round's list
-#   was fixed before it ran, but we had already tried both motes at several reaches.
+# - **We drew up the list of interpretations with some knowledge of the results,** since we had already
+#   tried both motes at several reaches.
 # - **We settled the details of the test after seeing the data.** We tried five ways of turning the paper's
 #   numbers into one p-value. We kept the one described above, because it rejects no more than 5% of true
 #   interpretations, and still notices when a single experiment is far off. Our interpretation came first
@@ -408,41 +260,27 @@ if_waiting = retests.loc["wait for the update", "stop"]
 if_skipping = retests.loc["route again", "skip"]
 if_both = retests.loc["wait for the update", "skip"]
 say(f"""
-Here is that second test, with {networks} fresh networks in each cell. These are also the networks behind the
-histograms above. The first row is the interpretation that we chose, and the others change its heuristic.
+On {networks} fresh networks in each cell, our choice has a joint p-value of **{retest["p"]:.2f}**. A heuristic that waits
+for its update has {if_waiting["p"]:.2f}, one that skips at a hole has {if_skipping["p"]:.3f}, and one that does both has
+{if_both["p"]:.3f}.
 """)
-heuristics = [
-    "routes again and stops (our choice)",
-    "waits for the update after a death",
-    "skips at a hole",
-    "waits and skips",
-]
-retested = pd.DataFrame([retest, if_waiting, if_skipping, if_both])[
-    list(P_VALUES)
-]
-retested.insert(0, "The heuristic", heuristics)
-table(retested.rename(columns=P_VALUES).reset_index(drop=True), ".3f")
 if experiment.as_published:
     assert min(retest["p"], if_waiting["p"]) >= THRESHOLD
     assert max(if_skipping["p"], if_both["p"]) < THRESHOLD
-    say(f"""
-    Our choice survives, with a joint p-value of **{retest["p"]:.2f}**, which is lower than in the first round. A
-    heuristic that waits for its update survives as well, so the data cannot tell those two apart. Both heuristics that skip
-    had narrowly survived the first round, and are rejected on this larger sample.
-    """)
+    say(
+        "The data thus favours stopping, but cannot tell routing again from waiting."
+    )
 say(f"""
-We also checked that the test does not reject too readily. We made versions of Table II from one half of these
-networks, and tested them with the other half, as if each were the paper's table. The interpretation is then true by
-construction, so the test should reject it at most 5% of the time. It did so {false_alarms(lines, "ratio"):.0%} of the time.
+The test does not reject too readily. When we make Table II from one half of these networks and test it with the other,
+so that the interpretation is true by construction, it is rejected {false_alarms(lines, "ratio"):.0%} of the time.
 """)
 
 # %% [markdown]
 # ## Does the reach matter?
 #
-# The choice of 30 m may look arbitrary. To see what depends on it, we keep the other four settings of our
-# interpretation, and vary only the MICA2's reach. For each reach, the table gives the p-value of Table II
-# and the verdict of the joint test. It also answers Figure 3's question: in what share of the networks does
-# starting at precision 6 give a longer life than starting at 8? Every row uses the same networks.
+# Here we keep the other four settings of our interpretation, and vary only the MICA2's reach. The last
+# column answers Figure 3's question: in what share of the networks does starting at precision 6 give a
+# longer life than starting at 8?
 
 # %% tags=["prose"]
 lifetimes = grid[grid["experiment"] == "figure3"].pivot(
@@ -461,19 +299,13 @@ for setting in ("mote", "draw", "after a death", "at a hole"):
 by_reach = by_reach.set_index("reach").sort_index()
 reach_table = pd.DataFrame(
     {
-        "The paper allows it": by_reach["allowed"].map(
-            {True: "yes", False: "no"}
-        ),
-        "Table II's p-value": by_reach["table2"],
-        "Joint test": by_reach["survives"].map(
-            {True: "not rejected", False: "rejected"}
-        ),
+        "Joint p": by_reach["p"],
         "A lower start lengthens life": lengthens[CHOSEN["mote"]],
     }
 )
 table(
     reach_table.rename_axis("Full reach (m)"),
-    {"Table II's p-value": ".4f", "A lower start lengthens life": ".0%"},
+    {"Joint p": ".3f", "A lower start lengthens life": ".0%"},
 )
 
 if experiment.as_published:
@@ -483,30 +315,16 @@ if experiment.as_published:
     least, most = lengthens[allowed_radios].agg(["min", "max"])
     assert most < 0.25 and shortens[allowed_radios].min() > 0.5
     assert lengthens["MICA2", 7] > lengthens["MICA2", 10] > 0.5
-    survey = stored_rows("figure3")
-    survey = survey[survey["lower_levels"].str[0] == "6"]
-    survey_ratio = survey["lower_lifetime"] / survey["lifetime"]
     say(f"""
-    The fit does not depend on our having picked 30 m. Reaches of {listed(f"{reach:g}" for reach in fitting)} m all
-    survive, and two of them fit Table II better than 30 m does. The one allowed reach that fails is the mote's own, 161 m.
-
-    The answer to Figure 3's question hardly depends on the reach either. Over all three motes and every reach that the paper
-    allows, a lower start lengthens life in {least:.0%} to {most:.0%} of the networks. It pays in most networks only at
-    reaches of 10 m or less, which the paper rules out. (Our [page on Figure 3](figure3.ipynb) surveys a different sample of
-    {len(survey)} networks at 30 m, and finds {(survey_ratio > 1.001).mean():.0%}. The sample here has {len(samples.iloc[0])}.)
+    The fit does not depend on our having picked 30 m, since reaches of {listed(f"{reach:g}" for reach in fitting)} m all
+    survive. Over all three motes and every reach that the paper allows, a lower start lengthens life in {least:.0%} to
+    {most:.0%} of the networks. It pays in most networks only at reaches of 10 m or less, which the paper rules out.
     """)
 
-# %% [markdown]
-# ## The verdicts in full
+# %% [markdown] tags=["headline"]
+# ## Verdicts
 
-
-# %% tags=["prose"]
-def spread(by):
-    """How far the lines' means vary with `by`, in percentage points."""
-    means = lines.groupby(by)["ratio"].mean()
-    return 100 * (means.max() - means.min())
-
-
+# %% tags=["prose", "headline"]
 if experiment.as_published:
     cells = beside_paper(lines, "table2")
     below_the_paper = lines["ratio"] < cells["paper min"].min()
@@ -515,75 +333,36 @@ if experiment.as_published:
     seconds = measurement("benchmark")["races"][0]
     speed_up = round(seconds["paper-lp"] / seconds["paper-heuristic"], -2)
     median_life = lifetimes[8].groupby(by_radio).median()
-    papers_life, papers_longer_life = paper_figures("figure3")["lifetime"]
-    papers_gain = papers_longer_life / papers_life - 1
-    at_30_m = life_ratio["MICA2", 30]
+    papers_life = paper_figures("figure3")["lifetime"][0]
 
     in_first_round = ~verdicts["reach"].isin(further_reaches)
     winner = verdicts.loc[verdicts.loc[in_first_round, "p"].idxmax()]
     assert winner[list(CHOSEN)].to_dict() == CHOSEN
+    assert set(grid.loc[grid["experiment"] == "figure3", "nodes"]) == {80}
     assert retest[list(P_VALUES)].min() >= THRESHOLD
-    assert max(at_30_m.max(), survey_ratio.max()) - 1 < papers_gain
     assert not verdicts.loc[verdicts["mote"] == "MICAz", "survives"].any()
-    assert spread("nodes") > spread("precision")
     say(f"""
-    **On squares, the heuristic scores about 97% (Table I): reproduced.** We get {squares["ratio"].mean():.1%}. This
-    result does not depend on our choice of mote or reach. The only version of the heuristic that it rules out is the one
-    that drops a level at the first death.
+    **We reproduce the paper's Table I, but its Table II stays unconfirmed.**
 
-    **On lines, the heuristic scores 79% to 91% (Table II): not rejected, under an interpretation that we chose after the
-    fact.** The means of our cells run from {cells["mean"].min():.0%} to {cells["mean"].max():.0%}. With the same radio, the
-    second test rejects a heuristic that skips holes (p = {if_skipping["p"]:.3f}). That is some evidence that the authors'
-    heuristic stopped at a hole.
-
-    The evidence is weak, however. Stopping scatters the ratios widely, and an interpretation that allows more outcomes is
-    harder to reject. Indeed, {below_the_paper.mean():.0%} of our runs fall below the worst of the paper's 90 runs. Our means
-    also fall as $K_0$ rises, and the paper's do not. For these reasons we do not count Table II as reproduced.
-
-    **The heuristic does worse on lines than on squares: reproduced.** It scores {lines["ratio"].mean():.1%} on our lines, and
-    {squares["ratio"].mean():.1%} on our squares.
-
-    **The number of nodes matters more than the starting precision: not tested by this design.** Our means do vary more with
-    $N$, by {spread("nodes"):.1f} percentage points, than with $K_0$, by {spread("precision"):.1f} points. But part of that finding
-    is built into the experiment. A network whose higher levels have holes runs the same curve from all three starts. Among our
-    networks of 50 nodes, {same_from_every_start[50]:.0%} give the same ratio from every start.
-
-    **The heuristic is at least ten times faster than the optimum: reproduced, for the paper's own models.** We timed both on one
-    test network, a line. Our compiled heuristic is {speed_up:,.0f} times faster than a single run of the paper's two models, which
-    includes building them in Pyomo and solving them with GLPK. However,
-    this book has [a faster way](exact_method.ipynb) to the same optimum. That method is itself
-    {seconds["paper-heuristic"] / seconds["exact"]:.1f} times as fast as the heuristic on this network.
-
-    **Figure 3's lifetimes: the right size for a MICA2.** The paper's network lives for {papers_life:,} time units from
-    precision 8. At a reach of 30 m, the median of our networks that can run both starts lives for
-    {median_life["MICA2", 30]:,.0f} time units with a MICA2. It lives for {median_life["MICA2 at 19.2 kb/s", 30]:,.0f} with the slow
-    MICA2, and for {median_life["MICAz", 30]:,.0f} with a MICAz. The joint test rejects the MICAz at every reach.
-
-    **A slightly lower starting precision can lengthen life: true, but it is the exception.** With a MICA2 at 30 m, the lower start
-    lengthens life in {lengthens["MICA2", 30]:.0%} of the networks that can run both starts, and shortens life in
-    {shortens["MICA2", 30]:.0%}. The paper's example gains {papers_gain:.0%}, while the largest gain in this sample is
-    {at_30_m.max() - 1:.0%}, and in the sample of [our Figure 3](figure3.ipynb) it is {survey_ratio.max() - 1:.0%}.
-    """)
-
-# %% [markdown] tags=["headline"]
-# ## Verdicts
-
-# %% tags=["prose", "headline"]
-if experiment.as_published:
-    say(f"""
     | The paper's claim | Our verdict | What we measure |
     |---|---|---|
-    | On squares, the heuristic scores about 97% of the optimum ([Table I](table1.ipynb)) | **Reproduced** | It scores {squares["ratio"].mean():.1%} |
+    | On squares, the heuristic scores about 97% of the optimum ([Table I](table1.ipynb)) | **Reproduced**, whichever node and radio we assume | It scores {squares["ratio"].mean():.1%} |
     | On lines, it scores 79% to 91% ([Table II](table2.ipynb)) | **Not rejected**, but only under settings that we fitted | It scores {cells["mean"].min():.0%} to {cells["mean"].max():.0%} |
     | It does worse on lines than on squares | **Reproduced** | It scores {lines["ratio"].mean():.1%} on lines overall |
-    | The number of nodes matters more than the starting precision | **Not tested** by this design | Many networks run the same curve from every start |
-    | The heuristic is at least ten times faster than the optimum | **Reproduced**, if the optimum comes from the paper's models | It is {speed_up:,.0f} times faster on a test network |
-    | One line of nodes lives for {papers_life:,} time units ([Figure 3](figure3.ipynb)) | **The right size**, if the nodes are MICA2 motes | Our median line lives for {median_life["MICA2", 30]:,.0f} time units |
-    | Starting at a lower precision can lengthen life | **True**, but it is the exception | It does so in {least:.0%} to {most:.0%} of our networks |
+    | The number of nodes matters more than the starting precision | **Not tested** by this design | Coverage holes give {same_from_every_start[50]:.0%} of our lines of 50 nodes the same score from every start |
+    | The heuristic is at least ten times faster than the optimum | **Reproduced**, if the optimum comes from the paper's models and not from [our exact method](performance.ipynb) | Our compiled heuristic is {speed_up:,.0f} times faster than Pyomo and GLPK on one line |
+    | One line of nodes lives for {papers_life:,} time units ([Figure 3](figure3.ipynb)) | **The right size**, if the nodes are Crossbow's MICA2 | Our median line lives for {median_life["MICA2", 30]:,.0f} time units, or {median_life["MICAz", 30]:,.0f} with the MICAz |
+    | Starting at a lower precision can lengthen life | **True**, but it is the exception | It lengthens life in {lengthens["MICA2", 30]:.0%} of our lines, and shortens it in {shortens["MICA2", 30]:.0%} |
 
-    These figures rest on {networks} networks for each entry of the tables, and on {len(samples.iloc[0])} lines for Figure 3. The
-    pages that the table links to use smaller samples, so their figures differ a little. A later section gives
-    [the reasons for each verdict](#the-verdicts-in-full).
+    **The samples.** The scores come from {len(squares)} random squares, and from {len(distinct_ratios)} random lines with three
+    starting precisions each. The last two rows come from {len(samples.iloc[0])} lines of 80 nodes that can start at both
+    precision 8 and precision 6. All have [the settings that we chose](#what-we-chose). Other pages use other samples or
+    radios, so their figures differ.
+
+    **Why we do not count Table II as reproduced.** Of the {len(verdicts)} ways in which we filled in the paper's open settings, the
+    best assume that the heuristic stops at a level that it cannot run. Stopping scatters the scores widely, and an assumption
+    that allows more outcomes is harder to reject. Indeed, {below_the_paper.mean():.0%} of our runs fall below the worst of the
+    paper's 90 runs. Our means also fall as the starting precision rises, and the paper's do not.
     """)
 else:
     say(experiment.caveat)
@@ -636,32 +415,3 @@ else:
 # | The lowest precision in Figure 3 | It is 3 |
 #
 # The [map of the paper](../book/paper_map.md) links each equation, figure and table to its chapter, function and test.
-#
-# ## Exercises
-#
-# **1.** Suppose that one experiment has a p-value of 0.02, and that the other two fit well. Is the interpretation
-# rejected? How small must the least p-value be for that?
-
-# %% tags=["solution"]
-joint = 1 - (1 - 0.02) ** 3
-limit = 1 - (1 - THRESHOLD) ** (1 / 3)
-say(f"""
-No. The joint p-value is $1 - 0.98^3 = {joint:.3f}$, which is just above 0.05. An interpretation is rejected only if its
-least p-value is below {limit:.3f}. If we rejected whenever any of the three fell below 0.05, we would reject a true
-interpretation {1 - (1 - THRESHOLD) ** 3:.0%} of the time.
-""")
-
-# %% [markdown]
-# **2.** How many networks would a cell of Table II need, for its mean to have a standard error of half a percentage
-# point?
-
-# %% tags=["solution"]
-deviation = lines.groupby(["nodes", "precision"])["ratio"].std().max()
-needed = (deviation / 0.005) ** 2
-papers_error = deviation / PAPERS_NETWORKS**0.5
-say(f"""
-In the cell whose ratios vary most, their standard deviation is {100 * deviation:.1f} percentage points. The standard error of
-a mean of $n$ ratios is that deviation divided by $\\sqrt{{n}}$, so we would need about {needed:,.0f} networks. With the paper's
-ten networks, the standard error is {100 * papers_error:.1f} points. That is the scale on which to read the differences between
-its cells.
-""")
