@@ -6,9 +6,13 @@ weights W solve
 
     (XᵀX + λI)·W = XᵀY.
 
+The penalty λ keeps the weights small, because real sensors drift, and a large weight would magnify
+a small drift into a large error.
+
 We fit the weights on one half of the record and test them on the other half, and then the halves
-swap. A plan shares each point among several sensors, so we pool the errors of many teams of
-sensors, which are drawn according to the routes' shares.
+swap. Each half is one block of time, because successive readings are almost copies of each other,
+and mixing them would make the test too easy. A plan shares each point among several sensors, so we
+pool the errors of many teams of sensors, which are drawn according to the routes' shares.
 
 Gaps call for three precautions. A node that misses the summer would seem colder than it is, so we
 correct its mean by what the other nodes read meanwhile. The times at which every sensor reports may
