@@ -53,7 +53,7 @@ _SLOTFRAME = 1.01  # Seconds.
 _SENDING_SLOT = _Slot(usual_charge=54.5e-6, radio_on=5.3e-3)
 _RECEIVING_SLOT = _Slot(usual_charge=32.6e-6, radio_on=6.4e-3)
 _LISTENING_SLOT = _Slot(usual_charge=6.4e-6, radio_on=2.2e-3)
-# 6TiSCH's upkeep in amperes, for a node and for each child. The book's chapter on trust fits them.
+# 6TiSCH's upkeep in amperes, for a node and for each child, from data/simulated/fit_upkeep.py.
 UPKEEP = (15.8e-6, 7.0e-6)
 
 
