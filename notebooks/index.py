@@ -49,7 +49,7 @@
 # The paper judges its rule, the *heuristic*, by a *score* that counts time on finer maps for more.
 #
 # - **The paper's results hold in part.** We get its scores for square fields. For lines of nodes we come
-#   close only with settings that we chose to fit, so we [cannot confirm](replication.ipynb) that table.
+#   close only with settings that we chose to fit, so we [cannot confirm](replication.ipynb) its scores there.
 # - **The best curve can be [found far faster](exact_method.ipynb)** than with the paper's models, and comes
 #   with [a proof](proof.ipynb).
 # - **A one-line rule keeps the finest map for longer than the heuristic,** on average, on
