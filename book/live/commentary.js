@@ -4,20 +4,27 @@
 /** @import { Session } from "./session.js" */
 import { html, nothing } from "lit-html";
 import { amount, lifetime, score } from "./chart.js";
+import { pricedRows } from "./map.js";
 import { buildProblem } from "./problem.js";
 
 const NOTICEABLE = 1.005; // A smaller ratio does not show in three digits.
 
 /** @type {WeakMap<Scene, Level[]>} */
-const levelsOf = new WeakMap();
+const knownLevels = new WeakMap();
+
+/** @param {Scene} scene */
+function levelsOf(scene) {
+  const levels = knownLevels.get(scene) ?? buildProblem(scene, LIBRARY.radios[scene.radio]).levels;
+  knownLevels.set(scene, levels);
+  return levels;
+}
 
 /**
  * What the map shows now. While a change is being solved, it is the last answer that fits the nodes.
  * @param {Session} session
  */
 export function viewOf({ scene, answers, method, time, selected }) {
-  const levels = levelsOf.get(scene) ?? buildProblem(scene, LIBRARY.radios[scene.radio]).levels;
-  levelsOf.set(scene, levels);
+  const levels = levelsOf(scene);
   const answer = answers[method];
   const periods = (answer?.scene.nodes.length === scene.nodes.length && answer?.periods) || [];
   const period = periods.find(({ start, duration }) => time < start + duration);
@@ -35,14 +42,26 @@ export function viewOf({ scene, answers, method, time, selected }) {
   // The crosses of one level are enough: the lowest is the nearest to being mended.
   const blocked = passed.filter(({ holes }) => holes.length).slice(-1);
   const level = levels.find(({ precision }) => precision === period?.precision) ?? blocked[0];
-  return { level, blocked, period, left, selected };
+  const named = [selected, ...pricedRows(period).slice(0, 1)];
+  return { level, blocked, period, left, selected, named };
+}
+
+/** @param {Scene} scene whose curve is empty */
+function whyEmpty(scene) {
+  const levels = levelsOf(scene);
+  const whole = levels.findLast(({ holes }) => !holes.length);
+  if (whole) return `the batteries cannot keep precision ${whole.precision} for one time unit`;
+  const covered = levels.findLast(({ sets }) => sets.every((set) => set.length));
+  return covered
+    ? `precision ${covered.precision} has a point whose nodes have no route to the sink`
+    : "each has a point with no node near enough to measure it";
 }
 
 /** @param {Session} session */
 export function summary({ answers, ghost, solving }) {
   const [optimum, heuristic] = [answers.optimum?.periods, answers.heuristic?.periods];
-  if (!optimum) return solving ? "Solving…" : nothing;
-  if (!optimum.length) return "No level can run: each has a point that no node can serve.";
+  if (!answers.optimum || !optimum) return solving ? "Solving…" : nothing;
+  if (!optimum.length) return `No level can run: ${whyEmpty(answers.optimum.scene)}.`;
   const steps = optimum.map(
     ({ precision, duration }) => `${amount(duration)} at precision ${precision}`,
   );
@@ -79,13 +98,14 @@ export function surprise({ answers, ghost }) {
  * @param {ReturnType<typeof viewOf>} view
  */
 export function explain({ scene, answers, method }, { period, blocked }) {
-  if (!answers[method]?.periods) return nothing;
+  const answer = answers[method];
+  if (!answer?.periods || answer.scene.nodes.length !== scene.nodes.length) return nothing;
   const holes = blocked.length ? ` Coverage holes rule out precision ${blocked[0].precision}.` : "";
   if (!period) return `No level can run now.${holes}`;
   const prices = period.prices ?? [];
-  const highest = prices.indexOf(Math.max(...prices));
+  const highest = pricedRows(period)[0];
   const price =
-    highest < 0
+    highest === undefined
       ? ""
       : ` ${scene.nodes[highest].id} has the highest shadow price: one more joule there would lengthen this period by up to ${amount(prices[highest])} time units.`;
   return `Running at precision ${period.precision}.${holes}${price}`;

@@ -89,6 +89,6 @@ export function editableMap(session, view) {
     event.preventDefault();
   };
   return html`<svg class="map editable ${session.held ? "held" : ""}" viewBox="0 0 ${SIDE} ${height}" tabindex="0"
-    role="application" aria-label=${HELP} @pointerdown=${press} @pointermove=${drag} @pointerup=${release}
+    role="application" aria-label="${HELP} Selected: ${scene.nodes[session.selected]?.id ?? "the sink"}." @pointerdown=${press} @pointermove=${drag} @pointerup=${release}
     @pointercancel=${release} @touchmove=${unlessHeld} @contextmenu=${unlessHeld} @keydown=${type}>${drawMap(scene, view)}</svg>`;
 }

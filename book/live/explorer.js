@@ -1,17 +1,17 @@
 /** The explorer's page, and its small version on the front page. */
 
 import { html, render } from "lit-html";
+import { followAddress, keepInAddress } from "./address.js";
 import { amount, drawChart } from "./chart.js";
 import { explain, summary, surprise, viewOf } from "./commentary.js";
 import { button, choice, refusal, slider } from "./controls.js";
 import { editableMap } from "./editable-map.js";
 import { mapKey } from "./map.js";
-import { fromAddress, toAddress, toFiles } from "./scenes.js";
+import { exampleOf, toAddress, toFiles } from "./scenes.js";
 import { Session } from "./session.js";
 import { levelControls, networkControls, nodeControls } from "./settings.js";
 import { Solver } from "./solver.js";
 
-const ADDRESS_DELAY = 150; // Milliseconds. Browsers limit how often the address may change.
 const HOW_TO_DRAG = matchMedia("(pointer: coarse)").matches
   ? "Hold a node, then drag it"
   : "Drag a node";
@@ -45,11 +45,11 @@ export function mountTeaser(root) {
     const { answers, ghost } = session;
     return html`<div class="bar">
         <p class="lesson"><b>${HOW_TO_DRAG}</b>. Try H, or the square sink.
-          <a href="../book/explorer.html">Open the explorer</a></p>
+          <a href="../book/explorer.html#${toAddress(session.scene)}">Open the explorer</a></p>
         ${undoButton(session)}
       </div>
       <div class="views">
-      <div>${editableMap(session, { ...viewOf(session), selected: session.held ? session.selected : undefined })}</div>
+      <div>${editableMap(session, viewOf(session))}</div>
       <div>
         ${drawChart({ before: ghost, optimum: answers.optimum?.periods })}
         <p class="summary" aria-live="polite">${summary(session)} Precision K is a map of K × K circles.</p>
@@ -62,35 +62,12 @@ export function mountTeaser(root) {
 
 /** @param {HTMLElement} root */
 export function mountExplorer(root) {
-  let addressTimer = 0;
   const session = mount(root, (session) => {
-    clearTimeout(addressTimer);
-    addressTimer = window.setTimeout(
-      () => history.replaceState(null, "", `#${toAddress(session.scene)}`),
-      ADDRESS_DELAY,
-    );
+    keepInAddress(session);
     return page(session);
   });
   session.solvers.heuristic = new Solver("heuristic");
-  const openAddress = () => {
-    const address = location.hash.slice(1);
-    const known = Object.entries(LIBRARY.presets).find(([key, { scene }]) =>
-      [key, toAddress(scene)].includes(address),
-    );
-    try {
-      if (known) session.open(known[1].scene, known[0]);
-      else if (address.includes("=")) session.open(fromAddress(address));
-      else if (!root.hasAttribute("aria-busy")) session.open(LIBRARY.presets.six.scene, "six");
-    } catch (error) {
-      if (!(error instanceof RangeError)) throw error;
-      session.open(LIBRARY.presets.six.scene, "six");
-      session.show({
-        notice: `This address cannot be opened: ${error.message}. Here is the first example.`,
-      });
-    }
-  };
-  addEventListener("hashchange", openAddress);
-  openAddress();
+  followAddress(session);
 }
 
 /** @param {Session} session */
@@ -102,16 +79,23 @@ function page(session) {
     answers.heuristic?.periods,
   ];
   const presets = Object.entries(LIBRARY.presets).map(([key, { name }]) => [key, name]);
+  const example = exampleOf(scene);
+  const hint = session.ghost
+    ? "The wide grey curve is the optimum before your last change, which Undo takes back."
+    : `${HOW_TO_DRAG}, or move a slider.`;
   const { command, files } = toFiles(scene);
   return html`
     ${session.notice && html`<p class="refusal" role="alert">${session.notice}</p>`}
     <div class="views">
       <p class="lesson" aria-live="polite">
-        ${surprise(session) ?? LIBRARY.presets[session.preset]?.lesson ?? `${HOW_TO_DRAG}, or move a slider.`}
+        ${surprise(session) ?? LIBRARY.presets[example]?.lesson ?? hint}
       </p>
       <div class="bar node-bar">${nodeControls(session)}${undoButton(session)}</div>
-      <div class="on-the-map">${editableMap(session, view)}${mapKey()}</div>
-      <div class="answers">${drawChart({ before: session.ghost, optimum, heuristic }, time)}</div>
+      <div class="result">
+        <div class="on-the-map">${editableMap(session, view)}</div>
+        <div class="answers">${drawChart({ before: session.ghost, optimum, heuristic }, time)}</div>
+      </div>
+      <div class="map-key">${mapKey()}</div>
       <div class="words">
         <p class="summary" aria-live="polite">${summary(session)}</p>
         ${refusal("optimum", answers.optimum?.refusal)}${refusal("heuristic", answers.heuristic?.refusal)}
@@ -134,11 +118,11 @@ function page(session) {
     <div class="bar">
       ${choice(
         "Example",
-        session.preset,
-        session.preset ? presets : [["", "Your own network"], ...presets],
+        example,
+        example ? presets : [["", "Your own network"], ...presets],
         (key) => {
           if (!key) return;
-          session.open(LIBRARY.presets[key].scene, key);
+          session.open(LIBRARY.presets[key].scene);
           document.getElementById("explorer")?.scrollIntoView({ block: "start" });
         },
       )}

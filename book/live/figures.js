@@ -5,7 +5,7 @@ import { html, render } from "lit-html";
 import { amount, drawChart, score } from "./chart.js";
 import { percent } from "./commentary.js";
 import { button, choice, slider } from "./controls.js";
-import { stillMap, topLevel } from "./map.js";
+import { pricedRows, stillMap, topLevel } from "./map.js";
 import { Solver } from "./solver.js";
 import { splitByHand } from "./split.js";
 
@@ -44,8 +44,9 @@ const pricing = (draw) => {
     /** @param {number} round */
     const show = (round) => {
       const [period, last] = [rounds[round], round === rounds.length - 1];
-      const priced = (period.prices ?? []).flatMap((price, row) =>
-        price > 1e-9 ? [`${scene.nodes[row].id} ${amount(price)}`] : [],
+      const named = pricedRows(period);
+      const prices = named.map(
+        (row) => `${amount(period.prices?.[row] ?? 0)} at ${scene.nodes[row].id}`,
       );
       const words = `${round ? `After round ${round}` : "At the start"}, the period lasts ${amount(period.duration)} time units. ${
         last
@@ -55,7 +56,7 @@ const pricing = (draw) => {
       const left = scene.nodes.map(
         ({ energy }, row) => energy - period.power[row] * period.duration,
       );
-      draw(html`${stillMap(scene, { level: topLevel(scene), period, left }, words)}
+      draw(html`${stillMap(scene, { level: topLevel(scene), period, left, named }, words)}
         <div class="bar">
           ${choice(
             "Network",
@@ -68,7 +69,7 @@ const pricing = (draw) => {
           )}
           ${button(last ? "Start again" : "Next round", () => show(last ? 0 : round + 1))}
         </div>
-        <p aria-live="polite">${words} Shadow prices: ${priced.slice(0, 6).join(", ")}${priced.length > 6 ? " and more" : ""}.</p>`);
+        <p aria-live="polite">${words} Shadow prices, in time units per joule: ${prices.join(", ")}.</p>`);
     };
     show(0);
   };

@@ -3,12 +3,15 @@
 /** @import { Level, Period, Scene } from "./types" */
 import { html, nothing, svg } from "lit-html";
 import { buildProblem, sendCost } from "./problem.js";
+import { roomiest } from "./room.js";
 import { SINK } from "./tree.js";
 
 export const SIDE = 400;
 const MARGIN = 22;
 const LANES = 9;
 const FAINTEST_LINK = 0.02; // Of one point's traffic.
+const FAINTEST_PRICE = 0.01; // Of the highest.
+const NAME_ROOM = 26; // Between the middle of a name and a node or another name.
 
 /** @param {number} precision */
 export const colour = (precision) => LIBRARY.colours[(precision - 1) % LIBRARY.colours.length];
@@ -34,19 +37,56 @@ export function projection({ size, nodes, sink }) {
 }
 
 /**
+ * The nodes that get a red ring, with the highest shadow price first.
+ * @param {Period} [period]
+ */
+export function pricedRows(period) {
+  const prices = period?.prices ?? [];
+  const least = FAINTEST_PRICE * Math.max(0, ...prices);
+  const rows = [...prices.keys()].filter((row) => prices[row] > least);
+  return rows.sort((a, b) => prices[b] - prices[a]);
+}
+
+/**
+ * Each name goes to its node's upper left, unless another corner has more room.
+ * @param {Scene} scene
+ * @param {number[]} rows
+ * @param {(row: number) => number} radius
+ */
+function drawNames(scene, rows, radius) {
+  const { height, place } = projection(scene);
+  const taken = [...scene.nodes.keys(), SINK].map(place);
+  return rows.map((row) => {
+    const [[x, y], { id }] = [place(row), scene.nodes[row]];
+    const [across, up] = [radius(row) + 7 + 4 * id.length, radius(row) + 11];
+    const corners = [
+      [x - across, y - up],
+      [x + across, y + up],
+      [x + across, y - up],
+      [x - across, y + up],
+    ].filter(([x, y]) => Math.min(x, SIDE - x) > 4 * id.length && Math.min(y, height - y) > 8);
+    const others = taken.filter((_, other) => other !== row);
+    const corner = roomiest(corners, others, NAME_ROOM) ?? [x, y];
+    taken.push(corner);
+    return svg`<text class="name" x=${corner[0]} y=${corner[1]}>${id}</text>`;
+  });
+}
+
+/**
  * @typedef {object} View
  * @property {Level} [level] whose circles to draw
  * @property {Level[]} [blocked] whose holes to mark
  * @property {Period} [period]
  * @property {number[]} [left] joules in each battery
  * @property {number} [selected] a row, or the sink
+ * @property {number[]} [named] the rows to label if there are too many nodes to label them all
  */
 
 /**
  * @param {Scene} scene
  * @param {View} view
  */
-export function drawMap(scene, { level, blocked = [], period, left, selected }) {
+export function drawMap(scene, { level, blocked = [], period, left, selected, named = [] }) {
   const { onLine, scale, height, at, place } = projection(scene);
   const { nodes, size } = scene;
   const few = nodes.length <= 12;
@@ -82,24 +122,18 @@ export function drawMap(scene, { level, blocked = [], period, left, selected }) 
         <path d="M-5-5l10 10m0-10l-10 10" /><text x="7" y="14">K=${precision}</text></g>`;
     }),
   );
-  const dots = nodes.map(({ id, energy }, row) => {
-    const r = (few ? 13 : nodes.length <= 60 ? 8 : 6) * Math.max(0.5, Math.sqrt(energy / largest));
+  /** @param {number} row */
+  const radius = (row) =>
+    (few ? 13 : nodes.length <= 60 ? 8 : 6) * Math.max(0.5, Math.sqrt(nodes[row].energy / largest));
+  const labelled = [...nodes.keys()].filter((row) => few || named.includes(row));
+  const dots = nodes.map(({ energy }, row) => {
+    const r = radius(row);
     const price = (period?.prices?.[row] ?? 0) / highest;
-    const [x, y] = place(row); // The name goes to the upper left, unless a node is there.
-    const side =
-      few &&
-      nodes.some(
-        (_, other) =>
-          other !== row && Math.hypot(place(other)[0] - x + 28, place(other)[1] - y + 22) < 26,
-      )
-        ? 1
-        : -1;
     const charge = r * Math.sqrt(Math.max(0, (left?.[row] ?? energy) / energy));
     return svg`<g class="node" transform="translate(${String(place(row))})">
-      ${price > 0.01 ? svg`<circle class="price" r=${r + 4} stroke-width=${1 + 2.5 * price} />` : nothing}
+      ${price > FAINTEST_PRICE ? svg`<circle class="price" r=${r + 4} stroke-width=${1 + 2.5 * price} />` : nothing}
       <circle class="shell ${charge < 1e-3 * r ? "empty" : ""}" r=${r} />
-      <circle class="charge" r=${charge} style=${level && busy.includes(row) ? `fill:${colour(level.precision)}` : ""} />
-      ${few ? svg`<text x=${side * (r + 8)} y=${side * (r + 2) + 5 * (side + 1)} text-anchor=${side < 0 ? "end" : "start"}>${id}</text>` : nothing}</g>`;
+      <circle class="charge" r=${charge} style=${level && busy.includes(row) ? `fill:${colour(level.precision)}` : ""} /></g>`;
   });
   const traffic = period?.links
     .filter(([, , load]) => load >= FAINTEST_LINK)
@@ -112,7 +146,8 @@ export function drawMap(scene, { level, blocked = [], period, left, selected }) 
     <text x=${SIDE - MARGIN} y=${height - 4} text-anchor="end">${size[0]} m</text>
     ${circles}${possible}${traffic}${dots}${holes}
     <rect class="sink" x=${sinkX - 7} y=${sinkY - 7} width="14" height="14" />
-    ${marked ? svg`<circle class="selected" cx=${markX} cy=${markY} r=${few ? 24 : 16} />` : nothing}`;
+    ${marked ? svg`<circle class="selected" cx=${markX} cy=${markY} r=${selected === SINK ? 15 : radius(selected) + 8} />` : nothing}
+    ${drawNames(scene, labelled, radius)}`;
 }
 
 /**

@@ -32,6 +32,15 @@ export function toAddress(scene) {
 }
 
 /**
+ * The key of the example that this scene is, or "" if it differs from them all.
+ * @param {Scene} scene
+ */
+export function exampleOf(scene) {
+  const [address, keys] = [toAddress(scene), Object.keys(LIBRARY.presets)];
+  return keys.find((key) => toAddress(LIBRARY.presets[key].scene) === address) ?? "";
+}
+
+/**
  * @param {string} address
  * @returns {Scene}
  * @throws {RangeError} naming the part that cannot be used

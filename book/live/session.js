@@ -3,7 +3,8 @@
 /** @import { Answer, Period, Scene } from "./types" */
 import { lifetime } from "./chart.js";
 import { highestPrecision } from "./problem.js";
-import { rounded } from "./scenes.js";
+import { freePlace } from "./room.js";
+import { exampleOf, rounded } from "./scenes.js";
 import { Solver } from "./solver.js";
 import { SINK } from "./tree.js";
 
@@ -12,13 +13,12 @@ const PLAYING_TIME = 12_000; // Milliseconds for a whole life.
 export class Session {
   /** @type {Record<string, Solver>} */
   solvers = { optimum: new Solver("exact") };
-  /** @type {Pick<Session, "scene" | "preset" | "selected">[]} what each move or new network replaced */
+  /** @type {Pick<Session, "scene" | "selected">[]} what each move or new network replaced */
   past = [];
   /** @type {Record<string, (Answer & { scene: Scene }) | undefined>} */
   answers = {};
   /** @type {Period[] | undefined} the optimum before the reader's last move */
   ghost;
-  preset = "";
   notice = "";
   method = "optimum";
   selected = 0;
@@ -54,15 +54,15 @@ export class Session {
    * Start again from another network.
    * @param {Scene} scene
    */
-  open(scene, preset = "") {
+  open(scene) {
     if (this.#opened && !this.moving) this.#remember();
     this.#opened = true;
-    const wanted = LIBRARY.presets[preset]?.selected;
+    const wanted = LIBRARY.presets[exampleOf(scene)]?.selected;
     const selected = Math.max(
       0,
       scene.nodes.findIndex(({ id }) => id === wanted),
     );
-    Object.assign(this, { scene, preset, selected });
+    Object.assign(this, { scene, selected });
     this.#solveAfresh();
   }
 
@@ -99,21 +99,18 @@ export class Session {
 
   /** @param {number[]} place for the selected node or the sink, which stays on the field */
   moveTo(place) {
-    const [x, y] = place.map((at, axis) =>
-      Math.max(0, Math.min(rounded(at), this.scene.size[axis] ?? 0)),
-    );
+    const [x, y] = this.#onField(place);
     if (this.selected === SINK) this.edit({ sink: [x, y] });
     else this.editNode({ x, y });
   }
 
   addNode() {
-    const { nodes, size } = this.scene;
+    const { nodes } = this.scene;
     let number = nodes.length + 1;
     while (nodes.some(({ id }) => id === `n${number}`)) number++;
     const energy = rounded(nodes.reduce((sum, node) => sum + node.energy, 0) / nodes.length);
-    this.edit({
-      nodes: [...nodes, { id: `n${number}`, x: size[0] / 2, y: (size[1] ?? 0) / 2, energy }],
-    });
+    const [x, y] = this.#onField(freePlace(this.scene));
+    this.edit({ nodes: [...nodes, { id: `n${number}`, x, y, energy }] });
     this.show({ selected: nodes.length });
   }
 
@@ -143,9 +140,14 @@ export class Session {
     requestAnimationFrame(step);
   }
 
+  /** @param {number[]} place */
+  #onField(place) {
+    return place.map((at, axis) => Math.max(0, Math.min(rounded(at), this.scene.size[axis] ?? 0)));
+  }
+
   #remember() {
-    const { scene, preset, selected } = this;
-    this.past.push({ scene, preset, selected });
+    const { scene, selected } = this;
+    this.past.push({ scene, selected });
   }
 
   #solveAfresh() {

@@ -1,7 +1,9 @@
 """The page's solver is held to the library, and every control is used."""
 
+import math
+import re
 import shlex
-from itertools import count, islice
+from itertools import combinations, count, islice
 
 import numpy as np
 import pytest
@@ -184,7 +186,7 @@ def test_a_swipe_that_starts_on_a_node_scrolls_the_page(visit):
 def test_the_first_lesson_needs_no_scrolling_and_can_be_undone(visit, width):
     explorer = Explorer(visit("book/explorer", width))
     before = explorer.summary
-    for part in (".lesson", ".map", ".on-the-map .key", ".chart", "[aria-label=Battery]"):
+    for part in (".lesson", ".map", ".map-key", ".chart", "[aria-label=Battery]"):
         expect(explorer.root.locator(part)).to_be_in_viewport(ratio=1)
     explorer.control("Battery").fill("100")
     assert "lasts 37.5 time units (it was 45)" in explorer.summary
@@ -285,6 +287,110 @@ def test_what_the_page_cannot_do_is_said(visit, old, new, words):
     expect(explorer.root.get_by_role("alert").first).to_contain_text(words)
 
 
+@pytest.mark.parametrize(
+    ("nodes", "reach", "reason"),
+    [
+        ("a,5,0,0.00001", 30, "the batteries cannot keep precision 1 for one time unit"),
+        ("a,5,0,2", 2, "precision 1 has a point whose nodes have no route to the sink"),
+        ("a,1,0,2", 30, "each has a point with no node near enough"),
+    ],
+)
+def test_an_empty_curve_gives_its_reason(visit, nodes, reach, reason):
+    address = ADDRESS.replace("a,5,0,2", nodes).replace("reach=30", f"reach={reach}")
+    assert reason in Explorer(visit("book/explorer", address=address)).summary
+
+
+def test_the_address_keeps_an_edit_while_the_plan_plays(visit):
+    explorer = Explorer(visit("book/explorer"))
+    explorer.press("Play")
+    explorer.control("Battery").fill("70")
+    expect(explorer.page).to_have_url(re.compile("D,20,8,70"))
+    expect(explorer.root.get_by_role("button", name="Pause")).to_be_visible()
+
+
+def test_the_address_keeps_an_edit_after_a_link_to_a_heading(visit):
+    explorer = Explorer(visit("book/explorer", 390))
+    page, edited = explorer.page, re.compile("D,20,8,70")
+    explorer.control("Battery").fill("70")
+    expect(page).to_have_url(edited)
+    summary = explorer.summary
+    page.locator(".secondary-toggle").click()
+    page.get_by_role("dialog").get_by_role("link", name="Reading the map").click()
+    expect(page.locator("#reading-the-map h2")).to_be_in_viewport()
+    expect(page).to_have_url(edited)
+    page.go_back()
+    assert explorer.summary == summary
+
+
+def test_an_edited_example_loses_its_name_and_its_lesson(visit):
+    explorer = Explorer(visit("book/explorer"))
+    lesson, six = explorer.root.locator(".lesson"), presets()["six"]["lesson"]
+    explorer.control("Radio's reach").fill("20")
+    expect(explorer.control("Example").locator(":checked")).to_have_text("Your own network")
+    expect(lesson).not_to_have_text(six)
+    explorer.press("Undo")
+    expect(explorer.control("Example")).to_have_value("six")
+    expect(lesson).to_have_text(six)
+
+
+@pytest.mark.parametrize("address", ["#six", ADDRESS], ids=["field", "line"])
+def test_added_nodes_keep_their_distance(visit, address):
+    explorer = Explorer(visit("book/explorer", address=address))
+    for _ in range(6):
+        explorer.press("Add a node")
+    explorer.settled()
+    boxes = [each.bounding_box() for each in explorer.root.locator(".map .shell").all()]
+    discs = [((b["x"] + b["width"] / 2, b["y"] + b["height"] / 2), b["width"] / 2) for b in boxes]
+    for (one, radius), (other, others_radius) in combinations(discs, 2):
+        assert math.dist(one, other) > radius + others_radius
+
+
+def test_the_front_page_marks_the_keyboards_node_and_hands_its_network_on(visit):
+    page = visit("notebooks/index")
+    teaser = page.locator("#live-teaser")
+    expect(teaser).to_contain_text("lasts 45", timeout=30_000)
+    expect(teaser.locator(".selected")).to_be_hidden()
+    teaser.locator(".map").press("PageDown")
+    expect(teaser.locator(".selected")).to_be_visible()
+    expect(teaser.locator(".map")).to_have_accessible_name(re.compile("Selected: G"))
+    teaser.locator(".map").press("Delete")
+    teaser.get_by_role("link", name="Open the explorer").click()
+    assert Explorer(page).root.locator(".map .name").all_text_contents() == list("ABCDH")
+
+
+def test_on_a_phone_the_result_stays_in_sight_of_every_control(visit):
+    explorer = Explorer(visit("book/explorer", 390))
+    controls = explorer.root.locator(":is(input, select, button):enabled").all()
+    uncovered = """control => {
+      const { x, y, width, height } = control.getBoundingClientRect();
+      return document.elementFromPoint(x + width / 2, y + height / 2) === control;
+    }"""
+    explorer.page.emulate_media(reduced_motion="reduce")
+    explorer.page.add_style_tag(content="#pst-back-to-top { visibility: hidden }")
+    for control in controls + controls[::-1]:
+        control.focus()
+        expect(control).to_be_in_viewport()
+        explorer.page.wait_for_function(uncovered, arg=control.element_handle(), timeout=5_000)
+        for part in (".map", ".chart"):
+            expect(explorer.root.locator(part)).to_be_in_viewport(ratio=0.99)
+
+
+def test_a_large_map_names_the_nodes_that_its_text_names(visit):
+    def names(text):
+        return set(re.findall(r"\bn\d+", text))
+
+    figure = visit("notebooks/exact_method").locator(".live")
+    expect(figure).to_contain_text("At the start", timeout=30_000)
+    for _ in range(3):
+        labels = set(figure.locator(".name").all_text_contents())
+        assert labels and labels == names(figure.locator("p").inner_text())
+        figure.get_by_role("button").click()
+
+    explorer = Explorer(visit("book/explorer", address="#relays"))
+    labels = set(explorer.root.locator(".name").all_text_contents())
+    assert labels == {"n1"} | names(explorer.root.locator(".moment").inner_text())
+
+
 def test_the_figures_in_the_chapters_are_live(visit):
     figure = visit("notebooks/system_model").locator(".live")
     expect(figure).to_contain_text("5 cannot be served")
@@ -298,11 +404,10 @@ def test_the_figures_in_the_chapters_are_live(visit):
     expect(figure).to_contain_text("71.1%")
 
     figure = visit("notebooks/exact_method").locator(".live")
-    expect(figure).to_contain_text("Shadow prices: n", timeout=30_000)
     figure.get_by_label("Network").select_option("six")
-    for lasts, price in [(15, "D 0.25"), (25, "G 0.5"), (30, "D 0.5")]:
+    for lasts, price in [(15, "0.25 at D"), (25, "0.5 at G"), (30, "0.5 at D")]:
         expect(figure).to_contain_text(f"lasts {lasts} time units.", timeout=30_000)
-        expect(figure).to_contain_text(f"Shadow prices: {price}.")
+        expect(figure).to_contain_text(f"per joule: {price}.")
         figure.get_by_role("button").click()
 
 
