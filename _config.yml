@@ -33,6 +33,7 @@ sphinx:
     default_role: literal
     html_context: {default_mode: auto}
     html_css_files: [fonts.css, book.css]
+    html_js_files: [contents.js]
     html_static_path: [book/_static]
     html_theme_options:
       navbar_persistent: []

@@ -1,4 +1,4 @@
-"""A Sphinx extension: figure captions, folded cells, line breaks, and each page's scripts."""
+"""A Sphinx extension: captions, folded cells, line breaks, search, and each page's scripts."""
 
 import json
 from typing import Any
@@ -9,6 +9,7 @@ from sphinx.config import Config
 from companion.cells import is_set_up, results_first, tags, without_say
 from companion.site.address import repository
 from companion.site.figures import figure_options
+from companion.site.flag_index import index_flags
 from companion.site.line_breaks import keep_punctuation_with_formulas, keep_units_with_numbers
 
 _MYST_TAGS = {
@@ -82,6 +83,7 @@ def setup(app: Sphinx) -> dict[str, bool]:
     app.connect("source-read", _dress_notebook)
     app.connect("doctree-read", keep_units_with_numbers)
     app.connect("doctree-read", keep_punctuation_with_formulas)
+    app.connect("doctree-read", index_flags)
     app.connect("config-inited", _launch_buttons)
     app.connect("html-page-context", _drop_thebe, priority=900)
     app.connect("html-page-context", _add_live)

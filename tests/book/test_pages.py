@@ -12,6 +12,7 @@ from playwright.sync_api import expect
 
 from companion.site.figures import PNG, SVG, keep_one_format
 from mplc_lib.show.places import ROOT
+from mplc_planner.output.cli.flags import build_parser
 
 pytestmark = pytest.mark.slow
 
@@ -54,6 +55,35 @@ def test_a_page_renders_and_its_links_resolve(visit, name):
 def test_an_experiments_page_opens_with_its_result(visit, name):
     result = visit(f"notebooks/{name}").locator("article :is(table, img)").first
     assert result.bounding_box()["y"] < 650
+
+
+@pytest.mark.parametrize("name", ["book/explorer", "notebooks/ttp_lp"])
+def test_on_a_phone_the_contents_open_and_lead_to_a_heading(visit, name):
+    page = visit(name, width=390)
+    page.locator(".secondary-toggle").click()
+    link = page.get_by_role("dialog").get_by_role("link").last
+    heading = page.locator(f"{link.get_attribute('href')} > :is(h2, h3)")
+    link.click()
+    expect(page.get_by_role("dialog")).to_have_count(0)
+    expect(heading).to_be_in_viewport()
+
+
+def test_a_search_for_a_flag_finds_its_entry_first(visit, site):
+    parsed = (build_parser().parse_args([c, "nodes.csv"]) for c in ("solve", "compare", "report"))
+    names = {name for each in parsed for name in vars(each)} - {"command", "nodes"}
+    reference = BeautifulSoup(source(site / "book" / "command_line.html"), "html.parser")
+    page = visit("search")
+    # A result's excerpt is fetched, which a page from file:// may not do.
+    page.evaluate("DOCUMENTATION_OPTIONS.SHOW_SEARCH_SUMMARY = false")
+    for flag in sorted(f"--{name.replace('_', '-')}" for name in names):
+        page.locator("#search-results").evaluate("results => results.replaceChildren()")
+        page.evaluate("flag => Search.performSearch(flag)", flag)
+        first = urlsplit(page.locator("ul.search a").first.get_attribute("href"))
+        assert first.path == "book/command_line.html", flag
+        entry = reference.find(id=first.fragment)
+        assert flag in [code.get_text().split("=")[0] for code in entry.select("code")]
+        if flag == "--last":
+            assert entry.name == "tr" and entry.td.get_text().startswith(flag)
 
 
 def test_the_books_own_faces_are_served_with_it(visit):
