@@ -80,10 +80,7 @@ def test_a_search_for_a_flag_finds_its_entry_first(visit, site):
         page.evaluate("flag => Search.performSearch(flag)", flag)
         first = urlsplit(page.locator("ul.search a").first.get_attribute("href"))
         assert first.path == "book/command_line.html", flag
-        entry = reference.find(id=first.fragment)
-        assert flag in [code.get_text().split("=")[0] for code in entry.select("code")]
-        if flag == "--last":
-            assert entry.name == "tr" and entry.td.get_text().startswith(flag)
+        assert reference.find("tr", id=first.fragment).code.get_text().split("=")[0] == flag
 
 
 def test_the_books_own_faces_are_served_with_it(visit):
