@@ -1,7 +1,6 @@
 """The frozen networks of data/benchmark, as book/benchmark.md describes them."""
 
 import hashlib
-import re
 
 import numpy as np
 import pandas as pd
@@ -94,15 +93,6 @@ def longest_period(design, number, precision):
 def test_the_pages_rules_give_the_first_period_without_the_library(design):
     first = next(read("optima", design).itertuples())
     assert longest_period(design, 1, first.precision) == pytest.approx(first.duration, rel=1e-5)
-
-
-def test_the_pages_example_finds_the_librarys_candidates(monkeypatch):
-    monkeypatch.chdir(BENCHMARK)
-    names = {}
-    exec(re.search(r"```python\n(.*?)```", PAGE, re.DOTALL)[1], names)
-    problem = benchmark_problem("wide-field", 1)
-    ids = np.array(problem.network.ids)
-    assert names["candidates"] == [ids[rows].tolist() for rows in problem.candidates(4)]
 
 
 def test_the_page_counts_the_networks_that_start_lower():

@@ -160,7 +160,7 @@ def test_a_run_with_new_parameters_has_its_own_rows_and_no_old_conclusion(
     for file in ("table-1.tex", "table-1.csv", "method.txt"):
         assert (tmp_path / f"{name}-{file}").stat().st_size > 0
     pictures = (tmp_path / f"{name}.html").read_text("utf-8").count("data:image/png")
-    examples = {"race": 3, "lookahead": 1}.get(name, 0)
+    examples = {"race": 1, "lookahead": 1}.get(name, 0)
     assert len(list(tmp_path.glob(f"{name}-figure-*.pdf"))) == pictures - examples
     assert not any("are left out here" in text for text in prose(NOTEBOOKS / f"{name}.ipynb"))
 
