@@ -73,6 +73,12 @@ def sweep(
     Before each case, Python's and NumPy's global random generators are seeded from the case's
     arguments. Threads share those generators, so an executor's workers need one thread each.
 
+    If a case kills one of the sweep's own processes, the process is replaced and only that case is
+    lost. With an executor of your own, that executor decides what happens. A cluster that has had
+    no worker yet is waited for without limit, since its workers may be in a batch queue. If a
+    cluster loses all its workers and none comes within 30 seconds, the sweep raises a `SweepError`
+    with the rows that are finished.
+
     Args:
         task: A plain function that runs one case. It returns a row, which is a dict of plain values
             such as numbers and text, or a list of such rows.
@@ -83,7 +89,9 @@ def sweep(
             executor, or the address of a Dask cluster.
         checkpoint: The path of a file in which to keep each finished case, so that a repeated call
             runs only the rest. A case runs again if its arguments have changed, or the code that it
-            runs, or a value that this code reads, such as a global variable.
+            runs, or a value that this code reads, such as a global variable. A value that cannot be
+            compared, such as an open file, always counts as changed. The checkpoint does not notice
+            a change inside a file that the task opens, or an upgrade of another package.
 
     Returns:
         A DataFrame of all the rows, in the order of the cases.
