@@ -16,8 +16,7 @@
 #
 # One more row in one [TTP-LP](ttp_lp.ipynb) changes one period. To move the whole curve, the row must be in
 # every programme that [the procedure](mp_ip.ipynb#the-whole-curve) solves. So write a function `change(model, problem)`
-# that adds the row, and `solve` will call it on each TTP-LP and each MP-IP. We make three such
-# changes for the grower, and see what each costs her.
+# that adds the row, and `solve` will call it on each TTP-LP and each MP-IP.
 
 # %% [markdown] tags=["lone"]
 # *To run this notebook on its own, install the project first: `pip install ".[notebooks]"` in a copy of its repository.*
@@ -86,8 +85,8 @@ with_reserve = mplc.solve(problem, "paper-lp", change=keep_a_reserve)
 print(with_reserve)
 
 # %% [markdown]
-# Try a new constraint first on a case whose answer you can get in another way. Energy that may never be spent
-# might as well not be there, so [the exact method](exact_method.ipynb) must find the same curve on batteries that are 10 J smaller.
+# Try a new constraint first on a case whose answer you know. Energy that may never be spent might as well not be there, so
+# batteries that are 10 J smaller must give the same curve.
 
 # %%
 smaller = mplc.solve(problem.with_energy(problem.network.energy - 10))
@@ -147,8 +146,7 @@ with_probes = mplc.solve(problem, "paper-lp", change=four_probes)
 print(with_probes)
 
 # %% [markdown]
-# Every programme chooses the probes afresh, just as it routes the earlier periods afresh. The plan comes from the last TTP-LP
-# whose period ran, so that is where we read the choice.
+# Every programme chooses the probes afresh. The plan comes from the last TTP-LP whose period ran, so that is where we read the choice.
 
 # %%
 final = [model for model in models if model.duration.value >= 1][-1]
@@ -173,13 +171,13 @@ plt.show()
 
 # %% tags=["prose"]
 before = unchanged.durations
+assert all(with_reserve.durations[k] < before[k] for k in before)
 assert math.isclose(with_limit.durations[2], 60 / 2.5, rel_tol=1e-6)
 assert with_limit.durations[1] > before[1]
 assert list(with_probes.durations) == [2]
 assert [final.probe[i].value for i in (3, 4, 5, 6)] == [1, 1, 0, 1]
 say(f"""
-- **The reserve shortens both periods.** The first falls from {before[2]:.0f} to {with_reserve.durations[2]:.0f} time units, and
-  the second from {before[1]:.0f} to {with_reserve.durations[1]:.1f}.
+- **The reserve shortens both periods.**
 - **The limit on relaying moves time to the coarse map.** A can no longer relay all of point 3's packets as well as C's, so a quarter
   of them go round by D, which runs empty after {with_limit.durations[2]:.0f} time units. The shorter first period spares G, and the
   second grows to {with_limit.durations[1]:.0f}.
@@ -192,11 +190,7 @@ say(f"""
 #
 # A changed curve can be saved, loaded and plotted like any other. `verify` replays its plan against the batteries, but knows nothing
 # of your constraints, and so never calls it optimal. Keep your function, since a saved curve does not hold it.
-
-# %%
-print(mplc.verify(with_probes))
-
-# %% [markdown]
+#
 # A change may add any linear constraints and any variables, under new names. If the network can only stand still, the level is skipped. If even that
 # is infeasible, or a model is unbounded, `solve` stops and says so. A change cannot shorten an earlier period to make room for a later one; for
 # that, give [minimum durations](utility.ipynb). Nothing in the objective spares energy that no period needs, so a plan may take detours, and

@@ -289,6 +289,13 @@ rows = experiment.run(race, cases[:1] if positions else cases)
 # %% tags=["prose", "headline"]
 shares = rows[list(rules)].div(rows["optimum"], axis="index")
 share = {name: paired_difference(shares[name], 0) for name in rules}
+if experiment.as_published:
+    assert share["leach"].mean < 70 and share["priced"].mean > 99
+    say(f"""
+    **LEACH gets about {share["leach"].mean:.0f}% of the best life,** while a simple rule with prices leaves almost nothing to gain.
+    """)
+else:
+    say(experiment.caveat)
 labels = [own_rule.__name__ if name == "rule" else name for name in rules]
 summary = rows[list(rules)].mean().to_frame("rounds")
 summary["% of the optimum"] = [str(share[name])[1:] for name in rules]
@@ -309,18 +316,8 @@ ax.set_xlabel("rounds before the first death (% of the optimum)")
 plt.show()
 
 # %% [markdown]
-# ## What we learnt
-
-# %% tags=["prose"]
-if experiment.as_published:
-    assert share["leach"].mean < 70 and share["priced"].mean > 99
-    say(f"""
-    LEACH gets about {share["leach"].mean:.0f}% of the best life, while a simple rule with prices leaves almost nothing to gain.
-    """)
-else:
-    say(experiment.caveat)
-
-# %% [markdown]
+# ## What the model leaves out
+#
 # The model leaves out the cost of forming clusters or trees, and also collisions, delay and idle listening. That favours `priced`, which must know every battery
 # in every round, while LEACH needs no central knowledge. The optimum also allows fractions of a round.
 #
@@ -345,20 +342,3 @@ else:
 #
 # Add `positions=nodes.csv` to race once on your own nodes, from a file with columns `x` and `y` in metres. Give `sink` in the same coordinates.
 # [Without a clone](../book/run_again.md#without-a-clone), set these in the parameters cell.
-#
-# ## Exercises
-#
-# **1.** Would another share of heads rescue LEACH? Try other values of `epoch` with `life`.
-
-# %%
-network = draw(**cases[0])  # Your answer goes here.
-
-# %% tags=["solution"]
-lives = {
-    epoch: life(lambda state, e=epoch: leach(state, e), *network, seed)
-    for epoch in (5, 10, 15, 20, 30, 50)
-}
-best = max(lives, key=lives.get)
-say(f"""
-In one run each on the first network, none passes the {lives[best] / rows["optimum"][0]:.0%} of the optimum that one head in {best} gets.
-""")
