@@ -199,10 +199,10 @@ elif len(runs_both):
     {life_ratio.max() - 1:+.0%}. For the median network, the change is {life_ratio.median() - 1:+.0%}.
     """)
 
-# %% [markdown]
+# %% [markdown] tags=["headline"]
 # ## How typical is it?
 
-# %% alt="A histogram of lifetime ratios, with those below one, at one and above one in different colours." caption="The lifetime from the lower start, as a multiple of the lifetime from the higher start. The thin bar at 1 counts the networks in which the two are within 0.1%." tags=["prose"]
+# %% alt="A histogram of lifetime ratios, with those below one, at one and above one in different colours." caption="The lifetime from the lower start, as a multiple of the lifetime from the higher start. The thin bar at 1 counts the networks in which the two are within 0.1%." tags=["prose", "headline"]
 longer = life_ratio[life_ratio > 1.001]
 shorter = life_ratio[life_ratio < 0.999]
 unchanged = len(life_ratio) - len(longer) - len(shorter)
@@ -220,7 +220,7 @@ ax.set_ylabel("networks")
 legend(ax)
 plt.show()
 
-# %% tags=["prose"]
+# %% tags=["prose", "headline"]
 compared = max(1, len(runs_both))
 say(f"""
 This page's sample has {len(runs_both):,} networks that can run both starts. The lower start lengthens life in
@@ -236,9 +236,9 @@ if experiment.as_published:
 else:
     say(experiment.caveat)
 
-# %% [markdown]
+# %% [markdown] tags=["headline"]
 # How can a lower start *shorten* life? Each level has its own candidates. A node that could have
 # served a high level often belongs to no lower one. Leaving the high level out then saves energy
 # that nothing else can use, and simply loses the time that the level would have run.
 #
-# The best start thus depends on the network. `mplc.compare_starts(problem)` tries each one.
+# The best start thus depends on the network. The function `compare_starts` tries each one.

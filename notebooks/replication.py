@@ -317,7 +317,7 @@ if experiment.as_published:
     assert lengthens["MICA2", 7] > lengthens["MICA2", 10] > 0.5
     say(f"""
     The fit does not depend on our having picked 30 m, since reaches of {listed(f"{reach:g}" for reach in fitting)} m all
-    survive. Over all three motes and every reach that the paper allows, a lower start lengthens life in {least:.0%} to
+    survive, although the mote's own 161 m does not. Over all three motes and every reach that the paper allows, a lower start lengthens life in {least:.0%} to
     {most:.0%} of the networks. It pays in most networks only at reaches of 10 m or less, which the paper rules out.
     """)
 

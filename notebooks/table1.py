@@ -16,7 +16,7 @@
 #
 # The paper's first test scatters many nodes over a square of 1 m. The lowest power level then
 # reaches everywhere, so relaying never helps, and only the choice of sensors is left. For each
-# network, the authors divide the [heuristic's score](heuristic.ipynb) by the
+# network, the authors divide the [heuristic's score](heuristic.ipynb#against-the-optimum) by the
 # optimum's. Their Table I gives the mean, the least and the greatest of those *ratios*, over ten
 # networks of each size $N$. We do the same with random networks of our own.
 
@@ -95,7 +95,7 @@ def draw(nodes, precision, seed):
 
 # %% [markdown]
 # The function `race` does the rest, and verifies the optimum on the way. It leaves the division to
-# `ratios`, whose argument `at_a_hole` matters only in sparse networks, such as
+# `ratios`, whose argument `at_a_hole` matters most in sparse networks, such as
 # [those of Table II](table2.ipynb#stopping-or-skipping).
 
 

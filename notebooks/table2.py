@@ -122,10 +122,13 @@ cells = beside_paper(rows, "table2")
 cells["first period"] = rows.groupby(CELL)["first_period_ratio"].mean()
 table(cells.rename_axis(["$N$", "$K_0$"]), ".1%")
 say(f"""
-In this page's sample of {len(rows)} runs, the heuristic scores {rows["ratio"].mean():.1%} of the optimum on average.
-The [replication report](replication.ipynb#verdicts) judges the paper's table on a larger sample, and cannot confirm it.
+The columns are those of Table I. In this page's sample of {len(rows)} runs, the heuristic scores {rows["ratio"].mean():.1%} of the optimum on average.
 """)
-if not experiment.as_published:
+if experiment.as_published:
+    say("""
+    The [replication report](replication.ipynb#verdicts) judges the paper's table on a larger sample, and cannot confirm it.
+    """)
+else:
     say(experiment.caveat)
 starts_lower = rows["first_precision"] < rows["precision"]
 if starts_lower.any():
