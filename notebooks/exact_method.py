@@ -25,109 +25,23 @@
 # %%
 import math
 from collections import namedtuple
-from itertools import pairwise
 
 import matplotlib.pyplot as plt
 import pyomo.environ as pyo
 
-import mplc_lib as mplc
 from mplc_lib import paper_lp
 from mplc_lib.show.example import running_example, sketch
 from mplc_lib.show.exercise import check
 from mplc_lib.show.page import say
+from mplc_lib.show.tutorial import (
+    batteries_of,
+    packet_costs,
+    path_price,
+    route,
+)
 
 problem = running_example()
 glpk = paper_lp.glpk()
-
-# %% [markdown]
-# The code uses the helpers of [the system model](system_model.ipynb), the function `route` of
-# [the heuristic](heuristic.ipynb#the-rule-in-python), and `path_price` from [the last chapter](proof.ipynb).
-
-
-# %% tags=["repeated"]
-def send_cost(network, sender, receiver):
-    """The joules to send one packet. Infinite if there is no link."""
-    start = network.positions[network.index(sender)]
-    if receiver == "sink":
-        end = network.sink
-    else:
-        end = network.positions[network.index(receiver)]
-    return float(network.radio.transmit(math.dist(start, end)))
-
-
-def batteries_of(network):
-    """The joules in each node's battery."""
-    return dict(zip(network.ids, network.energy.tolist(), strict=True))
-
-
-def candidate_sets(problem, precision):
-    """For each point of a level, the names of its candidates."""
-    names = problem.network.ids
-    return [
-        [names[row] for row in rows]
-        for rows in problem.candidates(precision)
-    ]
-
-
-def packet_costs(network, path):
-    """The joules that each node of a path pays for one packet."""
-    costs = {}
-    for node, next_hop in pairwise([*path, "sink"]):
-        if node == path[0]:
-            intake = network.radio.sense
-        else:
-            intake = network.radio.receive
-        costs[node] = intake + send_cost(network, node, next_hop)
-    return costs
-
-
-def shortest_paths(network, weights):
-    """Each node's shortest path to the sink, and that path's length.
-
-    Only the nodes in `weights` are alive, and may be used.
-    """
-    weight = {**weights, "sink": 0}
-    length = {"sink": 0}  # The shortest found so far.
-    path = {"sink": ()}
-    waiting = ["sink"]
-    while waiting:
-        receiver = min(waiting, key=length.get)
-        waiting.remove(receiver)
-        for sender in weights:
-            sending = send_cost(network, sender, receiver) * weight[sender]
-            receiving = network.radio.receive * weight[receiver]
-            new_length = sending + receiving + length[receiver]  # (14)
-            if new_length < length.get(sender, math.inf):
-                if sender not in length:
-                    waiting.append(sender)
-                length[sender] = new_length
-                path[sender] = (sender, *path[receiver])
-    return path, length
-
-
-def route(problem, precision, weights):
-    """A path for each point, or None if some point cannot be served."""
-    network = problem.network
-    path, length = shortest_paths(network, weights)
-    chosen_paths = []
-    for candidates in candidate_sets(problem, precision):
-        length_as_sensor = {
-            node: network.radio.sense * weights[node] + length[node]
-            for node in candidates
-            if node in length
-        }
-        if not length_as_sensor:
-            return None
-        sensor = min(length_as_sensor, key=length_as_sensor.get)
-        chosen_paths.append(path[sensor])
-    return chosen_paths
-
-
-def path_price(problem, path, prices):
-    """What one time unit on a path costs, at these prices."""
-    costs = packet_costs(problem.network, path)
-    return problem.flow * sum(costs[node] * prices[node] for node in path)
-
 
 # %% [markdown]
 # ## The wall
@@ -154,14 +68,10 @@ def path_price(problem, path, prices):
 # many paths, but an LP always has an optimal solution in which no more variables are above zero
 # than there are constraints. The trick is to find those few paths without listing the rest.
 #
-# That gives us two ways to a small programme, and we must pick one. We can merge the commodities into
-# one flow over the links, or we can work with a few whole paths. Either way, we try the levels in turn
-# and drop the useless links.
-#
-# On the paper's own networks, the merged flow already gives most of the gain in speed. Paths are faster
+# We must choose between one merged flow and a few whole paths. On the paper's own networks, the merged flow already gives most of the gain in speed. Paths are faster
 # still, above all where many nodes relay, and a list of paths is the very plan that the grower needs. So
 # `solve` uses paths, and so does the rest of this chapter. The page on
-# [performance](performance.ipynb) measures what each observation gains.
+# [performance](performance.ipynb#against-other-formulations) compares the formulations.
 #
 # ## Finding the paths that matter
 #
@@ -230,7 +140,7 @@ def dual_values(model, constraints):
 
 
 # %% [markdown]
-# We have already written step 2. It is the heuristic's `route`, with shadow prices for weights. Most
+# We have already written step 2. It is [the heuristic's `route`](heuristic.ipynb#the-rule-in-python), with shadow prices for weights. Most
 # shadow prices are zero, so many paths tie at no cost. Adding a trace of $1/E_i$ to each price
 # breaks those ties in favour of large batteries.
 
@@ -246,7 +156,7 @@ def cheapest_paths(problem, precision, prices):
 
 
 # %% [markdown]
-# Step 3 closes the loop. It keeps every round's paths and solution, so that we can watch.
+# Step 3 closes the loop, with `path_price` from the last chapter. It keeps every round's paths and solution, so that we can watch.
 
 
 # %%
@@ -338,57 +248,21 @@ plt.show()
 # looked at only six paths, and have arrived at the same prices that
 # [proved the period](proof.ipynb#the-dual) in the last chapter.
 #
-# This plan thinks of the first period alone, and may well empty G. The second period's programme
-# will [plan it again](mp_ip.ipynb#the-past-is-planned-again).
-#
-# ## A larger network
-#
-# The same functions work on any network with no coverage hole. Here are 60 random nodes in the
-# grower's field. For the first paths we take the heuristic's opening choice, in which each node's
-# weight is one over its battery.
-
-# %%
-field = mplc.Field(size=(30, 30))
-radio = problem.network.radio
-nodes = mplc.random_network(
-    nodes=60, field=field, radio=radio, energy=(50, 250), seed=0
-)
-levels = mplc.grid_levels(field, precision=2, tolerance=0.4)
-larger = mplc.Problem(network=nodes, levels=levels, rate=1)
-
-weights = {node: 1 / full for node, full in batteries_of(nodes).items()}
-first_paths = route(larger, precision=2, weights=weights)
-larger_rounds = generate_columns(
-    larger, precision=2, first_paths=first_paths
-)
-
-durations = [solution.duration for _, solution in larger_rounds]
-expected = mplc.solve(larger).durations[2]
-assert math.isclose(durations[-1], expected, rel_tol=1e-5)
-
-# %% alt="The period's length rises round by round to a dashed line that marks the optimum." caption="Column generation on 60 nodes. Each round adds at most one path for each point, until none is worth adding." tags=["prose"]
-ax = plt.gca()
-ax.plot(durations, marker=".", label="with the paths found so far")
-ax.axhline(expected, color="black", ls="--", label="the library's optimum")
-ax.set(xlabel="rounds of pricing", ylabel="period (time units)")
-ax.xaxis.get_major_locator().set_params(integer=True)
-ax.set_ylim(bottom=0)
-ax.legend(loc="lower right")
-plt.show()
-
-# %% [markdown]
-# The period climbs to the library's optimum, and there the method stops by itself.
+# A larger network takes more rounds, but each round is the same.
 #
 # <div id="live-pricing"></div>
 #
+# ## The later periods
+#
 # So far we have solved only the first period. For a later period, the programme gains a constraint
 # for each of the new points, and keeps the constraints of the earlier points with their lengths
-# fixed. Pricing then looks for better paths for all of them, which is how the past is planned again.
+# fixed. Pricing then looks for better paths for all of them, which is how
+# [the past is planned again](mp_ip.ipynb#the-past-is-planned-again).
 #
 # `mplc.solve` is this same loop, tuned for speed. It keeps one model in the solver HiGHS across all
 # rounds and levels, so that each solve starts from the last answer. It also begins with a good stock
 # of paths, and adds many in a round. The page on
-# [performance](performance.ipynb#large-networks) says what else it does on large networks.
+# [performance](performance.ipynb#large-networks) times it on large networks.
 #
 # ## What we learnt
 #
@@ -397,18 +271,20 @@ plt.show()
 # - Shadow prices and one run of Dijkstra's algorithm in each round find the few paths that matter.
 #   Those paths are the plan, and the last prices are its proof.
 #
-# The grower now has a plan for her large field, and a proof to go with it. Try the optimum and
-# the heuristic yourself in [the explorer](../book/explorer.md), or go on to
-# [the paper's experiments](figure3.ipynb).
+# The grower now has a plan for her large field, and a proof to go with it. The next chapter uses
+# the same idea on [a different problem](merging.ipynb), in which relays merge their readings.
 #
 # ## Exercises
 #
 # **1.** Every round's prices give [a bound](proof.ipynb#one-bound-by-hand). Work out the first
 # round's bound for the six nodes. What do we know of the optimum at that moment?
 
-# %% tags=["solution"]
+# %%
 _, solution = rounds[0]
 prices = solution.prices
+# Divide the batteries' worth by the price of the cheapest paths.
+
+# %% tags=["solution"]
 batteries = batteries_of(problem.network)
 worth = sum(prices[node] * batteries[node] for node in batteries)
 offers = cheapest_paths(problem, precision=2, prices=prices)
@@ -420,20 +296,7 @@ between {solution.duration:g} and {worth / cost:.0f}. On a large network, you co
 """)
 
 # %% [markdown]
-# **2.** How many paths does the larger network's plan use? Compare that with the number of
-# constraints.
-
-# %% tags=["solution"]
-known, solution = larger_rounds[-1]
-paths_in_use = sum(time > 1e-9 for time in solution.times)
-say(f"""
-The loop found {len(known)} paths, and the plan uses {paths_in_use} of them. The programme has 4 constraints for the
-points and 60 for the batteries, so the solver's answer could use up to 64. It uses far fewer,
-because only the constraints that hold with equality count towards that limit, and most batteries are not used up.
-""")
-
-# %% [markdown]
-# **3. Build it.** Put the pieces together into a tool that names the bottlenecks of any network's
+# **2. Build it.** Put the pieces together into a tool that names the bottlenecks of any network's
 # first period. It needs a path for each point to start from, and the last round's shadow prices.
 
 

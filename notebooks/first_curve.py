@@ -36,7 +36,7 @@ import mplc_lib as mplc
 from mplc_lib import plots
 from mplc_lib.show.example import running_example, sketch
 from mplc_lib.show.exercise import check
-from mplc_lib.show.page import listed, say
+from mplc_lib.show.page import say
 
 problem = running_example().starting_at(precision=2)
 
@@ -62,29 +62,49 @@ plt.show()
 # another 1 J to send it to a near neighbour. The three longest links (A to the sink, B to the
 # sink, and H to C) cost 2 J to send over.
 #
-# Sooner or later some point is left with no working candidate, or with no way to the sink. Here
-# that happens at the lower right, where D is the only candidate.
+# ## Work it out by hand
 #
+# **How long can the grower keep her 2 × 2 map, at most?** The map ends as soon as one point has no
+# working candidate. Look for the point that will fail first, and work out its time before you open the solution.
+
+# %%
+first_period = ...  # Your answer.
+
+# %% tags=["solution"]
+say("""
+D is the only candidate at the lower right. It pays 2 J for each reading, 1 J to take it and 1 J to send it
+to B. So its 60 J last for $60 / 2 = 30$ time units, provided that it passes on nobody else's readings.
+""")
+
+# %% [markdown]
 # [Earlier work](../book/background.md) calls a network dead when its first node is empty. But
 # most of the grower's nodes still work when D is empty, and a coarse map is better than none. So
 # the network *drops* to a lower precision, and carries on.
 
-# %% alt="The same nodes with one large circle in the middle, which holds G. D and H are marked as empty, and G has 30 joules left." caption="With D empty, precision 2 is impossible. Precision 1 has a single point, in the middle of the field, and G can serve it. Under the best plan H is empty too by now, and G has 30 J left." tags=["prose"]
-best = mplc.solve(problem)
-joules_left = best.remaining_energy(time=best.periods[0].end).round(3)
-left = dict(zip(network.ids, joules_left, strict=True))
-empty = [node for node in left if left[node] == 0]
-assert empty == ["D", "H"] and left["G"] == 30
-
+# %% alt="The same nodes with one large circle in the middle, which holds G. D is marked as empty." caption="With D empty, precision 2 is impossible. Precision 1 has a single point, in the middle of the field, and only G is near enough to read for it." tags=["prose"]
 ax = sketch(
     problem,
     precision=1,
-    notes={"D": "empty", "H": "empty", "G": "30 J left"},
-    empty=empty,
+    notes={"D": "empty"},
+    empty=["D"],
     title="Later, precision 1: one point",
 )
 ax.scatter(*problem.level(1).points.T, marker="+", color="black")
 plt.show()
+
+# %% [markdown]
+# **How long can precision 1 then run?** That depends on how G and H shared their point at precision 2.
+# Share it so that G has as much left as possible.
+
+# %%
+second_period = ...  # Your answer.
+
+# %% tags=["solution"]
+say("""
+H should take all the readings that it can. It must send them to C, since going through G would drain G. Each
+then costs H 3 J, so its 60 J pay for 20 of the point's 30 readings. G takes the other 10 at 2 J each, and
+keeps 30 of its 50 J. Those last for $30 / 2 = 15$ more time units.
+""")
 
 # %% [markdown]
 # ## The curve
@@ -93,8 +113,8 @@ plt.show()
 # curve**. Each step is a *period*, and the moment at which the last period ends is the *lifetime*.
 #
 # The curve depends on what the network does: which candidate reads for each point, and along which
-# path the reading travels. Bulbul and Ercetin ask for the best curve. The rest of the tutorial
-# shows how to find it, but for now we let the function `solve` of this book's library do the work.
+# path the reading travels. Bulbul and Ercetin ask for the best curve. The function `solve` of this book's
+# library finds it, and so checks your two answers.
 
 # %%
 curve = mplc.solve(problem)
@@ -112,18 +132,13 @@ say(f"""
 With the best plan, the grower has her 2 × 2 map for {first.duration:.0f} time units, and a single
 reading for a further {second.duration:.0f}. Giving up when D ran empty would have thrown away
 {second.duration / curve.lifetime:.0%} of the network's life.
-
-You can check both periods against the two pictures of the field. D pays 2 J for each reading, 1 J to
-take it and 1 J to send it, so its 60 J last for 30 readings. At that moment G has 30 J left. G also pays
-2 J for a reading, so it can carry on for 15 more.
 """)
 
 # %% [markdown]
 # "Best" needs a definition, since a longer first period may mean a shorter second one. The paper's
 # definition is *lexicographic*, like the order of words in a dictionary. The highest precision
 # runs for as long as it possibly can. Among all the ways of doing that, we take the one that lets
-# the next precision run longest, and so on. No gain at a lower precision can make up for any loss
-# at a higher one.
+# the next precision run longest, and so on.
 #
 # ## The plan behind the curve
 #
@@ -174,52 +189,26 @@ plots.curves(line_curve)
 plt.show()
 
 # %% [markdown]
-# The curve has the same shape as before, with more steps. The next picture shows the plan behind
-# one of them, the period at precision 6.
-
-# %% alt="Six rows of dots along a line. Each row has a few sensors in one shaded band, and smaller relays around them." caption="The plan at precision 6, with a row for each of the six points. A point's sensors stand in its shaded stretch of the line, and the sink is at the left end. A larger dot handles more of the point's readings."
-plots.flows(line_curve, precision=6)
-plt.show()
-
-# %% [markdown]
-# The plan is far from obvious. Some relays even stand further from the sink than their sensor
-# does. A sensor pays less to reach such a nearby relay than to reach the distant sink, and the plan
-# gladly spends other nodes' energy to spare the few candidates that a point depends on. That relay may
-# do the same in its turn. A reading can thus travel far down the line in cheap hops, until it meets a
-# node whose energy is so little needed that it can pay for the long jump back to the sink.
-#
 # ## What we learnt
 #
 # - A network outlives its first failure if it may lower its precision.
 # - The best curve keeps the highest precision for as long as possible, then the next, and so on.
 # - `solve` turns a `Problem` into a `Curve` with a plan.
 #
-# The rest of the tutorial shows how the grower could find that plan herself.
-# [The system model](system_model.ipynb) says what each node pays. Two optimisation models,
-# [TTP-LP](ttp_lp.ipynb) and [MP-IP](mp_ip.ipynb), find the best curve, and
-# [a heuristic](heuristic.ipynb) comes close with no solver. Those four chapters cover the paper.
-# Two more of our own [prove the answer](proof.ipynb) and [find it faster](exact_method.ipynb).
+# The next four chapters show how the grower could find that plan herself. We begin with
+# [the system model](system_model.ipynb), which says what each node pays.
 #
 # ## Exercises
 #
-# **1.** The grower doubles every battery of her six nodes. What happens to each period?
-
-# %% tags=["solution"]
-doubled_problem = problem.with_energy(2 * problem.network.energy)
-doubled = mplc.solve(doubled_problem)
-lengths = [f"{period.duration:.0f}" for period in doubled.periods]
-say(f"""
-The periods last {listed(lengths)} time units, so each has doubled. Every cost is proportional to the
-number of readings, so the same plan can run for twice as long. No other plan does better, for running
-that plan half as long on the original batteries would have beaten the original best curve.
-""")
-
-# %% [markdown]
-# **2.** Suppose that the grower is content with precision 1 from the start. Does her network live
+# **1.** Suppose that the grower is content with precision 1 from the start. Does her network live
 # longer?
 
+# %%
+coarse_problem = problem.starting_at(precision=1)
+# Predict its lifetime, and then solve it here.
+
 # %% tags=["solution"]
-coarse = mplc.solve(problem.starting_at(precision=1))
+coarse = mplc.solve(coarse_problem)
 assert coarse.lifetime < curve.lifetime
 say(f"""
 No: it lives for {coarse.lifetime:.0f} time units instead of {curve.lifetime:.0f}. Only G can serve
@@ -230,7 +219,7 @@ often starting lower pays.
 """)
 
 # %% [markdown]
-# **3. Build it.** Write the lexicographic order. Here a curve is a dict from each precision that
+# **2. Build it.** Write the lexicographic order. Here a curve is a dict from each precision that
 # runs to the length of its period. Fill in `is_better`, and run the cell. Each of the `cases` holds
 # two curves and the right answer, and `check` tries your function on them.
 

@@ -27,60 +27,24 @@
 # %%
 import math
 from collections import Counter, namedtuple
-from itertools import pairwise
 
 import matplotlib.pyplot as plt
 import pandas as pd
 
 import mplc_lib as mplc
 from mplc_lib import plots
-from mplc_lib.show.example import running_example, sketch
+from mplc_lib.palette import SERIES
+from mplc_lib.show.example import feasible_region, running_example, sketch
 from mplc_lib.show.exercise import check
 from mplc_lib.show.page import say, table
+from mplc_lib.show.tutorial import (
+    batteries_of,
+    candidate_sets,
+    packet_costs,
+    send_cost,
+)
 
 problem = running_example()
-
-# %% [markdown]
-# The code uses the helpers of [the system model](system_model.ipynb), including `packet_costs` from
-# its last exercise, which says what each node of a path pays for one packet.
-
-
-# %% tags=["repeated"]
-def send_cost(network, sender, receiver):
-    """The joules to send one packet. Infinite if there is no link."""
-    start = network.positions[network.index(sender)]
-    if receiver == "sink":
-        end = network.sink
-    else:
-        end = network.positions[network.index(receiver)]
-    return float(network.radio.transmit(math.dist(start, end)))
-
-
-def batteries_of(network):
-    """The joules in each node's battery."""
-    return dict(zip(network.ids, network.energy.tolist(), strict=True))
-
-
-def candidate_sets(problem, precision):
-    """For each point of a level, the names of its candidates."""
-    names = problem.network.ids
-    return [
-        [names[row] for row in rows]
-        for rows in problem.candidates(precision)
-    ]
-
-
-def packet_costs(network, path):
-    """The joules that each node of a path pays for one packet."""
-    costs = {}
-    for node, next_hop in pairwise([*path, "sink"]):
-        if node == path[0]:
-            intake = network.radio.sense
-        else:
-            intake = network.radio.receive
-        costs[node] = intake + send_cost(network, node, next_hop)
-    return costs
-
 
 # %% [markdown]
 # ## The rule
@@ -166,7 +130,7 @@ plt.show()
 #
 # We begin with the routing. `shortest_paths` is Dijkstra's algorithm, run backwards from the sink
 # so that one run serves every node. It leaves out the sensing term, since it does not yet know
-# which nodes will sense.
+# which nodes will sense. We import the helpers that we wrote in [the system model](system_model.ipynb).
 
 
 # %%
@@ -180,7 +144,7 @@ def shortest_paths(network, weights):
     path = {"sink": ()}
     waiting = ["sink"]
     while waiting:
-        receiver = min(waiting, key=length.get)
+        receiver = min(waiting, key=lambda node: length[node])
         waiting.remove(receiver)
         for sender in weights:
             sending = send_cost(network, sender, receiver) * weight[sender]
@@ -205,20 +169,21 @@ def route(problem, precision, weights):
     path, length = shortest_paths(network, weights)
     chosen_paths = []
     for candidates in candidate_sets(problem, precision):
-        length_as_sensor = {
+        as_sensor = {
             node: network.radio.sense * weights[node] + length[node]
             for node in candidates
             if node in length
         }
-        if not length_as_sensor:
+        if not as_sensor:
             return None
-        sensor = min(length_as_sensor, key=length_as_sensor.get)
+        sensor = min(as_sensor, key=lambda node: as_sensor[node])
         chosen_paths.append(path[sensor])
     return chosen_paths
 
 
 # %% [markdown]
-# To run the network, we need to know what each node spends on those paths. To update a weight, we
+# To run the network, we need to know what each node spends on those paths, which we get from
+# `packet_costs`, the last exercise of the system model. To update a weight, we
 # need equation (15). `papers_update` returns that equation as a function, so that an exercise can
 # put another in its place.
 
@@ -332,64 +297,7 @@ assert trace["G's weight × 1,000"].round(1).tolist()[:3] == [20, 22.1, 27]
 assert [step.paths[3][0] for step in steps[:3]] == ["G", "G", "H"]
 table(trace, {"G's weight × 1,000": ".1f", "H's weight × 1,000": ".1f"})
 
-# %% alt="The six nodes with higher weights. Point 3 is now served by H through C and A." caption="At time 10, after two updates. G's weight has grown while H's stood still, so point 3 has moved to H." tags=["prose"]
-third_step = steps[2]
-sketch(
-    problem,
-    precision=2,
-    notes={
-        node: f"{1000 * weight:.1f}"
-        for node, weight in third_step.weights.items()
-    },
-    traffic=[(path, 1) for path in third_step.paths],
-)
-plt.show()
-
 # %% [markdown]
-# ### Does the library choose the same?
-#
-# The library has this heuristic too, in compiled code, and the experiments use that version. Is it
-# really the same rule? Equal lifetimes would prove little, since different choices often last
-# equally long. So we compare the choices themselves: for how long each point used each path.
-
-
-# %%
-def our_time_on_paths(delta):
-    _, logs = heuristic(problem, papers_update(delta), update_interval=5)
-    times = Counter()
-    for precision, log in logs.items():
-        for step in log:
-            for point, path in enumerate(step.paths):
-                times[precision, point, path] += step.end - step.start
-    return {key: round(time, 6) for key, time in times.items()}
-
-
-def librarys_time_on_paths(delta):
-    curve = mplc.solve(
-        problem, method="paper-heuristic", delta=delta, update_interval=5
-    )
-    times = {}
-    for period in curve.periods:
-        for planned in period.routes:
-            key = (period.precision, planned.point, planned.path)
-            times[key] = round(planned.share * period.duration, 6)
-    return times
-
-
-deltas = [0.1, 0.5, 1]
-for delta in deltas:
-    ours = our_time_on_paths(delta)
-    matches = [
-        other for other in deltas if librarys_time_on_paths(other) == ours
-    ]
-    print(f"Our run with delta={delta} matches the library's for {matches}")
-    assert matches == [delta]
-
-# %% [markdown]
-# Each of our runs matches the library's for the same $\delta$, and for no other, so the comparison
-# is sharp enough to notice a different rule. The library does one thing more than we did: it stores
-# $\log b$, because $b$ itself overflows after thousands of updates.
-#
 # ## Against the optimum
 #
 # What does the grower lose by using the rule? To compare two curves with one number, the paper
@@ -399,7 +307,8 @@ for delta in deltas:
 #
 # Each period counts with its length, and a time unit at one precision is worth two at the next
 # lower one. (The paper calls the score $f$, a letter that we keep for flows.) The paper then reports
-# the heuristic's score as a percentage of the optimum's.
+# the heuristic's score as a percentage of the optimum's. From here on we use the library's compiled
+# version of the rule, which makes the same choices as ours on these nodes.
 
 # %%
 optimum = mplc.solve(problem)
@@ -417,42 +326,25 @@ plt.show()
 assert [round(period.duration) for period in by_rule.periods] == [30, 10]
 say(f"""
 With $\\delta = 0.5$ and $t_\\text{{upd}} = 5$, the heuristic scores $4 \\cdot 30 + 2 \\cdot 10 = 140$. The optimum
-scores $4 \\cdot 30 + 2 \\cdot 15 = 150$, so the ratio is {by_rule.score / optimum.score:.1%}. The rule shared
-point 3 evenly between G and H, which looks fair. It could not know that G would be needed later and H would not.
+scores $4 \\cdot 30 + 2 \\cdot 15 = 150$, so the ratio is {by_rule.score / optimum.score:.1%}.
+[The feasible region](ttp_lp.ipynb#the-feasible-region) shows what went wrong.
 """)
 
-# %% [markdown]
-# The same happens at full size. Here is the line of 100 nodes from the first chapter. This time we
-# use the paper's $\delta$ and $t_\text{upd}$, which are the library's defaults.
-
-# %%
-field = mplc.Field(size=10)
-radio = mplc.Radio.micaz(reach=10)
-nodes = mplc.random_network(nodes=100, field=field, radio=radio, seed=0)
-levels = mplc.grid_levels(
-    field, precision=7, min_precision=4, tolerance=0.1
-)
-line = mplc.Problem(network=nodes, levels=levels)
-line_optimum = mplc.solve(line)
-line_by_rule = mplc.solve(line, method="paper-heuristic")
-
-# %% alt="Two staircases from precision 7 to 4. The heuristic's drops earlier than the optimum's." caption="On 100 nodes, the heuristic keeps up at first, and falls behind in the later periods."
-plots.curves({"optimum": line_optimum, "heuristic": line_by_rule})
+# %% alt="The feasible region of the two periods. The heuristic's point (30, 10) lies on the right edge, below the optimum at (30, 15)." caption="The heuristic reaches the right edge of the region, as the optimum does, but stops 5 time units below the corner." tags=["prose"]
+assert sum(step.paths[3][0] == "G" for step in steps) == 3 == len(steps) / 2
+ax = feasible_region()
+ax.scatter(*durations.values(), color=SERIES[1], marker="D", zorder=3)
+ax.text(29, 8.5, "heuristic\n(30, 10)", color=SERIES[1], ha="right")
 plt.show()
 
-# %% tags=["prose"]
-shares = {
-    precision: line_by_rule.durations.get(precision, 0) / duration
-    for precision, duration in line_optimum.durations.items()
-}
-worst = min(shares, key=shares.get)
-say(f"""
-The heuristic scores {line_by_rule.score / line_optimum.score:.1%} of the optimum. Its first period is
-{shares[max(shares)]:.1%} as long as the optimum's, but its period at precision {worst} is only
-{shares[worst]:.0%} as long. On [crowded squares](table1.ipynb), where no node relays, it comes much closer.
-""")
-
 # %% [markdown]
+# The rule shared point 3 evenly between G and H, which looks fair. But G thus took 15 readings where
+# 10 would have done, and each extra reading cost it a time unit at precision 1. The weights cannot know that G will be
+# needed later and H will not.
+#
+# Six nodes prove little. [The replication report](replication.ipynb) measures the score on networks like
+# the paper's, and [a later chapter](large_fields.ipynb) finds a wider gap on large fields.
+#
 # One caution about the score. The optimum is lexicographic, and so does not maximise the score. A
 # heuristic that loses a little time early can win more back later, and score above 100%. We report
 # the paper's ratio as it comes, and our experiments also measure how much of the first period a rule keeps.
@@ -462,42 +354,13 @@ The heuristic scores {line_by_rule.score / line_optimum.score:.1%} of the optimu
 # - The heuristic routes on shortest paths, with weights that grow on busy, draining nodes.
 # - It spreads the load of the present level, and knows nothing of the levels to come.
 #
-# That completes the paper's methods. You can go on to [its experiments](figure3.ipynb), or first
-# see [where its ideas come from](../book/background.md) and
-# [which weights would have been right](proof.ipynb). If you think that you can choose better
-# weights, [race your own rule](race.ipynb).
+# That completes the paper's methods. Next, see [where its ideas come from](../book/background.md), try both
+# methods in [the explorer](../book/explorer.md), or [check the paper's results](replication.ipynb). Later chapters show
+# [which weights would have been right](proof.ipynb), and let you [race your own rule](race.ipynb).
 #
 # ## Exercises
 #
-# **1.** With $\delta = 0$ the weights never change. What goes wrong on the six nodes?
-
-# %% tags=["solution"]
-frozen, _ = heuristic(
-    problem, update=papers_update(delta=0), update_interval=5
-)
-assert list(frozen) == [2] and math.isclose(frozen[2], 240 / 9)
-say(f"""
-The curve is a single period of {frozen[2]:.1f} time units. The first routes stay until a node dies. A carries
-three points at 3 J each, and its 240 J last $240 / 9 = 26.7$ time units. By then G has emptied itself on
-point 3. With both A and G gone, C has no way to the sink, and precision 1 has no candidate.
-""")
-
-# %% [markdown]
-# **2.** On the line, does the optimum win by spending less energy?
-
-# %% tags=["solution"]
-total = nodes.energy.sum()
-optimum_spends = total - line_optimum.remaining_energy().sum()
-rule_spends = total - line_by_rule.remaining_energy().sum()
-assert optimum_spends > rule_spends
-say(f"""
-No, it spends more. Of the {total:.0f} J in the network, the optimum uses {optimum_spends:.0f} J and the
-heuristic {rule_spends:.0f} J. What counts is whose energy is spent, not how much: there is no gain in saving a
-joule that no level needs.
-""")
-
-# %% [markdown]
-# **3. Build it.** The paper's weights remember every update. Try a rule with no memory, in which a
+# **Build it.** The paper's weights remember every update. Try a rule with no memory, in which a
 # busy node's weight becomes one over the energy that it has left. Inside
 # `without_memory`, write that rule as a function `update(weight, left, full)`, and hand it to `heuristic`.
 

@@ -14,7 +14,7 @@
 #
 # **When a level ends, which comes next, and how should we have prepared for it?**
 #
-# After 30 time units the grower's 2 × 2 map is over, and she must settle for a coarser one. TTP-LP
+# When the grower's finest map is over, she must settle for a coarser one. TTP-LP
 # can tell her how long a period lasts, but only once its precision is known. The paper's second
 # model chooses that precision. It is an integer programme (IP) for the *maximum precision*, hence
 # MP-IP. Used alternately, the two models draw the whole curve.
@@ -24,165 +24,71 @@
 
 # %%
 import math
-from collections import namedtuple
 
 import matplotlib.pyplot as plt
 import pyomo.environ as pyo
 
 import mplc_lib as mplc
 from mplc_lib import paper_lp
-from mplc_lib.plots import colour
+from mplc_lib.paper_lp import ttp_lp
 from mplc_lib.show.example import running_example, sketch
 from mplc_lib.show.exercise import check
 from mplc_lib.show.page import say
+from mplc_lib.show.tutorial_lp import (
+    conservation,
+    demand,
+    energy,
+    flow_model,
+    numbers_of,
+)
 
 problem = running_example()
 glpk = paper_lp.glpk()
 
 # %% [markdown]
-# We need `add_flows` and `ttp_lp` from [the last chapter](ttp_lp.ipynb#the-model-in-pyomo),
-# unchanged, with their helpers.
+# ## The next level is not always one lower
+#
+# So far the grower has had no choice, since only precision 1 lies below precision 2. Suppose that she
+# widens her tolerance from 0.4 to 0.75. The circles grow until they overlap, and precision 3 has no coverage
+# hole any more. A node that lies in several circles may read for each of those points, and pays for each.
 
+# %%
+field = mplc.Field(size=(30, 30))
+levels = mplc.grid_levels(field, precision=3, tolerance=0.75)
+wide = mplc.Problem(network=problem.network, levels=levels, rate=1)
 
-# %% tags=["repeated"]
-def send_cost(network, sender, receiver):
-    """The joules to send one packet. Infinite if there is no link."""
-    start = network.positions[network.index(sender)]
-    if receiver == "sink":
-        end = network.sink
-    else:
-        end = network.positions[network.index(receiver)]
-    return float(network.radio.transmit(math.dist(start, end)))
+finest = ttp_lp(wide, precision=3, earlier={})
+glpk.solve(finest)
+print(f"Precision 3 lasts {finest.duration.value:g} time units.")
 
-
-def links_of(network):
-    """The cost of sending over each link, by (sender, receiver)."""
-    links = {}
-    for sender in network.ids:
-        for receiver in [*network.ids, "sink"]:
-            cost = send_cost(network, sender, receiver)
-            if sender != receiver and cost < math.inf:
-                links[sender, receiver] = cost
-    return links
-
-
-def candidate_sets(problem, precision):
-    """For each point of a level, the names of its candidates."""
-    names = problem.network.ids
-    return [
-        [names[row] for row in rows]
-        for rows in problem.candidates(precision)
-    ]
-
-
-Charge = namedtuple("Charge", ["payer", "joules"])
-
-
-def numbers_of(network):
-    """The number of each name: 0 for the sink, and 1 to N for the nodes."""
-    return {name: i for i, name in enumerate(["sink", *network.ids])}
-
-
-def twin(i):
-    """The virtual node that receives for node `i`."""
-    if i == 0:
-        return 0  # The sink pays nothing, and so needs no twin.
-    return f"{i}'"
-
-
-def arcs_of(network, candidates):
-    """The arcs of one commodity, by (tail, head), with their charges."""
-    radio, number = network.radio, numbers_of(network)
-    arcs = {}
-    for node in candidates:
-        i = number[node]
-        arcs[0, i] = Charge(payer=i, joules=radio.sense)
-    for node in network.ids:
-        i = number[node]
-        arcs[twin(i), i] = Charge(payer=i, joules=radio.receive)
-    for (sender, receiver), cost in links_of(network).items():
-        i, j = number[sender], number[receiver]
-        arcs[i, twin(j)] = Charge(payer=i, joules=cost)
-    return arcs
-
-
-def add_flows(model, problem, earlier, new):
-    """`earlier` and `new` map precisions to their periods' lengths."""
-    network, lengths = problem.network, earlier | new
-    arcs = {}
-    for precision in lengths:
-        for point, nodes in enumerate(candidate_sets(problem, precision)):
-            arcs[precision, point] = arcs_of(network, candidates=nodes)
-    commodities = list(arcs)
-
-    model.REAL = pyo.RangeSet(len(network))
-    model.EARLIER = pyo.Set(
-        dimen=2, initialize=[c for c in commodities if c[0] in earlier]
-    )
-    model.NEW = pyo.Set(initialize=[c for c in commodities if c[0] in new])
-    model.ARCS = pyo.Set(
-        initialize=[(*c, *arc) for c in commodities for arc in arcs[c]]
-    )
-    model.flow = pyo.Var(model.ARCS, domain=pyo.NonNegativeReals)  # (7)
-    model.residual = pyo.Var(model.REAL, domain=pyo.NonNegativeReals)  # (8)
-    model.period_length = pyo.Expression(list(lengths), initialize=lengths)
-
-    @model.Expression(commodities)
-    def sensed(model, precision, point):
-        return sum(
-            model.flow[precision, point, tail, head]
-            for tail, head in arcs[precision, point]
-            if tail == 0
-        )
-
-    def demand(model, precision, point):
-        readings = problem.flow * model.period_length[precision]
-        return model.sensed[precision, point] == readings
-
-    model.earlier_demand = pyo.Constraint(model.EARLIER, rule=demand)  # (2)
-    model.new_demand = pyo.Constraint(model.NEW, rule=demand)  # (3)
-
-    @model.Constraint(commodities, [0, *model.REAL, *map(twin, model.REAL)])
-    def conservation(model, precision, point, node):  # (4)
-        leaving = []
-        entering = []
-        for tail, head in arcs[precision, point]:
-            if tail == node:
-                leaving.append(model.flow[precision, point, tail, head])
-            if head == node:
-                entering.append(model.flow[precision, point, tail, head])
-        if not leaving and not entering:  # A sink that nobody can reach.
-            return pyo.Constraint.Skip
-        return sum(leaving) == sum(entering)
-
-    @model.Constraint(model.REAL)
-    def battery(model, i):  # (5)
-        spent = 0
-        for commodity in commodities:
-            for arc, charge in arcs[commodity].items():
-                if charge.payer == i:
-                    packets = model.flow[(*commodity, *arc)]
-                    spent += charge.joules * packets
-        return spent + model.residual[i] == network.energy[i - 1]
-
-
-def ttp_lp(problem, precision, earlier):
-    """`earlier` maps the precisions that came before to their lengths."""
-    model = pyo.ConcreteModel("TTP-LP")
-    model.duration = pyo.Var(domain=pyo.NonNegativeReals)  # (6)
-    model.time_to_partition = pyo.Objective(  # (1)
-        expr=model.duration, sense=pyo.maximize
-    )
-    add_flows(model, problem, earlier, new={precision: model.duration})
-    return model
-
+# %% alt="Nine overlapping circles over the six nodes. The four points at the upper right are labelled with their candidates: G, G, H, and G or H." caption="Precision 3 with a tolerance of 0.75. Each plus sign is a point, and the four labelled points have no candidates but G and H." tags=["prose"]
+ax = sketch(wide, precision=3)
+points = wide.level(3).points
+ax.scatter(*points.T, marker="+", color="black")
+labels = {}
+for point, rows in enumerate(wide.candidates(3)):
+    names = [wide.network.ids[row] for row in rows]
+    if set(names) <= {"G", "H"}:
+        labels[point] = " or ".join(names)
+        place = points[point] + (0, 2.2 if points[point][1] > 20 else -2.2)
+        ax.annotate(f"by {labels[point]}", place, ha="center", va="center")
+assert len(wide.candidates(2)[3]) == 2 and len(wide.candidates(1)[0]) == 6
+assert len(labels) == 4 and math.isclose(finest.duration.value, 45 / 4)
+plt.show()
 
 # %% [markdown]
+# Four of the nine points depend on G and H, which can afford
+# [45 readings between them](ttp_lp.ipynb#the-feasible-region). So the period lasts $45 / 4 = 11.25$ time
+# units, and every plan that lasts so long empties both nodes.
+#
+# Which precision should come next? Precision 2 has no hole, but its upper right point also depends on G and H.
+# Precision 1 now has all six nodes in its circle. With six nodes we can reason this out. In a large network we
+# cannot, because the earlier periods can be routed in many ways, and each way leaves different nodes empty.
+#
 # ## The model
 #
-# The next precision need not be one lower. That level may have a coverage hole, or its candidates
-# may be empty by now. So we ask: what is the highest lower precision that the network could keep up
-# for one more time unit?
+# MP-IP answers this question: what is the highest lower precision that the network could keep up for one more
+# time unit, if the earlier periods were routed to suit it?
 #
 # TTP-LP has just fixed the length of period $M$, which runs at precision $K_{M-1}$, so $M$ periods
 # are now behind us. The choices for the next period are the lower precisions,
@@ -207,20 +113,16 @@ def ttp_lp(problem, precision, earlier):
 #
 # </div>
 #
-# - **The choice, (9) and (10).** Pick exactly one precision, and the highest that the other rows
-#   allow.
-# - **The past, (11).** Each point of each earlier period still gets all its readings, as in (2).
-# - **One more time unit, (12).** Each point of $\mu$ needs $\rho$ packets if $\mu$ is chosen, and
-#   none if not.
-#
-# Look again at (12). It is our demand constraint once more, for a period whose length is $z_\mu$:
-# one time unit or none. So `add_flows` can do all the work.
+# Rows (9) and (10) pick exactly one precision, the highest that the other rows allow. Row (11) is (2) again.
+# Row (12) looks new, but it is our demand constraint, for a period whose length is $z_\mu$:
+# one time unit or none. So we can build MP-IP from
+# [the parts of the last chapter](ttp_lp.ipynb#one-constraint-at-a-time), which we import.
 
 
 # %%
 def mp_ip(problem, earlier, precisions):
     """`precisions` lists the choices for the next period."""
-    model = pyo.ConcreteModel("MP-IP")
+    model = flow_model(problem, [*earlier, *precisions])
     model.chosen = pyo.Var(precisions, domain=pyo.Binary)  # z
 
     @model.Objective(sense=pyo.maximize)
@@ -231,30 +133,35 @@ def mp_ip(problem, earlier, precisions):
     def one_level(model):  # (10)
         return sum(model.chosen[choice] for choice in precisions) == 1
 
-    lengths = {choice: model.chosen[choice] for choice in precisions}
-    add_flows(model, problem, earlier, new=lengths)  # (11), (12) and (13)
+    new = {choice: model.chosen[choice] for choice in precisions}
+    model.earlier_demand = demand(model, problem, earlier)  # (11)
+    model.new_demand = demand(model, problem, new)  # (12)
+    model.conservation = conservation(model)  # (13)
+    model.battery = energy(model, problem)
     return model
 
 
-# %% [markdown]
-# The paper takes it for granted that the starting precision $K_0$ can run. We use MP-IP for the
-# first period too, with nothing behind us and all three of the grower's levels to choose from.
-
-# %%
-opening = mp_ip(problem, earlier={}, precisions=[3, 2, 1])
-glpk.solve(opening)
-for precision, chosen in opening.chosen.items():
+selection = mp_ip(wide, earlier={3: 11.25}, precisions=[2, 1])
+glpk.solve(selection)
+for precision, chosen in selection.chosen.items():
     print(f"precision {precision}: z = {round(chosen.value)}")
 
+# %% tags=["prose"]
+last = ttp_lp(wide, precision=1, earlier={3: 11.25})
+glpk.solve(last)
+assert round(selection.chosen[1].value) == 1
+assert math.isclose(last.duration.value, 150 - 9 * 11.25)
+say(f"""
+The objective would prefer precision 2. But (11) uses up G and H, so (12) forces $z_2 = 0$, and the choice falls on
+precision 1. TTP-LP then gives that level {last.duration.value:g} time units. Every packet reaches the sink through
+A or B, whose 450 J pay for 150 packets in all, and the first period has sent $9 \\cdot 11.25 = 101.25$ of them.
+""")
+
 # %% [markdown]
-# MP-IP passes over precision 3. A coverage hole has no candidates, so the left side of (12) is zero
-# for that point, which forces $z_3 = 0$. The choice falls on precision 2, for which TTP-LP gave us
-# a period of 30 time units.
-#
 # ## The past is planned again
 #
-# We [said earlier](ttp_lp.ipynb#why-earlier-periods-come-back) that each model must choose the
-# flows of the earlier periods again. Here is what happens if it does not.
+# Both models carry the flows of all the earlier periods, which makes them large. Why not simply start each
+# period from the batteries that the last one left? We return to the tolerance of 0.4 to see.
 #
 # Many plans make the first period last 30 time units. Suppose that the grower commits herself to a
 # sensible one: the plan that leaves the most energy in the network as a whole. To find that plan,
@@ -298,7 +205,8 @@ plt.show()
 
 # %% [markdown]
 # A reading costs G 2 J and H 3 J, so the thrifty plan uses G until it is empty. But G is the only
-# candidate at precision 1. With this plan, the network dies at time 30.
+# candidate at precision 1. With this plan, the network dies at time 30. That is the
+# corner $(30, 0)$ of the feasible region.
 #
 # That is why constraints (2) and (11) fix only the *lengths* of the earlier periods. Their flows
 # remain variables, which each new model is free to choose again. Here is TTP-LP for the second
@@ -315,9 +223,6 @@ assert math.isclose(second.duration.value, 15)
 plt.show()
 
 # %% [markdown]
-# H's 60 J pay for 20 of the point's 30 readings. G takes the other 10, and keeps $50 - 20 = 30$ J.
-# At 2 J a reading, that is a second period of 15 time units.
-#
 # This is the heart of the paper's method. No battery is recharged, and no packet is called back:
 # the whole curve is worked out before the grower switches the network on, and only the last
 # model's flows are ever used.
@@ -328,9 +233,10 @@ plt.show()
 # possible, and that length joins the `earlier` ones. The curve ends when no lower level is left, or
 # when MP-IP is infeasible because none of them can last one time unit.
 #
-# One detail is ours. A solver's answer is rounded, and a length that is rounded up would make the
-# next model infeasible. So each period gives up a billionth of its length, which we call its
-# *slack*. (This is not the slack variable of an LP textbook.)
+# Two details are ours. The paper takes it for granted that the starting precision can run, whereas we let
+# MP-IP choose the first level too, so that it skips any level with a hole. And a solver's answer is rounded,
+# but a length that is rounded up would make the next model infeasible. So each period gives up a billionth of its
+# length, which we call its *slack*. (This is not the slack variable of an LP textbook.)
 
 
 # %%
@@ -356,66 +262,31 @@ def whole_curve(problem, slack=1e-9):
     return earlier
 
 
-for precision, duration in whole_curve(problem).items():
-    print(f"precision {precision} lasts {duration:.0f}")
+for tolerance, example in [(0.4, problem), (0.75, wide)]:
+    print(f"With a tolerance of {tolerance}:")
+    expected = mplc.solve(example).durations
+    for precision, duration in whole_curve(example).items():
+        print(f"  precision {precision} lasts {duration:g}")
+        assert math.isclose(duration, expected[precision], rel_tol=1e-6)
 
 # %% [markdown]
-# That is the curve of the first chapter, and these few functions are the paper's whole method. To
-# be sure that they do not work for one network only, we compare them with the library on ten random
-# lines. The assertions would stop the notebook at the first disagreement.
-
-# %%
-field = mplc.Field(size=20)
-radio = problem.network.radio
-levels = mplc.grid_levels(field, precision=4, tolerance=0.3)
-for seed in range(10):
-    network = mplc.random_network(
-        nodes=12, field=field, radio=radio, energy=(50, 250), seed=seed
-    )
-    line = mplc.Problem(network=network, levels=levels, rate=1)
-    ours = whole_curve(line)
-    expected = mplc.solve(line).durations
-    assert ours.keys() == expected.keys()
-    for precision, duration in ours.items():
-        assert math.isclose(duration, expected[precision], rel_tol=1e-5)
-    print(f"line {seed}: both agree on the precisions {list(ours)}")
-
-# %% [markdown]
+# Both curves agree with the library's. These few functions are the paper's whole method.
+#
 # ## A bigger battery, a shorter life
 #
 # D's battery ends the first period, so the grower buys D a bigger one. What does she get for her
-# money? We solve the whole curve for several sizes of that battery.
+# money?
 
 # %%
-battery_sizes = [50, 60, 70, 72.5, 75, 90]
-first_periods = []
-lifetimes = []
-for joules in battery_sizes:
-    durations = whole_curve(problem.with_energy({"D": joules}))
-    first_periods.append(durations[2])
-    lifetimes.append(sum(durations.values()))
-
-# %% alt="As D's battery grows, the first period rises from 25 to 37.5. The lifetime stays at 45 until 70 joules, and then falls to meet it." caption="More energy at D lengthens the first period. Beyond 70 J, it shortens the network's life." tags=["prose"]
-expected_lifetimes = [45, 45, 45, 41.25, 37.5, 37.5]
-assert [round(life, 3) for life in lifetimes] == expected_lifetimes
-ax = plt.gca()
-wash = {"alpha": 0.35, "linewidth": 0}
-ax.fill_between(battery_sizes, first_periods, color=colour(2), **wash)
-ax.fill_between(
-    battery_sizes, first_periods, lifetimes, color=colour(1), **wash
-)
-ax.plot(battery_sizes, lifetimes, linewidth=2.5)
-ax.text(70, 14, "at precision 2", ha="center")
-ax.text(58, 37, "at precision 1", ha="center")
-ax.text(84, 39, "lifetime", ha="center", color="C0")
-ax.set(xlabel="D's battery (J)", ylabel="time (time units)")
-ax.set(xlim=(50, 90), ylim=(0, 50))
-plt.show()
+richer = whole_curve(problem.with_energy({"D": 75}))
+for precision, duration in richer.items():
+    print(f"precision {precision} lasts {duration:g}")
+assert list(richer) == [2] and math.isclose(richer[2], 37.5, rel_tol=1e-6)
 
 # %% [markdown]
 # **More energy has cut the lifetime from 45 time units to 37.5.** The solver is right, and the
-# reason lies next to the sink. Every packet reaches the sink through A or B, whose 450 J pay for 150
-# packets in all. Precision 2 uses up four of those packets in a time unit, and precision 1 only one.
+# reason is again that A and B can deliver only 150 packets in all.
+# Precision 2 uses up four of those packets in a time unit, and precision 1 only one.
 #
 # With its original 60 J, D ends the first period after 120 packets. That *saves* 30 packets for the
 # coarse map, of which G can afford to sense 15. With 75 J, D keeps the first period going until all
@@ -438,32 +309,25 @@ plt.show()
 #
 # ## Exercises
 #
-# **1.** How small can G's battery be before MP-IP ends the curve at time 30?
+# **1.** With the tolerance of 0.75, how much of precision 3 must the grower give up before MP-IP chooses
+# precision 2?
+
+# %%
+trial = mp_ip(wide, earlier={3: 11.25}, precisions=[2, 1])
+# Shorten the first period, solve, and look at trial.chosen.
 
 # %% tags=["solution"]
-just_too_little = whole_curve(problem.with_energy({"G": 21.9}))
-just_enough = whole_curve(problem.with_energy({"G": 22.1}))
-assert list(just_too_little) == [2] and list(just_enough) == [2, 1]
-say(f"""
-The first period needs 20 J from G, and one time unit at precision 1 needs 2 J more, so the limit is
-22 J. With 22.1 J the second period lasts {just_enough[1]:.2f} time units. With 21.9 J, MP-IP is infeasible,
-although G has 1.9 J left.
+for length, choice in [(11.01, 1), (10.99, 2)]:
+    trial = mp_ip(wide, earlier={3: length}, precisions=[2, 1])
+    glpk.solve(trial)
+    assert round(trial.chosen[choice].value) == 1
+say("""
+A quarter of a time unit. One time unit at precision 2 needs one of the 45 readings of G and H, which leaves
+$44 / 4 = 11$ time units for precision 3. The lexicographic order never makes this trade, however small the loss.
 """)
 
 # %% [markdown]
-# **2.** Cut the first period to 20 time units. How long is the second now? Is that a better curve?
-
-# %% tags=["solution"]
-shorter = ttp_lp(problem, precision=1, earlier={2: 20})
-glpk.solve(shorter)
-say(f"""
-H can take all 20 readings, so G keeps its 50 J and the second period lasts {shorter.duration.value:g} time
-units. Each time unit given up at precision 2 has bought one at precision 1. In the lexicographic order this
-curve is worse, and it would be worse even if each had bought a thousand.
-""")
-
-# %% [markdown]
-# **3. Build it.** Do MP-IP's job with no binary variable, by calling `ttp_lp`.
+# **2. Build it.** Do MP-IP's job with no binary variable, by calling `ttp_lp`.
 
 
 # %%
@@ -473,7 +337,7 @@ def next_precision(problem, earlier, precisions):
 
 cases = [
     ((problem, {}, [3, 2, 1]), 2),
-    ((problem, {2: 30}, [1]), 1),
+    ((wide, {3: 11.25}, [2, 1]), 1),
     ((problem.with_energy({"G": 21.9}), {2: 30}, [1]), 0),
     ((problem.with_energy({"D": 1.5}), {}, [3, 2, 1]), 1),
 ]

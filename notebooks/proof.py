@@ -14,86 +14,36 @@
 #
 # **How can you know that a curve is the best, without trusting the solver?**
 #
-# We tell the grower that her finest map can last 30 time units and no longer. She can check the
+# We tell [the tutorial's grower](first_curve.ipynb) that her finest map can last 30 time units and no longer. She can check the
 # first half of that claim by replaying our plan, and seeing that no battery runs out too soon. But
 # why should she believe that no cleverer plan lasts 31?
 #
 # She needs a different kind of evidence, and it turns out to be a price for each battery, called
-# its *shadow price*. The same prices tell her which batteries are worth enlarging. This chapter and
-# the next are ours, not the paper's.
+# its *shadow price*. The same prices tell her which batteries are worth enlarging.
 
 # %% [markdown] tags=["lone"]
 # *To run this notebook on its own, install the project first: `pip install ".[notebooks]"` in a copy of its repository.*
 
 # %%
 import math
-from dataclasses import replace
-from itertools import pairwise
 
 import matplotlib.pyplot as plt
-import numpy as np
 import pyomo.environ as pyo
 
 import mplc_lib as mplc
 from mplc_lib import paper_lp
 from mplc_lib.show.example import running_example, sketch
 from mplc_lib.show.exercise import check
-from mplc_lib.show.page import listed, say
+from mplc_lib.show.page import say
+from mplc_lib.show.tutorial import (
+    batteries_of,
+    candidate_sets,
+    links_of,
+    packet_costs,
+)
 
 problem = running_example()
 glpk = paper_lp.glpk()
-
-# %% [markdown]
-# The code uses the helpers of [the system model](system_model.ipynb) again.
-
-
-# %% tags=["repeated"]
-def send_cost(network, sender, receiver):
-    """The joules to send one packet. Infinite if there is no link."""
-    start = network.positions[network.index(sender)]
-    if receiver == "sink":
-        end = network.sink
-    else:
-        end = network.positions[network.index(receiver)]
-    return float(network.radio.transmit(math.dist(start, end)))
-
-
-def links_of(network):
-    """The cost of sending over each link, by (sender, receiver)."""
-    links = {}
-    for sender in network.ids:
-        for receiver in [*network.ids, "sink"]:
-            cost = send_cost(network, sender, receiver)
-            if sender != receiver and cost < math.inf:
-                links[sender, receiver] = cost
-    return links
-
-
-def batteries_of(network):
-    """The joules in each node's battery."""
-    return dict(zip(network.ids, network.energy.tolist(), strict=True))
-
-
-def candidate_sets(problem, precision):
-    """For each point of a level, the names of its candidates."""
-    names = problem.network.ids
-    return [
-        [names[row] for row in rows]
-        for rows in problem.candidates(precision)
-    ]
-
-
-def packet_costs(network, path):
-    """The joules that each node of a path pays for one packet."""
-    costs = {}
-    for node, next_hop in pairwise([*path, "sink"]):
-        if node == path[0]:
-            intake = network.radio.sense
-        else:
-            intake = network.radio.receive
-        costs[node] = intake + send_cost(network, node, next_hop)
-    return costs
-
 
 # %% [markdown]
 # ## One bound by hand
@@ -176,7 +126,8 @@ def packet_costs(network, path):
 # the top of the fraction as small as it can. By LP duality, the resulting bound *equals* the longest
 # period.
 #
-# The grower's network is small enough for us to list every path, and hand the dual to GLPK.
+# The grower's network is small enough for us to list every path, and hand the dual to GLPK. We import
+# the helpers of [the system model](system_model.ipynb).
 
 # %%
 network = problem.network
@@ -290,7 +241,8 @@ plt.show()
 #
 # $$q_2 \le \frac{45 - 30 \cdot 1}{1} = 15,$$
 #
-# which is what our plan achieves. A skipped level is proven in the same way, by prices whose bound
+# which is what our plan achieves. These prices have found the slanting edge $q_1 + q_2 \le 45$ of
+# [the feasible region](ttp_lp.ipynb#the-feasible-region). A skipped level is proven in the same way, by prices whose bound
 # is less than one time unit.
 #
 # ## Checking a curve
@@ -307,16 +259,6 @@ print(mplc.verify(curve))
 # Here the gap is the [slack](mp_ip.ipynb#the-whole-curve) that each period gives up against
 # rounding.
 #
-# Would `verify` notice a curve that is not the best? We make a copy of the curve in which the
-# second period is cut short, with Python's `dataclasses.replace`. The plan can
-# still be carried out, but it no longer meets its bound.
-
-# %%
-cut_short = replace(second, duration=14.0)
-worse_curve = replace(curve, periods=(first, cut_short))
-print(mplc.verify(worse_curve))
-
-# %% [markdown]
 # ## The heuristic's weights are guesses at shadow prices
 #
 # The price of a path adds $e_{ij} y_i + e_r y_j$ for each link, and $\xi y_i$ at the sensor. That is
@@ -331,64 +273,24 @@ print(mplc.verify(worse_curve))
 #
 # ## Fragile periods
 #
-# The lexicographic order will give up anything for an earlier period, and sometimes that goes too
-# far. Suppose that the cost of sending grows smoothly with distance. A long chain of relays can
-# then save the bottleneck node a sliver of energy, and the optimum will drain whole batteries to
-# gain that sliver. If we shortened the early period by a little, a later one would grow by far more.
-#
-# We can watch this happen by raising the slack, the fraction that each period gives up. Here is a
-# line with such a radio, solved with more and more slack.
+# The prices also say how firmly a period stands. The bound on the grower's second period was $45 - 30 = 15$,
+# where 30 is what her first period costs. If the first period were 1% shorter, the bound would rise to 15.3,
+# which is 2% more. We say that her second period has a *sensitivity* of 2: it gains up to 2% for each 1% that
+# the earlier periods give up.
 
 # %%
-field = mplc.Field(size=10)
-sending = mplc.PathLoss(electronics=50e-9, amplifier=1e-8, exponent=2)
-radio = mplc.Radio(receive=50e-9, sense=50e-9, path_loss=sending)
-nodes = mplc.random_network(nodes=100, field=field, radio=radio, seed=0)
-levels = mplc.grid_levels(
-    field, precision=7, min_precision=4, tolerance=0.1
-)
-line = mplc.Problem(network=nodes, levels=levels)
-
-slacks = np.logspace(-9, -2, num=15)
-curves = [mplc.solve(line, slack=slack) for slack in slacks]
-
-# %% alt="Extra lifetime rises steadily as the slack grows from a billionth to a hundredth." caption="How much longer the line lives than it does with the least slack. With this radio, giving up a sliver of each period buys far more life than it costs." tags=["prose"]
-strict = curves[0]
-gains = [100 * (each.lifetime / strict.lifetime - 1) for each in curves]
-plt.semilogx(slacks, gains, marker="o")
-plt.xlabel("slack: the fraction of each period given up")
-plt.ylabel("extra lifetime (%)")
-plt.show()
-
-# %% tags=["prose"]
-eased = mplc.solve(line, slack=1e-4)
-time_lost = strict.periods[1].end - eased.periods[1].end
-life_gained = eased.lifetime - strict.lifetime
-exponent = np.log10(strict.periods[-1].sensitivity)
-assert [period.fragile for period in strict.periods] == [False, False, True]
-assert eased.periods[-1].fragile
-say(f"""
-With a slack of $10^{{-4}}$, the first two periods are {time_lost:.1f} time units shorter in all, and the network
-lives {life_gained:,.0f} time units longer.
-
-The shadow prices warn of this. Look again at the grower's second period, whose bound was $45 - 30 = 15$. The 30 is what
-her first period costs at those prices. If the first period were 1% shorter, it would cost 0.3 less, and the bound would rise
-from 15 to 15.3, which is 2% more. We say that her second period has a `sensitivity` of 2: it gains up to 2% for each 1% that
-the earlier periods give up. That is harmless.
-
-The library flags a period as `fragile` when its sensitivity is above 1,000. With the least slack, the line runs
-precisions {listed(strict.durations)}, and the last of these has a sensitivity of about $10^{{{exponent:.0f}}}$.
-""")
+print(f"sensitivity {second.sensitivity:.3g}, fragile: {second.fragile}")
+assert math.isclose(second.sensitivity, 2, rel_tol=1e-3)
 
 # %% [markdown]
-# A fragile period is computed correctly, but its length means little, since no real network can be
-# steered to within a billionth of its plan. What can the grower do about it?
+# That is harmless. But the lexicographic order will give up anything for an earlier period. Where the cost of
+# sending grows smoothly with distance, the optimum may drain whole batteries in a long chain of relays, to save the
+# bottleneck a sliver of energy. A later period then depends on the last digits of an earlier one.
 #
-# She can ask for more slack, which buys back much of the life that was lost. That is no complete cure:
-# the energy that is freed may be just enough to start a short new period, which is then fragile itself.
-# The better cure is to give up the lexicographic order. If she can say how useful each precision is to
-# her, she can [maximise the total usefulness](utility.ipynb) instead. The reference page on
-# [numerics](../book/limits.md#numerics) says how the solver copes with fragile periods.
+# The library calls a period *fragile* when its sensitivity is above 1,000, or when it depends on an earlier fragile
+# period. Do not count on such a period's length, since no real network follows its plan so exactly.
+# [Proofs and rounding](../book/numerics.md) says what is proven about it. If you can say what each precision
+# is worth, you can [maximise the total utility](utility.ipynb) instead.
 #
 # ## What we learnt
 #
@@ -397,25 +299,15 @@ precisions {listed(strict.durations)}, and the last of these has a sensitivity o
 # - Shadow prices name the bottlenecks, and are what the heuristic's weights try to learn.
 # - They also warn when a period is fragile, because it depends on the last sliver of an earlier one.
 #
-# The prices also lead to [a much faster method](exact_method.ipynb).
+# In the next chapter, the prices lead to [a much faster method](exact_method.ipynb).
 #
 # ## Exercises
 #
-# **1.** Which bound do you get for the first period from a price of 1 at C and D, and 0 elsewhere?
+# **1.** D's shadow price is half a time unit per joule. For how many extra joules does that hold?
 
-# %% tags=["solution"]
-prices = {"A": 0, "B": 0, "C": 1, "D": 1, "G": 0, "H": 0}
-cost = 0
-for paths in paths_of_point.values():
-    cost += min(path_price(problem, path, prices) for path in paths)
-say(f"""
-The two batteries are worth 260. Point 0 is free, and points 1 and 2 cost 2 each. Every path of point 3
-crosses C or D, which costs 2 more. The cheapest paths cost {cost:g} together, so the bound is
-{260 / cost:.1f} time units. It is looser than 30 because it lets C's spare energy stand in for D's.
-""")
-
-# %% [markdown]
-# **2.** D's shadow price is half a time unit per joule. For how many extra joules does that hold?
+# %%
+richer = problem.with_energy({"D": 70})
+# Solve it here, and then try other batteries.
 
 # %% tags=["solution"]
 lasts = {}
@@ -430,7 +322,7 @@ shadow price is a slope, and it lasts until another bottleneck takes over.
 """)
 
 # %% [markdown]
-# **3. Build it.** Write the heart of `verify`: the bound that any prices give for the first period.
+# **2. Build it.** Write the heart of `verify`: the bound that any prices give for the first period.
 # You have `paths_of_point`, `path_price` and `batteries` to work with.
 
 

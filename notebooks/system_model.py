@@ -25,11 +25,9 @@
 
 # %%
 import math
-from collections import Counter
 from itertools import pairwise
 
 import matplotlib.pyplot as plt
-import numpy as np
 
 import mplc_lib as mplc
 from mplc_lib.show.example import running_example, sketch
@@ -191,10 +189,6 @@ for precision in (2, 1):
         print(f"precision {precision}, point {point}: {nodes}")
 
 # %% [markdown]
-# Two things in this list will matter. First, candidates can take turns, so a point with many of
-# them lasts long. Second, each level has its own sets: G is one of two candidates for its point at
-# precision 2, but the only candidate at precision 1.
-#
 # ## Coverage holes
 #
 # We have just asked for precision 3, and yet the curve of the last chapter began at precision 2. It
@@ -207,22 +201,33 @@ sketch(problem, precision=3)
 plt.show()
 
 # %% [markdown]
-# `find_holes` lists the holes of every level, without solving anything.
-
-# %%
-for holes in mplc.find_holes(problem):
-    print(f"precision {holes.precision}: {holes}")
-
-# %% [markdown]
 # So her network cannot start at $K_0 = 3$. The paper does not discuss this case. We *skip* such a
-# level, and start at the highest that can run.
+# level, and start at the highest that can run. The library's `find_holes` lists every level's holes.
+#
+# ## From utility to an order
+#
+# A fine map for a short time, or a coarse map for a long time: which is better? Let the *utility*
+# $U(K)$ be what one time unit at precision $K$ is worth to the grower. What she really wants is the
+# largest total utility over the network's life. But $U$ could have any of several shapes.
+#
+# - **Constant,** if she only needs to hear from the field at all.
+# - **Linear,** if each step in precision adds as much as the last.
+# - **S-shaped,** if a very coarse map is nearly useless, and a very fine one tells her nothing new.
+#
+# Each shape may call for a different plan, and hardly anyone can say which is theirs. The paper declines to
+# optimise a guess. It assumes only that each precision is worth far more than the next lower one:
+#
+# $$U(K) \gg U(K-1) \gg U(K-2) \gg \dots$$
+#
+# Then no time gained at a lower precision can pay for time lost at a higher one, and the values of $U$
+# no longer matter. That is the lexicographic order of the last chapter. (If you do know your $U$, you can
+# [maximise the total utility](utility.ipynb) instead.)
 #
 # ## The question
 #
 # We can now state the grower's problem exactly. A curve runs through $M$ periods, whose lengths are
 # $q_1, q_2, \dots$ time units. The paper numbers their precisions from zero, as $K_0, K_1, \dots$, so
-# period $m$ runs at precision $K_{m-1}$. A skipped level has no period. For the grower, $K_0$ therefore
-# becomes 2, with $q_1 = 30$, and $K_1 = 1$, with $q_2 = 15$.
+# period $m$ runs at precision $K_{m-1}$. A skipped level has no period, so the grower's $K_0$ becomes 2.
 #
 # Throughout a period, each point of its level delivers $\rho$ packets in
 # every time unit. Over all the periods together, no node may spend more than its $E_i$ joules.
@@ -249,77 +254,32 @@ for holes in mplc.find_holes(problem):
 # A real radio's costs are given for one bit, so a real problem also has a packet size in bits. The
 # $\rho$ of our equations is then the rate times that size, and the library calls this product
 # `problem.flow`. We leave the size at 1 throughout the tutorial, so `problem.flow` is simply the rate.
-
-# %% alt="Two staircases of cost against distance. The MICA2's is higher and reaches further than the MICAz's." caption="What sending one bit costs on two real motes, in nanojoules. Each step is a power level, and beyond the last step there is no link." tags=["prose"]
-distance = np.geomspace(1, 200, 600)
-ax = plt.gca()
-for name, line_style in [("MICA2", "-"), ("MICAz", "--")]:
-    nanojoules = 1e9 * mplc.read_radio(name.lower()).transmit(distance)
-    ax.semilogx(distance, nanojoules, line_style, label=name)
-ax.set(xlabel="link length (m)", ylabel="cost of sending a bit (nJ)")
-ax.set_ylim(bottom=0)
-ax.set_xticks([1, 10, 100], labels=["1", "10", "100"])
-ax.legend()
-plt.show()
-
-# %% tags=["prose"]
-micaz = mplc.Radio.micaz()
-nearest, furthest = 1e9 * micaz.transmit([0, micaz.reach])
-receiving = 1e9 * micaz.receive
-relaying = receiving + nearest
-assert relaying > furthest - nearest
-say(f"""
-These numbers hold a surprise. On a MICAz, sending a bit costs between {nearest:.0f} and {furthest:.0f} nJ,
-and receiving one costs {receiving:.0f} nJ. A relay therefore spends at least {relaying:.0f} nJ, in order to
-save the sensor at most {furthest - nearest:.0f} nJ. When the sensor can reach the sink by itself, relaying
-always wastes energy. Yet relaying can still lengthen a period, because the relay's energy may be of no other
-use, while the sensor's energy is what ends the period.
-""")
-
-# %% [markdown]
+#
 # ## What we learnt
 #
 # - A sensor pays $\xi + e_{ij}$ for a packet, and a relay pays $e_r + e_{ij}$.
 # - A level is a set of points, each with its candidate set. One coverage hole rules a level out.
+# - The lexicographic order stands in for a utility that nobody knows.
 #
 # With the rules agreed, [TTP-LP](ttp_lp.ipynb) finds how long the grower can keep one level.
 #
 # ## Exercises
 #
-# **1.** Without any solver, give an upper limit for the period at precision 2.
+# **1.** One curve has $q_1 = 30$ and $q_2 = 15$, and another has $q_1 = 29$ and $q_2 = 1000$. If
+# $U(1) = 1$, above which $U(2)$ does the total utility agree with the lexicographic order?
+
+# %%
+threshold = ...  # Your answer.
 
 # %% tags=["solution"]
-cost_of_a_reading = radio.sense + send_cost(network, "D", "B")
-limit = batteries_of(network)["D"] / cost_of_a_reading
-best = mplc.solve(problem).periods[0].duration
+threshold = (1000 - 15) / (30 - 29)
 say(f"""
-D is the only candidate of point 2. Its cheapest link costs 1 J, so each reading costs it $1 + 1 = 2$ J,
-and its 60 J last for {limit:.0f} time units at most. The best period is {best:.0f} time units, so the
-limit is reached. It follows that D can never afford to relay.
+The order prefers the first curve, which gains one time unit at precision 2 and loses {threshold:.0f} at
+precision 1. So $U(2)$ must exceed {threshold:.0f}. "Far more" can be a strong assumption.
 """)
 
 # %% [markdown]
-# **2.** Above which tolerance can one node be a candidate for two points of a level?
-
-
-# %% tags=["solution"]
-def count_shared_nodes(tolerance):
-    levels = mplc.grid_levels(field, precision=3, tolerance=tolerance)
-    wider = mplc.Problem(network=network, levels=levels)
-    points_served = Counter()
-    for nodes in candidate_sets(wider, precision=3):
-        points_served.update(nodes)
-    return sum(count > 1 for count in points_served.values())
-
-
-say(f"""
-Circles of radius $\\epsilon w$, with centres $w$ apart, meet at $\\epsilon = 0.5$. At precision 3, the
-grower's network has {count_shared_nodes(0.49)} nodes in two circles with $\\epsilon = 0.49$, and
-{count_shared_nodes(0.75)} with $\\epsilon = 0.75$. A node that serves two points pays for both.
-""")
-
-# %% [markdown]
-# **3. Build it.** Work out who pays what for one packet, as a dict from each node of the path to
+# **2. Build it.** Work out who pays what for one packet, as a dict from each node of the path to
 # its joules. `send_cost` gives $e_{ij}$, and `network.radio` has the costs `sense` and `receive`.
 
 

@@ -17,68 +17,27 @@
 # The grower's first question is how long she can have her 2 × 2 map. The map ends when some
 # point is cut off from the sink, so the paper calls that length the *time to partition*. It finds it with
 # a linear programme (LP) named TTP-LP, in its
-# Section IV. We first try the problem by hand. Then we write the programme down, build it for any
-# network in the modelling library Pyomo, and solve it with the solver GLPK.
+# Section IV. We first try the problem by hand. Then we build the programme in the modelling library
+# Pyomo, one constraint at a time, and let the solver GLPK show us what each constraint is for.
 
 # %% [markdown] tags=["lone"]
 # *To run this notebook on its own, install the project first: `pip install ".[notebooks]"` in a copy of its repository.*
 
 # %%
 import math
-from collections import Counter, namedtuple
+from collections import Counter, defaultdict, namedtuple
 
 import matplotlib.pyplot as plt
 import pyomo.environ as pyo
 
-import mplc_lib as mplc
 from mplc_lib import paper_lp
-from mplc_lib.show.example import running_example, sketch
+from mplc_lib.show.example import feasible_region, running_example, sketch
 from mplc_lib.show.exercise import check
 from mplc_lib.show.page import say
+from mplc_lib.show.tutorial import candidate_sets, links_of
 
 problem = running_example()
 glpk = paper_lp.glpk()  # GLPK, or HiGHS where GLPK does not start.
-
-# %% [markdown]
-# The code uses four helpers from [the system model](system_model.ipynb): `send_cost`, `links_of`,
-# `batteries_of` and `candidate_sets`.
-
-
-# %% tags=["repeated"]
-def send_cost(network, sender, receiver):
-    """The joules to send one packet. Infinite if there is no link."""
-    start = network.positions[network.index(sender)]
-    if receiver == "sink":
-        end = network.sink
-    else:
-        end = network.positions[network.index(receiver)]
-    return float(network.radio.transmit(math.dist(start, end)))
-
-
-def links_of(network):
-    """The cost of sending over each link, by (sender, receiver)."""
-    links = {}
-    for sender in network.ids:
-        for receiver in [*network.ids, "sink"]:
-            cost = send_cost(network, sender, receiver)
-            if sender != receiver and cost < math.inf:
-                links[sender, receiver] = cost
-    return links
-
-
-def batteries_of(network):
-    """The joules in each node's battery."""
-    return dict(zip(network.ids, network.energy.tolist(), strict=True))
-
-
-def candidate_sets(problem, precision):
-    """For each point of a level, the names of its candidates."""
-    names = problem.network.ids
-    return [
-        [names[row] for row in rows]
-        for rows in problem.candidates(precision)
-    ]
-
 
 # %% [markdown]
 # ## Count packets, not moments
@@ -117,7 +76,10 @@ even_shares = {
 packets_at_d = sum(
     share for path, share in even_shares.items() if "D" in path
 )
-assert batteries_of(problem.network)["D"] / (2 * packets_at_d) == 24
+assert (
+    problem.network.energy[problem.network.index("D")] / (2 * packets_at_d)
+    == 24
+)
 sketch(
     problem,
     precision=2,
@@ -129,8 +91,8 @@ plt.show()
 
 # %% [markdown]
 # Three shares can be tuned by eye. A field of a hundred nodes has thousands of sensible paths, and
-# a change that spares one battery loads several others. Worse, however well the grower does by
-# hand, she cannot tell whether a better split exists. A linear programme tunes all the shares at
+# a change that spares one battery loads several others. A
+# linear programme tunes all the shares at
 # once, and its answer is the best that there is.
 #
 # ## Every cost becomes an arc
@@ -171,7 +133,8 @@ plt.show()
 # %% [markdown]
 # The function `arcs_of` lists the arcs of one commodity, for any network. Its three loops add the
 # arcs for sensing, receiving and sending. Only the commodity's own candidates get a sensing arc.
-# Like the paper, the model knows nodes by number: the sink is 0, and A to H are 1 to 6.
+# Like the paper, the model knows nodes by number: the sink is 0, and A, B, C, D, G and H are 1 to 6.
+# We import `links_of` and `candidate_sets`, which we wrote in [the last chapter](system_model.ipynb).
 
 # %%
 Charge = namedtuple("Charge", ["payer", "joules"])
@@ -206,57 +169,214 @@ def arcs_of(network, candidates):
 
 
 # %% [markdown]
-# Take the commodity of point 2, whose only candidate is D, node 4, and print the arcs that D pays for.
+# ## One constraint at a time
+#
+# The solver will choose three kinds of variable, none of which may be negative.
+#
+# | Variable | Name in the code | What it means |
+# |---|---|---|
+# | $q$ | `duration` | The length of the period, in time units |
+# | $f^k_{ij}$ | `flow` | How many packets of point $k$ cross the arc $i \to j$ in all. It is 0 if there is no such arc |
+# | $L_i$ | `residual` | The joules that node $i$ has left at the end |
+#
+# The function `flow_model` makes the last two. It labels each flow with its period's precision too,
+# because we shall soon need more than one period.
+
 
 # %%
-number = numbers_of(problem.network)
-arcs = arcs_of(problem.network, candidates=["D"])
-for (tail, head), charge in arcs.items():
-    if charge.payer == number["D"]:
-        print(f"{tail} → {head} costs {charge.joules:g} J")
+def flow_model(problem, precisions):
+    """A model with the flows of these periods, and no constraint yet."""
+    model = pyo.ConcreteModel()
+    model.charges = {}
+    for precision in precisions:
+        for point, nodes in enumerate(candidate_sets(problem, precision)):
+            for (i, j), charge in arcs_of(problem.network, nodes).items():
+                model.charges[precision, point, i, j] = charge
+    model.ARCS = pyo.Set(initialize=list(model.charges))
+    model.REAL = pyo.RangeSet(len(problem.network))
+    model.flow = pyo.Var(model.ARCS, domain=pyo.NonNegativeReals)  # f
+    model.residual = pyo.Var(model.REAL, domain=pyo.NonNegativeReals)  # L
+    return model
+
 
 # %% [markdown]
-# D pays for sensing, for receiving, and for sending to the twins of its two neighbours.
+# We start a model for precision 2, and ask for the longest period.
+
+# %%
+model = flow_model(problem, precisions=[2])
+model.duration = pyo.Var(domain=pyo.NonNegativeReals)  # q
+model.time_to_partition = pyo.Objective(
+    expr=model.duration, sense=pyo.maximize
+)
+
+# %% [markdown]
+# ### Demand: every point is read
 #
-# ## Why earlier periods come back
+# In a period of length $q$, each point $k$ needs $\rho q$ readings. Its readings are the flow on the
+# sensing arcs, which lead from the sink to its candidates $S_k$:
 #
-# The curve is built one period at a time, so you might expect each programme to start from the
-# batteries that the last one left. That would be a mistake. Many plans make the first period
-# equally long, and they leave different nodes empty. One of them empties G, which the next level
-# cannot do without, and the first programme has no reason to prefer another.
+# $$\sum_{i \in S_k} f^k_{0i} = \rho\, q.$$
 #
-# However, the grower has not switched anything on yet: we are only planning. So each programme
-# keeps the *lengths* of the earlier periods, and chooses their *flows* again, now knowing what has
-# to follow.
+# The function `demand` writes one such equation, or *row*, for each point. (Take care with two similar names:
+# `model.flow` holds the variables $f$, while `problem.flow` is the number $\rho$.)
+
+
+# %%
+def demand(model, problem, lengths):
+    """`lengths` says for how long each precision must run."""
+    number = numbers_of(problem.network)
+    rows = {}
+    for precision, length in lengths.items():
+        for point, nodes in enumerate(candidate_sets(problem, precision)):
+            sensed = sum(
+                model.flow[precision, point, 0, number[node]]
+                for node in nodes
+            )
+            rows[precision, point] = sensed == problem.flow * length
+    return pyo.Constraint(list(rows), rule=rows)
+
+
+model.new_demand = demand(model, problem, lengths={2: model.duration})
+print("The row of point 3:", model.new_demand[2, 3].expr)
+
+result = glpk.solve(model)
+assert glpk.found_unbounded(result)
+print("The model is", result.solver.termination_condition)
+
+# %% [markdown]
+# The row says that G and H, nodes 5 and 6, share the readings of the upper right point. But readings
+# cost nothing so far, so the period can be as long as we like. The model is *unbounded*.
+#
+# ### Energy: no battery is overdrawn
+#
+# Node $i$ pays for sensing, for receiving, and for sending to each $j$ in $J_i$, the set of nodes within its
+# reach. (That may include the sink, which is its own twin.) What it spends on all the points, and what it has left, make up its battery:
+#
+# $$\sum_k \Bigl( \xi f^k_{0i} + e_r f^k_{i'i} + \sum_{j \in J_i} e_{ij} f^k_{ij'} \Bigr) + L_i = E_i.$$
+#
+# Since $L_i \ge 0$, no node can spend more than it has. In the code, each arc already knows who pays for it.
+# How long do you expect the period to be now?
+
+
+# %%
+def energy(model, problem):
+    """What a node spends and what it has left make up its battery."""
+    spent = dict.fromkeys(model.REAL, 0)
+    for arc, charge in model.charges.items():
+        spent[charge.payer] += charge.joules * model.flow[arc]
+    rows = {}
+    for i, full in enumerate(problem.network.energy, start=1):
+        rows[i] = spent[i] + model.residual[i] == full
+    return pyo.Constraint(list(rows), rule=rows)
+
+
+model.battery = energy(model, problem)
+glpk.solve(model)
+print(f"The period lasts {model.duration.value:g} time units.")
+
+
+# %% alt="The six nodes with no arrows between them. D senses 60 packets and is empty, and the sink receives none." caption="With demand and energy alone, the nodes take their readings and send none of them. A dotted outline is an empty node." tags=["prose"]
+def draw_plan():
+    """Draw what the nodes sense and send, and return what the sink gets."""
+    names = list(numbers_of(problem.network))
+    sensed, carried = Counter(), Counter()
+    for (_, _, tail, head), flow in model.flow.items():
+        if tail == 0:
+            sensed[names[head]] += flow.value
+        elif tail in model.REAL:
+            receiver = int(str(head).rstrip("'"))
+            carried[names[tail], names[receiver]] += flow.value
+    sketch(
+        problem,
+        precision=2,
+        traffic=carried,
+        notes={
+            node: f"senses {n:.3g}"
+            for node, n in sensed.items()
+            if n > 1e-6
+        },
+        empty=[
+            names[i] for i in model.REAL if model.residual[i].value < 1e-6
+        ],
+    )
+    return round(carried["A", "sink"] + carried["B", "sink"])
+
+
+assert draw_plan() == 0 and math.isclose(model.duration.value, 60)
+plt.show()
+
+# %% [markdown]
+# That is twice the 30 time units that we [found by hand](first_curve.ipynb#work-it-out-by-hand), and the
+# picture shows why. D spends all its 60 J on sensing, at 1 J a reading, and nothing reaches the sink. We asked
+# for readings to be taken, but never for them to be delivered.
+#
+# ### Conservation: no packet is lost
+#
+# Whatever enters a node must leave it again. We ask this of each commodity at every node $i$, whether it is
+# real, virtual or the sink:
+#
+# $$\sum_j f^k_{ij} - \sum_j f^k_{ji} = 0.$$
+#
+# A packet that D senses must now move on from node to node, and only the sink can close its round trip.
+
+
+# %%
+def conservation(model):
+    """As much of each commodity leaves a node as enters it."""
+    net_outflow = defaultdict(int)
+    for (precision, point, tail, head), flow in model.flow.items():
+        net_outflow[precision, point, tail] += flow
+        net_outflow[precision, point, head] -= flow
+    rows = {key: total == 0 for key, total in net_outflow.items()}
+    return pyo.Constraint(list(rows), rule=rows)
+
+
+model.conservation = conservation(model)
+glpk.solve(model)
+print(f"The period lasts {model.duration.value:g} time units.")
+
+# %% alt="The six nodes with arrows towards the sink, labelled with numbers of packets. D senses 30 packets and is empty." caption="With conservation, every reading reaches the sink. The arrows count the packets of the whole period, added up over the four commodities." tags=["prose"]
+assert draw_plan() == 120 and math.isclose(model.duration.value, 30)
+plt.show()
+
+# %% [markdown]
+# D must now send what it senses, so a reading costs it 2 J and the period is 30 time units. Four points
+# send 30 packets each, and all 120 arrive. The model of the first period is complete.
+#
+# ## The feasible region
+#
+# The grower also wants a second period, at precision 1. Which pairs of lengths $(q_1, q_2)$ can her
+# batteries pay for? Three limits decide.
+#
+# - **D** takes one reading in each time unit of the first period, and can afford 30. So $q_1 \le 30$.
+# - **G** takes one in each time unit of the second period, and can afford $50 / 2 = 25$. So $q_2 \le 25$.
+# - **G and H together** take one in each time unit of both periods. H can add $60 / 3 = 20$ readings
+#   to G's 25. So $q_1 + q_2 \le 45$.
+
+# %% alt="A five-sided region with corners at (0, 0), (30, 0), (30, 15), (20, 25) and (0, 25). The corner (30, 15) is marked as the optimum." caption="The six nodes can achieve every pair of lengths in the shaded region, and no other. Each of the three lines is labelled with the batteries that set it." tags=["prose"]
+# The region is convex, so its corners and the middles of its edges fix it.
+for q1, q2 in [(0, 25), (10, 25), (20, 25), (25, 20), (30, 15)]:
+    edge = paper_lp.ttp_lp(problem, precision=1, earlier={2: q1})
+    glpk.solve(edge)
+    assert math.isclose(edge.duration.value, q2)
+feasible_region()
+plt.show()
+
+# %% [markdown]
+# The lexicographic order is a walk in this picture. First go as far to the right as you can, which is
+# what our model has just done. To that model, all the plans on the edge $q_1 = 30$ are equally good.
+# Then stay on that edge, and go as far up as you can.
+#
+# To stay on the edge we need one more constraint, which fixes $q_1$. It is our demand constraint again,
+# with the number 30 in place of the variable $q$. It fixes only the first period's *length*, so the solver
+# is free to choose that period's flows afresh.
 #
 # ## The model
 #
-# Suppose that $M-1$ periods have their lengths $q_1, \dots, q_{M-1}$, and that we want period $M$
-# to be as long as possible. For the first period $M = 1$, and nothing is behind us.
-#
-# Besides the costs and batteries of the last chapter, the model needs a few sets.
-#
-# | Set | What it holds |
-# |---|---|
-# | $V$ | The real nodes |
-# | $\mathcal V$ | The real nodes, their twins, and the sink. The sink is node 0, and is its own twin: $0' = 0$ |
-# | $J_i$ | The nodes that are within reach of node $i$, including the sink if $i$ can reach it |
-# | $P_m$ | The points of period $m$ |
-# | $S^m_k$ | The candidates of point $k$ in period $m$ |
-# | $A^m_k$ | The arcs of point $k$ in period $m$, as `arcs_of` lists them |
-#
-# In symbols, the arcs are $0 \to i$ for each candidate $i \in S^m_k$, then $i' \to i$ for each real
-# node, and $i \to j'$ for each real node and each $j \in J_i$. The solver chooses three kinds of
-# variable.
-#
-# | Variable | What it means |
-# |---|---|
-# | $q_M$ | The length of the new period, in time units |
-# | $f^{km}_{ij}$ | How many packets of point $k$ in period $m$ cross the arc $i \to j$. It is 0 if $A^m_k$ has no such arc |
-# | $L_i$ | The joules that node $i$ has left at the end |
-#
-# Here is all of TTP-LP, with the paper's equation numbers. A sum over $k, m$ takes every period
-# $m \le M$ and every point $k \in P_m$.
+# In general, $M-1$ periods have their lengths $q_1, \dots, q_{M-1}$, and we want period $M$ to be as
+# long as possible. Each period $m$ has its own points $P_m$, candidates $S^m_k$ and flows $f^{km}_{ij}$.
+# We write $V$ for the real nodes, and $\mathcal V$ for those with their twins and the sink. Here is all
+# of TTP-LP, with the paper's equation numbers.
 #
 # <div class="programme">
 #
@@ -271,187 +391,54 @@ for (tail, head), charge in arcs.items():
 #
 # </div>
 #
-# - **Demand, (2) and (3).** In a period of length $q$, each point needs $\rho q$ readings. They are
-#   the flow on the sensing arcs into its candidates. The two rows look alike, but $q_m$ is a number
-#   and $q_M$ is a variable. (The paper prints $q_M$ in both, which is a slip.)
-# - **Conservation, (4).** No packet is lost. For each commodity, what leaves a node is what entered
-#   it, whether the node is real, virtual or the sink.
-# - **Energy, (5).** What a node spends on sensing, receiving and sending, and what it has left,
-#   make up its battery. A packet for neighbour $j$ goes to the twin $j'$. This is the only row in
-#   which the commodities meet, and $L_i \ge 0$ keeps the node within its battery.
-#
-# ## The model in Pyomo
-#
-# Each period has its own precision, so the code names a period by its precision, and a commodity
-# by the pair `(precision, point)`. The function `add_flows` is told how long each precision lasts.
-# It lists the commodities, gives each of their arcs a variable, and then states the three kinds of
-# constraint. Take care with two similar names: `model.flow` holds the variables $f$, while
-# `problem.flow` is the number $\rho$.
-
-
-# %%
-def add_flows(model, problem, earlier, new):
-    """`earlier` and `new` map precisions to their periods' lengths."""
-    network, lengths = problem.network, earlier | new
-    arcs = {}
-    for precision in lengths:
-        for point, nodes in enumerate(candidate_sets(problem, precision)):
-            arcs[precision, point] = arcs_of(network, candidates=nodes)
-    commodities = list(arcs)
-
-    model.REAL = pyo.RangeSet(len(network))
-    model.EARLIER = pyo.Set(
-        dimen=2, initialize=[c for c in commodities if c[0] in earlier]
-    )
-    model.NEW = pyo.Set(initialize=[c for c in commodities if c[0] in new])
-    model.ARCS = pyo.Set(
-        initialize=[(*c, *arc) for c in commodities for arc in arcs[c]]
-    )
-    model.flow = pyo.Var(model.ARCS, domain=pyo.NonNegativeReals)  # (7)
-    model.residual = pyo.Var(model.REAL, domain=pyo.NonNegativeReals)  # (8)
-    model.period_length = pyo.Expression(list(lengths), initialize=lengths)
-
-    @model.Expression(commodities)
-    def sensed(model, precision, point):
-        return sum(
-            model.flow[precision, point, tail, head]
-            for tail, head in arcs[precision, point]
-            if tail == 0
-        )
-
-    def demand(model, precision, point):
-        readings = problem.flow * model.period_length[precision]
-        return model.sensed[precision, point] == readings
-
-    model.earlier_demand = pyo.Constraint(model.EARLIER, rule=demand)  # (2)
-    model.new_demand = pyo.Constraint(model.NEW, rule=demand)  # (3)
-
-    @model.Constraint(commodities, [0, *model.REAL, *map(twin, model.REAL)])
-    def conservation(model, precision, point, node):  # (4)
-        leaving = []
-        entering = []
-        for tail, head in arcs[precision, point]:
-            if tail == node:
-                leaving.append(model.flow[precision, point, tail, head])
-            if head == node:
-                entering.append(model.flow[precision, point, tail, head])
-        if not leaving and not entering:  # A sink that nobody can reach.
-            return pyo.Constraint.Skip
-        return sum(leaving) == sum(entering)
-
-    @model.Constraint(model.REAL)
-    def battery(model, i):  # (5)
-        spent = 0
-        for commodity in commodities:
-            for arc, charge in arcs[commodity].items():
-                if charge.payer == i:
-                    packets = model.flow[(*commodity, *arc)]
-                    spent += charge.joules * packets
-        return spent + model.residual[i] == network.energy[i - 1]
-
-
-# %% [markdown]
-# TTP-LP passes the earlier lengths to `add_flows` as numbers. It makes the newest length a
-# variable, and maximises it.
+# The energy row (5) is the only one that holds the flows of several commodities. (The paper prints $q_M$ in (2) as well as
+# in (3), which is a slip.) The code follows the table line by line.
 
 
 # %%
 def ttp_lp(problem, precision, earlier):
     """`earlier` maps the precisions that came before to their lengths."""
-    model = pyo.ConcreteModel("TTP-LP")
+    model = flow_model(problem, [*earlier, precision])  # (7) and (8)
     model.duration = pyo.Var(domain=pyo.NonNegativeReals)  # (6)
     model.time_to_partition = pyo.Objective(  # (1)
         expr=model.duration, sense=pyo.maximize
     )
-    add_flows(model, problem, earlier, new={precision: model.duration})
+    new = {precision: model.duration}
+    model.earlier_demand = demand(model, problem, earlier)  # (2)
+    model.new_demand = demand(model, problem, new)  # (3)
+    model.conservation = conservation(model)  # (4)
+    model.battery = energy(model, problem)  # (5)
     return model
 
 
-# %% [markdown]
-# ## Solving it
-#
-# We ask how long precision 2 can last, with no period before it.
-
-# %%
-first = ttp_lp(problem, precision=2, earlier={})
-result = glpk.solve(first)
-pyo.assert_optimal_termination(result)
-print(f"The period lasts {first.duration.value:g} time units.")
-
-# %% alt="The six nodes with arrows towards the sink, labelled with numbers of packets. D has no energy left." caption="The packets that the solver sends over each link in the whole period, added up over the four commodities, and the energy that each node has left. A dotted outline is an empty node." tags=["prose"]
-names = list(number)
-carried = Counter()
-for (_, _, tail, head), flow in first.flow.items():
-    if tail in first.REAL:  # An arc for sending.
-        receiver = int(str(head).rstrip("'"))
-        carried[names[tail], names[receiver]] += flow.value
-left = {
-    names[i]: abs(round(first.residual[i].value, 6)) for i in first.REAL
-}
-sketch(
-    problem,
-    precision=2,
-    traffic=carried,
-    notes={node: f"{joules:.3g} J" for node, joules in left.items()},
-    empty=[node for node in left if left[node] == 0],
-)
-plt.show()
-
-# %% tags=["prose"]
-assert math.isclose(first.duration.value, 30) and left["D"] == 0
-say(f"""
-The grower can have her map for {first.duration.value:g} time units. You can check the picture by hand. D is
-the only candidate of its point, so it senses 30 packets at $1 + 1 = 2$ J each, and that is all of its 60 J. No
-plan can last longer. Four points send 30 packets each, and 120 arrive at the sink.
-
-Part of this plan is forced: C and D must each sense for their own point, and D has nothing to spare for relaying. But
-the other two points could have been shared out in many ways, and the solver
-has picked one with no thought for what comes next. It may be a lucky one. The next chapter shows a plan that
-lasts just as long, and leaves nothing for precision 1.
-""")
+second = ttp_lp(problem, precision=1, earlier={2: 30})
+glpk.solve(second)
+print(f"The second period lasts {second.duration.value:g} time units.")
+assert math.isclose(second.duration.value, 15)
 
 # %% [markdown]
-# The library agrees, with a method that we [meet later](exact_method.ipynb). It also has this model
-# ready made, as `paper_lp.ttp_lp`, with the same names for every part.
-
-# %%
-expected = mplc.solve(problem).durations[2]
-assert math.isclose(first.duration.value, expected, rel_tol=1e-6)
-
-# %% [markdown]
-# If you try our function on a real radio, first change the units so that the numbers are near 1,
-# such as microjoules and millions of packets. Otherwise the solver mistakes a cost of $10^{-7}$ J
-# for a rounding error. `mplc.solve(problem, method="paper-lp")` changes the units for you.
+# We have reached the corner $(30, 15)$. The library has the same model as `paper_lp.ttp_lp`, which we use
+# from now on. Neither function changes your units, and a solver mistakes a real radio's cost of
+# $10^{-7}$ J for a rounding error. For such a radio, use `mplc.solve(problem, method="paper-lp")`, which
+# rescales the numbers first.
 #
 # ## What we learnt
 #
-# - Only the total flow on each link matters, not its timing.
 # - Virtual nodes and arcs out of the sink turn every energy cost into the cost of an arc.
-# - The longest period is then a circulation for each commodity, with one shared row for each
-#   battery.
+# - Demand makes the readings, conservation delivers them, and energy limits them.
+# - A later period keeps the lengths of the earlier ones, by the same demand constraint.
 #
-# The grower now knows when her finest map will end. [MP-IP](mp_ip.ipynb) chooses the level that
-# comes next.
+# We told the model that precision 1 comes second. [MP-IP](mp_ip.ipynb) makes that choice for us.
 #
 # ## Exercises
 #
-# **1.** The grower wants D to keep 12 J in reserve. Predict the period, and then solve.
+# **1.** The grower gives D a battery of 600 J. What ends the first period now?
 
-# %% tags=["solution"]
-reserved = ttp_lp(problem, precision=2, earlier={})
-left_at_d = reserved.residual[number["D"]]
-reserved.reserve = pyo.Constraint(expr=left_at_d >= 12)
-glpk.solve(reserved)
-say(f"""
-D may spend 48 J at 2 J a packet, so we expect 24 time units. The reserve is a lower limit on $L_D$, and with
-that limit the solver finds {reserved.duration.value:g}.
-""")
-
-# %% [markdown]
-# **2.** She gives D a battery of 600 J. What ends the period now?
-
-# %% tags=["solution"]
+# %%
 richer = ttp_lp(problem.with_energy({"D": 600}), precision=2, earlier={})
+# Solve it here, and see which nodes have no residual energy.
+
+# %% tags=["solution"]
 glpk.solve(richer)
 assert math.isclose(richer.duration.value, 450 / 12)
 say(f"""
@@ -462,9 +449,10 @@ are a common bottleneck.
 """)
 
 # %% [markdown]
-# **3. Build it.** A radio can send only so many packets in a time unit. Add that limit for one
+# **2. Build it.** A radio can send only so many packets in a time unit. Add that limit for one
 # node, as a new constraint of TTP-LP at precision 2. The variables are
-# `model.flow[precision, point, tail, head]`, and the constraint may use `model.duration`.
+# `model.flow[precision, point, tail, head]`, `numbers_of` gives each node's number, and the
+# constraint may use `model.duration`.
 
 
 # %%
@@ -481,7 +469,7 @@ def with_capacity(node, packets):
     model = ttp_lp(problem, precision=2, earlier={})
     sent = 0
     for (_, _, tail, _), flow in model.flow.items():
-        if tail == number[node]:
+        if tail == numbers_of(problem.network)[node]:
             sent += flow
     model.capacity = pyo.Constraint(expr=sent <= packets * model.duration)
     glpk.solve(model)

@@ -1,4 +1,4 @@
-"""The six nodes that run through the book, and a drawing of a small network with its numbers."""
+"""The six nodes that run through the book, and drawings of a small network with its numbers."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
@@ -95,6 +95,27 @@ def sketch(
     ax.margins(0.15, 0.09)
     ax.set_aspect("equal")
     ax.axis("off")
+    return ax
+
+
+def feasible_region() -> Axes:
+    """Draw the pairs of periods that the six nodes can achieve, and mark the optimum.
+
+    The chapter `ttp_lp` derives the three limits, and checks them by solving.
+    """
+    ax = plt.subplots(figsize=(4.4, 3.6), layout="constrained")[1]
+    ax.fill([0, 30, 30, 20, 0], [0, 0, 15, 25, 25], color=tint(SERIES[0], 0.15), lw=0)
+    for ends in [((30, 30), (0, 28)), ((0, 42), (25, 25)), ((12, 42), (33, 3))]:
+        ax.plot(*ends, color=FAINT, lw=1.2)
+    ax.text(29.3, 1.5, r"D: $q_1 \leq 30$", ha="right")
+    ax.text(1, 25.8, r"G: $q_2 \leq 25$")
+    ax.text(15.8, 30, r"G and H: $q_1 + q_2 \leq 45$")
+    ax.text(12, 13, "feasible", ha="center", color=SERIES[0])
+    ax.scatter(30, 15, color=SERIES[0], s=60, zorder=3)
+    ax.text(31, 15.5, "optimum\n(30, 15)", color=SERIES[0])
+    ax.set_xlabel("$q_1$, at precision 2 (time units)")
+    ax.set_ylabel("$q_2$, at precision 1 (time units)")
+    ax.set(xlim=(0, 42), ylim=(0, 33), aspect="equal")
     return ax
 
 

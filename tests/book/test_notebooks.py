@@ -4,6 +4,7 @@ import os
 import re
 import shutil
 from functools import cache
+from itertools import pairwise
 
 import jupytext
 import pytest
@@ -179,24 +180,41 @@ def test_an_exercises_check_names_the_first_wrong_answer(capsys):
     assert capsys.readouterr().out == "Not yet: case 2 gives {'a': 2}, and should give {'a': 3}.\n"
 
 
-@pytest.mark.parametrize(
-    ("name", "earlier"),
-    [
-        ("ttp_lp", ["system_model"]),
-        ("mp_ip", ["system_model", "ttp_lp"]),
-        ("heuristic", ["system_model"]),
-        ("proof", ["system_model"]),
-        ("exact_method", ["system_model", "heuristic", "proof"]),
-        ("table2", ["table1"]),
-    ],
-)
-def test_code_that_is_folded_as_repeated_was_shown_before(name, earlier):
-    def statements(sources):
-        return {ast.dump(each) for source in sources for each in ast.parse(source).body}
+@pytest.mark.parametrize("name", NAMES)
+def test_a_solution_follows_a_cell_for_the_readers_answer(name):
+    for before, cell in pairwise(cells(name, ".py")):
+        if "solution" in cell.metadata.get("tags", ()):
+            assert before.cell_type == "code"
+            assert not {"prose", "hide-input"} & set(before.metadata.get("tags", ()))
 
-    folded = [c.source for c in cells(name, ".py") if "repeated" in c.metadata.get("tags", ())]
-    shown = [c.source for each in earlier for c in cells(each, ".py") if c.cell_type == "code"]
-    assert folded and statements(folded) <= statements(shown)
+
+class WithoutAnnotations(ast.NodeTransformer):
+    def visit_FunctionDef(self, node):
+        node.returns = None
+        return self.generic_visit(node)
+
+    def visit_arg(self, node):
+        return ast.arg(node.arg)
+
+    def visit_AnnAssign(self, node):
+        return ast.Assign([node.target], node.value, lineno=node.lineno)
+
+
+def functions_in(source):
+    """The last definition of each function, without its comments, layout and annotations."""
+    body = WithoutAnnotations().visit(ast.parse(source)).body
+    return {each.name: ast.unparse(each) for each in body if isinstance(each, ast.FunctionDef)}
+
+
+@pytest.mark.parametrize(
+    ("module", "chapters"),
+    [("tutorial", ["system_model", "heuristic", "proof"]), ("tutorial_lp", ["ttp_lp"])],
+)
+def test_a_function_that_a_chapter_imports_is_the_one_that_was_shown(module, chapters):
+    code = [c.source for name in chapters for c in cells(name, ".py") if c.cell_type == "code"]
+    shown = functions_in("\n".join(code))
+    imported = functions_in((ROOT / "mplc_lib" / "show" / f"{module}.py").read_text("utf-8"))
+    assert imported and imported == {name: shown[name] for name in imported}
 
 
 def test_no_figure_appears_twice():
