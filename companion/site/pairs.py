@@ -16,7 +16,7 @@ from companion.sources import record_as_published
 from mplc_lib.show.places import NOTEBOOKS, ROOT
 
 _README_FIGURE = ROOT / "book" / "headline.png"
-_FOLDED = {"prose", "solution", "hide-input", "repeated"}
+_FOLDED = {"prose", "solution", "hide-input"}
 # jupytext refuses to open a notebook that is newer than its script, unless they agree to the last
 # blank line.
 _CELL_METADATA = ("tags", "caption", "alt", "lines_to_next_cell")

@@ -15,12 +15,10 @@ from companion.site.line_breaks import keep_punctuation_with_formulas, keep_unit
 _MYST_TAGS = {
     "prose": "remove-input",
     "solution": "hide-cell",
-    "repeated": "hide-input",
     "set-up": "hide-input",
 }
 _FOLDED_AS = {
     "solution": "solution",
-    "repeated": "the same code again",
     "parameters": "parameters",
     "set-up": "imports",
 }
