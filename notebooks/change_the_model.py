@@ -39,8 +39,8 @@ problem = running_example()
 # %% [markdown]
 # ## What a change can use
 #
-# The model has the same names as the one that we built by hand. It counts in joules, and in the problem's own
-# time units and units of data. The sink is node 0, and the grower's nodes A, B, C, D, G and H are 1 to 6. In any
+# The library's model has the rows of the one that we built by hand, but it adds `period_length`, and knows the nodes by number.
+# It counts in joules, and in the problem's own time units and units of data. The sink is node 0, and the grower's nodes A, B, C, D, G and H are 1 to 6. In any
 # network, a node's number is `problem.network.index(name) + 1`.
 #
 # | Name | What it is |

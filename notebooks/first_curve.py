@@ -23,8 +23,7 @@
 # *precision* $K$: the larger $K$, the finer her map, and the faster the batteries drain. Any node
 # close enough to a point may read for it, and is called one of its *candidates*.
 #
-# We give her a network small enough to work by hand. It stays with us for the whole tutorial. (The
-# names skip E and F, which later stand for energy and flow.)
+# We give her a network small enough to work by hand. It stays with us for the whole tutorial.
 
 # %% [markdown] tags=["lone"]
 # *To run this notebook on its own, install the project first: `pip install ".[notebooks]"` in a copy of its repository.*
@@ -65,7 +64,7 @@ plt.show()
 # ## Work it out by hand
 #
 # **How long can the grower keep her 2 × 2 map, at most?** The map ends as soon as one point has no
-# working candidate. Look for the point that will fail first, and work out its time before you open the solution.
+# working candidate that can reach the sink. Look for the point that will fail first, and work out its time before you open the solution.
 
 # %%
 first_period = ...  # Your answer.
@@ -113,33 +112,25 @@ keeps 30 of its 50 J. Those last for $30 / 2 = 15$ more time units.
 # curve**. Each step is a *period*, and the moment at which the last period ends is the *lifetime*.
 #
 # The curve depends on what the network does: which candidate reads for each point, and along which
-# path the reading travels. Bulbul and Ercetin ask for the best curve. The function `solve` of this book's
-# library finds it, and so checks your two answers.
-
-# %%
-curve = mplc.solve(problem)
-for period in curve.periods:
-    print(f"precision {period.precision} lasts {period.duration:.0f}")
-
-# %% alt="A staircase with two steps: precision 2 until time 30, and precision 1 until time 45." caption="The best curve of the six nodes. It has two periods, and a lifetime of 45 time units."
-plots.curves(curve)
-plt.show()
-
-# %% tags=["prose"]
-first, second = curve.periods
-assert [round(first.duration), round(second.duration)] == [30, 15]
-say(f"""
-With the best plan, the grower has her 2 × 2 map for {first.duration:.0f} time units, and a single
-reading for a further {second.duration:.0f}. Giving up when D ran empty would have thrown away
-{second.duration / curve.lifetime:.0%} of the network's life.
-""")
-
-# %% [markdown]
+# path the reading travels. Bulbul and Ercetin ask for the best curve.
+#
 # "Best" needs a definition, since a longer first period may mean a shorter second one. The paper's
 # definition is *lexicographic*, like the order of words in a dictionary. The highest precision
 # runs for as long as it possibly can. Among all the ways of doing that, we take the one that lets
 # the next precision run longest, and so on.
 #
+# The function `solve` of this book's library finds that curve, and so checks your two answers.
+
+# %%
+curve = mplc.solve(problem)
+first, second = curve.periods
+print(f"The periods last {first.duration:.0f} and {second.duration:.0f}.")
+
+# %% alt="A staircase with two steps: precision 2 until time 30, and precision 1 until time 45." caption="The best curve of the six nodes. It has two periods, and a lifetime of 45 time units."
+plots.curves(curve)
+plt.show()
+
+# %% [markdown]
 # ## The plan behind the curve
 #
 # A curve is of no use to the grower without instructions for her nodes. The *plan* lists, for each
@@ -152,27 +143,19 @@ readings_by_path = [
     (route.path, route.share * first.duration) for route in first.routes
 ]
 sensed = {path[0]: round(readings) for path, readings in readings_by_path}
+assert [round(first.duration), round(second.duration)] == [30, 15]
 assert sensed["H"] == 20 and sensed["G"] == 10
 sketch(problem, precision=2, traffic=readings_by_path)
 plt.show()
 
 # %% [markdown]
-# Look at the upper right, where G and H share a point. H takes 20 of the 30 readings and runs
-# itself empty. G takes only 10, which cost it 20 of its 50 J. The plan spares G because G alone
-# can serve the second period. Choosing the sensors and choosing the routes is thus one problem,
+# The plan spares G for the second period, as you did. Choosing the sensors and choosing the routes is thus one problem,
 # and it spans the whole life of the network.
 #
-# ## A network of the paper's size
+# ## A hundred nodes
 #
-# Six nodes can be planned on the back of an envelope, but a hundred cannot. To test high
-# precisions, the paper puts its nodes on a line, like one row of a crop. On a line, precision $K$
-# means $K$ points.
-#
-# We scatter 100 nodes along 10 m, and ask for the best way down from precision 7 to precision 4.
-# As in the paper, each battery holds between 1.5 and 3.3 J, and each point sends 1,000 tiny packets
-# in a time unit. The radio is that of a commercial node called MICAz, with its reach shrunk to
-# 10 m so that distance matters on so short a line. The `tolerance` says how near its point a
-# candidate must be, as a fraction of the distance between points.
+# Six nodes can be planned by hand, but a hundred cannot. Here are 100 nodes along one row of a crop, with a commercial radio whose reach we shrink to the row's 10 m.
+# On such a line, precision $K$ means $K$ points. The next chapter explains the code.
 
 # %%
 field = mplc.Field(size=10)  # One side makes a line.
@@ -184,7 +167,8 @@ levels = mplc.grid_levels(
 line = mplc.Problem(network=nodes, levels=levels)
 line_curve = mplc.solve(line)
 
-# %% alt="A staircase that falls from precision 7 to precision 4 over time." caption="The best curve of 100 nodes on a line."
+# %% alt="A staircase that falls from precision 7 to precision 4 over time." caption="The best curve of 100 nodes on a line. Each drop in precision moves the points, and so brings in candidates that still have energy."
+assert list(line_curve.durations) == [7, 6, 5, 4]
 plots.curves(line_curve)
 plt.show()
 
@@ -200,26 +184,7 @@ plt.show()
 #
 # ## Exercises
 #
-# **1.** Suppose that the grower is content with precision 1 from the start. Does her network live
-# longer?
-
-# %%
-coarse_problem = problem.starting_at(precision=1)
-# Predict its lifetime, and then solve it here.
-
-# %% tags=["solution"]
-coarse = mplc.solve(coarse_problem)
-assert coarse.lifetime < curve.lifetime
-say(f"""
-No: it lives for {coarse.lifetime:.0f} time units instead of {curve.lifetime:.0f}. Only G can serve
-precision 1, so the network dies with G while the others still hold energy. At precision 2, H had
-taken most of the early readings off G. A coarser grid has fewer
-points, but its points also have different candidates. [The paper's Figure 3](figure3.ipynb) asks how
-often starting lower pays.
-""")
-
-# %% [markdown]
-# **2. Build it.** Write the lexicographic order. Here a curve is a dict from each precision that
+# **Build it.** Write the lexicographic order. Here a curve is a dict from each precision that
 # runs to the length of its period. Fill in `is_better`, and run the cell. Each of the `cases` holds
 # two curves and the right answer, and `check` tries your function on them.
 

@@ -17,9 +17,7 @@
 # The optimum asks a lot of the grower. She must know every battery in advance, solve a series of
 # programmes, and load the resulting shares into her nodes. She would rather have a simple rule that
 # watches the batteries and reacts.
-#
-# Section V of the paper gives such a rule, which needs only shortest paths. We work its first steps
-# by hand, write it in plain Python, and race it against the optimum.
+# Section V of the paper gives such a rule, which needs only shortest paths.
 
 # %% [markdown] tags=["lone"]
 # *To run this notebook on its own, install the project first: `pip install ".[notebooks]"` in a copy of its repository.*
@@ -29,14 +27,13 @@ import math
 from collections import Counter, namedtuple
 
 import matplotlib.pyplot as plt
-import pandas as pd
 
 import mplc_lib as mplc
 from mplc_lib import plots
 from mplc_lib.palette import SERIES
 from mplc_lib.show.example import feasible_region, running_example, sketch
 from mplc_lib.show.exercise import check
-from mplc_lib.show.page import say, table
+from mplc_lib.show.page import say
 from mplc_lib.show.tutorial import (
     batteries_of,
     candidate_sets,
@@ -207,8 +204,7 @@ def papers_update(delta):
 
 
 # %% [markdown]
-# Running one level is now the three steps in a loop. The loop keeps a log of what it chose, so that
-# we can look at it afterwards.
+# Running one level is now the three steps in a loop. It keeps a log of what it chose.
 
 # %%
 Step = namedtuple("Step", ["start", "end", "paths", "weights"])
@@ -279,23 +275,18 @@ for precision, duration in durations.items():
     print(f"precision {precision} lasts {duration:g}")
 
 # %% [markdown]
-# The heuristic keeps the grower's finest map for the full 30 time units. Here is the log of that
-# period, for point 3. Its first three rows are the steps that we did by hand.
+# The log begins with the three steps that we did by hand.
+
+# %%
+for step in logs[2][:3]:
+    weight = 1000 * step.weights["G"]
+    print(f"time {step.start:2}: G weighs {weight:.1f}, {step.paths[3]}")
 
 # %% tags=["prose"]
-steps = logs[2]
-trace = pd.DataFrame(
-    {
-        "From time": [float(step.start) for step in steps],
-        "G's weight × 1,000": [1000 * step.weights["G"] for step in steps],
-        "H's weight × 1,000": [1000 * step.weights["H"] for step in steps],
-        "Path of point 3": [" → ".join(step.paths[3]) for step in steps],
-    }
-)
+steps = logs[2][:3]
 assert steps[0].paths == opening_paths
-assert trace["G's weight × 1,000"].round(1).tolist()[:3] == [20, 22.1, 27]
-assert [step.paths[3][0] for step in steps[:3]] == ["G", "G", "H"]
-table(trace, {"G's weight × 1,000": ".1f", "H's weight × 1,000": ".1f"})
+assert [round(1000 * s.weights["G"], 1) for s in steps] == [20, 22.1, 27]
+assert [step.paths[3][0] for step in steps] == ["G", "G", "H"]
 
 # %% [markdown]
 # ## Against the optimum
@@ -303,59 +294,88 @@ table(trace, {"G's weight × 1,000": ".1f", "H's weight × 1,000": ".1f"})
 # What does the grower lose by using the rule? To compare two curves with one number, the paper
 # gives each curve a *score*,
 #
-# $$\text{score} = \sum_m 2^{K_{m-1}}\, q_m.$$
+# $$\text{score} = \sum_m 2^{K_m}\, q_m.$$
 #
 # Each period counts with its length, and a time unit at one precision is worth two at the next
 # lower one. (The paper calls the score $f$, a letter that we keep for flows.) The paper then reports
-# the heuristic's score as a percentage of the optimum's. From here on we use the library's compiled
-# version of the rule, which makes the same choices as ours on these nodes.
+# the heuristic's score as a percentage of the optimum's.
+
 
 # %%
+def score(durations):
+    return sum(2**precision * q for precision, q in durations.items())
+
+
 optimum = mplc.solve(problem)
+print(f"The optimum scores {score(optimum.durations):.0f}.")
+print(f"The heuristic scores {score(durations):.0f}.")
+
+# %% alt="Two staircases that agree until time 30. The heuristic's ends at 40, and the optimum's at 45." caption="On the six nodes, with \u03b4 = 0.5 and an update every 5 time units, the heuristic matches the first period and falls short in the second." tags=["prose", "live-delta"]
 by_rule = mplc.solve(
     problem, method="paper-heuristic", delta=0.5, update_interval=5
 )
-print(f"The optimum scores {optimum.score:.0f}.")
-print(f"The heuristic scores {by_rule.score:.0f}.")
-
-# %% alt="Two staircases that agree until time 30. The heuristic's ends at 40, and the optimum's at 45." caption="On the six nodes, with \u03b4 = 0.5 and an update every 5 time units, the heuristic matches the first period and falls short in the second." tags=["live-delta"]
 plots.curves({"optimum": optimum, "heuristic": by_rule})
 plt.show()
 
 # %% tags=["prose"]
 assert [round(period.duration) for period in by_rule.periods] == [30, 10]
+papers, _ = heuristic(problem, papers_update(0.1), update_interval=15)
+frozen, _ = heuristic(problem, papers_update(0), update_interval=15)
+papers_ratio = score(papers) / optimum.score
+assert papers == frozen and list(papers) == [2]
+assert round(papers_ratio, 2) == 0.71
 say(f"""
-With $\\delta = 0.5$ and $t_\\text{{upd}} = 5$, the heuristic scores $4 \\cdot 30 + 2 \\cdot 10 = 140$. The optimum
-scores $4 \\cdot 30 + 2 \\cdot 15 = 150$, so the ratio is {by_rule.score / optimum.score:.1%}.
-[The feasible region](ttp_lp.ipynb#the-feasible-region) shows what went wrong.
+The ratio is {score(durations) / optimum.score:.0%}, but it depends on the settings that we chose. With the paper's $\\delta = 0.1$ and
+$t_\\text{{upd}} = 15$, the first period lasts {papers[2]:.1f} time units, there is no second, and the ratio is {papers_ratio:.0%}.
+Those settings do no better than weights that never change.
+
+Even with our settings, the rule misses the corner of [the feasible region](ttp_lp.ipynb#the-feasible-region). Its weights cannot know that G will be
+needed later.
 """)
 
 # %% alt="The feasible region of the two periods. The heuristic's point (30, 10) lies on the right edge, below the optimum at (30, 15)." caption="The heuristic reaches the right edge of the region, as the optimum does, but stops 5 time units below the corner." tags=["prose"]
-assert sum(step.paths[3][0] == "G" for step in steps) == 3 == len(steps) / 2
 ax = feasible_region()
 ax.scatter(*durations.values(), color=SERIES[1], marker="D", zorder=3)
 ax.text(29, 8.5, "heuristic\n(30, 10)", color=SERIES[1], ha="right")
 plt.show()
 
 # %% [markdown]
-# The rule shared point 3 evenly between G and H, which looks fair. But G thus took 15 readings where
-# 10 would have done, and each extra reading cost it a time unit at precision 1. The weights cannot know that G will be
-# needed later and H will not.
+# ## On larger networks
 #
-# Six nodes prove little. [The replication report](replication.ipynb) measures the score on networks like
-# the paper's, and [a later chapter](large_fields.ipynb) finds a wider gap on large fields.
+# Six nodes prove little. So we scatter 40 nodes over the grower's field, ten times over, and race our own code
+# against the optimum with the same settings.
+
+# %%
+for seed in range(10):
+    network = mplc.random_network(
+        nodes=40,
+        field=mplc.Field(size=(30, 30)),
+        radio=problem.network.radio,
+        energy=(50, 250),
+        seed=seed,
+    )
+    larger = mplc.Problem(network, problem.levels, rate=1)
+    best = mplc.solve(larger).durations
+    ours, _ = heuristic(larger, papers_update(0.5), update_interval=5)
+    finest = max(best)
+    print(
+        f"network {seed}: first period {ours[finest] / best[finest]:4.0%},"
+        f" score {score(ours) / score(best):4.0%}"
+    )
+
+# %% [markdown]
+# The rule can never beat the optimum's first period. But the optimum is lexicographic, and does not maximise the score, so
+# a rule that loses a little time early can win more back later, and score above 100%.
 #
-# One caution about the score. The optimum is lexicographic, and so does not maximise the score. A
-# heuristic that loses a little time early can win more back later, and score above 100%. We report
-# the paper's ratio as it comes, and our experiments also measure how much of the first period a rule keeps.
+# [The replication report](replication.ipynb) measures the score on networks like
+# the paper's, and [a later chapter](large_fields.ipynb) does so on large fields.
 #
 # ## What we learnt
 #
 # - The heuristic routes on shortest paths, with weights that grow on busy, draining nodes.
 # - It spreads the load of the present level, and knows nothing of the levels to come.
 #
-# That completes the paper's methods. Next, see [where its ideas come from](../book/background.md), try both
-# methods in [the explorer](../book/explorer.md), or [check the paper's results](replication.ipynb). Later chapters show
+# That completes the paper's methods. Next, see [where its ideas come from](../book/background.md). Later chapters show
 # [which weights would have been right](proof.ipynb), and let you [race your own rule](race.ipynb).
 #
 # ## Exercises
@@ -388,7 +408,6 @@ def without_memory(update_interval):
 check(without_memory, cases)
 say("""
 This rule needs no δ, and keeps the whole first period. But with an update every 5 time units, its second period
-lasts 5, where the paper's rule got 10. Neither rule knows that G will be needed later, so what G has left is a
-matter of luck. A later chapter starts from this rule without memory, and teaches it to
+lasts 5, where the paper's rule got 10. A later chapter teaches this rule to
 [look ahead](lookahead.ipynb) to the coming levels.
 """)

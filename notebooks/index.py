@@ -18,8 +18,8 @@
 # she keep each map, and which sensors should do the work?**
 #
 # Here is the answer for six sensors, or *nodes*. Her finest map needs a reading from each shaded
-# circle, carried by radio to the square in the corner, the *sink*. Her coarsest map is one reading from the
-# middle of the field. The staircase shows how long each map can last.
+# circle, carried by radio to the square in the corner, the *sink*.
+# The staircase shows how long each map can last.
 #
 # <div id="live-teaser"></div>
 
@@ -31,7 +31,7 @@
 # models, which together find that *optimum* exactly, and a simple routing rule that needs no solver.
 #
 # This book is a companion to that paper, written independently of its authors. Each chapter is a
-# notebook that you can run and change: `make lab` opens them all in a clone of the project.
+# notebook that you can run and change, once you have [installed the project](../book/installing.md).
 #
 # ## Where to begin
 #
@@ -44,35 +44,12 @@
 #    [the library's reference](../book/api.md).
 # 5. **To plan a real network,** go [from a spreadsheet to a decision](own_network.ipynb).
 #
-# ## What we found
-#
-# The paper judges its rule, the *heuristic*, by a *score* that counts time on finer maps for more.
-#
-# - **The paper's results hold in part.** We get its scores for square fields. For lines of nodes we come
-#   close only with settings that we chose to fit, so we [cannot confirm](replication.ipynb) its scores there.
-# - **The best curve can be [found far faster](exact_method.ipynb)** than with the paper's models, and comes
-#   with [a proof](proof.ipynb).
-# - **A one-line rule keeps the finest map for longer than the heuristic,** on average, on
-#   [the race's](race.ipynb) three relaying designs, or kinds of network.
-# - **On large fields, the heuristic falls behind.** On [20 networks of 1,000 or 1,500 nodes](large_fields.ipynb)
-#   it scores 75% of the optimum, although it keeps the finest map for 94% of the optimum's time.
-# - **When nodes fail, the heuristic can beat a fixed plan.** On
-#   [30 lines where each node has a 20% chance of failing](resilience.ipynb), it scores 87% of an optimum that
-#   knows the failures in advance. A plan that is never revised scores 81%.
-# - **The score can reward a poor map.** On [one wide field](utility.ipynb), measuring a single point scores
-#   1.9 times as much as the optimum.
-# - **Real nodes also drain while they are idle.** If readings are rare, a coarser map then
-#   [saves almost no energy](idle.ipynb#when-does-precision-matter).
-#
-# ## A larger field
-#
-# With more nodes the staircase has more steps. Here are 70 nodes, which begin
-# with a map of 3 × 3 circles, and end with a single circle.
+# ## A field of 70 nodes
 
 # %% [markdown] tags=["lone"]
 # *To run this notebook on its own, install the project first: `pip install ".[notebooks]"` in a copy of its repository.*
 
-# %% alt="Three maps of one field with nine, four and one circles, in which more and more nodes are empty. Under them, a staircase falls from precision 3 to 1 over time." caption="Above, the field at the moment when each map begins. A map of precision K needs a reading from each of K \u00d7 K circles. Below, the precision-lifetime curve, which shows how long each map lasts under the best plan." tags=["prose"]
+# %% alt="Three maps of one field with nine, four and one circles, in which more and more nodes are empty. Under them, a staircase falls from precision 3 to 1 over time." caption="Above, the field at the moment when each map begins. Below, the precision-lifetime curve of the best plan." tags=["prose"]
 import matplotlib.pyplot as plt
 from matplotlib.patches import Circle
 
@@ -114,3 +91,18 @@ figure.legend(
 )
 plots.curves(curve, ax=axes["c"])
 plt.show()
+
+# %% [markdown]
+# ## What we found
+#
+# The paper judges its routing rule, the *heuristic*, by a *score*: the network's life, with time on finer maps counted for more.
+#
+# - **The paper's results hold in part.** We get its scores for square fields, but [cannot confirm](replication.ipynb)
+#   those for lines of nodes, where we come close only with settings that we chose to fit.
+# - **On large fields, the heuristic falls behind.** On [20 networks of 1,000 or 1,500 nodes](large_fields.ipynb)
+#   it keeps the finest map for 94% of the optimum's time, but gets only 75% of the optimum's score.
+# - **When nodes fail, the heuristic can beat a plan that is never revised.** On
+#   [30 lines where each node has a 20% chance of failing](resilience.ipynb), it gets 87% of the score of a planner who
+#   foresees the failures. The fixed plan gets 81%.
+# - **The score can reward a poor map.** The optimum puts the finest map first, and so need not have the highest score.
+#   On [one wide field](utility.ipynb), measuring just a single point scores 1.9 times as much.

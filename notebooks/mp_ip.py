@@ -14,10 +14,8 @@
 #
 # **When a level ends, which comes next, and how should we have prepared for it?**
 #
-# When the grower's finest map is over, she must settle for a coarser one. TTP-LP
-# can tell her how long a period lasts, but only once its precision is known. The paper's second
-# model chooses that precision. It is an integer programme (IP) for the *maximum precision*, hence
-# MP-IP. Used alternately, the two models draw the whole curve.
+# TTP-LP can tell the grower how long a period lasts, but only once its precision is known. The paper's second
+# model chooses that precision. It is an integer programme (IP) for the *maximum precision*, hence MP-IP.
 
 # %% [markdown] tags=["lone"]
 # *To run this notebook on its own, install the project first: `pip install ".[notebooks]"` in a copy of its repository.*
@@ -30,16 +28,16 @@ import pyomo.environ as pyo
 
 import mplc_lib as mplc
 from mplc_lib import paper_lp
-from mplc_lib.paper_lp import ttp_lp
 from mplc_lib.show.example import running_example, sketch
 from mplc_lib.show.exercise import check
 from mplc_lib.show.page import say
+from mplc_lib.show.tutorial import candidate_sets
 from mplc_lib.show.tutorial_lp import (
     conservation,
     demand,
     energy,
     flow_model,
-    numbers_of,
+    ttp_lp,
 )
 
 problem = running_example()
@@ -50,7 +48,7 @@ glpk = paper_lp.glpk()
 #
 # So far the grower has had no choice, since only precision 1 lies below precision 2. Suppose that she
 # widens her tolerance from 0.4 to 0.75. The circles grow until they overlap, and precision 3 has no coverage
-# hole any more. A node that lies in several circles may read for each of those points, and pays for each.
+# hole any more.
 
 # %%
 field = mplc.Field(size=(30, 30))
@@ -66,8 +64,7 @@ ax = sketch(wide, precision=3)
 points = wide.level(3).points
 ax.scatter(*points.T, marker="+", color="black")
 labels = {}
-for point, rows in enumerate(wide.candidates(3)):
-    names = [wide.network.ids[row] for row in rows]
+for point, names in enumerate(candidate_sets(wide, 3)):
     if set(names) <= {"G", "H"}:
         labels[point] = " or ".join(names)
         place = points[point] + (0, 2.2 if points[point][1] > 20 else -2.2)
@@ -82,17 +79,20 @@ plt.show()
 # units, and every plan that lasts so long empties both nodes.
 #
 # Which precision should come next? Precision 2 has no hole, but its upper right point also depends on G and H.
-# Precision 1 now has all six nodes in its circle. With six nodes we can reason this out. In a large network we
-# cannot, because the earlier periods can be routed in many ways, and each way leaves different nodes empty.
+# Precision 1 now has all six nodes in its circle. In a large network, a solver must decide which
+# levels can still run.
+#
+# That needs no integer programme. We could try TTP-LP on each lower level in turn, as the exercise and
+# [our exact method](exact_method.ipynb) do. The paper asks about all the levels at once, in a single model.
 #
 # ## The model
 #
 # MP-IP answers this question: what is the highest lower precision that the network could keep up for one more
 # time unit, if the earlier periods were routed to suit it?
 #
-# TTP-LP has just fixed the length of period $M$, which runs at precision $K_{M-1}$, so $M$ periods
+# TTP-LP has just fixed the length of period $M$, which runs at precision $K_M$, so $M$ periods
 # are now behind us. The choices for the next period are the lower precisions,
-# $C = \{\mu < K_{M-1}\}$. Each choice $\mu$ gets a binary variable $z_\mu$, which is 1 if $\mu$
+# $C = \{\mu < K_M\}$. Each choice $\mu$ gets a binary variable $z_\mu$, which is 1 if $\mu$
 # comes next and 0 if not.
 #
 # The points of every choice need flows too, in case that choice is taken. They belong to no period
@@ -113,7 +113,7 @@ plt.show()
 #
 # </div>
 #
-# Rows (9) and (10) pick exactly one precision, the highest that the other rows allow. Row (11) is (2) again.
+# Row (11) is (2) again.
 # Row (12) looks new, but it is our demand constraint, for a period whose length is $z_\mu$:
 # one time unit or none. So we can build MP-IP from
 # [the parts of the last chapter](ttp_lp.ipynb#one-constraint-at-a-time), which we import.
@@ -174,52 +174,31 @@ total_left = sum(thrifty.residual.values())
 thrifty.time_to_partition.deactivate()
 thrifty.most_left = pyo.Objective(expr=total_left, sense=pyo.maximize)
 glpk.solve(thrifty)
-number = numbers_of(problem.network)
-print(f"G has {round(thrifty.residual[number['G']].value)} J left.")
-
-
-# %% alt="G sends 25 packets and is empty. H sends 5 and keeps 45 joules." caption="Before: the first period on its own, planned to use the least energy. The arrows count the readings of point 3 as they leave its two candidates, and the notes say what those candidates have left." tags=["prose"]
-def draw_point_3(model, title):
-    """Draw the first period's point 3, and return what G and H sense."""
-    names, g, h = list(number), number["G"], number["H"]
-    carried = {}
-    for (precision, point, tail, head), flow in model.flow.items():
-        if precision == 2 and point == 3 and tail in (g, h):
-            carried[names[tail], names[int(head.rstrip("'"))]] = flow.value
-    sensed_by_g = round(model.flow[2, 3, 0, g].value, 6)
-    sensed_by_h = round(model.flow[2, 3, 0, h].value, 6)
-    left = {"G": 50 - 2 * sensed_by_g, "H": 60 - 3 * sensed_by_h}
-    sketch(
-        problem,
-        precision=2,
-        traffic=carried,
-        notes={node: f"{left[node]:.0f} J left" for node in left},
-        empty=[node for node in left if left[node] == 0],
-        title=title,
-    )
-    return {"G": sensed_by_g, "H": sensed_by_h}
-
-
-assert draw_point_3(thrifty, title="Before") == {"G": 25, "H": 5}
-plt.show()
+print(f"G has {round(thrifty.residual['G'].value)} J left.")
 
 # %% [markdown]
-# A reading costs G 2 J and H 3 J, so the thrifty plan uses G until it is empty. But G is the only
-# candidate at precision 1. With this plan, the network dies at time 30. That is the
-# corner $(30, 0)$ of the feasible region.
-#
-# That is why constraints (2) and (11) fix only the *lengths* of the earlier periods. Their flows
-# remain variables, which each new model is free to choose again. Here is TTP-LP for the second
-# period.
+# G's readings are cheaper than H's, so the thrifty plan empties the only candidate of precision 1, and the
+# network dies at time 30. That is why constraints (2) and (11) fix only the *lengths* of the earlier periods. Their flows
+# remain variables, which each new model is free to choose again.
 
-# %%
-second = ttp_lp(problem, precision=1, earlier={2: 30})
-glpk.solve(second)
-print(f"The second period lasts {second.duration.value:g} time units.")
-
-# %% alt="H sends 20 packets and is empty. G sends 10 and keeps 30 joules." caption="After: the same first period, as the second TTP-LP plans it. The period still lasts 30 time units, but H now does all that it can." tags=["prose"]
-assert draw_point_3(second, title="After") == {"G": 10, "H": 20}
-assert math.isclose(second.duration.value, 15)
+# %% alt="Two pictures of C, G and H. In the thrifty plan, G sends 25 packets and is empty, and H sends 5. In the plan that looks ahead, H sends 20 and is empty, and G sends 10 and keeps 30 joules." caption="Two plans for the same first period of 30 time units. The right one comes from the second period's TTP-LP. The arrows count the upper right point's readings." tags=["prose"]
+ahead = ttp_lp(problem, precision=1, earlier={2: 30})
+glpk.solve(ahead)
+plans = [("Thrifty", thrifty, 25), ("Planned ahead", ahead, 10)]
+axes = plt.subplots(ncols=2, figsize=(6.2, 2.1), layout="constrained")[1]
+for ax, (title, plan, by_g) in zip(axes, plans, strict=True):
+    sent = {(i, "C"): plan.flow[2, 3, i, "C'"].value for i in "GH"}
+    assert [round(n) for n in sent.values()] == [by_g, 30 - by_g]
+    left = {"G": 50 - 2 * by_g, "H": 60 - 3 * (30 - by_g)}
+    sketch(
+        problem,
+        traffic=sent,
+        notes={node: f"{left[node]} J left" for node in left},
+        empty=[node for node in left if left[node] == 0],
+        title=title,
+        ax=ax,
+    )
+    ax.set(xlim=(5, 27), ylim=(15, 26))
 plt.show()
 
 # %% [markdown]
@@ -236,7 +215,7 @@ plt.show()
 # Two details are ours. The paper takes it for granted that the starting precision can run, whereas we let
 # MP-IP choose the first level too, so that it skips any level with a hole. And a solver's answer is rounded,
 # but a length that is rounded up would make the next model infeasible. So each period gives up a billionth of its
-# length, which we call its *slack*. (This is not the slack variable of an LP textbook.)
+# length, which we call its *slack*.
 
 
 # %%
@@ -304,30 +283,11 @@ assert list(richer) == [2] and math.isclose(richer[2], 37.5, rel_tol=1e-6)
 # - The best curve is not the longest life.
 #
 # The optimum needs a solver, and knowledge of the whole future. [The heuristic](heuristic.ipynb)
-# does without both. To add a constraint of your own to both models, see
-# [Change the model](change_the_model.ipynb).
+# does without both. You can also [add a constraint of your own](change_the_model.ipynb) to both models.
 #
 # ## Exercises
 #
-# **1.** With the tolerance of 0.75, how much of precision 3 must the grower give up before MP-IP chooses
-# precision 2?
-
-# %%
-trial = mp_ip(wide, earlier={3: 11.25}, precisions=[2, 1])
-# Shorten the first period, solve, and look at trial.chosen.
-
-# %% tags=["solution"]
-for length, choice in [(11.01, 1), (10.99, 2)]:
-    trial = mp_ip(wide, earlier={3: length}, precisions=[2, 1])
-    glpk.solve(trial)
-    assert round(trial.chosen[choice].value) == 1
-say("""
-A quarter of a time unit. One time unit at precision 2 needs one of the 45 readings of G and H, which leaves
-$44 / 4 = 11$ time units for precision 3. The lexicographic order never makes this trade, however small the loss.
-""")
-
-# %% [markdown]
-# **2. Build it.** Do MP-IP's job with no binary variable, by calling `ttp_lp`.
+# **Build it.** Do MP-IP's job with no binary variable, by calling `ttp_lp`.
 
 
 # %%
@@ -357,5 +317,5 @@ def next_precision(problem, earlier, precisions):
 check(next_precision, cases)
 say("""
 Try the levels from the top, and take the first that lasts. The programme that accepts a level has also found
-the length of its period, so nothing is solved twice. [The exact method](exact_method.ipynb) works this way.
+the length of its period, so nothing is solved twice.
 """)

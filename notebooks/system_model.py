@@ -14,10 +14,8 @@
 #
 # **What exactly does it mean to measure a field at precision $K$, and what does it cost?**
 #
-# Before anyone can plan for the grower, we must agree on the rules: what her nodes can do, what
-# they pay for it, and what counts as a map. This chapter sets them out, following Section III of
-# [the paper](../book/bibliography.md). Along the way we build her six nodes from their numbers,
-# and write a few small functions that the later chapters use. The
+# This chapter sets out what the grower's nodes can do, what they pay for it, and what counts as a map. It follows Section III of
+# [the paper](../book/bibliography.md). The
 # [notation table](../book/notation.md) lists every symbol.
 
 # %% [markdown] tags=["lone"]
@@ -48,8 +46,8 @@ from mplc_lib.show.page import say
 # | It receives a packet | $e_r$ | 1 J |
 # | It sends a packet, as node $i$, to node $j$ | $e_{ij}$ | 1 J up to 11 m, and 2 J up to 13 m |
 #
-# Sending has two prices because her radio has two *power levels*. A sender uses the cheaper level
-# if that reaches the receiver, and beyond 13 m there is no link at all. Real costs are a million
+# Sending has two prices because her radio has two *power levels*.
+# Beyond 13 m there is no link at all. [Real costs](../book/hardware.md) are a million
 # times smaller, but these are easier to add up.
 
 # %%
@@ -124,7 +122,7 @@ plt.show()
 #
 # Follow one packet along the path H → C → A → sink. H pays $1 + 2 = 3$ J, C pays $1 + 1 = 2$ J, and
 # A pays $1 + 2 = 3$ J. Packets are never merged on the way, so a relay that forwards two pays for
-# two.
+# two. (Protocols that [merge readings](merging.ipynb) can outlive our optimum.)
 #
 # Every path ends at the sink, so we leave the sink out when we write one down. In all the code of
 # this book, a path is a tuple of names from the sensor to the last relay, here `("H", "C", "A")`.
@@ -138,13 +136,14 @@ plt.show()
 #
 # so that the outer points are $w$ from the edge. A node seldom stands exactly on a point, so any
 # node within $\epsilon w$ of point $k$ may read for it. Those nodes form the point's *candidate
-# set* $S_k$. The grower chooses the *tolerance* $\epsilon$, according to how quickly her soil
-# changes from place to place. On a line there are $K$ points, and the circles become intervals.
+# set* $S_k$. The grower chooses the *tolerance* $\epsilon$.
+# On a line there are $K$ points, and the circles become intervals.
+# A node that reads for two points pays for each, unlike in the problem of *target coverage*, which this book does not solve.
 #
 # We call a precision together with its points a *level*. The grower names the highest precision
 # that she wants, $K_0$, and the lowest that is still of use to her. She also sets the *rate*
 # $\rho$, the number of packets that each point must deliver in every time unit. A network, its
-# levels and a rate make up a `Problem`.
+# levels and a rate make up a `Problem`, which gives us $\rho$ as `problem.flow`.
 
 # %%
 field = mplc.Field(size=(30, 30))
@@ -206,14 +205,9 @@ plt.show()
 #
 # ## From utility to an order
 #
-# A fine map for a short time, or a coarse map for a long time: which is better? Let the *utility*
+# Let the *utility*
 # $U(K)$ be what one time unit at precision $K$ is worth to the grower. What she really wants is the
-# largest total utility over the network's life. But $U$ could have any of several shapes.
-#
-# - **Constant,** if she only needs to hear from the field at all.
-# - **Linear,** if each step in precision adds as much as the last.
-# - **S-shaped,** if a very coarse map is nearly useless, and a very fine one tells her nothing new.
-#
+# largest total utility over the network's life. But $U$ might be constant, linear or S-shaped.
 # Each shape may call for a different plan, and hardly anyone can say which is theirs. The paper declines to
 # optimise a guess. It assumes only that each precision is worth far more than the next lower one:
 #
@@ -225,35 +219,15 @@ plt.show()
 #
 # ## The question
 #
-# We can now state the grower's problem exactly. A curve runs through $M$ periods, whose lengths are
-# $q_1, q_2, \dots$ time units. The paper numbers their precisions from zero, as $K_0, K_1, \dots$, so
-# period $m$ runs at precision $K_{m-1}$. A skipped level has no period, so the grower's $K_0$ becomes 2.
+# We can now state the grower's problem exactly. A curve runs through periods $m = 1, 2, \dots$ of falling precision.
+# Period $m$ runs at precision $K_m$, for $q_m$ time units. A period must last at least one time unit,
+# or it would not yield one whole map. A level that cannot last so long is skipped, like a level with a hole.
 #
 # Throughout a period, each point of its level delivers $\rho$ packets in
 # every time unit. Over all the periods together, no node may spend more than its $E_i$ joules.
 #
 # We are free to choose the sensors and their paths, and to change them at any moment. We want the
-# largest possible $q_1$, then the largest $q_2$ that goes with it, and so on.
-#
-# ## Problems that are not ours
-#
-# Two well-known problems look like this one, but our optimum is no upper bound for either.
-#
-# - **Merging readings.** In clustering protocols such as LEACH, a relay merges many packets into one, and the network
-#   can then outlive our optimum. [That problem has its own optimum](merging.ipynb).
-# - **Target coverage.** There, one active sensor watches every target in its range for a single cost. Here, a node that
-#   serves two points senses and sends for each. This book does not solve target coverage.
-#
-# ## Real radios
-#
-# The grower's costs of 1 J and 2 J are made up. The paper takes its own costs from the
-# specifications of Crossbow, a maker of such nodes, but prints none of them. The library has two of
-# that maker's nodes, or *motes*: the MICA2 and the MICAz. The
-# [replication report](replication.ipynb#assumptions) gives our sources, and says what we had to guess.
-#
-# A real radio's costs are given for one bit, so a real problem also has a packet size in bits. The
-# $\rho$ of our equations is then the rate times that size, and the library calls this product
-# `problem.flow`. We leave the size at 1 throughout the tutorial, so `problem.flow` is simply the rate.
+# highest possible $K_1$ and then the largest $q_1$, then the highest $K_2$ and the largest $q_2$ that go with them, and so on.
 #
 # ## What we learnt
 #

@@ -17,7 +17,7 @@
 # The grower's first question is how long she can have her 2 × 2 map. The map ends when some
 # point is cut off from the sink, so the paper calls that length the *time to partition*. It finds it with
 # a linear programme (LP) named TTP-LP, in its
-# Section IV. We first try the problem by hand. Then we build the programme in the modelling library
+# Section IV. We build the programme in the modelling library
 # Pyomo, one constraint at a time, and let the solver GLPK show us what each constraint is for.
 
 # %% [markdown] tags=["lone"]
@@ -34,7 +34,7 @@ from mplc_lib import paper_lp
 from mplc_lib.show.example import feasible_region, running_example, sketch
 from mplc_lib.show.exercise import check
 from mplc_lib.show.page import say
-from mplc_lib.show.tutorial import candidate_sets, links_of
+from mplc_lib.show.tutorial import batteries_of, candidate_sets, links_of
 
 problem = running_example()
 glpk = paper_lp.glpk()  # GLPK, or HiGHS where GLPK does not start.
@@ -53,9 +53,8 @@ glpk = paper_lp.glpk()  # GLPK, or HiGHS where GLPK does not start.
 #
 # ## Try it by hand
 #
-# A plan for one period is therefore just a set of shares, and the grower could try to choose them
-# herself. C must read for the upper left point and D for the lower right, so three real choices
-# remain. She can divide the lower left point between A and B. She can divide the upper right point
+# A plan for one period is therefore just a set of shares. C must read for the upper left point and D for the lower right, so three real choices
+# remain. The grower can divide the lower left point between A and B. She can divide the upper right point
 # between G and H. And she can send G's readings through C or through D.
 #
 # Once the shares are fixed, each node spends a steady number of joules in every time unit, and
@@ -73,13 +72,8 @@ even_shares = {
     ("G", "C", "A"): 0.25,
     ("G", "D", "B"): 0.25,
 }
-packets_at_d = sum(
-    share for path, share in even_shares.items() if "D" in path
-)
-assert (
-    problem.network.energy[problem.network.index("D")] / (2 * packets_at_d)
-    == 24
-)
+at_d = sum(share for path, share in even_shares.items() if "D" in path)
+assert batteries_of(problem.network)["D"] / (2 * at_d) == 24
 sketch(
     problem,
     precision=2,
@@ -90,10 +84,8 @@ sketch(
 plt.show()
 
 # %% [markdown]
-# Three shares can be tuned by eye. A field of a hundred nodes has thousands of sensible paths, and
-# a change that spares one battery loads several others. A
-# linear programme tunes all the shares at
-# once, and its answer is the best that there is.
+# Three shares can be tuned by eye, but a field of a hundred nodes has thousands of sensible paths. A
+# linear programme tunes all the shares at once.
 #
 # ## Every cost becomes an arc
 #
@@ -131,39 +123,27 @@ ax.axis("off")
 plt.show()
 
 # %% [markdown]
-# The function `arcs_of` lists the arcs of one commodity, for any network. Its three loops add the
-# arcs for sensing, receiving and sending. Only the commodity's own candidates get a sensing arc.
-# Like the paper, the model knows nodes by number: the sink is 0, and A, B, C, D, G and H are 1 to 6.
-# We import `links_of` and `candidate_sets`, which we wrote in [the last chapter](system_model.ipynb).
+# The function `arcs_of` lists the arcs of one commodity, for any network.
+# Only the commodity's own candidates get a sensing arc.
+# We import the helpers that we wrote in [the last chapter](system_model.ipynb).
 
 # %%
 Charge = namedtuple("Charge", ["payer", "joules"])
 
 
-def numbers_of(network):
-    """The number of each name: 0 for the sink, and 1 to N for the nodes."""
-    return {name: i for i, name in enumerate(["sink", *network.ids])}
-
-
-def twin(i):
-    """The virtual node that receives for node `i`."""
-    if i == 0:
-        return 0  # The sink pays nothing, and so needs no twin.
-    return f"{i}'"
+def twin(node):
+    """The virtual node that receives for `node`. The sink needs none."""
+    return node if node == "sink" else node + "'"
 
 
 def arcs_of(network, candidates):
     """The arcs of one commodity, by (tail, head), with their charges."""
-    radio, number = network.radio, numbers_of(network)
     arcs = {}
-    for node in candidates:
-        i = number[node]
-        arcs[0, i] = Charge(payer=i, joules=radio.sense)
-    for node in network.ids:
-        i = number[node]
-        arcs[twin(i), i] = Charge(payer=i, joules=radio.receive)
-    for (sender, receiver), cost in links_of(network).items():
-        i, j = number[sender], number[receiver]
+    for i in candidates:
+        arcs["sink", i] = Charge(payer=i, joules=network.radio.sense)
+    for i in network.ids:
+        arcs[twin(i), i] = Charge(payer=i, joules=network.radio.receive)
+    for (i, j), cost in links_of(network).items():
         arcs[i, twin(j)] = Charge(payer=i, joules=cost)
     return arcs
 
@@ -193,7 +173,7 @@ def flow_model(problem, precisions):
             for (i, j), charge in arcs_of(problem.network, nodes).items():
                 model.charges[precision, point, i, j] = charge
     model.ARCS = pyo.Set(initialize=list(model.charges))
-    model.REAL = pyo.RangeSet(len(problem.network))
+    model.REAL = pyo.Set(initialize=problem.network.ids)
     model.flow = pyo.Var(model.ARCS, domain=pyo.NonNegativeReals)  # f
     model.residual = pyo.Var(model.REAL, domain=pyo.NonNegativeReals)  # L
     return model
@@ -213,24 +193,22 @@ model.time_to_partition = pyo.Objective(
 # ### Demand: every point is read
 #
 # In a period of length $q$, each point $k$ needs $\rho q$ readings. Its readings are the flow on the
-# sensing arcs, which lead from the sink to its candidates $S_k$:
+# sensing arcs, which lead from the sink, node 0, to its candidates $S_k$:
 #
 # $$\sum_{i \in S_k} f^k_{0i} = \rho\, q.$$
 #
-# The function `demand` writes one such equation, or *row*, for each point. (Take care with two similar names:
-# `model.flow` holds the variables $f$, while `problem.flow` is the number $\rho$.)
+# The function `demand` writes one such equation, or *row*, for each point. On Pyomo's variables, `==` tests nothing:
+# it builds an equation, and `pyo.Constraint` takes a list of the rows' labels and a dict of their equations.
 
 
 # %%
 def demand(model, problem, lengths):
     """`lengths` says for how long each precision must run."""
-    number = numbers_of(problem.network)
     rows = {}
     for precision, length in lengths.items():
         for point, nodes in enumerate(candidate_sets(problem, precision)):
             sensed = sum(
-                model.flow[precision, point, 0, number[node]]
-                for node in nodes
+                model.flow[precision, point, "sink", node] for node in nodes
             )
             rows[precision, point] = sensed == problem.flow * length
     return pyo.Constraint(list(rows), rule=rows)
@@ -244,7 +222,7 @@ assert glpk.found_unbounded(result)
 print("The model is", result.solver.termination_condition)
 
 # %% [markdown]
-# The row says that G and H, nodes 5 and 6, share the readings of the upper right point. But readings
+# The row says that G and H share the readings of the upper right point. But readings
 # cost nothing so far, so the period can be as long as we like. The model is *unbounded*.
 #
 # ### Energy: no battery is overdrawn
@@ -265,7 +243,7 @@ def energy(model, problem):
     for arc, charge in model.charges.items():
         spent[charge.payer] += charge.joules * model.flow[arc]
     rows = {}
-    for i, full in enumerate(problem.network.energy, start=1):
+    for i, full in batteries_of(problem.network).items():
         rows[i] = spent[i] + model.residual[i] == full
     return pyo.Constraint(list(rows), rule=rows)
 
@@ -278,14 +256,12 @@ print(f"The period lasts {model.duration.value:g} time units.")
 # %% alt="The six nodes with no arrows between them. D senses 60 packets and is empty, and the sink receives none." caption="With demand and energy alone, the nodes take their readings and send none of them. A dotted outline is an empty node." tags=["prose"]
 def draw_plan():
     """Draw what the nodes sense and send, and return what the sink gets."""
-    names = list(numbers_of(problem.network))
     sensed, carried = Counter(), Counter()
     for (_, _, tail, head), flow in model.flow.items():
-        if tail == 0:
-            sensed[names[head]] += flow.value
+        if tail == "sink":
+            sensed[head] += flow.value
         elif tail in model.REAL:
-            receiver = int(str(head).rstrip("'"))
-            carried[names[tail], names[receiver]] += flow.value
+            carried[tail, head.rstrip("'")] += flow.value
     sketch(
         problem,
         precision=2,
@@ -295,9 +271,7 @@ def draw_plan():
             for node, n in sensed.items()
             if n > 1e-6
         },
-        empty=[
-            names[i] for i in model.REAL if model.residual[i].value < 1e-6
-        ],
+        empty=[i for i in model.REAL if model.residual[i].value < 1e-6],
     )
     return round(carried["A", "sink"] + carried["B", "sink"])
 
@@ -335,13 +309,12 @@ model.conservation = conservation(model)
 glpk.solve(model)
 print(f"The period lasts {model.duration.value:g} time units.")
 
-# %% alt="The six nodes with arrows towards the sink, labelled with numbers of packets. D senses 30 packets and is empty." caption="With conservation, every reading reaches the sink. The arrows count the packets of the whole period, added up over the four commodities." tags=["prose"]
+# %% alt="The six nodes with arrows towards the sink, labelled with numbers of packets. D senses 30 packets and is empty." caption="With conservation, every reading reaches the sink. The arrows count the packets of the whole period, added up over the four commodities. Many plans last equally long, so if this one spares G, that is luck." tags=["prose"]
 assert draw_plan() == 120 and math.isclose(model.duration.value, 30)
 plt.show()
 
 # %% [markdown]
-# D must now send what it senses, so a reading costs it 2 J and the period is 30 time units. Four points
-# send 30 packets each, and all 120 arrive. The model of the first period is complete.
+# D must now send what it senses, so a reading costs it 2 J and the period is 30 time units. The model of the first period is complete.
 #
 # ## The feasible region
 #
@@ -364,12 +337,10 @@ plt.show()
 
 # %% [markdown]
 # The lexicographic order is a walk in this picture. First go as far to the right as you can, which is
-# what our model has just done. To that model, all the plans on the edge $q_1 = 30$ are equally good.
-# Then stay on that edge, and go as far up as you can.
+# what our model has just done. Then stay on the edge $q_1 = 30$, and go as far up as you can.
 #
 # To stay on the edge we need one more constraint, which fixes $q_1$. It is our demand constraint again,
-# with the number 30 in place of the variable $q$. It fixes only the first period's *length*, so the solver
-# is free to choose that period's flows afresh.
+# with the number 30 in place of the variable $q$.
 #
 # ## The model
 #
@@ -391,8 +362,7 @@ plt.show()
 #
 # </div>
 #
-# The energy row (5) is the only one that holds the flows of several commodities. (The paper prints $q_M$ in (2) as well as
-# in (3), which is a slip.) The code follows the table line by line.
+# The paper prints $q_M$ in (2) as well as in (3), which is a slip. The code follows the table line by line.
 
 
 # %%
@@ -417,8 +387,8 @@ print(f"The second period lasts {second.duration.value:g} time units.")
 assert math.isclose(second.duration.value, 15)
 
 # %% [markdown]
-# We have reached the corner $(30, 15)$. The library has the same model as `paper_lp.ttp_lp`, which we use
-# from now on. Neither function changes your units, and a solver mistakes a real radio's cost of
+# We have reached the corner $(30, 15)$. The library has the same model as `paper_lp.ttp_lp`, with the nodes numbered
+# as in the paper. Neither function changes your units, and a solver mistakes a real radio's cost of
 # $10^{-7}$ J for a rounding error. For such a radio, use `mplc.solve(problem, method="paper-lp")`, which
 # rescales the numbers first.
 #
@@ -432,26 +402,9 @@ assert math.isclose(second.duration.value, 15)
 #
 # ## Exercises
 #
-# **1.** The grower gives D a battery of 600 J. What ends the first period now?
-
-# %%
-richer = ttp_lp(problem.with_energy({"D": 600}), precision=2, earlier={})
-# Solve it here, and see which nodes have no residual energy.
-
-# %% tags=["solution"]
-glpk.solve(richer)
-assert math.isclose(richer.duration.value, 450 / 12)
-say(f"""
-The period lasts {richer.duration.value:g} time units, far from ten times as long. Every packet must pass
-through A or B, which pay 3 J to sense or receive it and send it to the sink. Four packets in a time unit cost
-them 12 J, and together they hold 450 J, which last for $450 / 12 = 37.5$ time units. The nodes around the sink
-are a common bottleneck.
-""")
-
-# %% [markdown]
-# **2. Build it.** A radio can send only so many packets in a time unit. Add that limit for one
+# **Build it.** A radio can send only so many packets in a time unit. Add that limit for one
 # node, as a new constraint of TTP-LP at precision 2. The variables are
-# `model.flow[precision, point, tail, head]`, `numbers_of` gives each node's number, and the
+# `model.flow[precision, point, tail, head]`, and the
 # constraint may use `model.duration`.
 
 
@@ -469,7 +422,7 @@ def with_capacity(node, packets):
     model = ttp_lp(problem, precision=2, earlier={})
     sent = 0
     for (_, _, tail, _), flow in model.flow.items():
-        if tail == numbers_of(problem.network)[node]:
+        if tail == node:
             sent += flow
     model.capacity = pyo.Constraint(expr=sent <= packets * model.duration)
     glpk.solve(model)
@@ -480,6 +433,5 @@ check(with_capacity, cases)
 say("""
 The limit is a rate and the flows are totals, so the constraint multiplies the limit by the period's length.
 That is still linear. When A may send only 1.5 packets, half of the upper right point's packets must go round by D. D
-then pays 3 J in a time unit, and lasts for 20. When B may send only 0.5, A must send the other 3.5 packets at 3 J each,
-which gives the third case.
+then pays 3 J in a time unit, and lasts for 20.
 """)

@@ -48,14 +48,22 @@ def test_the_librarys_heuristic_chooses_the_same_paths_as_the_chapters():
         assert [other for other in DELTAS if librarys[other] == chapters] == [delta]
 
 
+def label(part):
+    """A row's or variable's name and index, with each node under the library's number for it."""
+    numbers = {name: i for i, name in enumerate(["sink", *running_example().network.ids])}
+    numbers |= {f"{name}'": f"{i}'" for name, i in numbers.items()}
+    index = part.index() if isinstance(part.index(), tuple) else (part.index(),)
+    return f"{part.parent_component().name}{[numbers.get(each, each) for each in index]}"
+
+
 def rows_of(model):
-    """Each equation by its name, as its coefficients and constant, up to their sign."""
+    """Each equation by its label, as its coefficients and constant, up to their sign."""
     rows = {}
     for row in model.component_data_objects(pyo.Constraint):
         form = generate_standard_repn(row.body - row.upper)
-        terms = dict(zip(map(str, form.linear_vars), form.linear_coefs, strict=True))
+        terms = dict(zip(map(label, form.linear_vars), form.linear_coefs, strict=True))
         sign = terms[min(terms)]
-        rows[row.name] = {name: c / sign for name, c in terms.items()}, form.constant / sign
+        rows[label(row)] = {name: c / sign for name, c in terms.items()}, form.constant / sign
     return rows
 
 
