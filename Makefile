@@ -70,6 +70,7 @@ notebooks: $(READY)
 
 bench: $(READY)
 	$(BIN)/python -m benchmarks.speed
+	$(BIN)/python -m benchmarks.curves
 	$(BIN)/python -m benchmarks.rules
 	$(BIN)/python -m benchmarks.explorer
 	$(BIN)/python -m benchmarks.idle_mip

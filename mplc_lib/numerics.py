@@ -14,6 +14,8 @@ from contextlib import contextmanager
 DEFAULT_SLACK = 1e-9
 # How far below its proven bound a period may be, and still be called optimal.
 MAX_GAP = 1e-5
+# How far below its bound a fragile period may be, once rounding has spoilt the first attempt.
+MAX_FRAGILE_GAP = 1e-2
 # Tried in turn when rounding spoils an answer. The last leaves a fifth of MAX_GAP to the solver.
 WIDER_SLACKS = (1e-7, 1e-6, 8e-6)
 # For a plan that will be followed or leant on, to which a fragile optimum is worth nothing.

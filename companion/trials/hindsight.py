@@ -17,7 +17,7 @@ from mplc_lib.routing.instance import Instance
 from mplc_lib.routing.simulator import failure_times
 from mplc_lib.routing.trees import point_costs
 from mplc_lib.solvers.column_generation.programme import PathProgramme
-from mplc_lib.solvers.remedies import at_any_scaling
+from mplc_lib.solvers.scalings import at_any_scaling
 
 
 class _LevelStages(NamedTuple):

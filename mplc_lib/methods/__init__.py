@@ -61,8 +61,8 @@ def solve(
             You may also give a function, as a routing rule of your own.
         slack: For `"exact"` and `"paper-lp"`, the tiny fraction by which each period is shortened,
             so that rounding errors cannot make the later periods impossible to solve (default
-            1e-9). If rounding errors still get in the way, the solver may raise this fraction or
-            set it to zero. `Period.slack` reports the value that was used.
+            1e-9). If rounding errors still get in the way, the solver raises this fraction, for
+            a fragile period to nearly 1%. `Period.slack` reports the value that was used.
         solver: For `"paper-lp"`, either `"glpk"` or `"highs"`. The default is GLPK if it starts on
             your machine, and otherwise HiGHS.
         change: For `"paper-lp"`, a function `change(model, problem)` that edits every TTP-LP and

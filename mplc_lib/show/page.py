@@ -16,6 +16,7 @@ from matplotlib_inline.config import InlineBackend
 
 from mplc_lib.palette import INK, SERIES
 from mplc_lib.plots.style import WIDTH
+from mplc_lib.wording import listed as listed
 
 if hasattr(shell := get_ipython(), "kernel"):
     # Many containers set MPLBACKEND=Agg, with which a notebook would show no figure.
@@ -98,9 +99,3 @@ def _holds_numbers(column: pd.Series) -> bool:
     """A number with its margin, such as 8.4 ± 1.1, counts as one."""
     has_margins = len(column) > 0 and all("±" in str(value) for value in column)
     return has_margins or pd.api.types.is_numeric_dtype(column)
-
-
-def listed(items: Any) -> str:
-    """`8, 6 and 5`."""
-    *first, last = [str(item) for item in items] or ["none"]
-    return f"{', '.join(first)} and {last}" if first else last

@@ -9,12 +9,19 @@ of its points' cheapest paths. No plan can spend more than the batteries' value,
     q_m <= (y·E - the sum over earlier s of q_s·C_s(y)) / C_m(y).
 
 At the programme's shadow prices that bound is tight. Its numerator can be a tiny difference of
-large numbers. Where rounding then spoils the proof, we start again with one of the `remedies`.
+large numbers: on some radios, a late period is a billion times as sensitive as the first.
+
+So there are two passes. The *strict* one gives up only the slack that was asked for. If rounding
+spoils it, the *lenient* one starts again. The longest period is concave in the earlier ones, so a
+slack of s in one period limits the next one's sensitivity to it to 1/s. A firm period therefore
+gives up nearly all that `MAX_GAP` allows, and a fragile one nearly 1%, since its last digits mean
+nothing.
 """
 
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from itertools import product
 from typing import Protocol
 
 import numpy as np
@@ -31,20 +38,34 @@ from mplc_lib.model.periods import (
     shortest_period,
     too_short,
 )
-from mplc_lib.numerics import LAST_DIGITS, MAX_GAP, PRICE_FLOOR, NumericalFailure, on_failure
+from mplc_lib.numerics import (
+    DEFAULT_SLACK,
+    LAST_DIGITS,
+    MAX_FRAGILE_GAP,
+    MAX_GAP,
+    PRICE_FLOOR,
+    WIDER_SLACKS,
+    NumericalFailure,
+    on_failure,
+)
 from mplc_lib.progress import report
 from mplc_lib.routing.instance import Instance
 from mplc_lib.routing.trees import cheapest_in, sensing_costs
 from mplc_lib.solvers.column_generation.programme import PathProgramme
 from mplc_lib.solvers.max_flow import MaxFlow
 from mplc_lib.solvers.prices import with_floor
-from mplc_lib.solvers.remedies import Settings, attempts
+from mplc_lib.solvers.scalings import SCALINGS
 from mplc_lib.solvers.stages import Plan
 
 _FRAGILE_SENSITIVITY = 1e3  # A period that moves by 0.1% when the earlier ones move by a millionth.
 _TIGHT = 1e-8  # A bound this near the LP's value cannot gain from a floor under the prices.
 _FLOORS = (PRICE_FLOOR, 1e-6)  # The higher helps where the lower is lost in rounding.
 _NOISE_IN_A_GAP = 4  # Rounding enters the bound and the duration, once in each direction.
+_FRAGILE_SLACK = 0.9 * MAX_FRAGILE_GAP  # The rest is left to rounding.
+# A lenient search ends once it has used this part of its slack. Later periods get the rest.
+_NEAR_ENOUGH = 1 / 8
+# Where even a lenient pass is spoilt at every scaling, all periods give up this much.
+_LAST_RESORT = 1.5e-2
 
 
 class Round(Protocol):
@@ -65,6 +86,9 @@ class Programme(Protocol):
     def open(self, precision: int, after: Plan | None = None) -> int:
         """Add a stage. The plan so far is only a hint."""
 
+    def suggest(self, stage: int, plan: Plan) -> None:
+        """Another programme's plan, in which this stage ran the same level. It is only a hint."""
+
     def lengthen(self, stage: int) -> Iterator[Round]:
         """Ever longer lengths of the newest stage. The last is the longest."""
 
@@ -81,18 +105,22 @@ class _PricedBound:
     noise: float
     earlier_costs: Floats
 
+    @property
+    def most(self) -> float:
+        return float(self.value + self.noise)
+
     def certificate(self) -> Certificate:
-        return Certificate(tuple(self.prices.tolist()), float(self.value + self.noise))
+        return Certificate(tuple(self.prices.tolist()), self.most)
 
 
 def solve_lexicographic(instance: Instance, slack: float) -> Curve:
-    for settings in attempts(dict.fromkeys(instance.candidates, slack)):
-        while True:
-            descent = _Descent(instance, settings)
-            with on_failure("starting again with the next remedy"):
-                return descent.run()
-            if not settings.remedy(descent.leverage()):
-                break
+    descent = strict = _Descent(instance, slack, SCALINGS[0])
+    with on_failure("starting again with more slack"):
+        return strict.run()
+    for wider, full in product((WIDER_SLACKS[-1], _LAST_RESORT), SCALINGS):
+        descent = _LenientDescent(strict, max(slack, wider), full)
+        with on_failure("trying another scaling"):
+            return descent.run()
     raise SolverError(
         f"precision {descent.precision} is so sensitive to the periods before it that rounding "
         "errors kept the solver from finding its optimum: try a larger slack, such as 0.05"
@@ -108,13 +136,16 @@ def _programme_for(instance: Instance, full: float) -> Programme:
 class _Descent:
     """One pass down the levels. `precision` is the level at hand, and `prices` the latest."""
 
-    def __init__(self, instance: Instance, settings: Settings) -> None:
-        self.instance, self.settings = instance, settings
-        self.programme = _programme_for(instance, settings.full)
+    widest_fragile_gap = MAX_GAP
+
+    def __init__(self, instance: Instance, slack: float, full: float) -> None:
+        self.instance, self.slack = instance, slack
+        self.programme = _programme_for(instance, full)
         self.precision, self.prices = 0, np.zeros(len(instance.batteries))
         self.durations = np.empty(0)  # Of every stage so far: zero where its level was skipped.
         self.periods: dict[int, Period] = {}  # By stage.
         self.noise: dict[int, float] = {}  # Of each period's bound, by precision.
+        self.sensitive: set[int] = set()  # The precisions that proved too sensitive to be firm.
         self.skipped: list[Skipped] = []
         self.plan: Plan | None = None
         self._costs_at: tuple[Floats, Floats] = np.empty(0), np.empty(0)
@@ -141,12 +172,14 @@ class _Descent:
         # Where every battery is all but empty, the programme would see nothing but rounding.
         if not self.periods and self._skip(self._bound(batteries.min() / batteries), shortest):
             return
-        stage = self.programme.open(self.precision, self.plan)
+        stage = self._open()
         for solution in self.programme.lengthen(stage):
             self.prices = solution.prices
             if solution.value < shortest and self._skip(self._bound(self.prices), shortest):
                 self._fix(stage, 0.0)
                 return
+            if solution.value > shortest and self._near_enough(solution.value):
+                break
         bound = self._tightest_bound(solution.value)
         longest = float(min(solution.value, bound.value))
         if not long_enough(longest, shortest):
@@ -155,30 +188,47 @@ class _Descent:
             self._fix(stage, 0.0)
             return
 
-        slack, self.noise[self.precision] = self.settings.slacks[self.precision], bound.noise
-        duration = max(shortest, longest * (1 - slack))
-        if not self._close_enough(self.precision, duration, bound.value + bound.noise):
+        slack, duration = self._shortened(longest, bound)
+        period = self._period(start, max(shortest, duration), slack, bound)
+        if not self._close_enough(period, bound.most):
             raise NumericalFailure(f"precision {self.precision} falls short of its bound")
-        self.plan = solution.plan(np.append(self.durations, duration))
-        self.plan.debts()  # An overdraft is best caught at the level that caused it.
+        plan = solution.plan(np.append(self.durations, period.duration))
+        plan.debts()  # An overdraft is best caught at the level that caused it.
+        self.plan, self.periods[stage] = plan, period
+        self._fix(stage, period.duration)
+
+    def _open(self) -> int:
+        return self.programme.open(self.precision, self.plan)
+
+    def _near_enough(self, length: float) -> bool:
+        """Whether the search for a longer period may end before it has found the longest."""
+        return False
+
+    def _shortened(self, longest: float, bound: _PricedBound) -> tuple[float, float]:
+        """The slack that the period at hand gives up, and the duration that this leaves."""
+        return self.slack, longest * (1 - self.slack)
+
+    def _period(self, start: float, duration: float, slack: float, bound: _PricedBound) -> Period:
+        self.noise[self.precision] = bound.noise
         leverage = bound.earlier_costs / duration
         sensitivity = float(leverage.sum())
-        fragile = sensitivity > _FRAGILE_SENSITIVITY or any(
+        if sensitivity > _FRAGILE_SENSITIVITY:
+            self.sensitive.add(self.precision)
+        fragile = self.precision in self.sensitive or any(
             period.fragile and leverage[earlier] * _FRAGILE_SENSITIVITY > 1
             for earlier, period in self.periods.items()
         )
-        self.periods[stage] = Period(
+        return Period(
             self.precision, start, duration, (), bound.certificate(), slack, sensitivity, fragile
         )
-        self._fix(stage, duration)
 
-    def _close_enough(self, precision: int, duration: float, bound: float) -> bool:
+    def _close_enough(self, period: Period, bound: float) -> bool:
         """Whether the gap is small, or no more than the slack and rounding account for."""
-        given_up = self.settings.slacks[precision] + MAX_GAP / 5
-        rounding = min(
-            given_up + _NOISE_IN_A_GAP * self.noise[precision] / duration, self.settings.gap
-        )
-        return math.inf > duration >= bound * (1 - max(MAX_GAP, given_up, rounding))
+        given_up = (period.slack or 0) + MAX_GAP / 5
+        rounding = given_up + _NOISE_IN_A_GAP * self.noise[period.precision] / period.duration
+        widest = self.widest_fragile_gap if period.fragile else MAX_GAP
+        gap = max(MAX_GAP, given_up, min(rounding, widest))
+        return math.inf > period.duration >= bound * (1 - gap)
 
     def _check_debts(self, debts: Floats) -> None:
         """Rounding overdraws some batteries. At high prices, even that may spoil a bound."""
@@ -188,7 +238,7 @@ class _Descent:
 
         for period in self.periods.values():
             assert period.certificate
-            if not self._close_enough(period.precision, period.duration, most(period.certificate)):
+            if not self._close_enough(period, most(period.certificate)):
                 raise NumericalFailure(
                     f"an overdraft spoils the proof of precision {period.precision}"
                 )
@@ -204,7 +254,7 @@ class _Descent:
 
     def _skip(self, bound: _PricedBound, shortest: float) -> bool:
         """Record the level as skipped if the bound proves it too short."""
-        proven = bound.value + bound.noise < shortest
+        proven = bound.most < shortest
         if proven:
             self.skipped.append(Skipped(self.precision, too_short(shortest), bound.certificate()))
         return proven
@@ -237,7 +287,40 @@ class _Descent:
         value = math.fsum((prices * instance.problem.network.energy)[prices > 0].tolist())
         return _PricedBound(prices, value - math.fsum(costs.tolist()), LAST_DIGITS * value, costs)
 
-    def leverage(self) -> dict[int, float]:
-        """How much the level at hand leans on each earlier period, by precision."""
-        costs = self._bound(self.prices).earlier_costs
-        return {period.precision: costs[stage] for stage, period in self.periods.items()}
+
+class _LenientDescent(_Descent):
+    """A second pass, which knows the paths and the sensitive levels that the `strict` one met."""
+
+    widest_fragile_gap = MAX_FRAGILE_GAP
+
+    def __init__(self, strict: _Descent, slack: float, full: float) -> None:
+        super().__init__(strict.instance, slack, full)
+        # More slack can hide a level's sensitivity, but its length is no firmer for that.
+        self.sensitive = set(strict.sensitive)
+        self._strict = strict
+
+    def _open(self) -> int:
+        stage, strict = super()._open(), self._strict
+        earlier = strict.periods.get(stage)
+        if strict.plan and earlier and earlier.precision == self.precision:
+            self.programme.suggest(stage, strict.plan)
+        return stage
+
+    def _near_enough(self, length: float) -> bool:
+        bound = self._bound(self.prices)
+        slack = self.slack if self._is_last_level() else self._slack_for(bound)
+        return length >= bound.most * (1 - _NEAR_ENOUGH * slack)
+
+    def _shortened(self, longest: float, bound: _PricedBound) -> tuple[float, float]:
+        slack = self._slack_for(bound)
+        if self._is_last_level() and longest >= bound.most * (1 - self.slack / 2):
+            slack = self.slack  # No later period would gain from more.
+        return slack, min(longest * (1 - DEFAULT_SLACK), bound.most * (1 - slack))
+
+    def _slack_for(self, bound: _PricedBound) -> float:
+        leans_hard = bound.earlier_costs.sum() > _FRAGILE_SENSITIVITY * bound.value
+        fragile = leans_hard or self.precision in self.sensitive
+        return max(self.slack, _FRAGILE_SLACK) if fragile else self.slack
+
+    def _is_last_level(self) -> bool:
+        return self.precision == min(self.instance.candidates)

@@ -62,6 +62,9 @@ class MaxFlow:
         self._time = np.append(self._time, np.zeros(len(self._stages.sets.node) - len(self._time)))
         return stage
 
+    def suggest(self, stage: int, plan: Plan) -> None:
+        """Every path is a single hop, and so is known already."""
+
     def lengthen(self, stage: int) -> Iterator[Flow]:
         """There is only one round."""
         count, (first, node) = len(self._stock), self._stages.sets

@@ -30,7 +30,7 @@ from mplc_lib.routing.instance import Instance
 from mplc_lib.solvers.column_generation.programme import PathProgramme
 from mplc_lib.solvers.column_generation.solution import Solution
 from mplc_lib.solvers.prices import with_floor
-from mplc_lib.solvers.remedies import at_any_scaling
+from mplc_lib.solvers.scalings import at_any_scaling
 
 # A period that is too short, but that a demand needs, gets this multiple of the shortest period.
 # The margin is there because the shortest period grows a little if the earlier periods do.

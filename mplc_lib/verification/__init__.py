@@ -5,8 +5,8 @@ shortest paths are all worked out again from the problem's raw numbers.
 """
 
 import math
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
 from functools import partial
 
 import numpy as np
@@ -18,6 +18,7 @@ from mplc_lib.verification.bounds import check_periods, check_utility, level_bou
 from mplc_lib.verification.dual_bound import DualBound
 from mplc_lib.verification.replay import check_order, replay_plan
 from mplc_lib.verification.rules import GAP
+from mplc_lib.wording import listed
 
 FEASIBLE = "Verified: the plan is feasible"
 NO_PROOF = "It comes with no proof that it is optimal."
@@ -36,11 +37,15 @@ class Verdict:
             that bound. It is None if the curve does not claim to be optimal.
         overdraft: The most energy that the plan takes from any battery beyond what the battery
             holds, as a fraction of that battery.
+        period_gaps: The gap of each period that has a bound of its own, by precision.
     """
 
     faults: tuple[str, ...]
     gap: float | None
     overdraft: float
+    period_gaps: Mapping[int, float] = field(
+        default_factory=dict, kw_only=True, hash=False, repr=False
+    )
 
     def __bool__(self) -> bool:
         return not self.faults
@@ -61,6 +66,8 @@ class Verdict:
             return "Not verified:\n" + "\n".join(f"- {fault}" for fault in self.faults)
         if self.gap is None:
             return f"{FEASIBLE}. {NO_PROOF}"
+        if self.gap > GAP and self.period_gaps:
+            return " ".join([f"{FEASIBLE}.", *self._how_closely()])
         if self.gap > GAP:
             return (
                 f"{FEASIBLE}, but it may fall short of the optimum by a relative gap of up to "
@@ -69,6 +76,21 @@ class Verdict:
         if self.gap == 0:
             return f"{FEASIBLE}, and proven optimal for what was asked."
         return f"{FEASIBLE}, and {proven_to(self.gap)}."
+
+    def _how_closely(self) -> Iterator[str]:
+        """A sentence for the periods that are optimal, and one for each size of a wider gap."""
+        by_claim: dict[str, list[str]] = {}
+        closest = max((gap for gap in self.period_gaps.values() if gap <= GAP), default=0.0)
+        for precision, gap in self.period_gaps.items():
+            claim = proven_to(closest)
+            if gap > GAP:
+                claim = f"proven only to within a relative gap of {_rounded_up(gap)}"
+            by_claim.setdefault(claim, []).append(str(precision))
+        for claim, precisions in by_claim.items():
+            if len(precisions) == 1:
+                yield f"Precision {precisions[0]} is {claim}."
+            else:
+                yield f"Precisions {listed(precisions)} are {claim}."
 
 
 def proven_to(gap: float) -> str:
@@ -111,11 +133,13 @@ def verify(curve: Curve) -> Verdict:
     # At high prices, the replay's allowance for rounding would cancel real energy elsewhere. So the
     # bounds are for batteries that hold all that the plan takes from them.
     duals, gaps = DualBound(curve.problem, curve.problem.network.energy, spent), [0.0]
+    period_gaps: dict[int, float] = {}
     if curve.certificate:
         faults += check_utility(curve, curve.certificate, duals, gaps)
     else:
-        faults += check_periods(curve, duals, gaps, partial(level_bound, curve, duals))
-    return Verdict(tuple(faults), max(gaps), overdraft)
+        faults += check_periods(curve, duals, period_gaps, partial(level_bound, curve, duals))
+    gap = max([*gaps, *period_gaps.values()])
+    return Verdict(tuple(faults), gap, overdraft, period_gaps=period_gaps)
 
 
 @np.errstate(all="ignore")

@@ -63,7 +63,7 @@ def level_bound(
 def check_periods(
     curve: Curve,
     duals: DualBound,
-    gaps: list[float],
+    gaps: dict[int, float],
     bound_of: Callable[[int, Certificate | None], Bound | None],
     unproven: tuple[int, ...] = (),
 ) -> Iterator[str]:
@@ -75,7 +75,7 @@ def check_periods(
             yield f"{name} has no shadow prices that bound its duration"
             continue
         gap, margin = 1 - period.duration / bound.most, GAP + 10 * bound.noise / bound.most
-        gaps.append(max(abs(gap), bound.noise / bound.most))
+        gaps[period.precision] = max(abs(gap), bound.noise / bound.most)
         if not bound.agrees_with(period.certificate.bound):
             yield (
                 f"{name}: its shadow prices prove a bound of {bound.value:.10g} time units, not "

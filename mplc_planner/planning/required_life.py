@@ -38,7 +38,7 @@ from mplc_lib.numerics import (
 from mplc_lib.progress import report
 from mplc_lib.solvers.column_generation.restricted_lp import FULL
 from mplc_lib.solvers.column_generation.solution import Solution
-from mplc_lib.solvers.remedies import at_any_scaling
+from mplc_lib.solvers.scalings import at_any_scaling
 from mplc_lib.solvers.stages import Plan
 from mplc_lib.wording import argument, some_of, span
 from mplc_planner.curve import Curve

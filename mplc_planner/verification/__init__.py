@@ -111,6 +111,7 @@ def _replay_all(curve: Curve, any_order: bool) -> _Replayed:
 
 def _verdict_on_steady_shares(curve: Curve, duals: SiteBound, overdraft: float) -> Verdict:
     faults, gaps = [], [0.0]
+    period_gaps: dict[int, float] = {}
     if any(period.ceiling for period in curve.periods):
         faults.append(
             "a period states a ceiling (an upper bound for turns), but the nodes do not take turns"
@@ -125,9 +126,13 @@ def _verdict_on_steady_shares(curve: Curve, duals: SiteBound, overdraft: float) 
     if curve.certificate:
         faults += check_utility(curve, curve.certificate, duals, gaps)
     else:
-        faults += check_periods(curve, duals, gaps, partial(steady_bound, curve, duals), unproven)
+        bound_of = partial(steady_bound, curve, duals)
+        faults += check_periods(curve, duals, period_gaps, bound_of, unproven)
     ceiling = math.inf if first and not faults and not turns_cannot_gain(curve, duals) else None
-    return Verdict(tuple(faults), max(gaps), overdraft, unproven, condition, ceiling)
+    gap = max([*gaps, *period_gaps.values()])
+    return Verdict(
+        tuple(faults), gap, overdraft, unproven, condition, ceiling, period_gaps=period_gaps
+    )
 
 
 def _proves_only_its_start(curve: Curve, duals: SiteBound) -> bool:

@@ -44,8 +44,10 @@ _FALLBACKS: tuple[tuple[str, dict[str, object]], ...] = (
         {"simplex_scale_strategy": 2, "primal_simplex_bound_perturbation_multiplier": 1.0},
     ),
     ("none", {}),
-    ("none", {"simplex_strategy": _DUAL, "presolve": "on", "simplex_scale_strategy": 2}),
 )
+# A fallback gets this many slices, divided by the rows, and one at least. Most that work do so at
+# once, and on a large programme a long one costs more than starting the curve again.
+_FALLBACK_WORK = 500
 
 
 def new_programme(options: Mapping[str, object] = _OPTIONS) -> highspy.Highs:
@@ -75,17 +77,18 @@ def optimise(programme: highspy.Highs) -> None:
     start = programme.getBasis()
     if _run(programme):
         return
-    for basis, options in _FALLBACKS:
-        log.info("simplex ended as %s: trying basis %s with %s", status(), basis, options)
+    for number, (basis, options) in enumerate(_FALLBACKS, 1):
+        log.info("simplex ended as %s: trying fallback %d", status(), number)
         if basis != "current":
             programme.clearSolver()
         if basis == "starting":
             programme.setBasis(start)
         usual = {name: programme.getOptionValue(name)[1] for name in options}
         _set_options(programme, options)
-        solved = _run(programme)
+        solved = _run(programme, most_slices=max(1, _FALLBACK_WORK // programme.getNumRow()))
         _set_options(programme, usual)
         if solved:
+            log.info("fallback %d succeeded", number)
             return
     raise NumericalFailure(f"simplex ended as {status()}, however it was set up")
 
@@ -100,7 +103,7 @@ def finishes_within(programme: highspy.Highs, pivots: int) -> bool:
 def run_barrier(programme: highspy.Highs) -> None:
     """Move to a nearly optimal basis by the barrier method with crossover, if that finds one."""
     basis = programme.getBasis()
-    _set_options(programme, _BARRIER | {"time_limit": _deadline(programme)})
+    _set_options(programme, _BARRIER | {"time_limit": _deadline(programme, rows_a_second=50)})
     programme.run()
     if programme.getModelStatus() == highspy.HighsModelStatus.kOptimal:
         basis = programme.getBasis()
@@ -130,9 +133,9 @@ def start_without_rows(programme: highspy.Highs, left_out: Ints) -> None:
     programme.setBasis(basis)
 
 
-def _deadline(programme: highspy.Highs) -> float:
+def _deadline(programme: highspy.Highs, rows_a_second: int = 400) -> float:
     """Far more than a slice needs: this only ends a loop inside HiGHS that makes no pivots."""
-    return float(programme.getRunTime() + 3 + programme.getNumRow() / 50)
+    return float(programme.getRunTime() + 3 + programme.getNumRow() / rows_a_second)
 
 
 def _set_options(programme: highspy.Highs, options: Mapping[str, object]) -> None:
@@ -140,9 +143,9 @@ def _set_options(programme: highspy.Highs, options: Mapping[str, object]) -> Non
         programme.setOptionValue(name, value)
 
 
-def _run(programme: highspy.Highs) -> bool:
-    rows = programme.getNumRow()
-    for _ in range(1 + _PIVOTS_FOR_EACH_ROW * rows // _PIVOTS_AT_A_TIME):
+def _run(programme: highspy.Highs, most_slices: int | None = None) -> bool:
+    slices = 1 + _PIVOTS_FOR_EACH_ROW * programme.getNumRow() // _PIVOTS_AT_A_TIME
+    for _ in range(min(slices, most_slices or slices)):
         programme.setOptionValue("time_limit", _deadline(programme))
         programme.run()
         status = programme.getModelStatus()

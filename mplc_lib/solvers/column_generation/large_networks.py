@@ -10,7 +10,8 @@ things shorten that.
 - A warm start by multiplicative weights (Garg and Könemann 1998). They come within a few percent of
   the shadow prices with no LP at all, and the paths that they settle on are nearly all that the
   optimum needs.
-- The barrier method with crossover, in place of a long run of pivots.
+- The barrier method with crossover, in place of the first long run of pivots. Later rounds only
+  polish the last digits, which the barrier would throw away.
 """
 
 import numpy as np
@@ -51,10 +52,10 @@ class LargeNetworkHelp:
 
     def __init__(self, lp: RestrictedLP, pricer: Pricer, wanted: list[int]) -> None:
         self._lp, self._pricer = lp, pricer
-        self._large = len(lp.stages.instance.batteries) >= _LARGE
+        self.large = self._may_use_barrier = len(lp.stages.instance.batteries) >= _LARGE
         # The warm start knows only the plain case: fixed stages, then one to maximise, and no bans.
         plain = [*lp.fixed, *wanted] == list(range(len(lp.stages))) and len(wanted) == 1
-        self._may_warm_start = self._large and plain and not np.isinf(lp.stages.bans).any()
+        self._may_warm_start = self.large and plain and not np.isinf(lp.stages.bans).any()
         # The loads take no account of charges, and a basis from an earlier solve is worth keeping.
         if self._may_warm_start and not lp.stages.charges and not lp.highs.getBasis().valid:
             self._start_from_busy_rows()
@@ -78,15 +79,16 @@ class LargeNetworkHelp:
     def help_if_slow(self) -> None:
         """Begin this round's simplex. If it is slow, leave a better basis for the rest of it."""
         lp = self._lp
-        if not self._large or finishes_within(lp.highs, int(_PATIENCE * lp.highs.getNumRow())):
+        pivots = int(_PATIENCE * lp.highs.getNumRow())
+        if not self._may_use_barrier or finishes_within(lp.highs, pivots):
             return
+        self._may_use_barrier = False
         log.info("simplex is slow on %d paths: using the barrier method", len(lp.paths.point))
         fixed = dict(lp.fixed)
         if self._may_warm_start:
             flows = np.array(list(fixed.values())) * lp.stages.instance.problem.flow
             paths, self._pricer.average = warm_start(lp.stages, self._pricer.average, flows)
             lp.add_paths(paths)
-            self._may_warm_start = False
         # Earlier stages at their longest leave no interior, so they give way for the moment.
         for stage, duration in fixed.items():
             lp.at_least(stage, duration * (1 - _ROOM))
@@ -99,6 +101,8 @@ def warm_start(stages: Stages, weight: Floats, flows: Floats) -> tuple[Paths, Fl
     """Paths and prices for the longest last stage, when each point of the others sends `flows`."""
     graph, energy = stages.instance.graph, stages.instance.batteries
     flows, paths, total = np.append(flows, np.inf), no_paths(), np.zeros(len(energy))
+    # A weight of nearly nothing would need more trees than there are to grow to its true size.
+    weight = weight + 1 / len(energy) / energy
     values = np.where(flows[stages.of_point] > 0, np.inf, 0)
     for tree, step in enumerate(np.geomspace(_FIRST_STEP, _LAST_STEP, _TREES)):
         weight = weight / (weight * energy).sum()

@@ -8,6 +8,7 @@ from mplc_lib.model.arrays import Flags
 from mplc_lib.numerics import NEGLIGIBLE, NumericalFailure, log
 from mplc_lib.progress import report
 from mplc_lib.routing.instance import Instance
+from mplc_lib.routing.paths import select
 from mplc_lib.solvers.column_generation.large_networks import LargeNetworkHelp
 from mplc_lib.solvers.column_generation.pricing import Pricer
 from mplc_lib.solvers.column_generation.restricted_lp import FULL, Idling, RestrictedLP
@@ -21,7 +22,7 @@ _RESCALE_FACTORS = (10, 100)
 _MAX_RESCALINGS = 8
 MAX_ROUNDS = 2_000  # Dozens are usual. This only ends a cycle.
 # With more known paths than this for each row, the worse half is dropped, to keep pivots cheap.
-_PATHS_FOR_EACH_ROW = 5
+_PATHS_FOR_EACH_ROW, _PATHS_FOR_EACH_ROW_IF_LARGE = 5, 3
 
 
 class PathProgramme:
@@ -62,6 +63,11 @@ class PathProgramme:
         self.lp.add_paths(paths)
         return stage
 
+    def suggest(self, stage: int, plan: Plan) -> None:
+        """Take the stage's paths from another programme's plan, if that numbered points alike."""
+        if plan.stages.first_point[: stage + 2] == self.stages.first_point:
+            self.lp.add_paths(select(plan.paths, plan.stages.of_point[plan.paths.point] == stage))
+
     def _least_time_unit(self) -> float:
         """One, unless even the largest battery is too small to sense and send for that long."""
         problem, largest = self.instance.problem, self.instance.batteries.max()
@@ -89,6 +95,8 @@ class PathProgramme:
     def _rounds(self, values: Mapping[int, float], paths_to_keep: int = 0) -> Iterator[Solution]:
         objective = _Objective(self.lp, values)
         large_network = LargeNetworkHelp(self.lp, self.pricer, list(values))
+        per_row = _PATHS_FOR_EACH_ROW_IF_LARGE if large_network.large else _PATHS_FOR_EACH_ROW
+        most_paths = max(paths_to_keep, per_row * self.lp.highs.getNumRow())
         previous = np.inf
         for _ in range(MAX_ROUNDS):
             large_network.help_if_slow()
@@ -106,14 +114,13 @@ class PathProgramme:
                 return
             # Only after progress, or a dropped path could come back for ever.
             if solution.value > previous * (1 + NEGLIGIBLE):
-                self._drop_stale_paths(solution, paths_to_keep)
+                self._drop_stale_paths(solution, most_paths)
             previous = solution.value
             self.lp.add_new_paths(new)
             report()
         raise NumericalFailure("improving paths keep turning up")
 
-    def _drop_stale_paths(self, solution: Solution, paths_to_keep: int) -> None:
-        most = max(paths_to_keep, _PATHS_FOR_EACH_ROW * self.lp.highs.getNumRow())
+    def _drop_stale_paths(self, solution: Solution, most: int) -> None:
         if len(self.lp.paths.point) > most:
             loss = solution.path_losses()
             self.lp.keep_paths(loss <= max(NEGLIGIBLE, float(np.median(loss))))

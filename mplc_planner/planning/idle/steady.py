@@ -23,7 +23,7 @@ from mplc_lib.progress import report
 from mplc_lib.routing.trees import point_costs
 from mplc_lib.solvers.column_generation.solution import Solution
 from mplc_lib.solvers.prices import with_floor
-from mplc_lib.solvers.remedies import at_any_scaling
+from mplc_lib.solvers.scalings import at_any_scaling
 from mplc_lib.solvers.stages import Plan
 from mplc_planner.curve import Curve
 from mplc_planner.model.periods import Period

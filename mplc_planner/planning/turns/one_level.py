@@ -17,7 +17,7 @@ from mplc_lib.model.arrays import Floats
 from mplc_lib.model.periods import Certificate, long_enough
 from mplc_lib.numerics import TRACE, on_failure
 from mplc_lib.progress import report
-from mplc_lib.solvers.remedies import at_any_scaling
+from mplc_lib.solvers.scalings import at_any_scaling
 from mplc_planner.curve import Curve
 from mplc_planner.model.periods import Period
 from mplc_planner.planning.idle.retirement import can_serve, idle_lives
