@@ -68,14 +68,20 @@ def main() -> int:
         optimal=("optimal", "sum"),
         empty=("empty", "sum"),
         fragile=("fragile", "sum"),
-        widened=("widened", "sum"),
         worst_gap=("gap", "max"),
         worst_overdraft=("overdraft", "max"),
         slowest=("seconds", "max"),
     )
     print(summary.to_string(), "\nslowest seeds:", rows.nlargest(3, "seconds")["seed"].tolist())
     families = summary.reset_index().to_dict("records")
-    record = {"failed": failed, "families": families, "failed_sites": failed_sites}
+    rescues = rows["rescues"].explode().value_counts().to_dict()
+    print(rescues)
+    record = {
+        "failed": failed,
+        "families": families,
+        "rescues": rescues,
+        "failed_sites": failed_sites,
+    }
     save_record(
         "soak", vars(arguments) | record | {"kinds": kinds.reset_index().to_dict("records")}
     )

@@ -1,16 +1,53 @@
 """What the stress test checks on one seed. `make soak` runs thousands, and the tests a few."""
 
+import logging
 import math
 import time
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import replace
+from logging.handlers import BufferingHandler
 
 import mplc_lib
 import mplc_planner as mplc
 from mplc_lib.model.periods import shortest_period
-from mplc_lib.numerics import MAX_GAP
+from mplc_lib.numerics import MAX_FRAGILE_GAP, MAX_GAP, log
 from mplc_planner.model.problem import idle_drain
 from testbed.hard_networks import family, hard_problem
 from testbed.sites import repairing_mesh, site_problem
+
+# What the solver logs when it goes on to a new pass, and when a step within a pass has helped.
+_NEW_PASSES = ("starting again with more slack", "trying another scaling")
+_STEPS = (
+    *(f"fallback {number} succeeded" for number in (1, 2, 3, 4)),
+    "asking for fewer digits of the duals",
+)
+
+
+@contextmanager
+def _logged() -> Iterator[list[logging.LogRecord]]:
+    handler, level = BufferingHandler(capacity=10**6), log.level
+    log.addHandler(handler)
+    log.setLevel(logging.INFO)
+    try:
+        yield handler.buffer
+    finally:
+        log.removeHandler(handler)
+        log.setLevel(level)
+
+
+def _rescues(records: list[logging.LogRecord]) -> list[str]:
+    """Each kind of new pass that was needed, and the steps that the last pass needed."""
+    passes: set[str] = set()
+    steps: set[str] = set()
+    for record in records:
+        action = record.getMessage().rpartition(": ")[2]
+        if action in _NEW_PASSES:
+            passes.add(action)
+            steps.clear()
+        elif action in _STEPS:
+            steps.add(action)
+    return sorted(passes | steps)
 
 
 def lost_levels(curve: mplc_lib.Curve) -> list[int]:
@@ -28,19 +65,25 @@ def lost_levels(curve: mplc_lib.Curve) -> list[int]:
 def check(seed: int) -> dict[str, object]:
     problem = hard_problem(seed)
     began = time.perf_counter()
-    curve = mplc_lib.solve(problem)
+    with _logged() as records:
+        curve = mplc_lib.solve(problem)
     seconds = time.perf_counter() - began
     verdict = mplc_lib.verify(curve)
     if not verdict or verdict.gap is None:
         raise AssertionError(str(verdict))
     if lost := lost_levels(curve):
         raise AssertionError(f"the leftovers can run the skipped precisions {lost}")
+    last_resort = any((period.slack or 0) > MAX_FRAGILE_GAP for period in curve.periods)
+    for period in curve.periods:
+        gap = verdict.period_gaps[period.precision]
+        if gap > (MAX_FRAGILE_GAP if period.fragile else MAX_GAP) and not last_resort:
+            raise AssertionError(f"precision {period.precision} has a gap of {gap:.2e}")
     return {
         "seed": seed,
         "family": family(seed),
         "empty": not curve.periods,
         "fragile": any(period.fragile for period in curve.periods),
-        "widened": any(period.slack != 1e-9 for period in curve.periods),
+        "rescues": _rescues(records) + ["last resort"] * last_resort,
         "optimal": verdict.optimal,
         "gap": verdict.gap,
         "overdraft": verdict.overdraft,

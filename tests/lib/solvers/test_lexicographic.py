@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import highspy
 import pytest
 
@@ -5,9 +7,12 @@ import mplc_lib as mplc
 from mplc_lib.numerics import NumericalFailure
 from mplc_lib.show.places import ROOT
 from mplc_lib.solvers.column_generation import restricted_lp
+from mplc_lib.verification import Verdict
+from testbed.arc_lp import arc_lp_durations
 from testbed.cases import case_problem
 from testbed.hard_networks import hard_problem
-from testbed.stress import lost_levels
+from testbed.literature import literature_problem
+from testbed.stress import check, lost_levels
 from tests.problems import shared_battery, unit_problem
 
 # Seeds with a period whose sensitivity is at the edge of what a double resolves, or beyond it.
@@ -17,10 +22,31 @@ STUBBORN = [58, 259, 372, 820, 3209, 4137, 4956, 305828]
 @pytest.mark.slow
 @pytest.mark.parametrize("seed", [seed for seed in range(80) if seed not in STUBBORN])
 def test_a_slice_of_the_stress_test(seed):
-    curve = mplc.solve(hard_problem(seed))
+    row = check(seed)
+    assert row["optimal"] or "starting again with more slack" in row["rescues"]
+    assert "last resort" not in row["rescues"]
+
+
+def test_a_spoilt_first_attempt_costs_only_the_fragile_periods_their_last_digits():
+    curve = mplc.solve(literature_problem("two-slope", "field", "corner", 200, seed=0))
     verdict = mplc.verify(curve)
-    assert verdict.optimal, verdict
-    assert all(period.gap <= 1e-5 and period.slack <= 1e-5 for period in curve.periods)
+    assert verdict and not verdict.optimal and lost_levels(curve) == []
+    for period in curve.periods:
+        assert verdict.period_gaps[period.precision] <= (1e-2 if period.fragile else 1e-5)
+    assert not curve.periods[0].fragile
+    assert curve.periods[0].duration == pytest.approx(
+        arc_lp_durations(replace(curve.problem, levels=curve.problem.levels[:1]))[4], rel=1e-5
+    )
+
+
+def test_the_verdict_says_which_periods_are_proven_how_closely():
+    gaps = {8: 1e-9, 7: 8e-6, 6: 9e-3, 5: 9e-3, 4: 2e-5}
+    assert str(Verdict((), 9e-3, 0.0, period_gaps=gaps)) == (
+        "Verified: the plan is feasible. "
+        "Precisions 8 and 7 are proven optimal to within a relative gap of 8e-06. "
+        "Precisions 6 and 5 are proven only to within a relative gap of 9e-03. "
+        "Precision 4 is proven only to within a relative gap of 2e-05."
+    )
 
 
 @pytest.mark.extended
@@ -63,7 +89,11 @@ def test_a_network_whose_batteries_all_tie(seed):
     """Placing a budget optimally makes whole chains of batteries bind at once."""
     placement = mplc.place_energy(hard_problem(seed), 2.4)
     assert placement.after == pytest.approx(placement.promised)
-    assert mplc.verify(mplc.solve(placement.problem)).optimal
+    curve = mplc.solve(placement.problem)
+    verdict = mplc.verify(curve)
+    assert verdict
+    for period in curve.periods:
+        assert verdict.period_gaps[period.precision] <= (1e-2 if period.fragile else 1e-5)
 
 
 @pytest.mark.parametrize("slack", [0, 1e-9, 1e-3])
@@ -93,7 +123,10 @@ def test_a_solver_that_never_answers_gives_a_plain_error_and_logs_each_fallback(
     monkeypatch.setattr(restricted_lp, "optimise", fail)
     with pytest.raises(mplc.SolverError, match="precision 2"):
         mplc.solve(unit_problem([1, 2], 90, {2: ([2, 2], 0.1)}))
-    assert set(caplog.messages) == {"simplex gave up: starting again with the next remedy"}
+    assert set(caplog.messages) == {
+        "simplex gave up: starting again with more slack",
+        "simplex gave up: trying another scaling",
+    }
 
 
 def test_another_user_of_highs_may_have_sized_its_thread_pool():
