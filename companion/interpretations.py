@@ -9,10 +9,11 @@ from functools import cache
 from itertools import count, islice
 
 import mplc_lib as mplc
-from companion.tasks import Data, proven_optimum, unbroken_score
+from companion.tasks import Data, proven_optimum
 from companion.trials import interpretations_of_section_v
 from mplc_lib.show.experiment import first_seed
 from mplc_lib.show.published import Parameters, published
+from mplc_lib.show.scoring import score_if_stopping
 
 # A mote's radio and its rate ρ: half the bit rate doubles every cost.
 MOTES = {
@@ -56,7 +57,7 @@ def _ratios(problem: mplc.Problem) -> Data:
     best, ratios = proven_optimum(problem).score, {}
     for after_a_death, curve in interpretations_of_section_v(problem).items():
         ratios[f"{after_a_death}, skip"] = round(curve.score / best, 4)
-        ratios[f"{after_a_death}, stop"] = round(unbroken_score(curve) / best, 4)
+        ratios[f"{after_a_death}, stop"] = round(score_if_stopping(curve) / best, 4)
     return ratios
 
 

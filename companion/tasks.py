@@ -7,6 +7,7 @@ import numpy as np
 import mplc_lib as mplc
 from companion.trials import look_ahead_with, under_surprises
 from mplc_lib.files.radio_file import radio_from_dict
+from mplc_lib.show.scoring import score_if_stopping
 
 Data = dict[str, Any]
 
@@ -36,12 +37,6 @@ def proven_optimum(problem: mplc.Problem) -> mplc.Curve:
     if not optimum.periods:
         raise mplc.InputError("the batteries cannot keep up any level for one time unit")
     return optimum
-
-
-def unbroken_score(curve: mplc.Curve) -> float:
-    """The score of a heuristic that, once started, stops at the first level that it cannot run."""
-    top = max(curve.durations, default=0)
-    return sum(2.0**k * q for at, (k, q) in enumerate(curve.durations.items()) if k == top - at)
 
 
 def two_starts(
@@ -100,7 +95,7 @@ def race(
                 **labels,
                 "first_precision": first.precision,
                 "optimum_score": optimum.score,
-                "ratio": (unbroken_score(curve) if at_a_hole == "stop" else curve.score)
+                "ratio": (score_if_stopping(curve) if at_a_hole == "stop" else curve.score)
                 / optimum.score,
                 "first_period_ratio": curve.durations.get(first.precision, 0) / first.duration,
             }

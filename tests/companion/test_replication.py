@@ -6,8 +6,8 @@ import mplc_lib as mplc
 from companion.experiment import stored_rows
 from companion.interpretations import CHOSEN, MOTES, allowed_reaches
 from companion.joint_test import false_alarms, p_values, replay, surprises, table_pools
-from companion.tasks import unbroken_score
 from mplc_lib.show.published import published
+from mplc_lib.show.scoring import score_if_stopping
 from tests.problems import unit_problem
 
 
@@ -40,7 +40,7 @@ def test_the_three_experiments_are_published_with_the_chosen_interpretation():
 def test_a_heuristic_that_stops_scores_nothing_after_a_gap():
     levels = {5: ([9], 0), 4: ([0.4], 0), 3: ([0.6], 0), 2: ([9], 0), 1: ([0.8], 0)}
     curve = mplc.solve(unit_problem([0.4, 0.6, 0.8], 3, levels), "paper-heuristic")
-    assert (curve.score, unbroken_score(curve)) == (16 + 8 + 2, 16 + 8)
+    assert (curve.score, score_if_stopping(curve)) == (16 + 8 + 2, 16 + 8)
 
 
 def test_the_joint_test_notices_lifetimes_of_the_wrong_size():
