@@ -200,7 +200,7 @@ say(f"""
 #
 # ## Exercises
 #
-# **1. Build it.** The grower needs her fine map only until the harvest. End precision 2 by then, and return the curve's `durations`.
+# **Build it.** The grower needs her fine map only until the harvest. End precision 2 by then, and return the curve's `durations`.
 
 
 # %%

@@ -274,7 +274,7 @@ else:
 # %% [markdown]
 # ## Exercises
 #
-# **1.** Run both rules on the six nodes with an update only every 5 time units. Does foresight still pay?
+# Run both rules on the six nodes with an update only every 5 time units. Does foresight still pay?
 
 # %%
 # Your answer: change `update_interval` in the calls above.

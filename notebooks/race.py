@@ -367,7 +367,7 @@ else:
 #
 # ## Exercises
 #
-# **1.** A real network pays for each update with control messages, which this model leaves out. Which suffers more when
+# A real network pays for each update with control messages, which this model leaves out. Which suffers more when
 # updates come only every 500 time units: one over the battery, or flow augmentation?
 
 # %%

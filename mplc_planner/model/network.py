@@ -21,8 +21,8 @@ from mplc_planner.model.radio import IDLE_DRAIN, Radio
 class Network(plain.Network):
     """A `mplc_lib.Network`, with one further argument.
 
-    On measured `links`, a LoRaWAN radio by default sends each packet once. A poor link then costs
-    readings, and no more energy than a good link.
+    On measured `links`, a LoRaWAN radio by default does not wait for a packet to be confirmed, so a
+    poor link loses readings. A node that loses a tenth or more sends each packet three times.
 
     Args:
         idle: The idle drain in watts, as one value for all nodes or one for each. A node loses this
