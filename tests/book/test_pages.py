@@ -48,7 +48,8 @@ def test_a_page_renders_and_its_links_resolve(visit, name):
         if link.scheme == "file":
             target = Path(unquote(link.path))
             assert target.exists(), link
-            assert not link.fragment or f'id="{unquote(link.fragment)}"' in source(target), link
+            names_a_heading = link.fragment and "nodes=" not in link.fragment  # Or it is a network.
+            assert not names_a_heading or f'id="{unquote(link.fragment)}"' in source(target), link
 
 
 @pytest.mark.parametrize("name", ["replication", "figure3", "table1", "table2", "merging"])
