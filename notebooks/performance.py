@@ -68,7 +68,7 @@ def median_and_worst(seconds):
 say(f"""
 Each cell gives **the median and the worst time in seconds** over {3 * seeds} networks, which are
 {seeds} seeds for each place of the sink. The seeds start at {curves["first_seed"]}, and we tuned the
-solver on others. We stopped a solve after {limit} seconds.
+solver on others. The time is the processor's, and we stopped a solve after {limit} seconds.
 """)
 times = runs.groupby(["radio", "shape", "nodes"])["seconds"].agg(
     median_and_worst
@@ -91,7 +91,7 @@ Over all {len(at_500)} networks of 500 nodes, the median is {in_words(at_500.med
 worst is {in_words(at_500.max())}. At 2,000 nodes, the median is {in_words(at_2000.median())} seconds,
 and we stopped {(at_2000 >= limit).sum()} of the {len(at_2000)}.
 
-The slow radios are those whose cost rises with distance. With them, nearly every battery limits the
+The slowest radios are `first-order` and `two-slope`, whose cost rises smoothly with distance. With them, nearly every battery limits the
 curve, and a late period can depend on more digits of the earlier ones than a computer holds. The solver
 then [starts again with more slack](../book/numerics.md#when-rounding-errors-get-in-the-way). All
 {finished:,} finished curves passed `verify`. In {finished - families["optimal"].sum()} of them, some
