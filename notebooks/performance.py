@@ -44,7 +44,7 @@ file `benchmarks/README.md` has the times of the planner, the command line and t
 #
 # - A *field* is 100 × 100 m, with a tolerance of 0.4. Its precisions grow with its size, from 3 to 1
 #   for 100 nodes up to 10 to 5 for 2,000.
-# - A *line* is 100 m long, with precisions 8 to 4 and a tolerance of 0.1, as in the paper's Table II.
+# - A *line* is 100 m long, and has the levels of the paper's Table II: precisions 8 to 4, with a tolerance of 0.1.
 
 # %% tags=["prose"]
 runs = (
@@ -139,7 +139,7 @@ The pruned arc LP is the strongest rival. The exact method is between {gain.min(
 # %% [markdown]
 # ## Large networks
 #
-# Still larger networks are within reach if they have few levels that lean on each other. We try four
+# Some networks can be far larger still. We try four
 # kinds of square field, each of which is hard for a different reason. In the table, $N$ is the number
 # of nodes, $K_0$ is the first precision and $\epsilon$ is the tolerance.
 #
