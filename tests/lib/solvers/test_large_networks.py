@@ -34,7 +34,7 @@ def test_a_warm_start_changes_no_duration(seed, request):
 @pytest.mark.extended
 @pytest.mark.parametrize("seed", range(24))
 def test_awkward_networks_survive_a_warm_start(seed, warm_starts):
-    assert "last resort" not in check(seed)["rescues"]
+    assert check(seed)["gap"] <= 1e-5
 
 
 def test_a_warm_start_copes_with_mains_and_nodes_that_are_cut_off(warm_starts):

@@ -17,14 +17,22 @@ from tests.problems import shared_battery, unit_problem
 
 # Seeds with a period whose sensitivity is at the edge of what a double resolves, or beyond it.
 STUBBORN = [58, 259, 372, 820, 3209, 4137, 4956, 305828]
+# Seeds on which rounding spoils the first attempt, so that a fragile period gives up nearly 1%.
+LENIENT = [35, 1003]
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("seed", [seed for seed in range(80) if seed not in STUBBORN])
+@pytest.mark.parametrize("seed", [seed for seed in range(80) if seed not in STUBBORN + LENIENT])
 def test_a_slice_of_the_stress_test(seed):
-    row = check(seed)
-    assert row["optimal"] or "starting again with more slack" in row["rescues"]
-    assert "last resort" not in row["rescues"]
+    curve = mplc.solve(hard_problem(seed))
+    verdict = mplc.verify(curve)
+    assert verdict.optimal, verdict
+    assert all(period.gap <= 1e-5 and period.slack <= 1e-5 for period in curve.periods)
+
+
+def test_a_stress_seed_that_needs_the_second_attempt_needs_no_last_resort():
+    rescues = check(35)["rescues"]
+    assert "starting again with more slack" in rescues and "last resort" not in rescues
 
 
 def test_a_spoilt_first_attempt_costs_only_the_fragile_periods_their_last_digits():
@@ -91,7 +99,7 @@ def test_a_network_whose_batteries_all_tie(seed):
     assert placement.after == pytest.approx(placement.promised)
     curve = mplc.solve(placement.problem)
     verdict = mplc.verify(curve)
-    assert verdict
+    assert verdict and (verdict.optimal or seed in LENIENT)
     for period in curve.periods:
         assert verdict.period_gaps[period.precision] <= (1e-2 if period.fragile else 1e-5)
 
